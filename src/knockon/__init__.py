@@ -1,0 +1,55 @@
+"""Knockon estimates how a disaster's losses spread through supply networks.
+
+Names are imported on first use, so that `import knockon` stays quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from knockon.version import __version__
+
+if TYPE_CHECKING:
+    from knockon.economy.table import Economy
+    from knockon.errors import InputError, KnockonError
+    from knockon.models.acclimate.variants import Acclimate, AcclimateBasic, AcclimateDemand
+    from knockon.readers.table import read_table
+    from knockon.results.result import Result, read_result
+    from knockon.scenario import Scenario, read_scenario
+    from knockon.shocks.shock import Shock
+
+__all__ = [
+    "Acclimate",
+    "AcclimateBasic",
+    "AcclimateDemand",
+    "Economy",
+    "InputError",
+    "KnockonError",
+    "Result",
+    "Scenario",
+    "Shock",
+    "__version__",
+    "read_result",
+    "read_scenario",
+    "read_table",
+]
+
+_HOMES = {
+    "economy.table": ["Economy"],
+    "errors": ["InputError", "KnockonError"],
+    "models.acclimate.variants": ["Acclimate", "AcclimateBasic", "AcclimateDemand"],
+    "readers.table": ["read_table"],
+    "results.result": ["Result", "read_result"],
+    "scenario": ["Scenario", "read_scenario"],
+    "shocks.shock": ["Shock"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"knockon.{module}"), name)
+    raise AttributeError(f"module 'knockon' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,88 @@
+"""What the commands put on the terminal. Users' text is never read as markup or control codes."""
+
+import logging
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from knockon.results.summary import Summary
+
+out = Console(markup=False, highlight=False, emoji=False)
+err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def plain(text: object, style: str = "") -> Text:
+    """Text with its control characters spelt out."""
+    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda c: f"\\x{ord(c[0]):02x}", str(text)), style)
+
+
+def say(text: object = "", style: str = "") -> None:
+    out.print(plain(text, style), soft_wrap=True)
+
+
+def complain(text: str) -> None:
+    err.print(plain("Error: ", "bold red") + plain(text), soft_wrap=True)
+
+
+class NoticeHandler(logging.Handler):
+    """Shows the library's notices above any progress bar."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        err.print(plain(record.getMessage(), "yellow"), soft_wrap=True)
+
+
+@contextmanager
+def progress_bar(label: str, total: int, quiet: bool = False) -> Iterator[Callable[[int], None]]:
+    """Yield a function that takes the number of steps done."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = (label, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    with Progress(*columns, console=err, transient=True, disable=quiet or not err.is_terminal) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def print_facts(facts: Mapping[str, str]) -> None:
+    table = Table.grid(padding=(0, 2))
+    table.add_column()
+    table.add_column(overflow="fold")
+    for name, value in facts.items():
+        table.add_row(plain(name), plain(value, "bold"))
+    out.print(table)
+
+
+def print_frame(frame: "pd.DataFrame", title: str) -> None:
+    """A table whose cells are text already."""
+    say(f"\n{title}", "bold")
+    table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style="underline")
+    table.add_column(overflow="fold")
+    for column in frame.columns:
+        table.add_column(plain(column), justify="right", no_wrap=True)
+    for label, row in frame.iterrows():
+        table.add_row(plain(label), *map(plain, row))
+    out.print(table)
+
+
+def print_notes(notes: Iterable[str], title: str = "Notes") -> None:
+    if listed := [note for note in notes if note]:
+        say(f"\n{title}", "bold")
+        for note in listed:
+            say(f"- {note}")
+
+
+def print_summary(summary: "Summary", credit: str = "") -> None:
+    say(f"\n{summary.model}, {summary.days} days", "bold")
+    print_facts(summary._headline())
+    for by in ("region", "sector"):
+        print_frame(
+            summary._ranking(by), f"Largest losses and gains by {by} ({summary.unit}; a gain is negative)"
+        )
+    print_notes([*summary.notes, credit])

@@ -1,0 +1,1 @@
+"""Tables in memory, their clean-up, and transit times."""

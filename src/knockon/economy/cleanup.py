@@ -1,0 +1,112 @@
+"""Turning a table into a network of viable firms, with an account of what that removes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from knockon.arrays import Bools, Floats, Ints
+from knockon.economy.table import Economy
+from knockon.errors import InputError, some
+
+
+@dataclass(frozen=True)
+class Links:
+    """The flows that survive clean-up, in currency per day.
+
+    Sellers are firm indices. Buyers from `len(regions) * len(sectors)` on are the regions' consumers.
+    """
+
+    seller: Ints
+    buyer: Ints
+    flow: Floats
+    removed: dict[int, str]  # why each firm of the table is not in the network
+    notes: tuple[str, ...]
+
+
+def clean_links(economy: Economy, threshold: float, self_supply: bool) -> Links:
+    """Drop small flows and self-supply, then firms that cannot work, until all that remain can.
+
+    `threshold` is in currency a year. Nothing is rebalanced.
+    """
+    seller, buyer, flow = _all_flows(economy)
+    firms, total = economy.intermediate.shape[0], flow[flow > 0].sum()
+    in_table = np.union1d(seller, buyer[buyer < firms])
+    kept = np.ones(len(flow), dtype=bool)
+    notes = []
+
+    def drop(which: Bools, what: str, always: bool = True) -> None:
+        which = which & kept
+        if always or which.any():
+            share = abs(flow[which].sum()) / total if total else 0.0
+            notes.append(f"{what}: {which.sum():,} flows dropped, {100 * share:.3g} % of output.")
+        kept[which] = False
+
+    if economy.exports is not None and economy.exports.any():
+        notes.append("Exports to places outside the table count as final demand of the exporting region.")
+    drop(flow < 0, "Negative values", always=False)
+    smallest = economy.unit.words(threshold / economy.unit.scale)
+    drop(flow * (365 / economy.days_per_period) <= threshold, f"Threshold of {smallest} a year")
+    if not self_supply:
+        drop(seller == buyer, "Self-supply")
+
+    removed, viable = _remove_failing_firms(seller[kept], buyer[kept], flow[kept], in_table, firms)
+    failing = kept.copy()
+    failing[kept] = ~viable
+    listed = some(f"{economy._firm_label(firm)} {reason}" for firm, reason in removed.items())
+    drop(failing, f"Clean-up removed {len(removed):,} firms" + (f" ({listed})" if removed else ""))
+    if not kept.any():
+        raise InputError(
+            "No firm is left after clean-up: each needs a buyer, an input from another firm and positive "
+            f"value added. Check the table's unit ({economy.unit}) or lower flow_threshold. "
+            + " ".join(notes)
+        )
+    return Links(seller[kept], buyer[kept], flow[kept] / economy.days_per_period, removed, tuple(notes))
+
+
+def _all_flows(economy: Economy) -> tuple[Ints, Ints, Floats]:
+    """Every non-zero flow, in currency per period."""
+    firms = economy.intermediate.shape[0]
+    final = economy.final_demand.copy()
+    if economy.exports is not None:
+        final[np.arange(firms), np.arange(firms) // len(economy.sectors)] += economy.exports
+    cells = economy.intermediate.tocoo()
+    seller, region = np.nonzero(final)
+    flow = np.concatenate([cells.data, final[seller, region]]) * economy.unit.scale
+    filled = flow != 0
+    return (
+        np.concatenate([cells.row, seller], dtype=np.int32)[filled],
+        np.concatenate([cells.col, firms + region], dtype=np.int32)[filled],
+        _significant(flow[filled]),
+    )
+
+
+def _significant(values: Floats) -> Floats:
+    """Round to 13 digits, so that one table in two units gives the same numbers to the last bit."""
+    shift = 12 - np.floor(np.log10(np.abs(values)) + 1e-14)
+    power = 10.0 ** np.minimum(np.abs(shift), 300)
+    return np.where(shift >= 0, np.rint(values * power) / power, np.rint(values / power) * power)
+
+
+def _remove_failing_firms(
+    seller: Ints, buyer: Ints, flow: Floats, candidates: Ints, firms: int
+) -> tuple[dict[int, str], Bools]:
+    """The removed firms with reasons, and the links that remain. Each round removes all its failures."""
+    removed: dict[int, str] = {}
+    agents = max(firms, int(buyer.max(initial=0)) + 1)
+    alive = np.ones(agents, dtype=bool)
+    while True:
+        viable = alive[seller] & alive[buyer]
+        external = viable & (seller != buyer)
+        sales = np.bincount(seller, flow * external, agents)
+        purchases = np.bincount(buyer, flow * external, agents)
+        before = len(removed)
+        for reason, fails in (
+            ("has no buyer", sales == 0),
+            ("buys no input", purchases == 0),
+            ("has no positive value added", sales <= purchases * (1 + 1e-12)),
+        ):
+            failing = candidates[(fails & alive)[candidates]]
+            removed |= dict.fromkeys(failing.tolist(), reason)
+            alive[failing] = False
+        if len(removed) == before:
+            return removed, viable

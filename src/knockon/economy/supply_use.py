@@ -1,0 +1,37 @@
+"""Supply and use tables, and the input-output flows that follow from them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from knockon.arrays import Floats
+
+TECHNOLOGY_NOTE = (
+    "Flows between sectors were derived from supply and use with a fixed product sales structure: each "
+    "region's buyers of a product draw on the sectors that make it in proportion to their supply."
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SupplyUse:
+    """Who makes and who uses each product. A good has the index `region * len(products) + product`."""
+
+    products: tuple[str, ...]
+    supply: sparse.csr_array  # firm x good, within each region
+    use: sparse.csr_array  # good x buying firm
+    final_demand: Floats  # good x buying region
+    exports: Floats  # per good: sales to places outside the table
+
+    def as_flows(self) -> dict[str, Any]:
+        """The `Economy` fields of the industry-by-industry table (Eurostat's model D)."""
+        made = self.supply.sum(axis=0)
+        per_unit = np.divide(1.0, made, out=np.zeros(len(made)), where=made != 0)
+        market_shares = self.supply @ sparse.diags_array(per_unit)
+        return {
+            "intermediate": sparse.csr_array(market_shares @ self.use),
+            "final_demand": market_shares @ self.final_demand,
+            "exports": market_shares @ self.exports,
+            "supply_use": self,
+        }

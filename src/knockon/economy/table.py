@@ -1,0 +1,101 @@
+"""The one kind of table that every model takes."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from knockon.arrays import Floats
+from knockon.economy.supply_use import SupplyUse
+from knockon.economy.units import DAYS_PER_PERIOD, Unit
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Economy:
+    """A multi-regional input-output table, as `read_table` returns it.
+
+    A firm is a (region, sector) pair with the index `region * len(sectors) + sector`; pairs that the table
+    lacks have no flows. Values are in `unit` per `period`, and may be negative as the provider gave them.
+    """
+
+    regions: tuple[str, ...]
+    sectors: tuple[str, ...]
+    intermediate: sparse.csr_array  # selling firm x buying firm
+    final_demand: Floats  # selling firm x buying region, summed over categories
+    unit: Unit
+    period: str = "year"
+    exports: Floats | None = None  # per firm: sales to places outside the table
+    imports: Floats | None = None  # per firm: purchases from places outside the table
+    labour: Floats | None = None  # per firm: factor payments, where the table has them
+    capital: Floats | None = None
+    supply_use: SupplyUse | None = None  # the tables that the flows above were derived from, if any
+    final_demand_categories: tuple[str, ...] = ()
+    region_names: Mapping[str, str] = field(default_factory=dict)
+    sector_names: Mapping[str, str] = field(default_factory=dict)
+    credit: str = ""
+    notes: tuple[str, ...] = ()  # what reading assumed or repaired
+    source: Mapping[str, Any] = field(default_factory=dict)  # the scenario's `table` keys that read it again
+
+    def __post_init__(self) -> None:
+        self.intermediate.sum_duplicates()
+        for array in (self.intermediate.data, *(getattr(self, item.name) for item in fields(self))):
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of regions and sectors."""
+        return len(self.regions), len(self.sectors)
+
+    @property
+    def products(self) -> tuple[str, ...]:
+        """The goods. In an input-output table each sector makes one, of its own name."""
+        return self.supply_use.products if self.supply_use else self.sectors
+
+    @property
+    def days_per_period(self) -> int:
+        """The number of days that a value covers."""
+        return DAYS_PER_PERIOD[self.period]
+
+    @property
+    def output(self) -> Floats:
+        """Each firm's sales, by region and sector."""
+        sales = self.intermediate.sum(axis=1) + self.final_demand.sum(axis=1)
+        return (sales if self.exports is None else sales + self.exports).reshape(self.shape)
+
+    @property
+    def value_added(self) -> Floats:
+        """Each firm's sales less its purchases, by region and sector."""
+        bought = self.intermediate.sum(axis=0)
+        return self.output - (bought if self.imports is None else bought + self.imports).reshape(self.shape)
+
+    @cached_property
+    def checksum(self) -> str:
+        """SHA-256 of the labels, unit and values, whatever file they came from."""
+        digest = hashlib.sha256(repr((self.regions, self.products, self.sectors, self.unit.scale)).encode())
+        digest.update(self.period.encode())
+        parts = [self.intermediate, self.final_demand, self.exports, self.imports, self.labour, self.capital]
+        if self.supply_use:
+            parts += [self.supply_use.supply, self.supply_use.use, self.supply_use.final_demand]
+        for part in parts:
+            cells = sparse.coo_array(part if part is not None else np.zeros(1))
+            filled = cells.data != 0
+            for axis in cells.coords:
+                digest.update(axis[filled].astype("<i8").tobytes())
+            digest.update(cells.data[filled].astype("<f8").tobytes() + b"|")
+        return digest.hexdigest()
+
+    def _firm_label(self, firm: int) -> str:
+        """A firm's index as `SECTOR in REGION`, for messages."""
+        region, sector = divmod(int(firm), len(self.sectors))
+        return f"{self.sectors[sector]} in {self.regions[region]}"
+
+    def __repr__(self) -> str:
+        output = self.unit.words(float(self.output.sum()))
+        return (
+            f"<Economy: {len(self.regions)} regions x {len(self.sectors)} sectors, {output} a {self.period}>"
+        )

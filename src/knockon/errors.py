@@ -1,0 +1,28 @@
+"""The errors that Knockon raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class KnockonError(Exception):
+    """A failure with a message meant for the user."""
+
+
+class InputError(KnockonError, ValueError):
+    """A mistake in a table, scenario or argument. The message names the place and the mend."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that points from a wrong word to the valid ones."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
+    if close:
+        return f"Did you mean {by_folded[close[0]]!r}?"
+    return f"Choose from: {some(by_folded.values(), 25)}."
+
+
+def some(items: Iterable[str], most: int = 6) -> str:
+    """The first few items as text, with a count of the rest."""
+    listed = list(items)
+    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest

@@ -1,0 +1,1 @@
+"""Acclimate: three sets of decisions on one core of network, stocks and transport."""

@@ -1,0 +1,174 @@
+"""The state that all three variants share, and what happens in a store each day."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from knockon.arrays import Bools, Floats, Ints
+from knockon.models.acclimate.network import Network
+from knockon.models.acclimate.rounding import NOISE, settled
+from knockon.models.acclimate.transport import Pipeline, Routes, arrive, passing_share, send
+from knockon.models.compiled import kernel, signed
+
+NONE = -1
+
+
+class Stores(NamedTuple):
+    """One entry per store."""
+
+    target: Floats  # S* (Eq. A.10)
+    limit: Floats  # mu omega S* (Eq. A.11, A.12)
+    essential: Bools
+    stock: Floats  # S; between `receive` and `draw` it includes the day's arrivals (Eq. A.14)
+    appetite: Floats  # kappa, for consumers
+    used: Floats  # U
+
+
+class Firms(NamedTuple):
+    """One entry per firm."""
+
+    remaining: Floats  # lambda
+    stretch: Floats  # beta
+    capacity: Floats
+    production: Floats
+    demand: Floats
+    binding_store: Ints  # the store that limits production, or NONE
+    binding_supplier: Ints  # the supplier that has failed that store most
+    lost_buyer: Ints  # with orders below the baseline, the agent that has cut most; else NONE
+
+
+class Ledger(NamedTuple):
+    """One entry per agent: the day's sums over its stores."""
+
+    arrivals: Floats
+    used: Floats
+    discarded: Floats
+    stock: Floats
+    transit_surplus: Floats
+
+
+class Core(NamedTuple):
+    network: Network
+    stores: Stores
+    firms: Firms
+    ledger: Ledger
+    pipeline: Pipeline
+    routes: Routes
+
+
+@kernel
+def receive(core: Core, today: int, agent: int) -> tuple[float, int]:
+    """Take in the day's arrivals. Returns the days of cover of the scarcest essential input, and its store."""
+    network, stores = core.network, core.stores
+    cover, scarcest, arrivals = np.inf, NONE, 0.0
+    for store in range(network.first_store[agent], network.first_store[agent + 1]):
+        use = network.use[store]
+        arrived = settled(use + arrive(core.pipeline, today, store), use)
+        arrivals += arrived
+        stores.stock[store] += arrived  # Eq. A.14
+        if stores.stock[store] < cover * use and stores.essential[store]:
+            cover, scarcest = stores.stock[store] / use, signed(store)
+    core.ledger.arrivals[agent] = arrivals
+    return cover, scarcest
+
+
+@kernel
+def productive_capacity(core: Core, firm: int, cover: float) -> float:
+    """What the shock and the scarcest input allow (Otto et al., Eq. A.15; Bierkandt et al., Eq. 5-7)."""
+    output = core.network.output[firm]
+    return settled(output * min(cover, core.firms.remaining[firm] * core.firms.stretch[firm]), output)
+
+
+@kernel
+def draw(core: Core, agent: int) -> None:
+    """Take what `used` asks for, as far as it is there. The rest stays, up to the store's limit (Eq. A.12)."""
+    network, stores = core.network, core.stores
+    total_used = total_stock = discarded = 0.0
+    for store in range(network.first_store[agent], network.first_store[agent + 1]):
+        noise, available = NOISE * network.use[store], stores.stock[store]
+        used = min(stores.used[store], available)
+        left = available - used
+        if abs(left - stores.target[store]) <= noise:
+            left = stores.target[store]
+        elif left <= noise:
+            left = 0.0
+        stock = min(left, stores.limit[store])
+        stores.stock[store], stores.used[store] = stock, used
+        total_used += used
+        total_stock += stock
+        discarded += left - stock
+    core.ledger.used[agent], core.ledger.stock[agent] = total_used, total_stock
+    core.ledger.discarded[agent] = discarded
+
+
+@kernel
+def consume(core: Core, consumer: int) -> None:
+    """Consume at fixed prices (Bierkandt et al., Eq. 14)."""
+    for store in range(core.network.first_store[consumer], core.network.first_store[consumer + 1]):
+        core.stores.used[store] = core.stores.appetite[store] * core.network.use[store]
+    draw(core, consumer)
+
+
+@kernel
+def settle_production(core: Core, firm: int, production: float, capacity: float, scarcest: int) -> None:
+    """Record a firm's decision and what limited it, and use up the inputs."""
+    firms, output = core.firms, core.network.output[firm]
+    firms.production[firm], firms.capacity[firm] = production, capacity
+    unhindered = output * firms.remaining[firm] * firms.stretch[firm]
+    binds = capacity < unhindered - NOISE * output and production >= capacity - NOISE * output
+    firms.binding_store[firm] = scarcest if binds else NONE
+    firms.binding_supplier[firm] = _worst_supplier(core, scarcest) if binds else NONE
+    activity = production / output
+    for store in range(core.network.first_store[firm], core.network.first_store[firm + 1]):
+        core.stores.used[store] = activity * core.network.use[store]  # Eq. A.36
+    draw(core, firm)
+
+
+@kernel
+def _worst_supplier(core: Core, store: int) -> int:
+    network, shortfall = core.network, core.routes.shortfall
+    worst, largest = NONE, -np.inf
+    for link in range(network.first_link[store], network.first_link[store + 1]):
+        if shortfall[link] > largest:
+            worst, largest = signed(network.seller[link]), shortfall[link]
+    return worst
+
+
+@kernel
+def tally_orders(core: Core, firm: int, orders: Floats) -> float:
+    """Sum the orders that a firm faces (Eq. A.20). `orders` is by sale."""
+    network = core.network
+    total, deepest_cut, lost_buyer = 0.0, 0.0, NONE
+    for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
+        total += orders[sale]
+        cut = network.sale_flow[sale] - orders[sale]
+        if cut > deepest_cut:
+            deepest_cut, lost_buyer = cut, signed(network.sale_buyer[sale])
+    total = settled(total, network.output[firm])
+    core.firms.demand[firm] = total
+    core.firms.lost_buyer[firm] = lost_buyer if total < network.output[firm] else NONE
+    return total
+
+
+@kernel
+def ship(core: Core, today: int, store: int, link: int, quantity: float) -> float:
+    """Send goods along a link. Returns the share of its queue that passed."""
+    passing = passing_share(core.network, core.routes, core.pipeline, link, quantity)
+    core.routes.shortfall[link] -= send(core.network, core.pipeline, today, store, link, quantity, passing)
+    return passing
+
+
+@kernel
+def tally_transit(core: Core, agent: int) -> None:
+    """Sum what is on its way to an agent beyond the baseline (Eq. A.7)."""
+    surplus = 0.0
+    for store in range(core.network.first_store[agent], core.network.first_store[agent + 1]):
+        surplus += core.pipeline.surplus[store]
+    core.ledger.transit_surplus[agent] = surplus
+
+
+@kernel
+def stock_gap(core: Core, store: int) -> float:
+    """What a store and its transport chains lack against the baseline (Eq. A.45; A.46 with its sign mended)."""
+    gap = core.stores.target[store] - core.stores.stock[store] - core.pipeline.surplus[store]
+    return gap if abs(gap) > NOISE * core.network.use[store] else 0.0

@@ -1,0 +1,116 @@
+"""The decisions of `acclimate-demand` (Wenz et al. 2014, as the authors' 2017 program has them)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.economy.table import Economy
+from knockon.models.acclimate.core import (
+    Core,
+    consume,
+    productive_capacity,
+    receive,
+    settle_production,
+    ship,
+    stock_gap,
+    tally_orders,
+    tally_transit,
+)
+from knockon.models.acclimate.rounding import settled
+from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
+from knockon.models.acclimate.variants import AcclimateDemand
+from knockon.models.compiled import Workers, kernel, sweep
+from knockon.readers.transit import TransitSource
+
+LEAST_RELIABILITY = 0.01
+
+
+class OrderBook(NamedTuple):
+    refill_days: Floats  # per store
+    history_weight: Floats  # per store
+    filled: Floats  # per firm: the share of its orders that it serves today
+    reliability: Floats  # per link
+    order: Floats  # per link
+    shipment: Floats  # per link
+    sale_order: Floats  # per sale
+
+
+class DemandSimulator(AcclimateSimulator):
+    def __init__(self, model: AcclimateDemand, economy: Economy, transit: TransitSource) -> None:
+        super().__init__(model, economy, transit)
+        self.stretch = 1 + self.per_firm("spare_capacity")
+        self.refill_days, self.history_weight = (
+            self.per_store("refill_days"),
+            self.per_store("history_weight"),
+        )
+
+    def start(self, core: Core, workers: Workers) -> Decisions:
+        network = core.network
+        book = OrderBook(
+            refill_days=self.refill_days,
+            history_weight=self.history_weight,
+            filled=np.ones(network.firms),
+            reliability=np.ones(len(network.flow)),
+            order=network.flow.copy(),
+            shipment=network.flow.copy(),
+            sale_order=network.sale_flow.copy(),
+        )
+
+        def step(today: int) -> None:
+            workers.run(produce, core, book, today)
+            workers.run(deliver_and_order, core, book, today)
+
+        return Decisions(step, {}, {"link_shipment": book.shipment, "link_order": book.order})
+
+
+@sweep
+def produce(core: Core, book: OrderBook, today: int, first: int, stop: int) -> None:
+    """Each firm produces what was ordered, as far as it can, and serves all orders in equal shares."""
+    for agent in range(first, stop):
+        cover, scarcest = receive(core, today, agent)
+        if agent < core.network.firms:
+            demand, capacity = (
+                tally_orders(core, agent, book.sale_order),
+                productive_capacity(core, agent, cover),
+            )
+            production = min(demand, capacity)
+            settle_production(core, agent, production, capacity, scarcest)
+            book.filled[agent] = production / demand if demand > 0 else 0.0
+        else:
+            consume(core, agent)
+
+
+@sweep
+def deliver_and_order(core: Core, book: OrderBook, today: int, first: int, stop: int) -> None:
+    network, firms = core.network, core.firms
+    for agent in range(first, stop):
+        activity = (
+            firms.remaining[agent] * firms.demand[agent] / network.output[agent]
+            if agent < network.firms
+            else 1.0
+        )
+        for store in range(network.first_store[agent], network.first_store[agent + 1]):
+            trusted_flow = _deliver(core, book, today, store)
+            use = network.use[store]
+            wish = activity * core.stores.appetite[store] * use
+            total = settled(wish + stock_gap(core, store) / book.refill_days[store], use)
+            scale = total / trusted_flow
+            for link in range(network.first_link[store], network.first_link[store + 1]):
+                order = scale * book.reliability[link] * network.flow[link]
+                book.order[link] = book.sale_order[network.sale[link]] = order
+        tally_transit(core, agent)
+
+
+@kernel
+def _deliver(core: Core, book: OrderBook, today: int, store: int) -> float:
+    """Ship a store's orders and rate its suppliers. Returns their baseline flows weighted by reliability."""
+    network, weight = core.network, book.history_weight[store]
+    trusted_flow = 0.0
+    for link in range(network.first_link[store], network.first_link[store + 1]):
+        filled = book.filled[network.seller[link]] if book.order[link] > 0 else 0.0
+        book.shipment[link] = filled * book.order[link]
+        ship(core, today, store, link, book.shipment[link])
+        book.reliability[link] = max(LEAST_RELIABILITY, filled + weight * (book.reliability[link] - filled))
+        trusted_flow += book.reliability[link] * network.flow[link]
+    return trusted_flow

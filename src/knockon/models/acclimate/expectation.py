@@ -1,0 +1,97 @@
+"""The second phase of a day with prices: goods set off, and firms plan tomorrow (Otto et al., A.2.2)."""
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.models.acclimate.core import Core, productive_capacity, ship, tally_transit
+from knockon.models.acclimate.market import Market
+from knockon.models.acclimate.merit import PRICE_TOLERANCE, best_output, extension_per_unit, marginal_cost
+from knockon.models.acclimate.production import blended_price
+from knockon.models.acclimate.rationing import filled_share
+from knockon.models.acclimate.rounding import settled
+from knockon.models.acclimate.transport import send, slot_after
+from knockon.models.compiled import kernel, sweep
+
+
+@sweep
+def form_expectations(core: Core, market: Market, today: int, first: int, stop: int, scratch: Floats) -> None:
+    for agent in range(first, stop):
+        _take_delivery(core, market, today, agent)
+        if agent < core.network.firms:
+            _plan(core, market, today, agent, scratch)
+
+
+@kernel
+def _take_delivery(core: Core, market: Market, today: int, agent: int) -> None:
+    """Each buyer gets what its bid earns, and pays that bid."""
+    network = core.network
+    for store in range(network.first_store[agent], network.first_store[agent + 1]):
+        for link in range(network.first_link[store], network.first_link[store + 1]):
+            bid = market.bid[link]
+            quantity = market.order[link] * filled_share(market.sales[network.seller[link]], bid)
+            market.shipment[link] = quantity
+            passing = ship(core, today, store, link, quantity)
+            send(network, market.values, today, store, link, quantity * bid, passing)
+    tally_transit(core, agent)
+
+
+@kernel
+def _plan(core: Core, market: Market, today: int, firm: int, scratch: Floats) -> None:
+    """Expected production and the offer price, if today's orders came again (Eq. A.40-A.43)."""
+    network, offer = core.network, market.offers[firm]
+    capacity, unit_cost = _expected_capacity_and_cost(core, market, today, firm)
+    market.next_unit_cost[firm] = unit_cost if capacity > 0 else np.nan
+    if capacity <= 0:
+        expected = price = 0.0
+    elif market.sales[firm].highest_bid < unit_cost - PRICE_TOLERANCE:
+        expected, price = min(offer.normal_output, capacity), unit_cost
+    else:
+        expected, revenue, _ = best_output(network, market, firm, unit_cost, capacity, scratch)
+        expected = settled(expected, network.output[firm])
+        price = (
+            unit_cost + market.technology.markup[firm]
+        )  # the markup of Eq. A.43 is a floor under the price
+        if expected > 0:
+            extension = extension_per_unit(expected, offer.normal_output, offer.extension_cost)
+            price = max(revenue / expected, price + extension)
+    market.expected_production[firm], market.offer_price[firm] = expected, settled(price, 1.0)
+
+    activity = expected / network.output[firm]
+    for store in range(network.first_store[firm], network.first_store[firm + 1]):
+        market.wish[store] = activity * network.use[store]
+    _publish_offer(core, market, firm)
+
+
+@kernel
+def _expected_capacity_and_cost(core: Core, market: Market, today: int, firm: int) -> tuple[float, float]:
+    """Capacity from the closing stocks alone (Eq. A.42); cost from them and the goods due after tomorrow."""
+    network, stores = core.network, core.stores
+    tomorrow = slot_after(core.pipeline, today, 1)
+    cover, input_cost = np.inf, 0.0
+    for store in range(network.first_store[firm], network.first_store[firm + 1]):
+        use, stock, usual = network.use[store], stores.stock[store], market.habits.rolling_stock[store]
+        if stock < cover * use and stores.essential[store]:
+            cover = stock / use
+        rolling = usual + core.pipeline.surplus[store] - core.pipeline.due[tomorrow, store]
+        value = usual + market.values.surplus[store] - market.values.due[tomorrow, store]
+        input_cost += use * blended_price(stock, market.stock_price[store], rolling, value, use)
+    unit_cost = market.technology.other_cost[firm] + input_cost / network.output[firm]  # Eq. A.21, A.29
+    return productive_capacity(core, firm, cover), unit_cost
+
+
+@kernel
+def _publish_offer(core: Core, market: Market, firm: int) -> None:
+    """Work out, once for all its buyers, the parts of a firm's supply curve that they share."""
+    offer, expected = market.offers[firm], market.expected_production[firm]
+    production, capacity = core.firms.production[firm], core.firms.capacity[firm]
+    if capacity <= 0:
+        offer.trend = offer.room = 0.0
+        return
+    normal, extension_cost = offer.normal_output, offer.extension_cost
+    taken = expected if production > 0 else 0.0
+    offer.trend = expected / production if production > 0 else 0.0  # Eq. A.47
+    offer.slack, offer.room, offer.inverse_normal = normal - taken, capacity - taken, 1 / normal
+    offer.marginal_cost = marginal_cost(production, normal, market.unit_cost[firm], extension_cost)
+    offer.base_price = market.offer_price[firm] - extension_per_unit(
+        expected, normal, extension_cost
+    )  # Eq. A.52

@@ -1,0 +1,82 @@
+"""The supply network as flat arrays (Otto et al., Eq. A.1-A.3 and A.9). Flows are in currency per day."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from knockon.arrays import Floats, Ints
+from knockon.economy.cleanup import Links
+
+
+class Network(NamedTuple):
+    """Agents are the firms, then the consumers. Each has one store per input good, fed by links.
+
+    Stores are sorted by agent and links by store. A *sale* is a link in its seller's order, so that sellers
+    and buyers both sweep consecutive memory.
+    """
+
+    firms: int
+    output: Floats  # per firm: X*
+    first_sale: Ints  # per firm, and one beyond
+    first_store: Ints  # per agent, and one beyond
+    use: Floats  # per store: U*
+    first_link: Ints  # per store, and one beyond
+    seller: Ints  # per link
+    flow: Floats  # per link: Z*
+    transit: Ints  # per link: days
+    sale: Ints  # per link: its place among the sales
+    sale_flow: Floats  # per sale: Z*
+    sale_buyer: Ints  # per sale
+
+
+class Places(NamedTuple):
+    """Where the network's parts lie in the table. A consumer's sector is one past the last."""
+
+    region: Ints  # per agent
+    sector: Ints  # per agent
+    owner: Ints  # per store: its agent
+    good: Ints  # per store: the sector that makes it
+    store: Ints  # per link
+
+
+def build_network(links: Links, shape: tuple[int, int], transit_days: Ints) -> tuple[Network, Places]:
+    """Index the links that survived clean-up."""
+    regions, sectors = shape
+    cells = np.flatnonzero(np.bincount(links.buyer))  # every agent buys something
+    firms = int((cells < regions * sectors).sum())
+    region = np.concatenate([cells[:firms] // sectors, cells[firms:] - regions * sectors])
+    sector = np.concatenate([cells[:firms] % sectors, np.full(len(cells) - firms, sectors)])
+    agent_of_cell = np.zeros(cells[-1] + 1, dtype=np.int64)
+    agent_of_cell[cells] = np.arange(len(cells))
+
+    seller, buyer = agent_of_cell[links.seller], agent_of_cell[links.buyer]
+    store_key = buyer * sectors + sector[seller]
+    by_store = np.argsort(store_key * firms + seller)
+    seller, buyer, flow, store_key = (array[by_store] for array in (seller, buyer, links.flow, store_key))
+    opens_store = np.diff(store_key, prepend=-1) > 0
+    store = np.cumsum(opens_store) - 1
+    owner, good = np.divmod(store_key[opens_store], sectors)
+
+    by_seller = np.argsort(seller, kind="stable")
+    sale = np.empty(len(flow), dtype=np.uint32)
+    sale[by_seller] = np.arange(len(flow))
+    network = Network(
+        firms=firms,
+        output=np.bincount(seller, flow),
+        first_sale=_starts(seller),
+        first_store=_starts(owner),
+        use=np.bincount(store, flow),
+        first_link=_starts(store),
+        seller=seller.astype(np.uint32),
+        flow=flow,
+        transit=transit_days[region[seller], region[buyer]].astype(np.uint16),
+        sale=sale,
+        sale_flow=flow[by_seller],
+        sale_buyer=buyer[by_seller].astype(np.uint32),
+    )
+    return network, Places(region, sector, owner, good, store.astype(np.uint32))
+
+
+def _starts(group: Ints) -> Ints:
+    """Where each group begins once the items are sorted by group."""
+    return np.concatenate([[0], np.cumsum(np.bincount(group))]).astype(np.uint32)

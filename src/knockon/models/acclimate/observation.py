@@ -1,0 +1,129 @@
+"""Turning the network's flat arrays into the labelled variables of a result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from knockon.arrays import Floats, Ints
+from knockon.economy.table import Economy
+from knockon.models.acclimate.core import NONE, Core
+from knockon.models.acclimate.network import Places
+from knockon.results.recorder import Recorder
+from knockon.results.variables import AMOUNT, COMMON, FIRM_DAILY, FLOW, RATIO, Variable
+
+REGION_DAILY, LINK, LINK_DAILY = ("day", "region"), ("link",), ("day", "link")
+VARIABLES = {
+    "capacity": Variable(FIRM_DAILY, FLOW, "the most that shocks and inputs let the firm produce"),
+    "offer_price": Variable(FIRM_DAILY, RATIO, "price that the firm offers for the next day"),
+    "binding_region": Variable(
+        FIRM_DAILY,
+        RATIO,
+        "position in `region` of the supplier that has failed the binding input most; -1 for none",
+    ),
+    "lost_buyer_region": Variable(
+        FIRM_DAILY,
+        RATIO,
+        "position in `region` of the buyer that has cut its order most; -1 if demand is not down",
+    ),
+    "lost_buyer_sector": Variable(
+        FIRM_DAILY, RATIO, "position in `sector` of that buyer; -1 for a consumer or none"
+    ),
+    "consumer_stock": Variable(REGION_DAILY, AMOUNT, "the consumer's closing stock of all goods"),
+    "in_transit": Variable(REGION_DAILY, AMOUNT, "goods on their way to the region at the day's end"),
+    "arrivals": Variable(REGION_DAILY, FLOW, "goods that reach the region's firms and consumer"),
+    "input_use": Variable(REGION_DAILY, FLOW, "inputs used by the region's firms"),
+    "discarded": Variable(REGION_DAILY, FLOW, "goods lost because stores were full or damaged"),
+    "link_from_region": Variable(LINK, RATIO, "position in `region` of the seller"),
+    "link_from_sector": Variable(LINK, RATIO, "position in `sector` of the seller"),
+    "link_to_region": Variable(LINK, RATIO, "position in `region` of the buyer"),
+    "link_to_sector": Variable(LINK, RATIO, "position in `sector` of the buyer; -1 for a consumer"),
+    "link_baseline": Variable(LINK, FLOW, "shipment with no shock"),
+    "link_loss": Variable(LINK, AMOUNT, "baseline less what set off, summed over the run"),
+    "link_shipment": Variable(LINK_DAILY, FLOW, "what the seller ships"),
+    "link_order": Variable(LINK_DAILY, FLOW, "what the buyer orders for the next day"),
+    "link_bid": Variable(LINK_DAILY, RATIO, "the price that the buyer bids for that order"),
+}
+
+
+class Observer:
+    """Hands the state to the recorder, in the table's unit."""
+
+    def __init__(self, economy: Economy, core: Core, places: Places, recorder: Recorder) -> None:
+        self.core, self.places, self.recorder = core, places, recorder
+        self.shape, self.scale = economy.shape, economy.unit.scale
+        network, (_, sectors) = core.network, economy.shape
+        self.firms = firms = network.firms
+        self.cells = places.region[:firms] * sectors + places.sector[:firms]
+        self.pantries = slice(network.first_store[firms], None)  # the consumers' stores
+        self.pantry_cells = (places.region[places.owner] * sectors + places.good)[self.pantries]
+        # Each ends in -1, which is what the index NONE picks.
+        self.region_of, self.sector_of, self.good_of = (
+            np.append(positions, NONE).astype(np.int16)
+            for positions in (
+                places.region,
+                np.where(places.sector < sectors, places.sector, NONE),
+                places.good,
+            )
+        )
+        self.baseline_transit = np.bincount(places.owner[places.store], network.flow * network.transit)
+        inputs = np.bincount(places.owner, network.use)[:firms]
+        recorder.add(
+            baseline_production=self._by_firm(network.output / self.scale),
+            baseline_value_added=self._by_firm((network.output - inputs) / self.scale),
+            baseline_consumption=self._by_good(network.use),
+        )
+
+    def record(self, day: int, firm_series: Mapping[str, Floats], link_series: Mapping[str, Floats]) -> None:
+        firms, ledger = self.core.firms, self.core.ledger
+        of_firms, of_consumers = slice(self.firms), slice(self.firms, None)
+        series = {
+            "production": firms.production,
+            "capacity": firms.capacity,
+            "incoming_demand": firms.demand,
+            "stock": ledger.stock[of_firms],
+            **firm_series,
+        }
+        self.recorder.record(
+            day,
+            **{name: self._by_firm(self._in_unit(name, values)) for name, values in series.items()},
+            **{name: self._in_unit(name, values) for name, values in link_series.items()},
+            consumption=self._by_good(self.core.stores.used),
+            binding_input=self._by_firm(self.good_of[firms.binding_store], NONE),
+            binding_region=self._by_firm(self.region_of[firms.binding_supplier], NONE),
+            lost_buyer_region=self._by_firm(self.region_of[firms.lost_buyer], NONE),
+            lost_buyer_sector=self._by_firm(self.sector_of[firms.lost_buyer], NONE),
+            consumer_stock=self._by_region(ledger.stock, of_consumers),
+            in_transit=self._by_region(self.baseline_transit + ledger.transit_surplus),
+            arrivals=self._by_region(ledger.arrivals),
+            input_use=self._by_region(ledger.used, of_firms),
+            discarded=self._by_region(ledger.discarded),
+        )
+
+    def finish(self, transit_days: Ints) -> None:
+        network, buyer = self.core.network, self.places.owner[self.places.store]
+        self.recorder.add(
+            transit_days=transit_days,
+            link_from_region=self.region_of[network.seller],
+            link_from_sector=self.sector_of[network.seller],
+            link_to_region=self.region_of[buyer],
+            link_to_sector=self.sector_of[buyer],
+            link_baseline=network.flow / self.scale,
+            link_loss=self.core.routes.shortfall / self.scale,
+        )
+
+    def _in_unit(self, name: str, values: Floats) -> Floats:
+        return values if (VARIABLES.get(name) or COMMON[name]).units == RATIO else values / self.scale
+
+    def _by_firm(self, values: Any, missing: float = np.nan) -> Any:
+        grid = np.full(self.shape, missing, values.dtype)
+        grid.ravel()[self.cells] = values
+        return grid
+
+    def _by_good(self, per_store: Floats) -> Floats:
+        grid = np.full(self.shape, np.nan)
+        grid.ravel()[self.pantry_cells] = per_store[self.pantries] / self.scale
+        return grid
+
+    def _by_region(self, per_agent: Floats, agents: slice = slice(None)) -> Floats:
+        return np.bincount(self.places.region[agents], per_agent[agents], self.shape[0]) / self.scale

@@ -1,0 +1,112 @@
+"""`acclimate`: calibrating the price model, and the phases of its day (Otto et al. 2017, Appendix A)."""
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.economy.table import Economy
+from knockon.models.acclimate.core import Core
+from knockon.models.acclimate.expectation import form_expectations
+from knockon.models.acclimate.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
+from knockon.models.acclimate.market import OFFER, SALES, Habits, Market, Technology
+from knockon.models.acclimate.production import produce
+from knockon.models.acclimate.purchasing import Desk, purchase
+from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
+from knockon.models.acclimate.supply_curve import CURVE
+from knockon.models.acclimate.transport import new_pipeline
+from knockon.models.acclimate.variants import Acclimate
+from knockon.models.compiled import Workers
+from knockon.readers.transit import TransitSource
+
+
+class PriceSimulator(AcclimateSimulator):
+    def __init__(self, model: Acclimate, economy: Economy, transit: TransitSource) -> None:
+        super().__init__(model, economy, transit)
+        network = self.network
+        self.stretch = stretch = 1 + self.per_firm("spare_capacity")
+        self.input_share = self.inputs[: network.firms] / network.output
+        wanted_markup, extension_cost = self.per_firm("markup"), self.per_firm("extension_cost")
+        markup = np.minimum(wanted_markup, 1 - self.input_share)  # Eq. A.27
+        band = _or_else(self.per_firm("rationing_band"), extension_cost * (stretch - 1) ** 2 / stretch)
+        self.technology = Technology(
+            markup, 1 - self.input_share - markup, extension_cost, band / 2
+        )  # Eq. A.26
+
+        refill_days = self.per_store("refill_days")
+        penalty = _or_else(self.per_store("linear_penalty"), self._highest_among_suppliers(wanted_markup))
+        self.habits = Habits(
+            refill_days=refill_days,
+            withdraw_days=_or_else(self.per_store("withdraw_days"), refill_days),
+            linear_penalty=penalty,
+            quadratic_penalty=self.per_store("quadratic_penalty"),
+            elasticity=self.per_store("consumption_elasticity"),
+            rolling_stock=np.bincount(self.places.store, network.flow * (network.transit - 1.0)),
+        )
+        if (2 * penalty < self._highest_among_suppliers(markup) * (1 - 1e-9)).any():
+            self.notes.append(
+                "linear_penalty is under half the markup, so the economy may drift with no shock (Eq. A.60)."
+            )
+        if (self.target < network.use)[: network.first_store[network.firms]].any():
+            self.notes.append(
+                "Firms plan from their stocks, so with stock_days under 1 output falls with no shock."
+            )
+
+    def _highest_among_suppliers(self, per_firm: Floats) -> Floats:
+        return np.maximum.reduceat(
+            per_firm[self.network.seller], self.network.first_link[:-1].astype(np.intp)
+        )
+
+    def baseline_market(self, core: Core) -> Market:
+        network, firms, links = core.network, core.network.firms, len(core.network.flow)
+        offers = np.zeros(firms, OFFER)
+        offers["extension_cost"] = self.technology.extension_cost
+        unit_cost = self.input_share + self.technology.other_cost  # Eq. A.29
+        return Market(
+            technology=self.technology,
+            habits=self.habits,
+            values=new_pipeline(network, disrupted=len(core.routes.passage) > 0),
+            offers=offers,
+            sales=np.zeros(firms, SALES),
+            unit_cost=unit_cost,
+            next_unit_cost=unit_cost.copy(),
+            price=np.ones(firms),
+            expected_production=network.output.copy(),
+            offer_price=np.ones(firms),
+            stock_price=np.ones(len(network.use)),
+            wish=network.use.copy(),
+            order=network.flow.copy(),
+            bid=np.ones(links),
+            shipment=network.flow.copy(),
+            sale_order=network.sale_flow.copy(),
+            sale_bid=np.ones(links),
+        )
+
+    def start(self, core: Core, workers: Workers) -> Decisions:
+        market = self.baseline_market(core)
+        most_buyers, most_suppliers = (
+            np.diff(core.network.first_sale).max(),
+            np.diff(core.network.first_link).max(),
+        )
+        order_lists = [np.zeros((2, most_buyers + 1)) for _ in range(workers.threads)]
+        desks = [
+            Desk(np.zeros(most_suppliers, CURVE), np.zeros(SEGMENTS_PER_SUPPLIER * most_suppliers, SEGMENT))
+            for _ in range(workers.threads)
+        ]
+
+        def step(today: int) -> None:
+            workers.run(produce, core, market, today, scratch=order_lists)
+            workers.run(form_expectations, core, market, today, scratch=order_lists)
+            workers.run(purchase, core, market, scratch=desks)
+
+        return Decisions(
+            step,
+            {
+                "price": market.price,
+                "expected_production": market.expected_production,
+                "offer_price": market.offer_price,
+            },
+            {"link_shipment": market.shipment, "link_order": market.order, "link_bid": market.bid},
+        )
+
+
+def _or_else(given: Floats, default: Floats) -> Floats:
+    return np.where(np.isnan(given), default, given)

@@ -1,0 +1,96 @@
+"""The first phase of a day with prices: production and consumption (Otto et al., A.2.1 and A.3)."""
+
+import math
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.models.acclimate.core import (
+    Core,
+    draw,
+    productive_capacity,
+    receive,
+    settle_production,
+    tally_orders,
+)
+from knockon.models.acclimate.market import Market
+from knockon.models.acclimate.merit import best_output
+from knockon.models.acclimate.rationing import ration
+from knockon.models.acclimate.rounding import NOISE, settled
+from knockon.models.acclimate.transport import arrive
+from knockon.models.compiled import kernel, sweep
+
+TRACE = 1e-7  # of a day's use: less than this is too little to have a price
+
+
+@sweep
+def produce(core: Core, market: Market, today: int, first: int, stop: int, scratch: Floats) -> None:
+    for agent in range(first, stop):
+        _revalue_stocks(core, market, today, agent)
+        cover, scarcest = receive(core, today, agent)
+        if agent < core.network.firms:
+            _produce(core, market, agent, productive_capacity(core, agent, cover), scarcest, scratch)
+        else:
+            _consume(core, market, agent)
+
+
+@kernel
+def blended_price(stock: float, price: float, added: float, added_value: float, use: float) -> float:
+    """The average price of a stock and goods added to it (Eq. A.13). With next to nothing there, it stays."""
+    surcharge = added_value - added * price
+    if abs(surcharge) <= NOISE * use or stock + added <= TRACE * use:
+        return price
+    return price + surcharge / (stock + added)
+
+
+@kernel
+def _revalue_stocks(core: Core, market: Market, today: int, agent: int) -> None:
+    network = core.network
+    for store in range(network.first_store[agent], network.first_store[agent + 1]):
+        use = network.use[store]
+        arriving, value = use + core.pipeline.due[today, store], use + arrive(market.values, today, store)
+        price = market.stock_price[store]
+        market.stock_price[store] = blended_price(core.stores.stock[store], price, arriving, value, use)
+
+
+@kernel
+def _produce(core: Core, market: Market, firm: int, capacity: float, scarcest: int, scratch: Floats) -> None:
+    network = core.network
+    unit_cost = market.next_unit_cost[firm]
+    if math.isnan(unit_cost):
+        input_cost = 0.0
+        for store in range(network.first_store[firm], network.first_store[firm + 1]):
+            input_cost += network.use[store] * market.stock_price[store]
+        unit_cost = market.technology.other_cost[firm] + input_cost / network.output[firm]  # Eq. A.21, A.29
+    market.unit_cost[firm] = unit_cost
+    market.offers[firm].normal_output = core.firms.remaining[firm] * network.output[firm]
+
+    _open_orders(core, market, firm)
+    output, revenue, last_bid = best_output(network, market, firm, unit_cost, capacity, scratch)
+    output = min(settled(output, network.output[firm]), capacity)
+    market.price[firm] = revenue / output if output > 0 else 0.0  # Eq. A.38
+    ration(network, market, firm, output, last_bid)
+    settle_production(core, firm, output, capacity, scarcest)
+
+
+@kernel
+def _open_orders(core: Core, market: Market, firm: int) -> None:
+    sales, network = market.sales[firm], core.network
+    sales.total = tally_orders(core, firm, market.sale_order)
+    worth, lowest, highest = 0.0, np.inf, -np.inf
+    for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
+        order, bid = market.sale_order[sale], market.sale_bid[sale]
+        worth += order * bid
+        lowest = min(lowest, bid if order > 0 else np.inf)
+        highest = max(highest, bid if order > 0 else -np.inf)
+    sales.worth, sales.lowest_bid, sales.highest_bid = worth, lowest, highest
+
+
+@kernel
+def _consume(core: Core, market: Market, consumer: int) -> None:
+    """Consumption falls with its price (Eq. A.59), and tomorrow's is expected to be today's wish."""
+    network, stores = core.network, core.stores
+    for store in range(network.first_store[consumer], network.first_store[consumer + 1]):
+        response = market.stock_price[store] ** market.habits.elasticity[store]
+        stores.used[store] = market.wish[store] = stores.appetite[store] * network.use[store] * response
+    draw(core, consumer)

@@ -1,0 +1,51 @@
+"""Who gets a firm's output. This replaces the strict priority of Otto et al., Eq. A.37.
+
+Bids well above the lowest one served get all they ordered, bids well below it nothing. In the band between,
+the share that is filled rises linearly with the bid.
+"""
+
+import numpy as np
+
+from knockon.models.acclimate.market import Market, Record
+from knockon.models.acclimate.merit import PRICE_TOLERANCE
+from knockon.models.acclimate.network import Network
+from knockon.models.acclimate.rounding import NOISE
+from knockon.models.compiled import kernel
+
+
+@kernel
+def ration(network: Network, market: Market, firm: int, output: float, last_bid: float) -> None:
+    """Set the firm's rule for `filled_share`, so that its shipments add up to `output`."""
+    sales = market.sales[firm]
+    sales.share = sales.tilt = 0.0
+    if output <= 0:
+        sales.band_top = sales.band_bottom = np.inf
+        return
+    if output >= sales.total - NOISE * network.output[firm]:
+        sales.band_top = sales.band_bottom = -np.inf
+        return
+
+    half_width = max(market.technology.half_band[firm], PRICE_TOLERANCE)
+    top, bottom = last_bid + half_width, last_bid - half_width
+    in_full = in_band = height = 0.0
+    for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
+        order, bid = market.sale_order[sale], market.sale_bid[sale]
+        banded = order * ((bid < top) & (bid > bottom))
+        in_full += order * (bid >= top)
+        in_band += banded
+        height += banded * (bid - bottom)
+    share, mean_height = min((output - in_full) / in_band, 1.0), height / in_band
+    # The line through the band's mean reaches 1 at the top, unless it would pass 0 above the bottom.
+    tilt = min((1 - share) / (top - bottom - mean_height), share / mean_height)
+    sales.band_top, sales.band_bottom = top, bottom
+    sales.share, sales.tilt = share - tilt * mean_height, tilt
+
+
+@kernel
+def filled_share(sales: Record, bid: float) -> float:
+    """The share of an order that is shipped."""
+    if bid >= sales.band_top:
+        return 1.0
+    if bid <= sales.band_bottom:
+        return 0.0
+    return max(sales.share + sales.tilt * (bid - sales.band_bottom), 0.0)

@@ -1,0 +1,131 @@
+"""The run that all three variants share: set up, then force, step and record each day."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.economy.cleanup import clean_links
+from knockon.economy.table import Economy
+from knockon.models.acclimate.core import NONE, Core, Firms, Ledger, Stores
+from knockon.models.acclimate.network import build_network
+from knockon.models.acclimate.observation import VARIABLES, Observer
+from knockon.models.acclimate.transport import new_pipeline, new_routes
+from knockon.models.acclimate.variants import AcclimateCore
+from knockon.models.base import Simulator
+from knockon.models.compiled import Workers
+from knockon.models.parameters import per_firm, per_store
+from knockon.readers.transit import TransitSource, read_transit
+from knockon.results.recorder import Recorder
+from knockon.shocks.forcing import Forcing
+
+
+class Decisions(NamedTuple):
+    """A variant, started. The arrays are updated in place by `step`."""
+
+    step: Callable[[int], None]  # takes today's row of the pipeline
+    firm_series: dict[str, Floats]  # to record, in currency unless they are prices
+    link_series: dict[str, Floats]
+
+
+class AcclimateSimulator(Simulator):
+    variables: ClassVar = VARIABLES
+    model: AcclimateCore
+
+    def __init__(self, model: AcclimateCore, economy: Economy, transit: TransitSource) -> None:
+        super().__init__(model, economy, transit)
+        links = clean_links(economy, model.flow_threshold, model.self_supply)
+        self.transit = read_transit(transit, economy.regions)
+        self.network, self.places = build_network(links, economy.shape, self.transit.days)
+        self.absent = links.removed
+        network, places = self.network, self.places
+        self.firm_cells = places.region[: network.firms], places.sector[: network.firms]
+        self.store_cells = places.region[places.owner], places.sector[places.owner], places.good
+        self.notes += [
+            *links.notes,
+            f"Network: {network.firms:,} firms, {len(places.region) - network.firms:,} consumers, "
+            f"{len(network.flow):,} links.",
+            self.transit.note,
+        ]
+
+        self.stretch = np.ones(network.firms)
+        self.target = self.per_store("stock_days") * network.use  # Otto et al., Eq. A.10
+        self.limit = self.per_store("stock_limit") * self.target  # Eq. A.11
+        self.inputs = np.bincount(places.owner, network.use)  # per agent
+        cost_share = network.use / self.inputs[places.owner]
+        self.essential = (self.per_store("essential") > 0) & (cost_share >= model.essential_share)
+        if waived := (~self.essential & (places.owner < network.firms)).sum():
+            self.notes.append(f"{waived:,} inputs of firms are not essential and do not limit production.")
+
+    def per_firm(self, parameter: str) -> Floats:
+        return per_firm(self.model, parameter, self.economy)[self.firm_cells]
+
+    def per_store(self, parameter: str) -> Floats:
+        return per_store(self.model, parameter, self.economy)[self.store_cells]
+
+    @abstractmethod
+    def start(self, core: Core, workers: Workers) -> Decisions:
+        """Put the variant's own state at the baseline."""
+
+    def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
+        core = self.baseline_state(disrupted="transport" in forcing.kinds)
+        observer = Observer(self.economy, core, self.places, recorder)
+        links_bought = np.diff(self.network.first_link[self.network.first_store])
+        with Workers(threads, links_bought.astype(float)) as workers:
+            decisions = self.start(core, workers)
+            for day in range(forcing.days):
+                self.force(core, forcing, day)
+                decisions.step(day % len(core.pipeline.due))
+                observer.record(
+                    day, decisions.firm_series, decisions.link_series if self.model.record_links else {}
+                )
+        observer.finish(self.transit.days)
+
+    def baseline_state(self, disrupted: bool) -> Core:
+        network = self.network
+        firms, agents, stores = network.firms, len(self.places.region), len(network.use)
+        return Core(
+            network=network,
+            stores=Stores(
+                target=self.target,
+                limit=self.limit.copy(),
+                essential=self.essential,
+                stock=self.target.copy(),
+                appetite=np.ones(stores),
+                used=network.use.copy(),
+            ),
+            firms=Firms(
+                remaining=np.ones(firms),
+                stretch=self.stretch,
+                capacity=self.stretch * network.output,
+                production=network.output.copy(),
+                demand=network.output.copy(),
+                binding_store=np.full(firms, NONE),
+                binding_supplier=np.full(firms, NONE),
+                lost_buyer=np.full(firms, NONE),
+            ),
+            ledger=Ledger(*(np.zeros(agents) for _ in Ledger._fields)),
+            pipeline=new_pipeline(network, disrupted),
+            routes=new_routes(network, disrupted),
+        )
+
+    def force(self, core: Core, forcing: Forcing, day: int) -> None:
+        """Bring the day's shocks into the state."""
+        network, places = self.network, self.places
+        if forcing.changes("capacity", day):
+            core.firms.remaining[:] = forcing.remaining("capacity", day)[self.firm_cells]
+        if forcing.changes("storage", day):
+            core.stores.limit[:] = self.limit * forcing.remaining("storage", day)[self.store_cells]
+        if forcing.changes("consumption", day):
+            pantries = slice(network.first_store[network.firms], None)
+            region, _, good = (index[pantries] for index in self.store_cells)
+            core.stores.appetite[pantries] = forcing.remaining("consumption", day)[region, good]
+        if forcing.changes("transport", day):
+            route = (
+                places.region[network.seller],
+                self.store_cells[0][places.store],
+                places.good[places.store],
+            )
+            core.routes.passage[:] = forcing.remaining("transport", day)[route]

@@ -1,0 +1,134 @@
+"""What every model has in common: frozen parameters, and one way to run."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing, nullcontext
+from numbers import Integral
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+
+from knockon.economy.table import Economy
+from knockon.errors import InputError
+from knockon.files import PathLike, replacing
+from knockon.readers.transit import TransitSource
+from knockon.results.recorder import Recorder
+from knockon.results.result import Result, read_result, write_dataset
+from knockon.results.variables import Variable
+from knockon.settings import Settings
+from knockon.shocks.forcing import Forcing
+from knockon.shocks.shock import Shock
+
+MAX_DAYS = 36_500
+
+
+class Model(Settings):
+    """A model's parameters."""
+
+    name: ClassVar[str]
+    _shock_kinds: ClassVar[tuple[str, ...]]
+
+    def run(
+        self,
+        economy: Economy,
+        shocks: Iterable[Shock] | Shock = (),
+        days: int = 100,
+        *,
+        transit: TransitSource = None,
+        threads: int | None = None,
+        output: PathLike | None = None,
+        progress: Callable[[int], None] | None = None,
+    ) -> Result:
+        """Simulate days 0 to `days` - 1.
+
+        transit: a number of days, a file, a frame or coordinates; left out, from the countries' capitals.
+        threads: left out, all cores. The result does not depend on it.
+        output: a file to write the result to as it grows, for runs too long to hold in memory.
+        progress: called with the number of days done.
+        """
+        if not isinstance(economy, Economy):
+            raise InputError(f"Expected a table from `read_table`, not {type(economy).__name__}.")
+        return self._prepare(economy, transit).run(
+            shocks, days, threads=threads, output=output, progress=progress
+        )
+
+    @abstractmethod
+    def _prepare(self, economy: Economy, transit: TransitSource) -> "Simulator":
+        """Calibrate to a table. The compiler and solvers are imported here, not before."""
+
+
+class Simulator(ABC):
+    """A model calibrated to one table, ready for any number of runs, each independent of the others."""
+
+    variables: ClassVar[Mapping[str, Variable]] = {}  # what the model records beyond the common variables
+
+    def __init__(self, model: Model, economy: Economy, transit: TransitSource) -> None:
+        self.model, self.economy, self.transit_source = model, economy, transit
+        self.notes: list[str] = []  # what calibration dropped, repaired or assumed
+        self.absent: Mapping[int, str] = {}  # by firm index, why clean-up removed a firm
+
+    @abstractmethod
+    def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
+        """Give the recorder the baseline, and then each of `forcing.days` days."""
+
+    def run(
+        self,
+        shocks: Iterable[Shock] | Shock,
+        days: int,
+        *,
+        threads: int | None = None,
+        output: PathLike | None = None,
+        progress: Callable[[int], None] | None = None,
+    ) -> Result:
+        """As `Model.run`."""
+        shocks = self._checked(shocks)
+        days = _count("days", days, MAX_DAYS)
+        threads = available_cores() if threads is None else _count("threads", threads, 1024)
+        forcing = Forcing(self.economy, shocks, days, self.absent)
+        with replacing(output) if output else nullcontext() as scratch:
+            with closing(Recorder(self.economy, forcing, self.variables, scratch, progress)) as recorder:
+                self.simulate(forcing, recorder, threads)
+            notes = [*self.economy.notes, *self.notes, *forcing.notes]
+            data = recorder.dataset(self._scenario(shocks, days), self.model.name, notes)
+            if scratch:
+                write_dataset(data, scratch)
+        return read_result(output) if output else Result(data)
+
+    def _checked(self, given: Iterable[Shock] | Shock) -> list[Shock]:
+        shocks = [given] if isinstance(given, Shock) else list(given)
+        for number, shock in enumerate(shocks, 1):
+            if not isinstance(shock, Shock):
+                raise InputError(f"shocks[{number}]: expected a Shock, not {shock!r:.60}.")
+            if shock.kind not in self.model._shock_kinds:
+                raise InputError(
+                    f"shocks[{number}]: {self.model.name} cannot honour a shock of kind {shock.kind!r}. "
+                    f"It takes: {', '.join(self.model._shock_kinds)}."
+                )
+        return shocks
+
+    def _scenario(self, shocks: Sequence[Shock], days: int) -> str:
+        """The run as a scenario file, with every default filled in."""
+        scenario: dict[str, Any] = {"table": dict(self.economy.source)}
+        transit = self.transit_source
+        if isinstance(transit, str | os.PathLike):
+            scenario["transit"] = str(Path(transit).resolve())
+        elif isinstance(transit, Mapping):
+            scenario["transit"] = {str(r): {k: float(v) for k, v in at.items()} for r, at in transit.items()}
+        elif isinstance(transit, Integral | float):
+            scenario["transit"] = int(transit)
+        scenario["model"] = {"name": self.model.name, **self.model.model_dump(mode="json", exclude_none=True)}
+        scenario["days"] = days
+        scenario["shocks"] = [shock.model_dump(mode="json", exclude_none=True) for shock in shocks]
+        return yaml.safe_dump(scenario, sort_keys=False, default_flow_style=None, allow_unicode=True)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _count(name: str, value: Any, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most:
+        raise InputError(f"{name}: should be a whole number from 1 to {most:,}, not {value!r}.")
+    return int(value)

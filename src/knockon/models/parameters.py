@@ -1,0 +1,110 @@
+"""Parameters that are one number for all, or differ by region, sector, firm or good."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, GetPydanticSchema, TypeAdapter, ValidationError
+from pydantic_core import core_schema
+
+from knockon.arrays import Bools, Floats
+from knockon.economy.labels import Selector, select
+from knockon.economy.table import Economy
+from knockon.errors import InputError
+from knockon.settings import Settings, SettingsError, explain
+
+
+class Rule(Settings):
+    """A value for the part of the economy that all its selectors match. Later rules override earlier ones."""
+
+    value: float
+    region: Selector | None = None
+    sector: Selector | None = None
+    good: Selector | None = None
+    to_region: Selector | None = None
+    product: Selector | None = None
+
+
+Varying = float | tuple[Rule, ...]
+PER_FIRM = ("region", "sector")
+PER_STORE = ("region", "sector", "good")
+
+
+def varying(selectors: tuple[str, ...], **bounds: Any) -> GetPydanticSchema:
+    """For `Annotated[Varying, ...]`: the selectors that rules may use, and bounds such as `ge=0`."""
+    number: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(allow_inf_nan=False, **bounds)])
+    rules = TypeAdapter(tuple[Rule, ...])
+
+    def validate(given: Any) -> Varying:
+        if isinstance(given, pd.Series):
+            given = _rules_from_series(given, selectors)
+        elif isinstance(given, Mapping):
+            if "value" not in given:
+                raise ValueError(f"should be a number, or rules such as [{{{selectors[-1]}: C, value: 2}}]")
+            given = [given]
+        try:
+            if not isinstance(given, list | tuple):
+                return number.validate_python(given)
+            parsed = rules.validate_python(given)
+            for rule in parsed:
+                number.validate_python(rule.value)
+                if stray := rule.model_fields_set - {"value", *selectors}:
+                    raise ValueError(f"can differ by {', '.join(selectors)}, but not by {min(stray)}")
+            return parsed
+        except ValidationError as error:
+            raise SettingsError(explain(error, {})) from None
+
+    def dump(value: Varying) -> Any:
+        return (
+            [r.model_dump(mode="json", exclude_none=True) for r in value]
+            if isinstance(value, tuple)
+            else value
+        )
+
+    return GetPydanticSchema(
+        lambda *_: core_schema.no_info_plain_validator_function(
+            validate, serialization=core_schema.plain_serializer_function_ser_schema(dump)
+        )
+    )
+
+
+def _rules_from_series(series: pd.Series, selectors: tuple[str, ...]) -> list[dict[str, Any]]:
+    if not set(series.index.names) <= set(selectors):
+        raise ValueError(f"the index of a series must be named after {', '.join(selectors)}")
+    return series.rename("value").reset_index().to_dict("records")
+
+
+def spread(model: Settings, name: str, axes: Mapping[str, tuple[str | None, ...]]) -> Floats:
+    """A parameter as an array over `axes` (selector name to labels).
+
+    What no rule matches keeps the model's default, or NaN if that is None. A label of None, such as the
+    consumer among the sectors, is matched only by rules that leave its selector out.
+    """
+    given = getattr(model, name)
+    rules = given if isinstance(given, tuple) else ()
+    base = type(model).model_fields[name].default if isinstance(given, tuple) else given
+    values = np.full([len(labels) for labels in axes.values()], np.nan if base is None else base, dtype=float)
+    for number, rule in enumerate(rules, 1):
+        try:
+            matched = [_matches(getattr(rule, axis), labels, axis) for axis, labels in axes.items()]
+        except InputError as error:
+            raise InputError(f"model.{name}[{number}]: {error}") from None
+        values[np.ix_(*matched)] = rule.value
+    return values
+
+
+def per_firm(model: Settings, name: str, economy: Economy) -> Floats:
+    """A parameter by region and sector."""
+    return spread(model, name, {"region": economy.regions, "sector": economy.sectors})
+
+
+def per_store(model: Settings, name: str, economy: Economy) -> Floats:
+    """A parameter by region, owner (the sectors, then the consumer) and good."""
+    axes = {"region": economy.regions, "sector": (*economy.sectors, None), "good": economy.sectors}
+    return spread(model, name, axes)
+
+
+def _matches(selector: tuple[str, ...] | None, labels: tuple[str | None, ...], what: str) -> Bools:
+    named = [label for label in labels if label is not None]
+    return np.append(select(selector, named, what), np.full(len(labels) - len(named), selector is None))

@@ -1,0 +1,1 @@
+"""Readers for tables and the files around them: one module per format."""

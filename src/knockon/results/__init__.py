@@ -1,0 +1,1 @@
+"""The result of a run, its loss measures and its file."""

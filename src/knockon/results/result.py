@@ -1,0 +1,86 @@
+"""The result of a run, and its file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+import xarray as xr
+
+from knockon.errors import InputError
+from knockon.files import PathLike, replacing
+from knockon.results.losses import losses_by
+from knockon.results.summary import Summary, summarise
+from knockon.results.variables import FORMAT_VERSION
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What a model gives for a table and some shocks. `data` holds every series."""
+
+    data: xr.Dataset
+
+    def summary(self) -> Summary:
+        """The losses summed over the run, and who bore them."""
+        return summarise(self.data)
+
+    def losses(self, by: str = "region") -> pd.DataFrame:
+        """Production, value added and consumption lost over the run, by `region`, `sector` or `firm`."""
+        return losses_by(self.data, by)
+
+    def plot(self) -> "Figure":
+        """Daily direct and indirect loss, with the days of the shock shaded."""
+        from knockon.results.figure import daily_losses
+
+        return daily_losses(self.data)
+
+    def save(self, path: PathLike) -> None:
+        """Write a NetCDF-4 file, whole or not at all."""
+        with replacing(path) as scratch:
+            write_dataset(self.data, scratch)
+
+    def __repr__(self) -> str:
+        sizes = self.data.sizes
+        return (
+            f"<Result of {self.data.attrs['model']}: {sizes['day']} days, "
+            f"{sizes['region']} regions x {sizes['sector']} sectors>"
+        )
+
+
+def write_dataset(data: xr.Dataset, path: Path) -> None:
+    """Write `data` to `path`, beside any variables that a run has streamed there."""
+    packed = {"zlib": True, "complevel": 1}
+    encoding = {
+        name: packed
+        for name, array in data.data_vars.items()
+        if array.size > 4096 and array.dtype.kind in "fiu"
+    }
+    data.drop_encoding().to_netcdf(
+        path, mode="a" if path.exists() else "w", engine="netcdf4", encoding=encoding
+    )
+
+
+def read_result(path: PathLike) -> Result:
+    """Open a result file. A large one is read from disk as its values are needed."""
+    file = Path(path)
+    if not file.is_file():
+        raise InputError(f"{file}: no such file.")
+    try:
+        data = xr.open_dataset(file, engine="netcdf4", decode_timedelta=False, cache=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file} is not a NetCDF file, or is damaged: {error}") from None
+    kind, version = data.attrs.get("format"), data.attrs.get("format_version", 0)
+    if kind != "knockon-result":
+        data.close()
+        raise InputError(f"{file} is not the result of a Knockon run. Make one with `knockon run`.")
+    if version > FORMAT_VERSION:
+        data.close()
+        raise InputError(
+            f"{file} has result format {version}; this Knockon reads up to {FORMAT_VERSION}. Upgrade Knockon."
+        )
+    if data.nbytes < 256 * 2**20:
+        data.load().close()
+    return Result(data)

@@ -1,0 +1,1 @@
+"""Shocks, and the forcing that they put on a model."""

@@ -1,0 +1,199 @@
+"""The purchasing solver against SLSQP, brute force and the first-order conditions.
+
+`Supplier` states the cost of an order anew, in the plainest form, so that no kernel checks itself.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from helpers import from_python, random_economy
+from scipy.optimize import minimize
+
+import knockon as ko
+from knockon.models.acclimate.allocation import allocate
+from knockon.models.acclimate.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
+from knockon.models.acclimate.market import OFFER
+from knockon.models.acclimate.prices import PriceSimulator
+from knockon.models.acclimate.supply_curve import CURVE, bid_price, draw_curve
+
+EXTENSION, LINEAR = 5.0, 0.05
+
+
+@dataclass
+class Supplier:
+    baseline: float
+    shipped: float
+    normal: float
+    production: float
+    expected: float
+    capacity: float
+    unit_cost: float
+    offer_price: float
+    quadratic: float
+
+    def __post_init__(self):
+        self.trend = self.expected / self.production if self.production else 0.0
+        self.others = self.trend * (self.production - self.shipped)
+        self.limit = max(self.capacity - self.others, 0.0)
+        self.start = min(self.limit, self.trend * self.shipped)
+        self.marginal = self.unit_cost + EXTENSION * max(self.production - self.normal, 0) / self.normal
+        self.base = self.offer_price - self.extension(self.expected)
+
+    def extension(self, output):
+        return (
+            EXTENSION
+            * np.maximum(output - self.normal, 0) ** 2
+            / (2 * self.normal * np.maximum(output, 1e-300))
+        )
+
+    def price(self, order):
+        extended, knee = self.base + self.extension(self.others + order), max(self.normal - self.others, 0)
+        at_knee = self.base + self.extension(self.others + knee)
+        if self.marginal > at_knee or knee == 0:
+            return np.maximum(self.marginal, extended)
+        return np.where(order < knee, self.marginal + (at_knee - self.marginal) * order / knee, extended)
+
+    def cost(self, order):
+        change = order - self.baseline
+        return (
+            self.price(order) * order
+            + LINEAR * abs(change)
+            + self.quadratic / 2 * (change / self.baseline) ** 2
+        )
+
+
+def random_problem(seed, count):
+    rng = np.random.default_rng(seed)
+    suppliers, quadratic = [], rng.choice([0.0, 0.08, 0.08, 8.0])
+    for _ in range(count):
+        baseline = 10 ** rng.uniform(0.5, 6)
+        normal = baseline * 10 ** rng.uniform(0, 3) * rng.choice([1, 1, 1, 0.3])
+        production, expected = normal * rng.choice([1, rng.uniform(0.7, 1.1), rng.uniform(0.98, 1.02)], 2)
+        shipped = min(production, baseline * rng.choice([1, 0, rng.uniform(0, 2)]))
+        unit_cost = rng.choice([0.95, rng.uniform(0.9, 1.1)])
+        price = unit_cost + rng.choice([0.05, rng.uniform(0, 0.2)])
+        suppliers.append(
+            Supplier(
+                baseline, shipped, normal, production, expected, 1.1 * normal, unit_cost, price, quadratic
+            )
+        )
+    wanted = sum(s.baseline for s in suppliers) * rng.choice(
+        [1, rng.uniform(0.99, 1.01), rng.uniform(0.05, 2)]
+    )
+    return suppliers, min(wanted, sum(s.limit for s in suppliers))
+
+
+def solve(suppliers, total):
+    curves, offers = np.zeros(len(suppliers), CURVE), np.zeros(len(suppliers), OFFER).view(np.recarray)
+    for s, curve, offer in zip(suppliers, curves, offers, strict=True):
+        offer.normal_output, offer.inverse_normal, offer.extension_cost = s.normal, 1 / s.normal, EXTENSION
+        offer.marginal_cost, offer.base_price, offer.trend = s.marginal, s.base, s.trend
+        offer.slack, offer.room = s.normal - s.expected, s.capacity - s.expected
+        from_python(draw_curve)(curve, offer, s.baseline, s.shipped, LINEAR, s.quadratic)
+    from_python(allocate)(curves, len(curves), total, np.zeros(SEGMENTS_PER_SUPPLIER * len(curves), SEGMENT))
+    return curves
+
+
+def cost(suppliers, orders):
+    return sum(s.cost(order) for s, order in zip(suppliers, orders, strict=True))
+
+
+def slsqp_cost(suppliers, total):
+    """As the authors' program sets it up, but held to the total."""
+    baseline, limit, start = (
+        np.array([getattr(s, name) for s in suppliers]) for name in ("baseline", "limit", "start")
+    )
+    found = minimize(
+        lambda x: cost(suppliers, x * baseline) / baseline.sum(),
+        start / baseline,
+        method="SLSQP",
+        bounds=list(zip(0 * limit, limit / baseline, strict=True)),
+        constraints={"type": "eq", "fun": lambda x: (x @ baseline - total) / baseline.sum()},
+    )
+    orders = np.clip(found.x * baseline, 0, limit)
+    return cost(suppliers, orders) if orders.sum() == pytest.approx(total, rel=1e-9) else None
+
+
+@pytest.mark.parametrize("count", [2, 3, 5, 12, 60])
+def test_orders_add_up_and_no_small_shift_between_suppliers_is_cheaper(count):
+    for seed in range(3000 // count):
+        suppliers, total = random_problem(seed, count)
+        curves = solve(suppliers, total)
+        orders = curves["order"]
+        assert orders.sum() == pytest.approx(total, rel=1e-11), seed
+        more, less = [np.inf], [-np.inf]
+        for s, curve, order in zip(suppliers, curves, orders, strict=True):
+            assert 0 <= order <= s.limit + 1e-12 * s.normal, seed
+            assert order == 0 or from_python(bid_price)(curve, order) == pytest.approx(
+                s.price(order), rel=1e-9
+            ), seed
+            step = 1e-6 * max(s.baseline, order)
+            if order + step <= s.limit:
+                more.append((s.cost(order + step) - s.cost(order)) / step)
+            if order >= step:
+                less.append((s.cost(order) - s.cost(order - step)) / step)
+        assert max(less) <= min(more) + 1e-5 * max(1, abs(min(more))), seed
+
+
+@pytest.mark.parametrize(("count", "points"), [(2, 20001), (3, 401)])
+def test_against_brute_force(count, points):
+    """Convex problems reach the global optimum. The others may miss it, by no more than the drops allow."""
+    missed = 0
+    for seed in range(200):
+        suppliers, total = random_problem(seed, count)
+        suppliers.sort(key=lambda s: min(s.limit, total))
+        grids = [
+            np.append(np.linspace(0, min(s.limit, total), points), min(s.baseline, s.limit))
+            for s in suppliers[:-1]
+        ]
+        orders = np.meshgrid(*grids, sparse=True)
+        last = total - sum(orders)
+        feasible = (last >= 0) & (last <= suppliers[-1].limit * (1 + 1e-12))
+        best = np.where(feasible, cost(suppliers, [*orders, np.maximum(last, 0)]), np.inf).min()
+        curves = solve(suppliers, total)
+        excess = cost(suppliers, curves["order"]) - best
+        assert excess <= (1e-9 + curves["drop"].max()) * total, seed
+        missed += excess > 1e-6 * total
+    assert missed <= 20
+
+
+class Watched(PriceSimulator):
+    """Keeps each day's purchasing problems, with the orders that were sent."""
+
+    def baseline_market(self, core):
+        self.market, self.problems = super().baseline_market(core), []
+        return self.market
+
+    def start(self, core, workers):
+        decisions, market, network, firms = (
+            super().start(core, workers),
+            self.market,
+            core.network,
+            core.firms,
+        )
+
+        def supplier(link):
+            f = network.seller[link]
+            state = firms.production[f], market.expected_production[f], firms.capacity[f], market.unit_cost[f]
+            normal = firms.remaining[f] * network.output[f]
+            return Supplier(
+                network.flow[link], market.shipment[link], normal, *state, market.offer_price[f], 80.0
+            )
+
+        def step(today):
+            decisions.step(today)
+            for links in np.split(np.arange(len(network.flow)), network.first_link[1:-1]):
+                if len(links) > 1 and market.order[links].any():
+                    self.problems.append(([supplier(link) for link in links], market.order[links]))
+
+        return decisions._replace(step=step)
+
+
+def test_over_a_run_the_orders_are_no_dearer_than_slsqp_from_the_same_start():
+    run = Watched(ko.Acclimate(), random_economy(1, regions=4, sectors=2), 3)
+    run.run(ko.Shock(region="R0", sector="S0", loss=0.9, days=10), 25)
+    pairs = [(cost(s, orders), slsqp_cost(s, orders.sum())) for s, orders in run.problems]
+    ours, theirs = np.array([pair for pair in pairs if pair[1] is not None]).T
+    assert len(ours) > 250
+    assert ours.sum() <= theirs.sum()

@@ -1,0 +1,36 @@
+"""The package's layers and its public surface."""
+
+import ast
+
+from helpers import ROOT
+
+import knockon as ko
+
+PACKAGE = ROOT / "src/knockon"
+LAYERS = ["economy", "shocks", "results", "readers", "models", "scenario", "studies", "report", "cli"]
+
+
+def imports():
+    for file in PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("knockon."):
+                yield file.relative_to(PACKAGE).with_suffix("").parts, node.module.split(".")[1:]
+
+
+def test_imports_point_up_the_layers():
+    def rank(parts):
+        return LAYERS.index(parts[0]) if parts[0] in LAYERS else -1
+
+    for importer, imported in imports():
+        assert importer[0].startswith("__") or rank(imported) <= rank(importer), (importer, imported)
+
+
+def test_no_model_family_imports_another():
+    families = {path.parent.name for path in PACKAGE.glob("models/*/__init__.py")}
+    for importer, imported in imports():
+        if importer[0] == imported[0] == "models" and importer[1] in families and imported[1] in families:
+            assert importer[1] == imported[1]
+
+
+def test_every_public_name_exists_and_is_documented():
+    assert all(getattr(ko, name).__doc__ for name in ko.__all__)
