@@ -37,14 +37,23 @@ _HOMES = {
     "economy.table": ["Economy"],
     "errors": ["InputError", "KnockonError"],
     "models.acclimate.variants": ["Acclimate", "AcclimateBasic", "AcclimateDemand"],
+    "models.ces.model": ["Ces"],
+    "models.mria.model": ["Mria"],
+    "readers.events": ["read_shocks"],
+    "shocks.preview": ["forcing"],
+    "studies": ["Study", "compare", "criticality", "read_study", "risk", "sweep"],
+    "report": ["export", "write_report"],
     "readers.table": ["read_table"],
     "results.result": ["Result", "read_result"],
     "scenario": ["Scenario", "read_scenario"],
     "shocks.shock": ["Shock"],
 }
+_MODULES = {"cascades": "models.acclimate.cascades", "plots": "report.plots"}
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"knockon.{_MODULES[name]}")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"knockon.{module}"), name)

@@ -5,18 +5,22 @@ Commands import what they need when they run, so that `--help` is quick.
 
 import logging
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from knockon.cli import demo, init, inspect, run
 from knockon.cli.printing import NoticeHandler, complain
 from knockon.errors import InputError, KnockonError
 from knockon.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo.demo, init.init, inspect.inspect, run.run):
-    app.command()(command)
+for (
+    name
+) in "demo init inspect convert run forcing trace report export sweep criticality compare risk".split():  # noqa: SIM905
+    if find_spec(f"knockon.cli.{name}"):
+        app.command()(getattr(import_module(f"knockon.cli.{name}"), name))
 
 
 def _show_version(asked: bool) -> None:

@@ -9,7 +9,7 @@ from knockon.economy.table import Economy
 from knockon.economy.transit import capitals
 from knockon.economy.units import Unit
 from knockon.errors import InputError, suggest
-from knockon.readers.flows import read_flows
+from knockon.readers.formats import read_file
 
 DATA = Path(__file__).parent / "data"
 
@@ -23,7 +23,7 @@ def read_builtin(name: str) -> Economy:
     if name not in builtin_names():
         raise InputError(f"No built-in table is called {name!r}. {suggest(name, builtin_names())}")
     about = yaml.load((DATA / name / "about.yaml").read_text("utf-8"), yaml.BaseLoader)
-    economy = read_flows(DATA / name / about["file"], Unit.parse(about["unit"]), about["period"])
+    economy = read_file(DATA / name / about["file"], Unit.parse(about["unit"]), about["period"])
     countries = {code: capitals()[code].country for code in economy.regions if code in capitals()}
     return replace(
         economy,

@@ -9,7 +9,7 @@ from knockon.economy.units import DAYS_PER_PERIOD, Unit
 from knockon.errors import InputError, suggest
 from knockon.files import PathLike
 from knockon.readers.builtin import builtin_names, read_builtin
-from knockon.readers.flows import read_flows
+from knockon.readers.formats import read_file
 
 ASSUMED_UNIT = "No unit was given, so the values are taken as millions. Set `unit` if they are not."
 
@@ -35,7 +35,7 @@ def read_table(
     period = period or "year"
     if period not in DAYS_PER_PERIOD:
         raise InputError(f"Unknown period {period!r}. {suggest(period, DAYS_PER_PERIOD)}")
-    economy = read_flows(file, Unit.parse(unit or "million"), period)
+    economy = read_file(file, Unit.parse(unit or "million"), period)
     if unit is None:
         logging.getLogger("knockon").warning("%s: %s", file, ASSUMED_UNIT)
     return replace(
