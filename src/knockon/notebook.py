@@ -1,0 +1,36 @@
+"""The pieces of the views that Jupyter shows. Every text is escaped, and kept from MathJax."""
+
+from collections.abc import Iterable, Mapping
+from html import escape
+
+import pandas as pd
+
+_LEFT = 'style="text-align:left"'
+
+
+def view(title: str, *parts: str) -> str:
+    """A heading above some of the pieces below."""
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(title)}</b></p>{"".join(parts)}</div>'
+
+
+def facts_html(facts: Mapping[str, str]) -> str:
+    rows = (
+        f"<tr><th {_LEFT}>{escape(name)}</th><td {_LEFT}>{escape(value)}</td></tr>"
+        for name, value in facts.items()
+    )
+    return f"<table>{''.join(rows)}</table>"
+
+
+def frame_html(frame: pd.DataFrame, title: str, folded: bool = False) -> str:
+    """A table under a title that folds it away. Of a long one, the first and last rows."""
+    table = frame.to_html(border=0, max_rows=60, na_rep="", index_names=False)
+    return _fold(title, table, folded) if len(frame) else ""
+
+
+def notes_html(notes: Iterable[str], title: str = "Notes") -> str:
+    items = "".join(f"<li>{escape(note)}</li>" for note in notes if note)
+    return _fold(title, f"<ul>{items}</ul>", folded=False) if items else ""
+
+
+def _fold(title: str, body: str, folded: bool) -> str:
+    return f"<details{'' if folded else ' open'}><summary>{escape(title)}</summary>{body}</details>"
