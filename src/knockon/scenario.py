@@ -2,21 +2,27 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import pandas as pd
-from pydantic import BeforeValidator, Field, PlainValidator, PrivateAttr
+from pydantic import BeforeValidator, Field, PlainValidator, PrivateAttr, model_validator
 
 from knockon.errors import InputError
 from knockon.files import PathLike
 from knockon.models.base import MAX_DAYS, Model
 from knockon.models.registry import model_class
+from knockon.readers.events import shocks_from_keys
 from knockon.readers.scenario_file import beside, locate_table, read_scenario_keys
 from knockon.readers.table_settings import TableSettings
 from knockon.readers.yaml_file import parse_yaml
 from knockon.results.result import Result, read_result
 from knockon.settings import Settings, SettingsError
+from knockon.shocks.dates import Date
+from knockon.shocks.schedule import numbered
 from knockon.shocks.shock import Shock
+
+_STUDIES = ("sweep", "compare", "criticality", "risk")
+_STUDY_KEYS = (*_STUDIES, "members", "seed", "ranges", "perturbation")
 
 
 def _model(given: Any) -> Model:
@@ -48,11 +54,20 @@ class Scenario(Settings):
     """The model's `name` and its parameters."""
     days: int = Field(100, ge=1, le=MAX_DAYS)
     """The length of the run: days 0 to `days` - 1."""
-    shocks: tuple[Shock, ...] = ()
-    """What happens."""
+    start_date: Date | None = None
+    """The date of day 0. Left out: that of the first shock, if all shocks start on dates."""
+    shocks: Annotated[tuple[Shock, ...], BeforeValidator(shocks_from_keys)] = ()
+    """What happens: shocks, and `file:` entries for CSV files of events and NetCDF arrays."""
 
     _file: Path | None = PrivateAttr(None)
     _checksum: str | None = PrivateAttr(None)  # of the table, when the scenario comes from a result
+
+    @model_validator(mode="after")
+    def _number_the_days(self) -> Self:
+        shocks, start_date = numbered(self.shocks, self.start_date)
+        self.__dict__.update(shocks=tuple(shocks), start_date=start_date)
+        self.model_fields_set.update(["start_date"] if start_date else [])
+        return self
 
     def run(
         self,
@@ -71,6 +86,7 @@ class Scenario(Settings):
                 self.shocks,
                 self.days,
                 transit=self.transit,
+                start_date=self.start_date,
                 threads=threads,
                 output=output,
                 progress=progress,
@@ -90,16 +106,35 @@ def read_scenario(path: PathLike) -> Scenario:
 def scenario_from_keys(keys: dict[str, Any], file: Path) -> Scenario:
     """The scenario that `file` describes. Its paths are relative to that file."""
     keys = dict(keys)
+    if study := next((key for key in keys if key in _STUDY_KEYS), None):
+        command = study if study in _STUDIES else "run"
+        function = study if study in _STUDIES else "sweep"
+        raise InputError(
+            f"{file}: `{study}` describes many runs. Use `knockon {command}` (`ko.{function}(path)` in Python), "
+            "or remove the key."
+        )
     if "table" in keys:
         keys["table"] = locate_table(keys["table"], file)
     if isinstance(transit := _transit(keys.get("transit")), Path):
         keys["transit"] = beside(file, transit)
+    if "shocks" in keys:
+        keys["shocks"] = _locate_shocks(keys["shocks"], file)
     try:
         scenario = Scenario(**keys)
     except SettingsError as error:
         raise InputError("\n".join(f"{file}: {line}" for line in str(error).splitlines())) from None
     scenario._file = file
     return scenario
+
+
+def _locate_shocks(shocks: Any, file: Path) -> Any:
+    if isinstance(shocks, list):
+        return [_locate_shocks(entry, file) for entry in shocks]
+    if isinstance(shocks, str) and shocks:
+        return beside(file, shocks)
+    if isinstance(shocks, dict) and isinstance(shocks.get("file"), str):
+        return shocks | {"file": beside(file, shocks["file"])}
+    return shocks
 
 
 def _from_result(file: Path) -> Scenario:
@@ -111,6 +146,9 @@ def _from_result(file: Path) -> Scenario:
         )
     if "transit_days" in data:
         keys["transit"] = pd.DataFrame(data["transit_days"].to_series().rename("days")).reset_index()
+    for shock in keys["shocks"]:
+        if "variable" in shock:
+            shock["array"] = data[shock.pop("variable")]
     scenario = scenario_from_keys(keys, file)
     scenario._checksum = data.attrs["table_checksum"]
     return scenario

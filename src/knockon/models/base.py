@@ -2,8 +2,9 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, nullcontext
+from datetime import date
 from numbers import Integral
 from pathlib import Path
 from typing import Any, ClassVar
@@ -18,10 +19,13 @@ from knockon.results.recorder import Recorder
 from knockon.results.result import Result, read_result, write_dataset
 from knockon.results.variables import Variable
 from knockon.settings import Settings
+from knockon.shocks.dates import date_coordinate
 from knockon.shocks.forcing import Forcing
+from knockon.shocks.schedule import Shocks, listed
 from knockon.shocks.shock import Shock
 
 MAX_DAYS = 36_500
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 class Model(Settings):
@@ -33,17 +37,20 @@ class Model(Settings):
     def run(
         self,
         economy: Economy,
-        shocks: Iterable[Shock] | Shock = (),
+        shocks: Shocks = (),
         days: int = 100,
         *,
         transit: TransitSource = None,
+        start_date: date | str | None = None,
         threads: int | None = None,
         output: PathLike | None = None,
         progress: Callable[[int], None] | None = None,
     ) -> Result:
         """Simulate days 0 to `days` - 1.
 
+        shocks: one shock or many; a bare (day, region, sector) array holds shares of capacity lost.
         transit: a number of days, a file, a frame or coordinates; left out, from the countries' capitals.
+        start_date: the date of day 0; left out, that of the first shock if all start on dates.
         threads: left out, all cores. The result does not depend on it.
         output: a file to write the result to as it grows, for runs too long to hold in memory.
         progress: called with the number of days done.
@@ -51,7 +58,7 @@ class Model(Settings):
         if not isinstance(economy, Economy):
             raise InputError(f"Expected a table from `read_table`, not {type(economy).__name__}.")
         return self._prepare(economy, transit).run(
-            shocks, days, threads=threads, output=output, progress=progress
+            shocks, days, start_date=start_date, threads=threads, output=output, progress=progress
         )
 
     @abstractmethod
@@ -75,40 +82,48 @@ class Simulator(ABC):
 
     def run(
         self,
-        shocks: Iterable[Shock] | Shock,
+        shocks: Shocks,
         days: int,
         *,
+        start_date: date | str | None = None,
         threads: int | None = None,
         output: PathLike | None = None,
         progress: Callable[[int], None] | None = None,
     ) -> Result:
         """As `Model.run`."""
-        shocks = self._checked(shocks)
-        days = _count("days", days, MAX_DAYS)
+        forcing = self.forcing(shocks, days, start_date)
         threads = available_cores() if threads is None else _count("threads", threads, 1024)
-        forcing = Forcing(self.economy, shocks, days, self.absent)
         with replacing(output) if output else nullcontext() as scratch:
             with closing(Recorder(self.economy, forcing, self.variables, scratch, progress)) as recorder:
                 self.simulate(forcing, recorder, threads)
             notes = [*self.economy.notes, *self.notes, *forcing.notes]
-            data = recorder.dataset(self._scenario(shocks, days), self.model.name, notes)
+            data = recorder.dataset(
+                self._scenario(forcing.shocks, forcing.days, forcing.start_date), self.model.name, notes
+            )
+            data = data.assign_coords(date_coordinate(forcing.start_date, forcing.days))
+            for number, shock in enumerate(forcing.shocks, 1):
+                if shock.array:
+                    data[_array_name(number)] = shock.array.stored(_array_name(number))
             if scratch:
                 write_dataset(data, scratch)
         return read_result(output) if output else Result(data)
 
-    def _checked(self, given: Iterable[Shock] | Shock) -> list[Shock]:
-        shocks = [given] if isinstance(given, Shock) else list(given)
+    def forcing(self, shocks: Shocks, days: int, start_date: date | str | None = None) -> Forcing:
+        """The shocks, checked against the model and resolved against its network."""
+        days = _count("days", days, MAX_DAYS)
+        return Forcing(self.economy, self._checked(shocks), days, self.absent, start_date)
+
+    def _checked(self, given: Shocks) -> list[Shock]:
+        shocks = listed(given)
         for number, shock in enumerate(shocks, 1):
-            if not isinstance(shock, Shock):
-                raise InputError(f"shocks[{number}]: expected a Shock, not {shock!r:.60}.")
             if shock.kind not in self.model._shock_kinds:
                 raise InputError(
-                    f"shocks[{number}]: {self.model.name} cannot honour a shock of kind {shock.kind!r}. "
+                    f"{shock._place(number)}: {self.model.name} cannot honour a shock of kind {shock.kind!r}. "
                     f"It takes: {', '.join(self.model._shock_kinds)}."
                 )
         return shocks
 
-    def _scenario(self, shocks: Sequence[Shock], days: int) -> str:
+    def _scenario(self, shocks: Sequence[Shock], days: int, start_date: date | None = None) -> str:
         """The run as a scenario file, with every default filled in."""
         scenario: dict[str, Any] = {"table": dict(self.economy.source)}
         transit = self.transit_source
@@ -120,8 +135,21 @@ class Simulator(ABC):
             scenario["transit"] = int(transit)
         scenario["model"] = {"name": self.model.name, **self.model.model_dump(mode="json", exclude_none=True)}
         scenario["days"] = days
-        scenario["shocks"] = [shock.model_dump(mode="json", exclude_none=True) for shock in shocks]
-        return yaml.safe_dump(scenario, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        if start_date:
+            scenario["start_date"] = start_date.isoformat()
+        scenario["shocks"] = [
+            shock.model_dump(mode="json", exclude_none=True, exclude={"array"})
+            | ({"variable": _array_name(number)} if shock.array else {})
+            for number, shock in enumerate(shocks, 1)
+        ]
+        return yaml.dump(
+            scenario, Dumper=_DUMPER, sort_keys=False, default_flow_style=None, allow_unicode=True
+        )
+
+
+def _array_name(number: int) -> str:
+    """The variable of a result that keeps the array of a shock."""
+    return f"shock_array_{number}"
 
 
 def available_cores() -> int:

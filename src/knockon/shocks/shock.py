@@ -1,13 +1,27 @@
 """A shock as the user states it."""
 
-from typing import Literal, Self
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import Field, PlainSerializer, PlainValidator, PrivateAttr, model_validator
 
 from knockon.economy.labels import Selector
 from knockon.settings import Settings
+from knockon.shocks.array import LossArray, to_loss_array
+from knockon.shocks.dates import Moment
+from knockon.shocks.recovery import Recovery
 
 Kind = Literal["capacity", "storage", "consumption", "transport", "labour", "capital", "demand"]
+Array = Annotated[LossArray, PlainValidator(to_loss_array), PlainSerializer(repr, when_used="json")]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file and line that a shock was read from. Shocks that differ only in this are equal."""
+
+    place: str = field(default="", compare=False)
 
 
 class Shock(Settings):
@@ -19,22 +33,98 @@ class Shock(Settings):
     """The sectors hit; for `consumption`, `demand` and `transport`, the goods. Left out: all."""
     kind: Kind = "capacity"
     """What is lost."""
-    loss: float = Field(le=1)
-    """The share lost. Only `demand` and `consumption` take a negative one, which is a rise."""
-    start: int = Field(0, ge=0)
-    """The first day of the shock."""
+    loss: float | None = Field(None, le=1)
+    """The share that each one hit loses. Only `demand` and `consumption` take a negative one, which is a rise."""
+    damage: float | None = Field(None, ge=0)
+    """Instead of `loss`: capital destroyed, in the table's unit, shared over the firms hit by their capital."""
+    capital_stock: float | None = Field(None, gt=0)
+    """For `damage`: the capital of all the firms hit together, in the table's unit."""
+    capital_ratio: float | None = Field(None, gt=0)
+    """For `damage`, instead of `capital_stock`: a firm's capital over its value added in a year."""
+    array: Array | None = None
+    """Instead of `loss`: the shares lost by (day, region, sector). Its day 0 falls on `start`."""
+    start: Moment = 0
+    """The first day of the shock: a day number or a date."""
     days: int | None = Field(None, ge=1)
-    """How many days it lasts. Left out: to the end of the run."""
+    """How many days the full loss lasts. Left out: to the end of the run, or 0 with a `recovery`."""
+    end: Moment | None = None
+    """Instead of `days`: the last day of the full loss, as a day number or a date."""
+    recovery: Recovery | None = None
+    """What follows: `at once`, `linear`, `exponential`, or the share of the loss left each day (list or function)."""
+    recovery_days: float | None = Field(None, gt=0)
+    """The days that a `linear` recovery takes, or in which an `exponential` one cuts the loss to 1/e."""
     to_region: Selector | None = None
     """For `transport`: where the goods go. Left out: all other regions."""
     good: Selector | None = None
     """For `storage`: the goods whose stores are hit. Left out: all."""
+    name: str | None = None
+    """What to call the shock in previews and traces."""
+
+    _origin: Origin = PrivateAttr(Origin())
+
+    def _place(self, number: int) -> str:
+        """Where to find the shock, for messages."""
+        return self._origin.place or f"shocks[{number}]"
+
+    def _given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def _with(self, **changes: Any) -> Self:
+        """A copy with values that need no checking."""
+        return self.model_copy(update=changes)
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        sizes, stocks = self._given("loss", "damage", "array"), self._given("capital_stock", "capital_ratio")
+        if not sizes:
+            raise ValueError("give its size: loss (a share from 0 to 1) or damage (money)")
+        if len(sizes) > 1:
+            raise ValueError(f"give {' or '.join(sizes)}, not both")
+        if self.damage is None and stocks:
+            raise ValueError(f"{stocks[0]} goes with damage (money), not with {sizes[0]} (a share)")
+        if self.damage is not None and self.kind not in ("capacity", "capital"):
+            raise ValueError(f"damage destroys capacity or capital. Give a {self.kind} shock a loss")
+        if self.damage is not None and len(stocks) != 1:
+            raise ValueError(
+                "damage needs one of capital_stock (of all the firms hit, in the table's unit) and "
+                "capital_ratio (capital over a year's value added)"
+            )
+        if self.damage and self.capital_stock and self.damage > self.capital_stock:
+            raise ValueError(
+                f"the damage, {self.damage:,.10g}, is above the capital stock, {self.capital_stock:,.10g}. "
+                "Both are in the table's unit"
+            )
+        return self
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        if self.loss < 0 and self.kind not in ("demand", "consumption"):
-            raise ValueError(f"the loss of a {self.kind} shock is a share from 0 to 1, not {self.loss}")
+        shares = np.array(self.loss or 0.0) if self.array is None else self.array.values
+        may_rise = self.kind in ("demand", "consumption")
+        for extreme in (shares.min(), shares.max()):
+            if not np.isfinite(extreme) or extreme > 1 or (extreme < 0 and not may_rise):
+                raise ValueError(f"the loss of a {self.kind} shock is a share from 0 to 1, not {extreme}")
         for key, kind in (("to_region", "transport"), ("good", "storage")):
             if getattr(self, key) is not None and self.kind != kind:
                 raise ValueError(f"{key} belongs to shocks of kind {kind}, not {self.kind}")
+        if self.array is not None and self.kind in ("storage", "transport"):
+            raise ValueError(f"an array has no axis for the goods or routes of a {self.kind} shock")
+        return self
+
+    @model_validator(mode="after")
+    def _has_one_course(self) -> Self:
+        if self.array is not None and (timing := self._given("days", "end", "recovery")):
+            raise ValueError(f"an array gives every day's loss itself. Remove {timing[0]}")
+        if self.array is not None and self.array.first_date and self.start != 0:
+            raise ValueError("the array has dates of its own. Remove start")
+        if self.days is not None and self.end is not None:
+            raise ValueError("give days or end, not both")
+        start, end = (at.toordinal() if isinstance(at, date) else at for at in (self.start, self.end))
+        if type(self.start) is type(self.end) and (end or 0) < (start or 0):
+            raise ValueError(f"it ends ({self.end}) before it starts ({self.start})")
+        if isinstance(self.recovery, str) and self.recovery_days is None:
+            raise ValueError(
+                f"{self.recovery} recovery needs recovery_days. (days is how long the full loss lasts before it)"
+            )
+        if self.recovery_days is not None and not isinstance(self.recovery, str):
+            raise ValueError("recovery_days goes with recovery: linear or exponential")
         return self

@@ -1,0 +1,188 @@
+"""Shocks from files: a table of events with a shock a row, or a NetCDF array."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from knockon.errors import InputError, some, suggest
+from knockon.files import PathLike
+from knockon.readers.text import numbers, read_cells
+from knockon.settings import SettingsError
+from knockon.shocks.dates import day_comes_first, to_moment
+from knockon.shocks.shock import Origin, Shock
+
+_COLUMNS = [key for key in Shock.model_fields if key != "array"]
+_SYNONYMS = {"date": "start", "start_date": "start", "end_date": "end", "duration": "days", "event": "name"}
+_SELECTORS = ("region", "sector", "to_region", "good")
+_NUMBERS = ("loss", "damage", "capital_stock", "capital_ratio", "days", "recovery_days")
+_MOST_PROBLEMS = 10
+
+
+def read_shocks(
+    source: PathLike | pd.DataFrame, *, variable: str | None = None, **defaults: Any
+) -> list[Shock]:
+    """Read a CSV file or frame of events, or a NetCDF array of losses by (day, region, sector).
+
+    The columns of events are the fields of `Shock`; an empty cell leaves one out, and `|` separates the items
+    of a list. `defaults` fill what is left out, such as `capital_ratio=3`.
+    variable: the NetCDF file's variable, if it has several.
+    """
+    if unknown := [key for key in defaults if key not in _COLUMNS]:
+        raise InputError(f"{unknown[0]}: unknown key. {suggest(unknown[0], [*_COLUMNS, 'variable'])}")
+    if isinstance(source, pd.DataFrame):
+        return _events(_frame_cells(source), "the events", defaults)
+    path = Path(source)
+    if path.suffix.lower() in (".nc", ".nc4", ".netcdf"):
+        return [_shock({**defaults, "array": _read_array(path, variable)}, str(path))]
+    if variable is not None:
+        raise InputError(f"{path}: `variable` is for NetCDF files, whose names end in .nc.")
+    return _events(read_cells(path), path, defaults)
+
+
+def shocks_from_keys(given: Any) -> list[Any]:
+    """A scenario's `shocks`, with each file replaced by the shocks in it."""
+    entries = given if isinstance(given, list | tuple) else [given] if _is_given(given) else []
+    shocks: list[Any] = []
+    problems = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            found = _expand(entry)
+        except SettingsError as error:
+            problems += [(f"[{number}].{place}".rstrip("."), text) for place, text in error.problems]
+        except InputError as error:
+            problems += [(f"[{number}]", line) for line in str(error).splitlines()]
+        else:
+            if len(shocks) + 1 != number and not found[0]._origin.place:
+                found = [found[0]._with()]
+                found[0]._origin = Origin(f"shocks[{number}]")
+            shocks += found
+    if problems:
+        raise SettingsError(problems)
+    return shocks
+
+
+def _is_given(value: Any) -> bool:
+    return value is not None and not (isinstance(value, str) and not value)
+
+
+def _expand(entry: Any) -> list[Shock]:
+    if isinstance(entry, Shock):
+        return [entry]
+    if isinstance(entry, str | os.PathLike | pd.DataFrame):
+        return read_shocks(entry)
+    if isinstance(entry, np.ndarray | xr.DataArray):
+        return [Shock(array=entry)]
+    if not isinstance(entry, Mapping):
+        raise InputError(f"should be a group of `key: value` lines or a file, not {entry!r:.60}")
+    if "file" not in entry:
+        return [Shock(**entry)]
+    if not isinstance(entry["file"], str | os.PathLike):
+        raise InputError(f"file should be the name of one file, not {entry['file']!r:.60}")
+    return read_shocks(entry["file"], **{key: value for key, value in entry.items() if key != "file"})
+
+
+def _frame_cells(frame: pd.DataFrame) -> pd.DataFrame:
+    """A frame as a file would give it, with its rows counted from 1."""
+
+    def text(cell: Any) -> str:
+        if isinstance(cell, list | tuple | np.ndarray):
+            return "|".join(map(str, cell))
+        return "" if pd.isna(cell) else str(cell).strip()
+
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    return frame.astype(object).map(text).rename(columns=str).set_axis(range(1, len(frame) + 1))
+
+
+def _events(cells: pd.DataFrame, where: object, defaults: Mapping[str, Any]) -> list[Shock]:
+    cells = _with_known_columns(cells, where)
+    if cells.empty:
+        raise InputError(f"{where}: there are no events below the header.")
+    rows: dict[Any, dict[str, Any]] = {line: {} for line in cells.index}
+    for key in cells:
+        filled = cells[key][cells[key].notna() & (cells[key] != "")]
+        values = numbers(filled, where).tolist() if key in _NUMBERS and len(filled) else filled
+        for line, value in zip(filled.index, values, strict=True):
+            is_list = key in _SELECTORS or (key == "recovery" and not value[0].isalpha())
+            rows[line][key] = value.split("|") if is_list else value
+    try:
+        day_first = day_comes_first(
+            row[key] for row in rows.values() for key in ("start", "end") if key in row
+        )
+    except ValueError as error:
+        raise InputError(f"{where}: {error}.") from None
+
+    shocks, problems = [], []
+    for line, row in rows.items():
+        try:
+            shocks.append(_shock(_fitting(defaults, row) | row, f"{where}, line {line}", day_first))
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        more = len(problems) - _MOST_PROBLEMS
+        raise InputError(
+            "\n".join(problems[:_MOST_PROBLEMS] + [f"... and {more:,} more lines."] * (more > 0))
+        )
+    return shocks
+
+
+def _with_known_columns(cells: pd.DataFrame, where: object) -> pd.DataFrame:
+    names = [re.sub(r"[\s-]+", "_", str(name).strip().lower()) for name in cells.columns]
+    cells = cells.set_axis([_SYNONYMS.get(name, name) for name in names], axis=1)
+    if cells.columns.has_duplicates:
+        twice = cells.columns[cells.columns.duplicated()][0]
+        raise InputError(f"{where}: two columns give {twice}. Remove one.")
+    unknown = [name for name in cells if name not in _COLUMNS]
+    for name in unknown:
+        if (cells[name] != "").any():
+            raise InputError(
+                f"{where}: unknown column {name!r}. Rename or remove it. {suggest(name, _COLUMNS)}"
+            )
+    return cells.drop(columns=unknown)
+
+
+def _fitting(defaults: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults, less those that the row's own cells replace or have no use for."""
+    unused: set[str] = set()
+    for rivals in ({"loss", "damage"}, {"capital_stock", "capital_ratio"}, {"days", "end"}):
+        if rivals & row.keys():
+            unused |= rivals
+    if "loss" in row:
+        unused |= {"capital_stock", "capital_ratio"}
+    if "recovery" in row and str(row["recovery"]).lower() not in ("linear", "exponential"):
+        unused.add("recovery_days")
+    return {key: value for key, value in defaults.items() if key not in unused}
+
+
+def _shock(keys: dict[str, Any], place: str, day_first: bool | None = None) -> Shock:
+    try:
+        if day_first is not None:
+            keys |= {key: to_moment(keys[key], day_first) for key in ("start", "end") if key in keys}
+        shock = Shock(**keys)
+    except ValueError as error:
+        raise InputError("\n".join(f"{place}: {line}" for line in str(error).splitlines())) from None
+    shock._origin = Origin(place)
+    return shock
+
+
+def _read_array(path: Path, variable: str | None) -> xr.DataArray:
+    if not path.is_file():
+        raise InputError(f"{path}: no such file.")
+    try:
+        with xr.open_dataset(path, engine="netcdf4", decode_timedelta=False) as data:
+            names = [str(name) for name, array in data.data_vars.items() if array.ndim]
+            chosen = variable or (names[0] if len(names) == 1 else None)
+            if chosen in names:
+                return data[chosen].load()
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} is not a NetCDF file, or is damaged: {error}") from None
+    if variable:
+        raise InputError(f"{path} has no variable {variable!r}. {suggest(variable, names)}")
+    raise InputError(
+        f"{path}: name the `variable` that holds the losses. The file has: {some(names) or 'none'}."
+    )

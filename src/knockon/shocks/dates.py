@@ -1,0 +1,91 @@
+"""Calendar dates: their spellings, and their place among the days of a run."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime
+from numbers import Real
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import PlainSerializer, PlainValidator
+
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_TIME = re.compile(r"[T ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
+_YEAR_LAST = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4})", re.ASCII)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})|(\d{4})(\d\d)(\d\d)", re.ASCII)
+_DAY_NUMBER = re.compile(r"[+-]?\d{1,7}(\.0*)?", re.ASCII)
+
+
+def to_date(given: Any, day_first: bool | None = None) -> date:
+    """A date from any spelling with one meaning. `day_first` settles those such as 03/04/2011."""
+    if isinstance(given, np.datetime64):
+        given = given.astype("datetime64[D]").item()
+    if isinstance(given, date) and given == given:  # pandas' missing date differs from itself
+        return given.date() if isinstance(given, datetime) else given
+    text = _TIME.sub("", str(given).strip())
+    if found := _YEAR_FIRST.fullmatch(text):
+        year, month, day = (int(part) for part in found.groups() if part)
+    elif found := _YEAR_LAST.fullmatch(text):
+        day, month, year = map(int, found.groups())
+        if day_first is None and day != month and 0 < min(day, month) <= max(day, month) <= 12:
+            raise ValueError(
+                f"{text!r} can be {day} {_MONTHS[month - 1].title()} or {month} {_MONTHS[day - 1].title()}. "
+                f"Write {year}-{month:02}-{day:02} or {year}-{day:02}-{month:02}"
+            )
+        if month > 12 or day_first is False:
+            day, month = month, day
+    else:
+        year, month, day = _with_month_name(text)
+    try:
+        return date(year, month, day)
+    except ValueError:
+        raise ValueError(f"{text!r} is not a day of the calendar") from None
+
+
+def _with_month_name(text: str) -> tuple[int, int, int]:
+    parts = re.findall(r"[0-9]+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text.lower()))
+    months = [n for n, name in enumerate(_MONTHS, 1) for p in parts if len(p) > 2 and name.startswith(p)]
+    digits = sorted((part for part in parts if part.isdecimal()), key=len)
+    if len(parts) == 3 and len(months) == 1 and len(digits) == 2 and len(digits[0]) < 3 < len(digits[1]) < 5:
+        return int(digits[1]), months[0], int(digits[0])
+    raise ValueError(f"cannot read {text!r:.60} as a date. Write it as year-month-day, such as 2011-03-11")
+
+
+def day_comes_first(texts: Iterable[str]) -> bool | None:
+    """The order that dates such as 25/03/2011 show for their whole file; None if none shows it."""
+    shown = {}
+    for text in texts:
+        if found := _YEAR_LAST.fullmatch(_TIME.sub("", text)):
+            first, second = int(found[1]), int(found[2])
+            if max(first, second) > 12 >= min(first, second):
+                shown[first > 12] = text
+    if len(shown) > 1:
+        raise ValueError(
+            f"{shown[True]!r} has the day first and {shown[False]!r} the month. Write dates as year-month-day"
+        )
+    return next(iter(shown), None)
+
+
+def to_moment(given: Any, day_first: bool | None = None) -> int | date:
+    """A day number or a date."""
+    if not isinstance(given, Real) and not _DAY_NUMBER.fullmatch(str(given).strip()):
+        if not re.fullmatch(r"[+-]?\d*\.\d+", str(given).strip()):
+            return to_date(given, day_first)
+    elif float(given) >= 1e7:
+        return to_date(given)
+    if isinstance(given, bool) or float(given) < 0 or not float(given).is_integer():
+        raise ValueError(f"should be a whole day number from 0, or a date, not {given!r}")
+    return int(float(given))
+
+
+_AS_TEXT = PlainSerializer(lambda at: at.isoformat() if isinstance(at, date) else at, when_used="json")
+Date = Annotated[date, PlainValidator(lambda given: to_date(given)), _AS_TEXT]
+Moment = Annotated[int | date, PlainValidator(lambda given: to_moment(given)), _AS_TEXT]
+
+
+def date_coordinate(start_date: date | None, days: int) -> dict[str, Any]:
+    """The `date` of each day, as a dataset's coordinate; nothing for a run with no calendar."""
+    if start_date is None:
+        return {}
+    dates = np.datetime64(start_date, "D") + np.arange(days)
+    return {"date": ("day", dates.astype("datetime64[s]"), {"long_name": "calendar date"})}

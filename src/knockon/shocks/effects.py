@@ -1,0 +1,85 @@
+"""Resolved shocks of one kind, held so that a day costs little however many there are."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from knockon.arrays import Bools, Floats, Ints
+from knockon.shocks.array import LossArray
+
+
+class Effect(NamedTuple):
+    """The same `loss` on all `cells` from day `start`; from day `recovers`, that times the `curve`."""
+
+    cells: Ints
+    loss: float
+    start: int
+    recovers: int
+    curve: Floats
+
+
+class Effects:
+    """Many effects as flat arrays. Those on the same cells form a group."""
+
+    def __init__(self, effects: Sequence[Effect]) -> None:
+        groups = {id(effect.cells): effect.cells for effect in effects}
+        numbers = {key: number for number, key in enumerate(groups)}
+        self._group = np.array([numbers[id(effect.cells)] for effect in effects])
+        self._cells = np.concatenate(list(groups.values()))
+        self._sizes = np.array([len(cells) for cells in groups.values()])
+        self._first_cell = np.cumsum(self._sizes) - self._sizes
+
+        self._loss, self._start, self._recovers = map(np.array, zip(*(e[1:4] for e in effects), strict=True))
+        lengths = np.array([len(effect.curve) for effect in effects])
+        self._stop = self._recovers + lengths
+        self._curves = np.concatenate([[1.0], *(effect.curve for effect in effects)])
+        self._first_value = 1 + np.cumsum(lengths) - lengths
+        self._effects = effects
+
+    def mark_changes(self, changed: Bools) -> None:
+        """Set the days on which some loss differs from the day before. `changed` has one day to spare."""
+        for _, loss, start, recovers, curve in self._effects:
+            if loss:
+                held = recovers > start
+                changed[start] |= held
+                steps = np.diff(curve, prepend=float(held), append=0.0)
+                changed[recovers : recovers + len(steps)] |= steps != 0
+
+    def apply(self, share: Floats, day: int) -> None:
+        """Multiply the flat `share` by what remains, smallest factor first: the shocks' order leaves no trace."""
+        active = np.flatnonzero((self._start <= day) & (day < self._stop))
+        elapsed = day - self._recovers[active]
+        left = self._curves[np.where(elapsed < 0, 0, self._first_value[active] + elapsed)]
+        factors = 1 - self._loss[active] * left
+        order = np.argsort(factors)
+        by_group = np.ones(len(self._sizes))
+        np.multiply.at(by_group, self._group[active[order]], factors[order])
+
+        hit = np.flatnonzero(by_group != 1)
+        hit = hit[np.argsort(by_group[hit])]
+        sizes = self._sizes[hit]
+        places = np.arange(sizes.sum()) + np.repeat(self._first_cell[hit] - (np.cumsum(sizes) - sizes), sizes)
+        np.multiply.at(share, self._cells[places], np.repeat(by_group[hit], sizes))
+
+
+class ArrayEffect:
+    """An array of losses placed in a table and a run. It is read a day at a time, and never copied."""
+
+    def __init__(self, array: LossArray, start: int, block: tuple[Ints, ...], where: Bools) -> None:
+        self._values, self._block, self._where = array.values, block, where
+        self._rows = {day: row for row, day in enumerate((array.days + start).tolist())}
+
+    def mark_changes(self, changed: Bools) -> None:
+        """As `Effects.mark_changes`."""
+        for day in {*self._rows, *(day + 1 for day in self._rows)}:
+            if day < len(changed):
+                changed[day] |= np.any(self._slice(day) != self._slice(day - 1))
+
+    def remaining(self, day: int) -> Floats:
+        loss = np.zeros(self._where.shape)
+        loss[self._block] = self._slice(day)
+        return 1 - loss * self._where
+
+    def _slice(self, day: int) -> Floats | float:
+        return self._values[self._rows[day]] if day in self._rows else 0.0

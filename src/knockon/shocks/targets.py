@@ -1,0 +1,119 @@
+"""What a shock hits in a table, and how hard."""
+
+from collections.abc import Mapping
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+
+from knockon.arrays import Bools, Floats, Ints
+from knockon.economy.labels import select
+from knockon.economy.table import Economy
+from knockon.errors import InputError, some
+from knockon.shocks.shock import Shock
+
+FIRM_KINDS = ("capacity", "labour", "capital")
+
+
+class Targets:
+    """Finds the cells of a day's array that shocks hit. `absent` tells why a model has dropped a firm."""
+
+    def __init__(self, economy: Economy, absent: Mapping[int, str]) -> None:
+        self.economy, self._absent = economy, absent
+        self.passed_over: set[int] = set()  # missing firms that wide selectors took in
+        self._cells: dict[tuple[Any, ...], Ints] = {}
+
+    def shape(self, kind: str) -> tuple[int, ...]:
+        regions, sectors = self.economy.shape
+        return {
+            "demand": (regions, len(self.economy.products)),
+            "storage": (regions, sectors + 1, sectors),
+            "transport": (regions, regions, sectors),
+        }.get(kind, (regions, sectors))
+
+    def cells(self, shock: Shock) -> Ints:
+        """Positions in the flattened array. Shocks with the same selectors get the same object."""
+        key = (shock.kind, shock.region, shock.sector, shock.to_region, shock.good)
+        if key not in self._cells:
+            self._cells[key] = np.flatnonzero(self.where(shock))
+        return self._cells[key]
+
+    def where(self, shock: Shock, within: Bools | bool = True) -> Bools:
+        """The selected part of a day's array. `within` narrows its regions and sectors."""
+        economy = self.economy
+        region = select(shock.region, economy.regions, "region")
+        if shock.kind == "demand":
+            return np.outer(region, select(shock.sector, economy.products, "product")) & within
+        sector = select(shock.sector, economy.sectors, "sector")
+        firms = np.outer(region, sector) & within
+        if shock.kind in FIRM_KINDS or (shock.kind != "consumption" and shock.sector):
+            self._check_firms(shock, np.flatnonzero(firms))
+        if shock.kind == "storage":
+            axes = (
+                region,
+                np.append(sector, shock.sector is None),
+                select(shock.good, economy.sectors, "good"),
+            )
+            return reduce(np.logical_and.outer, axes)
+        if shock.kind == "transport":
+            routes = np.outer(region, select(shock.to_region, economy.regions, "region"))
+            if shock.to_region is None or shock.region is None:
+                np.fill_diagonal(routes, False)
+            if not routes.any():
+                raise InputError("the table has one region. Name it as both region and to_region.")
+            return routes[:, :, None] & sector
+        if shock.kind == "consumption" and firms.any() and not self._consumed[firms].any():
+            raise InputError("the table has no final demand for these goods in these regions. Choose others.")
+        return firms
+
+    def loss(self, shock: Shock, cells: Ints) -> float:
+        """The share lost. Damage is shared in proportion to capital, so each firm loses the same share."""
+        if shock.damage is None:
+            return shock.loss or 0.0
+        stock = shock.capital_stock or (shock.capital_ratio or 0.0) * float(self._value_added[cells].sum())
+        if shock.damage > stock * (1 + 1e-12):
+            unit = self.economy.unit
+            raise InputError(
+                f"the damage, {unit.words(shock.damage)}, is above the capital stock of the firms hit, "
+                f"{unit.words(stock)} ({shock.capital_ratio:g} times their value added in a year). "
+                f"Give the damage in the table's unit, {unit}, or select more firms."
+            )
+        return min(shock.damage / stock, 1.0) if shock.damage else 0.0
+
+    def why_missing(self, firm: int) -> str:
+        label = self.economy._firm_label(firm)
+        if firm in self._absent:
+            return f"{label} was removed by clean-up: it {self._absent[firm]}"
+        return f"{label} has no output in the table"
+
+    @cached_property
+    def present(self) -> Bools:
+        """Per firm: whether the model has it."""
+        present = self.economy.output.ravel() > 0
+        present[list(self._absent)] = False
+        return present
+
+    @cached_property
+    def _value_added(self) -> Floats:
+        """Per firm and year."""
+        yearly = self.economy.value_added.ravel() * (365 / self.economy.days_per_period)
+        return np.maximum(yearly, 0.0) * self.present
+
+    @cached_property
+    def _consumed(self) -> Bools:
+        regions, sectors = self.economy.shape
+        return self.economy.final_demand.reshape(regions, sectors, regions).max(axis=0).T > 0
+
+    def _check_firms(self, shock: Shock, selected: Ints) -> None:
+        """A firm that is named but missing is an error; one that a wide selector passes over gets a note."""
+        missing = selected[~self.present[selected]].tolist()
+        regions, sectors = self.economy.regions, self.economy.sectors
+        named = [
+            firm
+            for firm in missing
+            if regions[firm // len(sectors)] in (shock.region or ())
+            and sectors[firm % len(sectors)] in (shock.sector or ())
+        ]
+        if named or 0 < len(missing) == len(selected):
+            raise InputError(f"{some(map(self.why_missing, named or missing))}. Choose other firms.")
+        self.passed_over.update(missing)
