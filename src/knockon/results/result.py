@@ -42,6 +42,11 @@ class Result:
         with replacing(path) as scratch:
             write_dataset(self.data, scratch)
 
+    def _repr_html_(self) -> str:
+        from knockon.results.notebook import result_html
+
+        return result_html(self)
+
     def __repr__(self) -> str:
         sizes = self.data.sizes
         return (
