@@ -85,3 +85,11 @@ shocks = st.builds(
 def test_random_economies_stay_sound(variant, seed, size, shocks, stock_days, transit, essential_share):
     model = variant(stock_days=stock_days, essential_share=essential_share)
     assert_sound(model.run(random_economy(seed, *size), shocks, 60, transit=transit).data)
+
+
+def test_recording_links_does_not_change_the_basic_model():
+    plain, recorded = (ko.AcclimateBasic(record_links=on).run(g20(), JAPAN, 90).data for on in (False, True))
+    xr.testing.assert_allclose(plain, recorded.drop_vars("link_shipment"), rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(
+        plain.link_loss, (plain.link_baseline - recorded.link_shipment).sum("day"), atol=1e-8
+    )

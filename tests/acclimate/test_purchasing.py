@@ -181,8 +181,8 @@ class Watched(PriceSimulator):
                 network.flow[link], market.shipment[link], normal, *state, market.offer_price[f], 80.0
             )
 
-        def step(today):
-            decisions.step(today)
+        def step():
+            decisions.step()
             for links in np.split(np.arange(len(network.flow)), network.first_link[1:-1]):
                 if len(links) > 1 and market.order[links].any():
                     self.problems.append(([supplier(link) for link in links], market.order[links]))

@@ -61,8 +61,8 @@ class Replay(PriceSimulator):
     def start(self, core, workers):
         decisions, days = super().start(core, workers), iter(zip(self.orders, self.bids, strict=True))
 
-        def step(today):
-            decisions.step(today)
+        def step():
+            decisions.step()
             self.market.order[:], self.market.bid[:] = next(days)
             self.market.sale_order[self.network.sale] = self.market.order
             self.market.sale_bid[self.network.sale] = self.market.bid

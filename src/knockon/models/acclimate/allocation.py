@@ -12,7 +12,7 @@ from knockon.models.acclimate.levelling import add_segments, find_level
 from knockon.models.acclimate.market import Record
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.acclimate.supply_curve import cost_of_less, cost_of_more
-from knockon.models.compiled import kernel
+from knockon.models.compiled import kernel, signed
 
 SPARE_ROUNDS = 4  # beyond one per supplier; only ties between pieces could use them up
 
@@ -69,12 +69,11 @@ def _solve_on_pieces(curves: Record, count: int, total: float, segments: Record)
         curve = curves[i]
         curve.order = order = min(max(curve.baseline, curve.low), curve.high)
         missing -= order
-        curve.more = cost_of_more(curve, order) if order < curve.high else np.inf
-        curve.less = cost_of_less(curve, order) if order > curve.low else -np.inf
-        if curve.more < cheapest:
-            cheapest, best_to_raise = curve.more, i
-        if curve.less > dearest:
-            dearest, best_to_cut = curve.less, i
+        more, less = cost_of_more(curve, order), cost_of_less(curve, order)
+        curve.more = more = more if order < curve.high else np.inf
+        curve.less = less = less if order > curve.low else -np.inf
+        best_to_raise, cheapest = i if more < cheapest else best_to_raise, min(cheapest, more)
+        best_to_cut, dearest = i if less > dearest else best_to_cut, max(dearest, less)
     if abs(missing) <= NOISE * total and dearest <= cheapest + NOISE:
         return dearest if dearest > -np.inf else cheapest
 
@@ -94,11 +93,27 @@ def _solve_on_pieces(curves: Record, count: int, total: float, segments: Record)
         best.order = alone
         return ceiling if missing > 0 else floor
 
-    found = 0
+    return _solve_for_several(curves, count, total, segments, floor, ceiling, missing)
+
+
+@kernel
+def _solve_for_several(
+    curves: Record, count: int, total: float, segments: Record, floor: float, ceiling: float, missing: float
+) -> float:
+    least = most = 0.0
+    for i in range(count):
+        least += curves[i].low
+        most += curves[i].high
+    if not least - NOISE * total <= total <= most + NOISE * total:
+        for i in range(count):
+            curves[i].order = curves[i].high if total > most else curves[i].low
+        return np.inf if total > most else -np.inf
+
+    found = signed(0)
     for i in range(count):
         curve = curves[i]
         if curve.less >= floor:
             found = add_segments(segments, found, curves, i, curve.low, curve.order)
         if curve.more <= ceiling:
             found = add_segments(segments, found, curves, i, curve.order, min(curve.high, total))
-    return find_level(curves, count, total, segments, found, floor, ceiling, missing)
+    return find_level(curves, segments, found, floor, ceiling, missing, total)

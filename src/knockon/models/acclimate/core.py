@@ -7,7 +7,7 @@ import numpy as np
 from knockon.arrays import Bools, Floats, Ints
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE, settled
-from knockon.models.acclimate.transport import Pipeline, Routes, arrive, passing_share, send
+from knockon.models.acclimate.transport import Pipeline, Routes, leave_queue, passing_share, travel
 from knockon.models.compiled import kernel, signed
 
 NONE = -1
@@ -57,13 +57,12 @@ class Core(NamedTuple):
 
 
 @kernel
-def receive(core: Core, today: int, agent: int) -> tuple[float, int]:
+def receive(core: Core, agent: int) -> tuple[float, int]:
     """Take in the day's arrivals. Returns the days of cover of the scarcest essential input, and its store."""
     network, stores = core.network, core.stores
     cover, scarcest, arrivals = np.inf, NONE, 0.0
     for store in range(network.first_store[agent], network.first_store[agent + 1]):
-        use = network.use[store]
-        arrived = settled(use + arrive(core.pipeline, today, store), use)
+        use, arrived = network.use[store], core.pipeline.due[store]
         arrivals += arrived
         stores.stock[store] += arrived  # Eq. A.14
         if stores.stock[store] < cover * use and stores.essential[store]:
@@ -126,11 +125,13 @@ def settle_production(core: Core, firm: int, production: float, capacity: float,
 
 @kernel
 def _worst_supplier(core: Core, store: int) -> int:
-    network, shortfall = core.network, core.routes.shortfall
+    network, routes = core.network, core.routes
     worst, largest = NONE, -np.inf
     for link in range(network.first_link[store], network.first_link[store + 1]):
-        if shortfall[link] > largest:
-            worst, largest = signed(network.seller[link]), shortfall[link]
+        seller = network.seller[link]
+        shortfall = routes.shortfall[link] + routes.idle_days[seller] * network.flow[link]
+        if shortfall > largest:
+            worst, largest = signed(seller), shortfall
     return worst
 
 
@@ -151,11 +152,12 @@ def tally_orders(core: Core, firm: int, orders: Floats) -> float:
 
 
 @kernel
-def ship(core: Core, today: int, store: int, link: int, quantity: float) -> float:
-    """Send goods along a link. Returns the share of its queue that passed."""
+def ship(core: Core, link: int, quantity: float) -> tuple[float, float]:
+    """Send goods along a link. Returns what it brings tomorrow, and the share of its queue that passed."""
     passing = passing_share(core.network, core.routes, core.pipeline, link, quantity)
-    core.routes.shortfall[link] -= send(core.network, core.pipeline, today, store, link, quantity, passing)
-    return passing
+    leaving = leave_queue(core.pipeline, link, quantity, passing)
+    core.routes.shortfall[link] += core.network.flow[link] - leaving
+    return travel(core.network, core.routes, core.pipeline, link, leaving), passing
 
 
 @kernel

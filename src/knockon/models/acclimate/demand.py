@@ -19,6 +19,7 @@ from knockon.models.acclimate.core import (
 )
 from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
+from knockon.models.acclimate.transport import book_transit
 from knockon.models.acclimate.variants import AcclimateDemand
 from knockon.models.compiled import Workers, kernel, sweep
 from knockon.readers.transit import TransitSource
@@ -57,18 +58,18 @@ class DemandSimulator(AcclimateSimulator):
             sale_order=network.sale_flow.copy(),
         )
 
-        def step(today: int) -> None:
-            workers.run(produce, core, book, today)
-            workers.run(deliver_and_order, core, book, today)
+        def step() -> None:
+            workers.run(produce, core, book)
+            workers.run(deliver_and_order, core, book)
 
         return Decisions(step, {}, {"link_shipment": book.shipment, "link_order": book.order})
 
 
 @sweep
-def produce(core: Core, book: OrderBook, today: int, first: int, stop: int) -> None:
+def produce(core: Core, book: OrderBook, first: int, stop: int) -> None:
     """Each firm produces what was ordered, as far as it can, and serves all orders in equal shares."""
     for agent in range(first, stop):
-        cover, scarcest = receive(core, today, agent)
+        cover, scarcest = receive(core, agent)
         if agent < core.network.firms:
             demand, capacity = (
                 tally_orders(core, agent, book.sale_order),
@@ -82,7 +83,7 @@ def produce(core: Core, book: OrderBook, today: int, first: int, stop: int) -> N
 
 
 @sweep
-def deliver_and_order(core: Core, book: OrderBook, today: int, first: int, stop: int) -> None:
+def deliver_and_order(core: Core, book: OrderBook, first: int, stop: int) -> None:
     network, firms = core.network, core.firms
     for agent in range(first, stop):
         activity = (
@@ -91,7 +92,7 @@ def deliver_and_order(core: Core, book: OrderBook, today: int, first: int, stop:
             else 1.0
         )
         for store in range(network.first_store[agent], network.first_store[agent + 1]):
-            trusted_flow = _deliver(core, book, today, store)
+            trusted_flow = _deliver(core, book, store)
             use = network.use[store]
             wish = activity * core.stores.appetite[store] * use
             total = settled(wish + stock_gap(core, store) / book.refill_days[store], use)
@@ -103,14 +104,16 @@ def deliver_and_order(core: Core, book: OrderBook, today: int, first: int, stop:
 
 
 @kernel
-def _deliver(core: Core, book: OrderBook, today: int, store: int) -> float:
+def _deliver(core: Core, book: OrderBook, store: int) -> float:
     """Ship a store's orders and rate its suppliers. Returns their baseline flows weighted by reliability."""
     network, weight = core.network, book.history_weight[store]
-    trusted_flow = 0.0
+    trusted_flow = shipped = due = 0.0
     for link in range(network.first_link[store], network.first_link[store + 1]):
         filled = book.filled[network.seller[link]] if book.order[link] > 0 else 0.0
         book.shipment[link] = filled * book.order[link]
-        ship(core, today, store, link, book.shipment[link])
+        shipped += book.shipment[link]
+        due += ship(core, link, book.shipment[link])[0]
         book.reliability[link] = max(LEAST_RELIABILITY, filled + weight * (book.reliability[link] - filled))
         trusted_flow += book.reliability[link] * network.flow[link]
+    book_transit(core.pipeline, store, shipped, due)
     return trusted_flow

@@ -9,37 +9,45 @@ from knockon.models.acclimate.merit import PRICE_TOLERANCE, best_output, extensi
 from knockon.models.acclimate.production import blended_price
 from knockon.models.acclimate.rationing import filled_share
 from knockon.models.acclimate.rounding import settled
-from knockon.models.acclimate.transport import send, slot_after
+from knockon.models.acclimate.transport import book_transit, leave_queue, travel
 from knockon.models.compiled import kernel, sweep
 
 
 @sweep
-def form_expectations(core: Core, market: Market, today: int, first: int, stop: int, scratch: Floats) -> None:
+def form_expectations(core: Core, market: Market, first: int, stop: int, scratch: Floats) -> None:
     for agent in range(first, stop):
-        _take_delivery(core, market, today, agent)
+        _take_delivery(core, market, agent)
         if agent < core.network.firms:
-            _plan(core, market, today, agent, scratch)
+            _plan(core, market, agent, scratch)
 
 
 @kernel
-def _take_delivery(core: Core, market: Market, today: int, agent: int) -> None:
+def _take_delivery(core: Core, market: Market, agent: int) -> None:
     """Each buyer gets what its bid earns, and pays that bid."""
     network = core.network
     for store in range(network.first_store[agent], network.first_store[agent + 1]):
+        shipped = due = paid = value_due = 0.0
         for link in range(network.first_link[store], network.first_link[store + 1]):
             bid = market.bid[link]
             quantity = market.order[link] * filled_share(market.sales[network.seller[link]], bid)
             market.shipment[link] = quantity
-            passing = ship(core, today, store, link, quantity)
-            send(network, market.values, today, store, link, quantity * bid, passing)
+            arriving, passing = ship(core, link, quantity)
+            value = leave_queue(market.values, link, quantity * bid, passing)
+            shipped, paid = shipped + quantity, paid + quantity * bid
+            due, value_due = (
+                due + arriving,
+                value_due + travel(network, core.routes, market.values, link, value),
+            )
+        book_transit(core.pipeline, store, shipped, due)
+        book_transit(market.values, store, paid, value_due)
     tally_transit(core, agent)
 
 
 @kernel
-def _plan(core: Core, market: Market, today: int, firm: int, scratch: Floats) -> None:
+def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
     """Expected production and the offer price, if today's orders came again (Eq. A.40-A.43)."""
     network, offer = core.network, market.offers[firm]
-    capacity, unit_cost = _expected_capacity_and_cost(core, market, today, firm)
+    capacity, unit_cost = _expected_capacity_and_cost(core, market, firm)
     market.next_unit_cost[firm] = unit_cost if capacity > 0 else np.nan
     if capacity <= 0:
         expected = price = 0.0
@@ -63,17 +71,16 @@ def _plan(core: Core, market: Market, today: int, firm: int, scratch: Floats) ->
 
 
 @kernel
-def _expected_capacity_and_cost(core: Core, market: Market, today: int, firm: int) -> tuple[float, float]:
+def _expected_capacity_and_cost(core: Core, market: Market, firm: int) -> tuple[float, float]:
     """Capacity from the closing stocks alone (Eq. A.42); cost from them and the goods due after tomorrow."""
     network, stores = core.network, core.stores
-    tomorrow = slot_after(core.pipeline, today, 1)
     cover, input_cost = np.inf, 0.0
     for store in range(network.first_store[firm], network.first_store[firm + 1]):
         use, stock, usual = network.use[store], stores.stock[store], market.habits.rolling_stock[store]
         if stock < cover * use and stores.essential[store]:
             cover = stock / use
-        rolling = usual + core.pipeline.surplus[store] - core.pipeline.due[tomorrow, store]
-        value = usual + market.values.surplus[store] - market.values.due[tomorrow, store]
+        rolling = usual + core.pipeline.surplus[store] - core.pipeline.due[store]
+        value = usual + market.values.surplus[store] - market.values.due[store]
         input_cost += use * blended_price(stock, market.stock_price[store], rolling, value, use)
     unit_cost = market.technology.other_cost[firm] + input_cost / network.output[firm]  # Eq. A.21, A.29
     return productive_capacity(core, firm, cover), unit_cost

@@ -46,7 +46,7 @@ class Habits(NamedTuple):
     linear_penalty: Floats
     quadratic_penalty: Floats
     elasticity: Floats
-    rolling_stock: Floats  # the baseline of what is in transit and not due tomorrow
+    rolling_stock: Floats  # what is in transit with no shock
 
 
 class Market(NamedTuple):

@@ -24,6 +24,7 @@ class Network(NamedTuple):
     seller: Ints  # per link
     flow: Floats  # per link: Z*
     transit: Ints  # per link: days
+    lane: Ints  # per link: its place among the links with that transit time
     sale: Ints  # per link: its place among the sales
     sale_flow: Floats  # per sale: Z*
     sale_buyer: Ints  # per sale
@@ -58,8 +59,7 @@ def build_network(links: Links, shape: tuple[int, int], transit_days: Ints) -> t
     owner, good = np.divmod(store_key[opens_store], sectors)
 
     by_seller = np.argsort(seller, kind="stable")
-    sale = np.empty(len(flow), dtype=np.uint32)
-    sale[by_seller] = np.arange(len(flow))
+    transit = transit_days[region[seller], region[buyer]].astype(np.uint16)
     network = Network(
         firms=firms,
         output=np.bincount(seller, flow),
@@ -69,8 +69,9 @@ def build_network(links: Links, shape: tuple[int, int], transit_days: Ints) -> t
         first_link=_starts(store),
         seller=seller.astype(np.uint32),
         flow=flow,
-        transit=transit_days[region[seller], region[buyer]].astype(np.uint16),
-        sale=sale,
+        transit=transit,
+        lane=_ranks(np.argsort(transit, kind="stable")) - _starts(transit)[transit],
+        sale=_ranks(by_seller),
         sale_flow=flow[by_seller],
         sale_buyer=buyer[by_seller].astype(np.uint32),
     )
@@ -80,3 +81,10 @@ def build_network(links: Links, shape: tuple[int, int], transit_days: Ints) -> t
 def _starts(group: Ints) -> Ints:
     """Where each group begins once the items are sorted by group."""
     return np.concatenate([[0], np.cumsum(np.bincount(group))]).astype(np.uint32)
+
+
+def _ranks(order: Ints) -> Ints:
+    """Each item's place in `order`."""
+    ranks = np.empty(len(order), dtype=np.uint32)
+    ranks[order] = np.arange(len(order))
+    return ranks

@@ -101,7 +101,8 @@ class Observer:
         )
 
     def finish(self, transit_days: Ints) -> None:
-        network, buyer = self.core.network, self.places.owner[self.places.store]
+        network, routes = self.core.network, self.core.routes
+        buyer = self.places.owner[self.places.store]
         self.recorder.add(
             transit_days=transit_days,
             link_from_region=self.region_of[network.seller],
@@ -109,7 +110,7 @@ class Observer:
             link_to_region=self.region_of[buyer],
             link_to_sector=self.sector_of[buyer],
             link_baseline=network.flow / self.scale,
-            link_loss=self.core.routes.shortfall / self.scale,
+            link_loss=(routes.shortfall + routes.idle_days[network.seller] * network.flow) / self.scale,
         )
 
     def _in_unit(self, name: str, values: Floats) -> Floats:

@@ -12,7 +12,6 @@ from knockon.models.acclimate.production import produce
 from knockon.models.acclimate.purchasing import Desk, purchase
 from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
 from knockon.models.acclimate.supply_curve import CURVE
-from knockon.models.acclimate.transport import new_pipeline
 from knockon.models.acclimate.variants import Acclimate
 from knockon.models.compiled import Workers
 from knockon.readers.transit import TransitSource
@@ -39,7 +38,7 @@ class PriceSimulator(AcclimateSimulator):
             linear_penalty=penalty,
             quadratic_penalty=self.per_store("quadratic_penalty"),
             elasticity=self.per_store("consumption_elasticity"),
-            rolling_stock=np.bincount(self.places.store, network.flow * (network.transit - 1.0)),
+            rolling_stock=np.bincount(self.places.store, network.flow * network.transit),
         )
         if (2 * penalty < self._highest_among_suppliers(markup) * (1 - 1e-9)).any():
             self.notes.append(
@@ -63,7 +62,7 @@ class PriceSimulator(AcclimateSimulator):
         return Market(
             technology=self.technology,
             habits=self.habits,
-            values=new_pipeline(network, disrupted=len(core.routes.passage) > 0),
+            values=self.timetable.new_pipeline(disrupted=len(core.routes.passage) > 0),
             offers=offers,
             sales=np.zeros(firms, SALES),
             unit_cost=unit_cost,
@@ -92,9 +91,9 @@ class PriceSimulator(AcclimateSimulator):
             for _ in range(workers.threads)
         ]
 
-        def step(today: int) -> None:
-            workers.run(produce, core, market, today, scratch=order_lists)
-            workers.run(form_expectations, core, market, today, scratch=order_lists)
+        def step() -> None:
+            workers.run(produce, core, market, scratch=order_lists)
+            workers.run(form_expectations, core, market, scratch=order_lists)
             workers.run(purchase, core, market, scratch=desks)
 
         return Decisions(

@@ -17,17 +17,16 @@ from knockon.models.acclimate.market import Market
 from knockon.models.acclimate.merit import best_output
 from knockon.models.acclimate.rationing import ration
 from knockon.models.acclimate.rounding import NOISE, settled
-from knockon.models.acclimate.transport import arrive
 from knockon.models.compiled import kernel, sweep
 
 TRACE = 1e-7  # of a day's use: less than this is too little to have a price
 
 
 @sweep
-def produce(core: Core, market: Market, today: int, first: int, stop: int, scratch: Floats) -> None:
+def produce(core: Core, market: Market, first: int, stop: int, scratch: Floats) -> None:
     for agent in range(first, stop):
-        _revalue_stocks(core, market, today, agent)
-        cover, scarcest = receive(core, today, agent)
+        _revalue_stocks(core, market, agent)
+        cover, scarcest = receive(core, agent)
         if agent < core.network.firms:
             _produce(core, market, agent, productive_capacity(core, agent, cover), scarcest, scratch)
         else:
@@ -44,12 +43,11 @@ def blended_price(stock: float, price: float, added: float, added_value: float, 
 
 
 @kernel
-def _revalue_stocks(core: Core, market: Market, today: int, agent: int) -> None:
+def _revalue_stocks(core: Core, market: Market, agent: int) -> None:
     network = core.network
     for store in range(network.first_store[agent], network.first_store[agent + 1]):
-        use = network.use[store]
-        arriving, value = use + core.pipeline.due[today, store], use + arrive(market.values, today, store)
-        price = market.stock_price[store]
+        use, price = network.use[store], market.stock_price[store]
+        arriving, value = core.pipeline.due[store], market.values.due[store]
         market.stock_price[store] = blended_price(core.stores.stock[store], price, arriving, value, use)
 
 

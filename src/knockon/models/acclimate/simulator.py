@@ -12,7 +12,7 @@ from knockon.economy.table import Economy
 from knockon.models.acclimate.core import NONE, Core, Firms, Ledger, Stores
 from knockon.models.acclimate.network import build_network
 from knockon.models.acclimate.observation import VARIABLES, Observer
-from knockon.models.acclimate.transport import new_pipeline, new_routes
+from knockon.models.acclimate.transport import Timetable
 from knockon.models.acclimate.variants import AcclimateCore
 from knockon.models.base import Simulator
 from knockon.models.compiled import Workers
@@ -25,7 +25,7 @@ from knockon.shocks.forcing import Forcing
 class Decisions(NamedTuple):
     """A variant, started. The arrays are updated in place by `step`."""
 
-    step: Callable[[int], None]  # takes today's row of the pipeline
+    step: Callable[[], None]
     firm_series: dict[str, Floats]  # to record, in currency unless they are prices
     link_series: dict[str, Floats]
 
@@ -39,6 +39,7 @@ class AcclimateSimulator(Simulator):
         links = clean_links(economy, model.flow_threshold, model.self_supply)
         self.transit = read_transit(transit, economy.regions)
         self.network, self.places = build_network(links, economy.shape, self.transit.days)
+        self.timetable = Timetable(self.network)
         self.absent = links.removed
         network, places = self.network, self.places
         self.firm_cells = places.region[: network.firms], places.sector[: network.firms]
@@ -77,7 +78,8 @@ class AcclimateSimulator(Simulator):
             decisions = self.start(core, workers)
             for day in range(forcing.days):
                 self.force(core, forcing, day)
-                decisions.step(day % len(core.pipeline.due))
+                core.routes.row[:] = self.timetable.rows(day)
+                decisions.step()
                 observer.record(
                     day, decisions.firm_series, decisions.link_series if self.model.record_links else {}
                 )
@@ -107,8 +109,8 @@ class AcclimateSimulator(Simulator):
                 lost_buyer=np.full(firms, NONE),
             ),
             ledger=Ledger(*(np.zeros(agents) for _ in Ledger._fields)),
-            pipeline=new_pipeline(network, disrupted),
-            routes=new_routes(network, disrupted),
+            pipeline=self.timetable.new_pipeline(disrupted),
+            routes=self.timetable.new_routes(disrupted),
         )
 
     def force(self, core: Core, forcing: Forcing, day: int) -> None:

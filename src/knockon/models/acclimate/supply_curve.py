@@ -77,17 +77,15 @@ def marginal_outlay(curve: Record, order: float, extended: bool, above_baseline:
     """
     step = curve.linear_penalty if above_baseline else -curve.linear_penalty
     penalty = step + curve.stiffness * (order - curve.baseline)
-    if not extended:
-        return (
-            curve.first_price + 2 * curve.price_slope * order + penalty,
-            2 * curve.price_slope + curve.stiffness,
-        )
     excess = order - curve.headroom
     inverse_output = 1 / (curve.normal_output + excess)
     extension, normal = excess * inverse_output, curve.normal_output * inverse_output  # shares of output
     first = curve.steepness * extension * (excess + order * (1 + normal))
     second = 2 * curve.steepness * (extension * (1 + normal) + order * inverse_output * normal * normal)
-    return curve.base_price + first + penalty, second + curve.stiffness
+    # Both sides are computed and one is picked: that is quicker than a branch that cannot be predicted.
+    first = curve.base_price + first if extended else curve.first_price + 2 * curve.price_slope * order
+    second = second if extended else 2 * curve.price_slope
+    return first + penalty, second + curve.stiffness
 
 
 @kernel

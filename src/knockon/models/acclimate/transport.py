@@ -1,14 +1,14 @@
 """Goods on their way (Otto et al., Eq. A.6-A.8).
 
-Only departures from the baseline are kept, and per store rather than per link: an undisturbed link costs
-nothing, and an undisturbed store receives exactly its baseline.
+Links with the same transit time share a ring with one row per day. Each day a link swaps its new shipment
+for the oldest one, which is due tomorrow. A sweep over the links thus walks along one row of each ring.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats
+from knockon.arrays import Floats, Ints
 from knockon.models.acclimate.network import Network
 from knockon.models.compiled import kernel
 
@@ -18,42 +18,48 @@ OPEN = 1.0
 class Pipeline(NamedTuple):
     """Quantities in transit, or their values."""
 
-    due: Floats  # (day modulo the longest transit, store): arrivals beyond the baseline
-    surplus: Floats  # per store: all that is in transit beyond the baseline, queues included
+    rings: Floats
     queue: Floats  # per link: waiting for a closed route; empty if the run has no transport shock
+    due: Floats  # per store: what arrives tomorrow
+    surplus: Floats  # per store: all that is in transit beyond the baseline, queues included
 
 
 class Routes(NamedTuple):
+    row: Ints  # per transit time: where today's row of its ring starts
     passage: Floats  # per link: the share of its baseline flow that may pass; empty like `queue`
     shortfall: Floats  # per link: baseline less actual departures, summed over the run
+    idle_days: Floats  # per firm: a further shortfall on all its links, in days of their baseline
 
 
-def new_pipeline(network: Network, disrupted: bool) -> Pipeline:
-    stores, links = len(network.use), len(network.flow)
-    return Pipeline(
-        np.zeros((int(network.transit.max()), stores)), np.zeros(stores), np.zeros(links * disrupted)
-    )
+class Timetable:
+    """The layout of the rings."""
 
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._width = np.bincount(network.transit)
+        self._rows = np.maximum(np.arange(len(self._width)) - 1, 1)
+        self._start = np.cumsum(self._width * self._rows) - self._width * self._rows
 
-def new_routes(network: Network, disrupted: bool) -> Routes:
-    return Routes(np.full(len(network.flow) * disrupted, OPEN), np.zeros(len(network.flow)))
+    def rows(self, day: int) -> Ints:
+        return (self._start + day % self._rows * self._width).astype(np.uint64)
 
+    def new_pipeline(self, disrupted: bool) -> Pipeline:
+        """Filled with baseline shipments."""
+        network = self._network
+        rings = np.empty((self._width * self._rows).sum())
+        by_time = np.split(
+            network.flow[np.argsort(network.transit, kind="stable")], np.cumsum(self._width)[:-1]
+        )
+        for start, rows, flows in zip(self._start, self._rows, by_time, strict=True):
+            rings[start : start + rows * len(flows)].reshape(rows, len(flows))[:] = flows
+        queue = np.zeros(len(network.flow) * disrupted)
+        return Pipeline(rings, queue, network.use.copy(), np.zeros(len(network.use)))
 
-@kernel
-def slot_after(pipeline: Pipeline, today: int, days: int) -> int:
-    """The row of `due` for `days` after today's."""
-    slot, slots = today + days, len(pipeline.due)
-    return slot - slots if slot >= slots else slot
-
-
-@kernel
-def arrive(pipeline: Pipeline, today: int, store: int) -> float:
-    """Take today's arrivals beyond the baseline off the road (Eq. A.8)."""
-    extra = pipeline.due[today, store]
-    if extra != 0.0:
-        pipeline.due[today, store] = 0.0
-        pipeline.surplus[store] -= extra
-    return extra
+    def new_routes(self, disrupted: bool) -> Routes:
+        links = len(self._network.flow)
+        return Routes(
+            self.rows(0), np.full(links * disrupted, OPEN), np.zeros(links), np.zeros(self._network.firms)
+        )
 
 
 @kernel
@@ -66,16 +72,26 @@ def passing_share(network: Network, routes: Routes, quantities: Pipeline, link: 
 
 
 @kernel
-def send(
-    network: Network, pipeline: Pipeline, today: int, store: int, link: int, shipped: float, passing: float
-) -> float:
-    """Put a shipment on the road (Eq. A.6), and return how much more than the baseline sets off."""
-    extra = shipped - network.flow[link]
-    pipeline.surplus[store] += extra
-    if len(pipeline.queue) > 0:
-        waiting = pipeline.queue[link] + shipped
-        pipeline.queue[link] = waiting * (1 - passing)
-        extra = waiting * passing - network.flow[link]
-    if extra != 0.0:
-        pipeline.due[slot_after(pipeline, today, network.transit[link]), store] += extra
-    return extra
+def leave_queue(pipeline: Pipeline, link: int, shipped: float, passing: float) -> float:
+    """What sets off today."""
+    if len(pipeline.queue) == 0:
+        return shipped
+    waiting = pipeline.queue[link] + shipped
+    pipeline.queue[link] = waiting * (1 - passing)
+    return waiting * passing
+
+
+@kernel
+def travel(network: Network, routes: Routes, pipeline: Pipeline, link: int, leaving: float) -> float:
+    """Put goods on the road (Eq. A.6), and return what the link brings tomorrow (Eq. A.8)."""
+    days = network.transit[link]
+    place = routes.row[days] + network.lane[link]
+    oldest, pipeline.rings[place] = pipeline.rings[place], leaving
+    return oldest if days > 1 else leaving
+
+
+@kernel
+def book_transit(pipeline: Pipeline, store: int, shipped: float, due: float) -> None:
+    """Close a store's day: what was due has arrived, and `shipped` is on its way (Eq. A.7)."""
+    pipeline.surplus[store] += shipped - pipeline.due[store]
+    pipeline.due[store] = due
