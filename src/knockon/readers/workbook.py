@@ -1,0 +1,108 @@
+"""Sheets of xlsx, xlsb, xls and ods workbooks. Formulas are not run: their saved values are read."""
+
+import datetime
+import io
+import re
+import unicodedata
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import pyarrow as pa
+from python_calamine import CalamineError, CalamineWorkbook
+
+from knockon.errors import InputError, suggest
+from knockon.readers.grid import Grid, Row
+from knockon.readers.limits import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, check_unpacked
+from knockon.readers.sources import open_archive, read_bytes
+
+_LAST_CELL = re.compile(rb'<dimension ref="[A-Z]+[0-9]+:([A-Z]+)([0-9]+)"')
+_ERROR_CELL = re.compile(rb'r="([A-Z]+)([0-9]+)"')
+
+
+class Workbook:
+    def __init__(self, path: Path) -> None:
+        self.path, content = path, read_bytes(path)
+        try:
+            if content.startswith(b"PK"):
+                _check_extent(path, content)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except (CalamineError, BadZipFile, zlib.error) as error:
+            raise InputError(f"{path}: cannot be opened as a workbook ({error}). Save it again.") from None
+        self.names: list[str] = self._book.sheet_names
+
+    def find(self, name: str) -> str | None:
+        """The sheet called `name`, whatever its letter case."""
+        return next((own for own in self.names if own.strip().casefold() == name.strip().casefold()), None)
+
+    def sheet(self, name: str) -> "Sheet":
+        if (own := self.find(name)) is None:
+            raise InputError(f"{self.path}: has no sheet {name!r}. {suggest(name, self.names)}")
+        try:
+            return Sheet(self._book.get_sheet_by_name(own), f"{self.path}, sheet {own}")
+        except CalamineError as error:
+            raise InputError(f"{self.path}: cannot read the sheet {own} ({error}). Save it again.") from None
+
+    def filled_sheets(self) -> list["Sheet"]:
+        sheets = [sheet for name in self.names if (sheet := self.sheet(name)).filled]
+        if not sheets:
+            raise InputError(f"{self.path}: is empty.")
+        return sheets
+
+
+class Sheet(Grid):
+    def __init__(self, sheet: Any, where: str) -> None:
+        self._sheet, self.where, self.name, self.filled = sheet, where, sheet.name, sheet.height > 0
+
+    def _values(self, first_line: int) -> Iterator[tuple[int, list[Any]]]:
+        for line, values in enumerate(self._sheet.iter_rows() if self.filled else (), 1):
+            if line >= first_line:
+                yield line, values
+
+    def rows(self, first_line: int = 1) -> Iterator[Row]:
+        for line, values in self._values(first_line):
+            if any(cells := [as_text(value) for value in values]):
+                yield Row(line, cells)
+
+    def split_rows(self, first_line: int, labels: int) -> Iterator[tuple[Row, pa.Array]]:
+        for line, values in self._values(first_line):
+            rest = values[labels:]
+            numeric = set(map(type, rest)) <= {float, int}
+            cells = pa.array(rest, pa.float64()) if numeric else pa.array(map(as_text, rest), pa.string())
+            yield Row(line, [as_text(value) for value in values[:labels]]), cells
+
+
+def as_text(value: Any) -> str:
+    """A cell as it would be typed: the number 10 is the label 10, not 10.0."""
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value).strip()
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date().isoformat()
+    return str(value)
+
+
+def _check_extent(path: Path, content: bytes) -> None:
+    """A sheet is held as a full rectangle, so one stray cell far out could fill the memory."""
+    with open_archive(path, io.BytesIO(content)) as archive:
+        entries = archive.infolist()
+        check_unpacked(path, sum(entry.file_size for entry in entries), len(content), MAX_WORKBOOK_BYTES)
+        for entry in entries:
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", entry.filename):
+                continue
+            with archive.open(entry) as stream:
+                last = _LAST_CELL.search(stream.read(4096))
+            if last and _column_number(last[1]) * int(last[2]) > MAX_SHEET_CELLS:
+                raise InputError(
+                    f"{path}: a sheet reaches to cell {last[1].decode()}{last[2].decode()}, beyond the limit of "
+                    f"{MAX_SHEET_CELLS:,} cells. Delete the rows and columns around the table, or save it as CSV."
+                )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum(26**place * (letter - 64) for place, letter in enumerate(reversed(letters)))
