@@ -94,6 +94,11 @@ class Economy:
         region, sector = divmod(int(firm), len(self.sectors))
         return f"{self.sectors[sector]} in {self.regions[region]}"
 
+    def _repr_html_(self) -> str:
+        from knockon.economy.notebook import economy_html
+
+        return economy_html(self)
+
     def __repr__(self) -> str:
         output = self.unit.words(float(self.output.sum()))
         return (

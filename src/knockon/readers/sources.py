@@ -38,7 +38,7 @@ def kind_of(path: Path) -> Kind:
         start = stream.read(8)
     if start.startswith(_PICKLES):
         raise InputError(f"{path}: is a pickle, which could run code, and is never opened. Save it as CSV.")
-    kind = next((kind for magic, kind in _KINDS.items() if start.startswith(magic)), "text")
+    kind: Kind = next((kind for magic, kind in _KINDS.items() if start.startswith(magic)), "text")
     if kind == "archive" and path.suffix.lower() in _WORKBOOKS:
         return "workbook"
     if kind == "archive" and path.is_file():

@@ -119,7 +119,8 @@ def _regular_cells(grid: TextGrid, header: Row, names: list[str]) -> pd.DataFram
 
 
 def _any_cells(grid: Grid, header: Row, names: list[str]) -> pd.DataFrame:
-    rows, parts = _full_rows(grid, header), []
+    rows = _full_rows(grid, header)
+    parts: list[pd.DataFrame] = []
     while (batch := list(islice(rows, 50_000))) or not parts:
         cells = {name: [row.cells[n] for row in batch] for n, name in enumerate(names)}
         parts.append(pd.DataFrame(cells, index=pd.Index([row.line for row in batch], dtype=int), dtype=str))
