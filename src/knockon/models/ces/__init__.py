@@ -1,0 +1,1 @@
+"""The CES model with incomplete information (Wang 2020). Equation numbers are the report's."""

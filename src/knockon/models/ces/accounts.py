@@ -1,0 +1,134 @@
+"""The table as accounts that the model can be calibrated to, with a note of each repair."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from knockon.arrays import Bools, Floats, Ints
+from knockon.economy.table import Economy
+from knockon.errors import InputError, some
+
+LEAST_FACTOR_SHARE = 0.01  # of output: without factors a firm would have no rising cost curve
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """Money a day, in the table's unit.
+
+    Agents are numbered: the firms, then the regions' households, then each region's buyers outside the table.
+    The flows are sorted by buyer, good and origin.
+    """
+
+    cells: Ints  # each firm's index in the table
+    seller: Ints
+    buyer: Ints
+    flow: Floats
+    output: Floats  # this and the next five by firm
+    inputs: Floats
+    value_added: Floats
+    factors: Floats  # payments to labour and capital
+    labour_share: Floats
+    fixed: Floats  # imports from outside the table, and value added that is paid to no factor
+    removed: dict[int, str]
+    notes: list[str]
+
+
+def read_accounts(economy: Economy, labour_share: Floats) -> Accounts:
+    """`labour_share`, by region and sector, splits the value added of firms whose factor payments are unknown."""
+    notes: list[str] = []
+    seller, buyer, flow = _positive_flows(economy, notes)
+    active, kept = _with_buyers(economy, seller, buyer)
+    cells, size = np.flatnonzero(active), len(active)
+    idle = np.setdiff1d(np.union1d(seller, buyer[buyer < size]), cells)
+    if not len(cells):
+        raise InputError("No firm of the table has a buyer, so there is nothing to simulate.")
+    if len(idle):
+        notes.append(f"Firms with no buyer are left out, with their purchases: {_listed(economy, idle)}.")
+
+    order = np.flatnonzero(kept)
+    order = order[np.lexsort((seller[order], seller[order] % len(economy.sectors), buyer[order]))]
+    number = np.cumsum(np.append(active, np.ones(2 * len(economy.regions), dtype=bool))) - 1
+    seller, buyer, flow = number[seller[order]], number[buyer[order]], flow[order]
+
+    def per_firm(values: Floats | None) -> Floats:
+        return np.zeros(len(cells)) if values is None else values[cells] / economy.days_per_period
+
+    output, inputs = np.bincount(seller, flow), np.bincount(buyer, flow, len(cells))[: len(cells)]
+    imports, labour, capital = map(per_firm, (economy.imports, economy.labour, economy.capital))
+    if (negative := np.minimum(imports, np.minimum(labour, capital)) < 0).any():
+        notes.append(f"Negative factor payments or imports count as 0: {_listed(economy, cells[negative])}.")
+    imports, labour, capital = np.maximum([imports, labour, capital], 0.0)
+    if imports.any():
+        notes.append("Imports from outside the table are never short, and keep their price.")
+    value_added = output - inputs - imports
+    if economy.capital is None or economy.labour is None:  # one factor given: the rest is the other's
+        rest = np.maximum(value_added - labour - capital, 0.0) * (labour + capital > 0)
+        labour, capital = (labour, rest) if economy.capital is None else (rest, capital)
+
+    paid = labour + capital
+    known = paid > 0
+    if not known.all():
+        shares = some(f"{share:g}" for share in np.unique(labour_share))
+        notes.append(
+            f"{(~known).sum():,} firms have no factor payments in the table: labour gets {shares} of their "
+            "value added (labour_share), and capital the rest."
+        )
+    if (overpaid := known & (paid > value_added + 1e-6 * output)).any():
+        notes.append(
+            f"Factor payments above value added are scaled down: {_listed(economy, cells[overpaid])}."
+        )
+    if (known & (paid < value_added - 1e-6 * output)).any():
+        notes.append("Value added beyond the table's factor payments is a fixed cost per unit, like a tax.")
+    factors = np.where(known, np.minimum(paid, value_added), value_added)
+    if (thin := factors < LEAST_FACTOR_SHARE * output).any():
+        notes.append(
+            f"Factor payments are raised to {LEAST_FACTOR_SHARE:.0%} of output, as if by a subsidy, where value "
+            f"added is less: {_listed(economy, cells[thin])}."
+        )
+    factors = np.maximum(factors, LEAST_FACTOR_SHARE * output)
+    return Accounts(
+        cells=cells,
+        seller=seller,
+        buyer=buyer,
+        flow=flow,
+        output=output,
+        inputs=inputs,
+        value_added=value_added,
+        factors=factors,
+        labour_share=np.divide(labour, paid, out=labour_share.ravel()[cells], where=known),
+        fixed=imports + np.maximum(value_added - factors, 0.0),
+        removed=dict.fromkeys(idle.tolist(), "has no buyer"),
+        notes=notes,
+    )
+
+
+def _positive_flows(economy: Economy, notes: list[str]) -> tuple[Ints, Ints, Floats]:
+    firms, (regions, sectors) = economy.intermediate.shape[0], economy.shape
+    exports = np.zeros((firms, regions))
+    if economy.exports is not None and economy.exports.any():
+        exports[np.arange(firms), np.arange(firms) // sectors] = economy.exports
+        notes.append("Buyers outside the table always order their baseline exports.")
+    parts = [economy.intermediate, sparse.csr_array(economy.final_demand), sparse.csr_array(exports)]
+    cells = sparse.hstack(parts, format="coo")
+    positive, negative = cells.data > 0, cells.data < 0
+    if negative.any() and positive.any():
+        share = -cells.data[negative].sum() / cells.data[positive].sum()
+        notes.append(f"Negative values: {negative.sum():,} flows dropped, {100 * share:.3g} % of output.")
+    return cells.row[positive], cells.col[positive], cells.data[positive] / economy.days_per_period
+
+
+def _with_buyers(economy: Economy, seller: Ints, buyer: Ints) -> tuple[Bools, Bools]:
+    """Which firms sell to an agent that remains, and which flows remain."""
+    firms = economy.intermediate.shape[0]
+    remains = np.ones(firms + 2 * len(economy.regions), dtype=bool)
+    while True:
+        kept = remains[buyer]
+        sells = np.bincount(seller[kept], minlength=firms) > 0
+        if (sells == remains[:firms]).all():
+            return sells, kept
+        remains[:firms] = sells
+
+
+def _listed(economy: Economy, firms: Ints) -> str:
+    return some(economy._firm_label(firm) for firm in firms)

@@ -1,0 +1,76 @@
+"""What buyers know of their suppliers, and the bids that follow: the "supply-to-me" curve of section 3.2.2."""
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.models.ces.cost import capacity, cheapest_plan
+from knockon.models.ces.information import FULL
+from knockon.models.ces.state import CURVE_POINTS, Book, Records, Stores
+from knockon.models.compiled import kernel, sweep
+
+_STEPS = 3.0 ** np.arange(1 - CURVE_POINTS // 2, 1)
+OFFSETS = np.concatenate([-_STEPS[::-1], [0.0], _STEPS])  # from -1 to 1, and dense around 0
+LOWEST_PRICE = 1e-3  # idle factors cost nothing by Eq. 17 and 18, and free goods would be ordered without end
+
+
+@sweep
+def trace_curves(firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
+    """Note each firm's unit cost from no output to its capacity, most closely around the orders that it has."""
+    for index in range(first, stop):
+        firm, outputs, costs = firms[index], book.curves[today, index, 0], book.curves[today, index, 1]
+        most = capacity(firm)
+        centre = min(book.totals[today, index] / firm.baseline, most)
+        for point in range(CURVE_POINTS):
+            outputs[point] = centre + OFFSETS[point] * (centre if OFFSETS[point] < 0 else most - centre)
+            if most == 0:  # it has no cost to show, so buyers keep to what they saw last
+                costs[point] = book.curves[today - 1, index, 1, CURVE_POINTS // 2]
+            elif point > 0 and outputs[point] == outputs[point - 1]:
+                costs[point] = costs[point - 1]
+            else:
+                plan = cheapest_plan(firm, stores.goods, stores.links, outputs[point])
+                costs[point] = max(plan.unit_cost, LOWEST_PRICE)
+
+
+@kernel
+def read_curve(curve: Floats, output: float) -> float:
+    """The unit cost at `output`, between the points of a traced curve. Beyond capacity, the cost at capacity."""
+    point = CURVE_POINTS // 2
+    while point > 0 and output < curve[0, point]:
+        point -= 1
+    while point < CURVE_POINTS - 1 and output >= curve[0, point + 1]:
+        point += 1
+    if point == CURVE_POINTS - 1:
+        return curve[1, point]
+    part = (output - curve[0, point]) / (curve[0, point + 1] - curve[0, point])
+    return curve[1, point] + part * (curve[1, point + 1] - curve[1, point])
+
+
+@kernel
+def known_day(book: Book, sale: int, today: int) -> int:
+    """The row of the latest day of which a sale's buyer has news."""
+    day = today - max(book.lag[sale], 0)
+    return day if day >= 0 else day + len(book.orders)
+
+
+@sweep
+def place_bids(firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
+    """Each buyer bids its supplier's unit cost at the output that the buyer expects it to have.
+
+    That is the others' last known orders plus its own new one; with full information, all the new ones.
+    """
+    tomorrow = (today + 1) % len(book.orders)
+    for index in range(first, stop):
+        firm, total = firms[index], 0.0
+        for sale in range(firm.first_sale, firm.stop_sale):
+            total += book.orders[tomorrow, sale]
+        book.totals[tomorrow, index] = total
+        output, true_cost = min(total / firm.baseline, capacity(firm)), book.curves[today, index, 1, 0]
+        if output > 0:
+            true_cost = max(cheapest_plan(firm, stores.goods, stores.links, output).unit_cost, LOWEST_PRICE)
+        for sale in range(firm.first_sale, firm.stop_sale):
+            if book.lag[sale] == FULL:
+                book.bid[sale] = true_cost
+                continue
+            day = known_day(book, sale, today)
+            expected = book.totals[day, index] + (book.orders[tomorrow, sale] - book.orders[day, sale])
+            book.bid[sale] = read_curve(book.curves[day, index], max(expected, 0.0) / firm.baseline)

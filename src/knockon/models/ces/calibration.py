@@ -1,0 +1,121 @@
+"""The state at the baseline: shares from the accounts, and every parameter in its place."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from knockon.arrays import Floats, Ints
+from knockon.economy.table import Economy
+from knockon.models.ces.accounts import Accounts
+from knockon.models.ces.information import lags
+from knockon.models.ces.model import Ces
+from knockon.models.ces.state import FIRM, GOOD, HOUSEHOLD, LINK, Records, Stores
+from knockon.models.parameters import per_firm, per_store, spread
+
+
+class Baseline(NamedTuple):
+    firms: Records
+    households: Records  # of the regions that have final demand
+    stores: Stores
+    by_sale: Ints  # the flows of the accounts in the order book's order
+    lag: Ints  # by sale
+
+
+def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
+    (regions, sectors), count = economy.shape, len(accounts.cells)
+    region = np.concatenate([accounts.cells // sectors, np.arange(regions), np.arange(regions)])  # by agent
+    role = np.concatenate([accounts.cells % sectors, np.full(2 * regions, sectors)])
+    by_sale = np.argsort(accounts.seller, kind="stable")
+    lag = lags(model.information, economy)[region, role][accounts.buyer[by_sale]]
+
+    inside = slice(np.searchsorted(accounts.buyer, count + regions))
+    buyer, flow = accounts.buyer[inside], accounts.flow[inside]
+    keys, first_link, good = np.unique(
+        buyer * sectors + role[accounts.seller[inside]], return_index=True, return_inverse=True
+    )
+    owner, sector = np.divmod(keys, sectors)
+    store = region[owner], role[owner], sector
+    good_cost, bought = np.bincount(good, flow), np.bincount(buyer, flow, count + regions)
+    first_good = np.searchsorted(owner, np.arange(count + regions + 1))
+
+    target = per_store(model, "stock_days", economy)[store]
+    origins = per_store(model, "origin_substitution", economy)
+    origins[:, sectors] = spread(
+        model, "household_origin_substitution", {"region": economy.regions, "good": economy.sectors}
+    )
+    sale = np.empty_like(by_sale)
+    sale[by_sale] = np.arange(len(by_sale))
+    links = _records(
+        LINK, sale=sale[inside], flow=flow, share=flow / good_cost[good], stock=target[good], price=1
+    )
+    goods = _records(
+        GOOD,
+        first_link=first_link,
+        stop_link=np.append(first_link, len(flow))[1:],
+        sector=sector,
+        share=good_cost / bought[owner],
+        elasticity=origins[store],
+    )
+    stores = Stores(goods, links, target, per_store(model, "refill_days", economy)[store])
+    firms = _firms(model, economy, accounts, first_good[: count + 1])
+    return Baseline(
+        firms, _households(model, economy, bought[count:], first_good[count:]), stores, by_sale, lag
+    )
+
+
+def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -> Records:
+    def given(name: str) -> Floats:
+        return per_firm(model, name, economy).ravel()[accounts.cells]
+
+    def of_capital(name: str, otherwise: str) -> Floats:
+        return np.where(np.isnan(own := given(name)), given(otherwise), own)
+
+    cost = accounts.factors + accounts.inputs + accounts.fixed  # the output, unless there is a subsidy
+    stop_sale = np.cumsum(np.bincount(accounts.seller))
+    copied = ("input_substitution", "factor_substitution", "good_substitution", "rationing_band")
+    return _records(
+        FIRM,
+        first_good=first_good[:-1],
+        stop_good=first_good[1:],
+        first_sale=np.append(0, stop_sale[:-1]),
+        stop_sale=stop_sale,
+        baseline=accounts.output,
+        factor_share=accounts.factors / cost,
+        goods_share=accounts.inputs / cost,
+        fixed_share=accounts.fixed / cost,
+        labour_share=accounts.labour_share,
+        labour_elasticity=given("factor_supply_elasticity"),
+        capital_elasticity=of_capital("capital_supply_elasticity", "factor_supply_elasticity"),
+        labour_stretch=1 + given("spare_capacity"),
+        capital_stretch=1 + of_capital("capital_spare_capacity", "spare_capacity"),
+        labour_left=1,
+        capital_left=1,
+        **{name: given(name) for name in copied},
+    )
+
+
+def _households(model: Ces, economy: Economy, consumption: Floats, first_good: Ints) -> Records:
+    def given(name: str) -> Floats:
+        return spread(model, name, {"region": economy.regions})
+
+    savings = given("savings_days") * consumption
+    households = _records(
+        HOUSEHOLD,
+        first_good=first_good[:-1],
+        stop_good=first_good[1:],
+        region=np.arange(len(consumption)),
+        good_substitution=given("household_good_substitution"),
+        saving_substitution=given("saving_substitution"),
+        baseline=consumption,
+        baseline_savings=savings,
+        savings=savings,
+    )
+    return households[consumption > 0]
+
+
+def _records(layout: np.dtype, **fields: Floats | float) -> Records:
+    """Rows with the fields given, the first of which sets their number. The other fields are 0."""
+    records = np.zeros(np.size(next(iter(fields.values()))), layout)
+    for name, values in fields.items():
+        records[name] = values
+    return records

@@ -1,0 +1,105 @@
+"""Turning the model's records into the labelled variables of a result."""
+
+from typing import Any
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.economy.table import Economy
+from knockon.models.ces.accounts import Accounts
+from knockon.models.ces.calibration import Baseline
+from knockon.models.ces.state import Book
+from knockon.models.ces.supply import NONE
+from knockon.results.recorder import Recorder
+from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, RATIO, Variable
+
+REGION, LINK = ("region",), ("link",)
+VARIABLES = {
+    "savings": Variable(("day", *REGION), AMOUNT, "the household's closing savings"),
+    "baseline_savings": Variable(REGION, AMOUNT, "savings with no shock"),
+    "income": Variable(
+        ("day", *REGION), FLOW, "factor use at baseline prices, plus the baseline trade balance"
+    ),
+    "labour": Variable(FIRM_DAILY, FLOW, "labour used, at the baseline wage"),
+    "capital": Variable(FIRM_DAILY, FLOW, "capital used, at the baseline rent"),
+    **{
+        f"link_{end}_{axis}": Variable(LINK, RATIO, f"position in `{axis}` of the {agent}{remark}")
+        for end, axis, agent, remark in (
+            ("from", "region", "seller", ""),
+            ("from", "sector", "seller", ""),
+            ("to", "region", "buyer", "; -1 outside the table"),
+            ("to", "sector", "buyer", "; -1 for a household or outside the table"),
+        )
+    },
+    "link_baseline": Variable(LINK, FLOW, "shipment with no shock"),
+    "link_shipment": Variable(("day", *LINK), FLOW, "what the seller ships"),
+    "link_order": Variable(("day", *LINK), FLOW, "what the buyer orders for the next day"),
+    "link_bid": Variable(("day", *LINK), RATIO, "the price that the buyer bids for that order"),
+}
+
+
+class Observer:
+    """Hands a run's state to the recorder."""
+
+    def __init__(
+        self, economy: Economy, accounts: Accounts, state: Baseline, recorder: Recorder, with_links: bool
+    ) -> None:
+        self.shape, self.accounts, self.state = economy.shape, accounts, state
+        self.recorder, self.with_links = recorder, with_links
+        (regions, sectors), firms = economy.shape, len(accounts.cells)
+        region, sector = np.divmod(accounts.cells, sectors)
+        final = (accounts.buyer >= firms) & (accounts.buyer < firms + regions)
+        cell = (accounts.buyer[final] - firms) * sectors + sector[accounts.seller[final]]
+        consumption = np.bincount(cell, accounts.flow[final], regions * sectors).reshape(self.shape)
+        self.consumption = np.where(consumption > 0, consumption, np.nan)  # the households write it daily
+        recorder.add(
+            baseline_production=self._by_firm(accounts.output),
+            baseline_value_added=self._by_firm(accounts.value_added),
+            baseline_consumption=self.consumption.copy(),
+            baseline_savings=self._by_household("baseline_savings"),
+        )
+        if with_links:
+            seller, buyer = accounts.seller[state.by_sale], accounts.buyer[state.by_sale]
+            region = np.concatenate([region, np.arange(regions), np.full(regions, NONE)], dtype=np.int16)
+            sector = np.concatenate([sector, np.full(2 * regions, NONE)], dtype=np.int16)
+            recorder.add(
+                link_from_region=region[seller],
+                link_from_sector=sector[seller],
+                link_to_region=region[buyer],
+                link_to_sector=sector[buyer],
+                link_baseline=accounts.flow[state.by_sale],
+            )
+
+    def record(self, day: int, book: Book) -> None:
+        firms, accounts = self.state.firms, self.accounts
+        production = firms["production"] * accounts.output
+        series = {
+            "production": production,
+            "expected_production": firms["expected_production"] * accounts.output,
+            "incoming_demand": firms["demand"],
+            "price": np.divide(firms["revenue"], production, out=np.zeros(len(firms)), where=production > 0),
+            "stock": firms["stock"],
+            "labour": firms["labour"] * accounts.factors * accounts.labour_share,
+            "capital": firms["capital"] * accounts.factors * (1 - accounts.labour_share),
+        }
+        orders = book.orders[(day + 1) % len(book.orders)]
+        links = {"link_shipment": book.shipped, "link_order": orders, "link_bid": book.bid}
+        self.recorder.record(
+            day,
+            **{name: self._by_firm(values) for name, values in series.items()},
+            **(links if self.with_links else {}),
+            binding_input=self._by_firm(firms["binding_input"].astype(np.int16), NONE),
+            consumption=self.consumption,
+            savings=self._by_household("savings"),
+            income=self._by_household("income"),
+        )
+
+    def _by_firm(self, values: Any, missing: float = np.nan) -> Any:
+        grid = np.full(self.shape, missing, values.dtype)
+        grid.flat[self.accounts.cells] = values
+        return grid
+
+    def _by_household(self, field: str) -> Floats:
+        values = np.full(self.shape[0], np.nan)
+        values[self.state.households["region"]] = self.state.households[field]
+        return values

@@ -1,0 +1,51 @@
+"""Firms take in their deliveries, look ahead and order (section 3.2.2)."""
+
+from knockon.arrays import Floats
+from knockon.models.ces.goods import limit_goods, price_goods
+from knockon.models.ces.state import Book, Record, Records, Stores
+from knockon.models.ces.supply import best_output, plan_use
+from knockon.models.compiled import kernel, sweep
+
+
+@sweep
+def order_inputs(
+    firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
+) -> None:
+    """Order the use that is expected tomorrow, and part of the gap in this morning's stock."""
+    goods, links = stores.goods, stores.links
+    tomorrow = book.orders[(today + 1) % len(book.orders)]
+    for number in range(first, stop):
+        firm = firms[number]
+        firm.stock = 0.0
+        for index in range(firm.first_good, firm.stop_good):
+            for link in links[goods[index].first_link : goods[index].stop_link]:
+                link.refill = (stores.target[index] - link.stock) / stores.refill_days[index]
+                receive(link, book.shipped[link.sale] / link.flow, book.bid[link.sale])
+                firm.stock += link.stock * link.flow
+        take_stock(firms, stores, number, number + 1)
+
+        # Eq. 22-25: the new stocks, with today's orders and today's labour and capital.
+        sales = slice(firm.first_sale, firm.stop_sale)
+        firm.expected_production, _ = best_output(
+            firm, goods, links, book.orders[today][sales], book.bid[sales], scratch
+        )
+        plan_use(firm, goods, links, firm.expected_production)
+        for good in goods[firm.first_good : firm.stop_good]:
+            for link in links[good.first_link : good.stop_link]:
+                tomorrow[link.sale] = link.flow * max(link.use + link.refill, 0.0)
+
+
+@sweep
+def take_stock(firms: Records, stores: Stores, first: int, stop: int) -> None:
+    """Bring the prices and limits of the nests into line with the stocks."""
+    for firm in firms[first:stop]:
+        price_goods(firm, stores.goods, stores.links)
+        limit_goods(firm, stores.goods, stores.links)
+
+
+@kernel
+def receive(link: Record, amount: float, price: float) -> None:
+    """Update a stock and its average cost (the two equations that end section 3.2.1)."""
+    link.stock += amount - link.use
+    if amount > 0:
+        link.price += (price - link.price) * amount / max(link.stock, amount)

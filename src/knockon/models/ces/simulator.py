@@ -1,0 +1,101 @@
+"""A run of the CES model: the events of section 3.2, day after day."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.economy.table import Economy
+from knockon.models.base import Simulator
+from knockon.models.ces.accounts import read_accounts
+from knockon.models.ces.bidding import OFFSETS, place_bids, trace_curves
+from knockon.models.ces.calibration import Baseline, calibrate
+from knockon.models.ces.households import shop
+from knockon.models.ces.model import Ces
+from knockon.models.ces.observation import VARIABLES, Observer
+from knockon.models.ces.ordering import order_inputs, take_stock
+from knockon.models.ces.state import Book, Records
+from knockon.models.ces.supply import produce
+from knockon.models.compiled import Workers
+from knockon.models.parameters import per_firm
+from knockon.readers.transit import TransitSource
+from knockon.results.recorder import Recorder
+from knockon.shocks.forcing import Forcing
+
+
+class CesSimulator(Simulator):
+    variables: ClassVar = VARIABLES
+    model: Ces
+
+    def __init__(self, model: Ces, economy: Economy, transit: TransitSource) -> None:
+        super().__init__(model, economy, transit)
+        self.accounts = accounts = read_accounts(economy, per_firm(model, "labour_share", economy))
+        self.baseline = calibrate(model, economy, accounts)
+        self.absent = accounts.removed
+        self.notes += [
+            *accounts.notes,
+            f"Network: {len(accounts.cells):,} firms, {len(self.baseline.households):,} households, "
+            f"{len(accounts.flow):,} links.",
+        ]
+        if transit is not None:
+            self.notes.append(
+                "`transit` is not used: in ces, what is shipped on one day can be used on the next."
+            )
+
+    def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
+        state, book = self.start(forcing.days)
+        firms, households, stores = state.firms, state.households, state.stores
+        observer = Observer(self.economy, self.accounts, state, recorder, self.model.record_links)
+        sales = firms["stop_sale"] - firms["first_sale"]
+        with Workers(
+            threads, sales + np.bincount(self.accounts.buyer, minlength=len(firms))[: len(firms)]
+        ) as workers:
+            scratch = [np.empty((2, sales.max())) for _ in range(workers.threads)]
+            for day in range(forcing.days):
+                today = day % len(book.orders)
+                self.force(firms, forcing, day)
+                workers.run(produce, firms, stores, book, today, scratch=scratch)
+                workers.run(order_inputs, firms, stores, book, today, scratch=scratch)
+                workers.run(trace_curves, firms, stores, book, today)
+                households["income"] = households["baseline"] + self.extra_income(firms)[households["region"]]
+                shop(households, stores, book, today, observer.consumption)
+                workers.run(place_bids, firms, stores, book, today)
+                observer.record(day, book)
+
+    def start(self, days: int) -> tuple[Baseline, Book]:
+        """A copy of the baseline to change, and an order book in which every past day was like it."""
+        base = self.baseline
+        stores = base.stores._replace(goods=base.stores.goods.copy(), links=base.stores.links.copy())
+        state = base._replace(firms=base.firms.copy(), households=base.households.copy(), stores=stores)
+        lag, flow, firms = (
+            np.minimum(base.lag, min(days, 127)),
+            self.accounts.flow[base.by_sale],
+            len(base.firms),
+        )
+        rows = max(int(lag.max()), 0) + 2
+        book = Book(
+            orders=np.tile(flow, (rows, 1)),
+            totals=np.tile(self.accounts.output, (rows, 1)),
+            curves=np.ones((rows, firms, 2, len(OFFSETS))),
+            bid=np.ones(len(flow)),
+            shipped=flow.copy(),
+            seller=self.accounts.seller[base.by_sale],
+            lag=lag,
+        )
+        take_stock(state.firms, stores, 0, firms)
+        trace_curves(state.firms, stores, book, 0, 0, firms)
+        book.curves[1:] = book.curves[0]
+        return state, book
+
+    def force(self, firms: Records, forcing: Forcing, day: int) -> None:
+        """A `capacity` shock strikes labour and capital alike."""
+        for factor in ("labour", "capital"):
+            if forcing.changes(factor, day) or forcing.changes("capacity", day):
+                left = forcing.remaining(factor, day) * forcing.remaining("capacity", day)
+                firms[f"{factor}_left"] = left.ravel()[self.accounts.cells]
+
+    def extra_income(self, firms: Records) -> Floats:
+        """By region, the change in factor use at baseline prices. The trade balance of Eq. 2 stays as it was."""
+        (regions, sectors), share = self.economy.shape, firms["labour_share"]
+        change = share * (firms["labour"] - 1) + (1 - share) * (firms["capital"] - 1)
+        return np.bincount(self.accounts.cells // sectors, change * self.accounts.factors, regions)

@@ -1,0 +1,112 @@
+"""How much a firm makes for its orders, and who gets it (Eq. 7, 8 and Fig. 3)."""
+
+import math
+
+from knockon.arrays import Floats
+from knockon.models.ces.cost import capacity, cheapest_plan
+from knockon.models.ces.search import between, narrowed
+from knockon.models.ces.state import Book, Record, Records, Stores
+from knockon.models.compiled import kernel, sweep
+
+NOISE = 1e-12  # a bid this close to the cost covers it, and an output this close to the orders fills them
+NARROWEST_BAND = 1e-9  # bids that differ by rounding alone are ties
+NONE = -1
+
+
+@sweep
+def best_output(
+    firm: Record, goods: Records, links: Records, orders: Floats, bids: Floats, scratch: Floats
+) -> tuple[float, float]:
+    """The largest output whose unit cost its last order covers, and the bid of the first step not filled whole.
+
+    The steps of the demand curve are not sorted: each round tries one bid, which settles all on one side of it.
+    """
+    most = capacity(firm)
+    sizes, prices, count, trial = scratch[0], scratch[1], 0, math.inf
+    for sale in range(len(orders)):
+        sizes[count], prices[count] = orders[sale] / firm.baseline, bids[sale]
+        if orders[sale] > 0:
+            count, trial = count + 1, min(trial, bids[sale])  # the lowest first: mostly it covers the cost
+
+    filled, step_end, step_bid = 0.0, 0.0, 0.0
+    while count > 0:
+        higher = level = 0.0
+        for i in range(count):
+            higher += sizes[i] if prices[i] > trial else 0.0
+            level += sizes[i] if prices[i] == trial else 0.0
+        end = filled + higher + level
+        pays = end <= most * (1 + NOISE)
+        pays = pays and cheapest_plan(firm, goods, links, min(end, most)).unit_cost <= trial + NOISE
+        if pays:
+            filled = end
+        else:
+            step_end, step_bid = end, trial
+        undecided = 0
+        for i in range(count):
+            price = prices[i]
+            sizes[undecided], prices[undecided] = sizes[i], price
+            undecided += price < trial if pays else price > trial
+        count, trial = undecided, prices[undecided // 2]
+
+    if step_end <= filled or filled >= most:  # Fig. 3B, or 3C at the very end of a step
+        return min(filled, most), step_bid
+    search = between(filled, min(step_end, most))  # Fig. 3A, or 3C if the cost never reaches the bid
+    while not search.done:
+        search = narrowed(search, cheapest_plan(firm, goods, links, search.at).unit_cost - step_bid)
+    return search.at, step_bid
+
+
+@kernel
+def ship(output: float, orders: Floats, bids: Floats, last_bid: float, band: float, shipped: Floats) -> None:
+    """Share `output` from the highest bid down. Across a band of bids the share filled falls from all to none."""
+    search, total = between(0.0, 1.0), 0.0
+    while not search.done:
+        total = 0.0
+        for sale in range(len(orders)):
+            shipped[sale] = orders[sale] * min(max(search.at + (bids[sale] - last_bid) / band, 0.0), 1.0)
+            total += shipped[sale]
+        search = narrowed(search, total / output - 1)
+
+
+@kernel
+def plan_use(firm: Record, goods: Records, links: Records, output: float) -> tuple[float, float]:
+    """Set each link's `use` for `output`, and return the labour and capital that go with it."""
+    plan = cheapest_plan(firm, goods, links, output)
+    for good in goods[firm.first_good : firm.stop_good]:
+        for link in links[good.first_link : good.stop_link]:
+            link.use = min(link.stock, good.draw * link.appeal) if output > 0 else 0.0
+    return (plan.labour, plan.capital) if output > 0 else (0.0, 0.0)
+
+
+@sweep
+def produce(
+    firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
+) -> None:
+    """Make and ship the day's output. Buyers pay their bids."""
+    goods, links = stores.goods, stores.links
+    for firm in firms[first:stop]:
+        sales = slice(firm.first_sale, firm.stop_sale)
+        orders, bids, shipped = book.orders[today][sales], book.bid[sales], book.shipped[sales]
+        firm.production, last_bid = best_output(firm, goods, links, orders, bids, scratch)
+        firm.labour, firm.capital = plan_use(firm, goods, links, firm.production)
+        firm.demand = firm.revenue = 0.0
+        for sale in range(len(orders)):
+            shipped[sale] = orders[sale] if firm.production > 0 else 0.0
+            firm.demand += orders[sale]
+        output = firm.production * firm.baseline
+        short = output < firm.demand * (1 - NOISE)
+        if short and output > 0:
+            ship(output, orders, bids, last_bid, max(firm.rationing_band, NARROWEST_BAND), shipped)
+        for sale in range(len(orders)):
+            firm.revenue += shipped[sale] * bids[sale]
+        firm.binding_input = _scarcest_exhausted(goods[firm.first_good : firm.stop_good]) if short else NONE
+
+
+@kernel
+def _scarcest_exhausted(goods: Records) -> int:
+    """The sector of the good, if any, whose stocks the plan uses up."""
+    sector, least = NONE, math.inf
+    for good in goods:
+        if good.most <= good.amount * (1 + 1e-9) and good.most < least:
+            sector, least = good.sector, good.most
+    return sector
