@@ -9,8 +9,8 @@ from scipy import sparse
 from knockon.arrays import Floats
 
 TECHNOLOGY_NOTE = (
-    "Flows between sectors were derived from supply and use with a fixed product sales structure: each "
-    "region's buyers of a product draw on the sectors that make it in proportion to their supply."
+    "Models other than mria see flows between sectors, derived from supply and use with a fixed product sales "
+    "structure: buyers of a region's product draw on the sectors that make it in proportion to their supply."
 )
 
 

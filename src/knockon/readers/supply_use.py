@@ -10,7 +10,7 @@ from scipy import sparse
 
 from knockon.arrays import Ints
 from knockon.economy.labels import natural_order
-from knockon.economy.supply_use import SupplyUse
+from knockon.economy.supply_use import TECHNOLOGY_NOTE, SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
 from knockon.errors import InputError, some, suggest
@@ -93,7 +93,7 @@ def supply_use_economy(
         unit=unit,
         period=period,
         final_demand_categories=("final demand",),
-        notes=tuple(_imbalances(tables, regions)),
+        notes=(TECHNOLOGY_NOTE, *_imbalances(tables, regions)),
         **tables.as_flows(),
     )
 

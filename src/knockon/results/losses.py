@@ -15,6 +15,7 @@ def losses_by(data: xr.Dataset, by: str) -> pd.DataFrame:
     """A row per region, sector or firm, largest production loss first. A gain is a negative loss.
 
     Value added moves in proportion to production. Consumption is the region's, of the sector's good.
+    Rationing, which only regions have, is the unmet demand for the region's products.
     """
     if by not in _GROUPS:
         raise InputError(f"Cannot group losses by {by!r}. {suggest(by, _GROUPS)}")
@@ -35,8 +36,16 @@ def losses_by(data: xr.Dataset, by: str) -> pd.DataFrame:
     firms = pd.MultiIndex.from_product([data["region"].values, data["sector"].values], names=_GROUPS["firm"])
     table = pd.DataFrame({name: values.ravel() for name, values in columns.items()}, firms).dropna(how="all")
     table = table.groupby(level=_GROUPS[by], sort=False).sum()
+    if by == "region" and "rationing" in data:
+        table["rationing"] = pd.Series(summed(data["rationing"]).sum(axis=1), data["region"].values)
     table["share"] = table["production"] / table["baseline"].where(table["baseline"] > 0)
     return table.sort_values("production", ascending=False, kind="stable")
+
+
+def summed(daily: xr.DataArray) -> Floats:
+    """A variable's sum over days, taken in blocks like `_shortfall`."""
+    firsts = range(0, daily.sizes["day"], _DAYS_AT_ONCE)
+    return np.asarray(sum(daily[first : first + _DAYS_AT_ONCE].to_numpy().sum(axis=0) for first in firsts))
 
 
 def _shortfall(data: xr.Dataset, name: str, only_shocked: bool = False) -> Floats:

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from knockon.economy.units import Unit
-from knockon.results.losses import losses_by
+from knockon.results.losses import losses_by, summed
 
 _HEADINGS = {
     "direct": "Direct",
@@ -15,6 +15,15 @@ _HEADINGS = {
     "production": "Total",
     "value_added": "Value added",
     "consumption": "Consumption",
+    "rationing": "Rationing",
+}
+_TOTALS = {  # variables that only some models have, each summed into the field of its name
+    "rationing": "Rationing (unmet final demand)",
+    "trade": "Disaster trade",
+    "cost": "Economic cost",
+    "cost_of_supply": "  of which supply lost, less rationing",
+    "cost_of_waste": "  of which waste",
+    "cost_of_rationing": "  of which production equivalent of rationing",
 }
 
 
@@ -35,6 +44,12 @@ class Summary:
     by_region: pd.DataFrame
     by_sector: pd.DataFrame
     notes: tuple[str, ...]
+    rationing: float | None = None
+    trade: float | None = None
+    cost: float | None = None  # the sum of the next three
+    cost_of_supply: float | None = None
+    cost_of_waste: float | None = None
+    cost_of_rationing: float | None = None
     _names: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def _headline(self) -> dict[str, str]:
@@ -51,7 +66,8 @@ class Summary:
         lines = {name: words(amount) for name, amount in amounts.items() if amount is not None}
         if not math.isnan(self.amplification):
             lines["Amplification (total / direct)"] = f"{self.amplification:.2f}"
-        return lines
+        totals = {heading: getattr(self, name) for name, heading in _TOTALS.items()}
+        return lines | {name: words(amount) for name, amount in totals.items() if amount is not None}
 
     def _ranking(self, by: str, losers: int = 6, winners: int = 3) -> pd.DataFrame:
         """The regions or sectors that lose and gain most, as text."""
@@ -66,6 +82,11 @@ class Summary:
         text.insert(3, "Of output", shares)
         names = self._names[by]
         return text.rename(lambda label: label if names[label] == label else f"{label} {names[label]}")
+
+    def _repr_html_(self) -> str:
+        from knockon.results.notebook import summary_html
+
+        return summary_html(self)
 
     def __repr__(self) -> str:
         parts = [f"{self.model}, {self.days} days", pd.Series(self._headline()).to_string()]
@@ -94,6 +115,7 @@ def summarise(data: xr.Dataset) -> Summary:
         by_region=by_region,
         by_sector=losses_by(data, "sector"),
         notes=tuple(data.attrs["notes"].splitlines()),
+        **{name: float(summed(data[name]).sum()) for name in _TOTALS if name in data},
         _names={
             by: dict(zip(data[by].values.tolist(), data[f"{by}_name"].values.tolist(), strict=True))
             for by in ("region", "sector")

@@ -1,0 +1,1 @@
+"""MRIA: three linear programmes on supply and use tables (Vanniya Perumal et al.)."""

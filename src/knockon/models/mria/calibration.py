@@ -1,0 +1,77 @@
+"""The least costs at which step 2 leaves an economy with no shock at its baseline.
+
+By duality the baseline is optimal if there are prices of at least 0 for the goods at which each firm's net
+supply is worth 1, the cost of its output, and no route gains more than `trade_cost`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from knockon.arrays import Floats
+from knockon.models.mria.solver import Bounds, Programme
+from knockon.models.mria.technology import Technology
+
+STEPS = 10_000  # costs are rounded up to four decimals, so that the baseline is the only optimum
+
+
+class Costs(NamedTuple):
+    """Step 2's weights, against 1 for a unit of production."""
+
+    trade: float  # alpha
+    idling: float  # of a unit of output below baseline; 0 unless the baseline is wasteful even without trade
+
+
+def calibrate(technology: Technology) -> Costs:
+    prices = _only_prices(technology)
+    if prices is None:
+        return _over_all_prices(technology)
+    gains = prices[technology.destination] - prices[technology.origin]
+    return Costs(trade=_just_above(gains.max(initial=0.0)), idling=0.0)
+
+
+def _only_prices(technology: Technology) -> Floats | None:
+    """With as many goods as firms, N' prices = 1 settles the prices."""
+    net_supply = technology.net_supply
+    goods = np.unique(net_supply.indices)
+    if len(goods) != len(technology.firms):
+        return None
+    prices = np.zeros(len(technology.final_demand))
+    try:
+        prices[goods] = np.linalg.solve(net_supply[goods].toarray().T, np.ones(len(goods)))
+    except np.linalg.LinAlgError:
+        return None
+    routed = np.isin(technology.destination, goods).all() and np.isin(technology.origin, goods).all()
+    return prices if routed and 0 <= prices.min() <= prices.max() < 1e6 else None
+
+
+def _over_all_prices(technology: Technology) -> Costs:
+    """First the least by which a firm's net supply must fall short of 1, then the least gain on the routes."""
+    (goods, firms), routes = technology.net_supply.shape, len(technology.origin)
+    each_firm = sparse.eye_array(firms)
+    programme = Programme(  # columns: prices, shortfalls, the idling cost, the trade cost
+        sparse.block_array(
+            [
+                [technology.net_supply.T, each_firm, None, None],
+                [None, each_firm, -np.ones((firms, 1)), None],
+                [technology.net_imports().T, None, None, -np.ones((routes, 1))],
+            ]
+        )
+    )
+    idling, trade = goods + firms, goods + firms + 1
+    column = np.arange(programme.columns)
+    bounds = Bounds(
+        np.concatenate([np.zeros(programme.columns), np.ones(firms), np.full(firms + routes, -np.inf)]),
+        np.concatenate([np.full(programme.columns, np.inf), np.ones(firms), np.zeros(firms + routes)]),
+    )
+    least = programme.solve(1.0 * (column == idling), bounds).objective
+    bounds.upper[idling] = idling_cost = _just_above(least) if least > 1e-9 else 0.0
+    trade_cost = _just_above(programme.improve(1.0 * (column == trade), bounds).objective)
+    # Prices that use up the whole idling cost would tie with the baseline, so it rises by one more step.
+    return Costs(trade_cost, idling_cost and _just_above(idling_cost))
+
+
+def _just_above(value: float) -> float:
+    return math.floor(value * STEPS + 1.01) / STEPS

@@ -1,0 +1,90 @@
+"""A day's plan as the variables of a result."""
+
+from typing import Any
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.economy.table import Economy
+from knockon.models.mria.technology import Technology
+from knockon.models.mria.ties import Plan
+from knockon.results.variables import FIRM_DAILY, FLOW, RATIO, Variable
+
+GOOD_DAILY = ("day", "region", "product")
+ROUTE_DAILY = ("day", "from_region", "to_region", "product")
+VARIABLES = {
+    "rationing": Variable(GOOD_DAILY, FLOW, "final demand and exports of the region's product that go unmet"),
+    "waste": Variable(GOOD_DAILY, FLOW, "supply of the region's product that nobody uses"),
+    "trade": Variable(ROUTE_DAILY, FLOW, "disaster trade, on top of the usual deliveries"),
+    "rationing_equivalent": Variable(FIRM_DAILY, FLOW, "production needed to supply what is rationed"),
+    "output_change": Variable(("day", "region"), FLOW, "the region's production less its baseline"),
+    "cost": Variable(("day",), FLOW, "economic cost: the sum of its three parts"),
+    "cost_of_supply": Variable(("day",), FLOW, "part of the cost: production lost, less rationing"),
+    "cost_of_waste": Variable(("day",), FLOW, "part of the cost: products that nobody uses"),
+    "cost_of_rationing": Variable(("day",), FLOW, "part of the cost: production equivalent of rationing"),
+    "capacity_shadow_price": Variable(FIRM_DAILY, RATIO, "rationing avoided by a unit more of capacity"),
+    "trade_shadow_price": Variable(ROUTE_DAILY, RATIO, "rationing avoided by a unit more on the trade limit"),
+    "baseline_final_demand": Variable(
+        ("region", "product"), FLOW, "final demand and exports of the region's product with no shock"
+    ),
+    "trade_cost": Variable((), RATIO, "weight of disaster trade against production"),
+}
+
+
+class Observer:
+    """Puts the solver's vectors on the table's axes, in its unit per day."""
+
+    def __init__(self, economy: Economy, technology: Technology) -> None:
+        self.economy, self.technology = economy, technology
+
+    def baseline(self) -> dict[str, Floats]:
+        technology = self.technology
+        output = technology.output * technology.per_day
+        imports = self.economy.imports
+        imported = 0 if imports is None else imports[technology.firms] / self.economy.days_per_period
+        return {
+            "baseline_production": self._by_firm(output),
+            "baseline_value_added": self._by_firm(output * technology.net_supply.sum(axis=0) - imported),
+            "baseline_final_demand": self._by_good(technology.final_demand * technology.per_day),
+        }
+
+    def day(self, plan: Plan, scarcity: Floats) -> dict[str, Any]:
+        """`scarcity` is step 1's dual: the rationing that one more unit of each good would avoid."""
+        technology = self.technology
+        change, trade, rationing, waste, equivalent = (part * technology.per_day for part in plan)
+        parts = {
+            "cost_of_supply": 0.0 - change.sum() - rationing.sum(),
+            "cost_of_waste": waste.sum(),
+            "cost_of_rationing": equivalent.sum(),
+        }
+        route_gain = scarcity[technology.destination] - scarcity[technology.origin]
+        return parts | {
+            "cost": sum(parts.values()),  # Vanniya Perumal et al., Eq. 4
+            "production": self._by_firm(technology.output * technology.per_day + change),
+            "output_change": np.nansum(self._by_firm(change), axis=1),
+            "rationing": self._by_good(rationing),
+            "waste": self._by_good(waste),
+            "trade": self._by_route(trade),
+            "rationing_equivalent": self._by_firm(equivalent),
+            "capacity_shadow_price": self._by_firm(_positive(scarcity @ technology.net_supply)),
+            "trade_shadow_price": self._by_route(_positive(route_gain)),
+        }
+
+    def _by_firm(self, values: Floats) -> Floats:
+        placed = np.full(self.economy.shape, np.nan)
+        placed.flat[self.technology.firms] = values
+        return placed
+
+    def _by_good(self, values: Floats) -> Floats:
+        return values.reshape(len(self.economy.regions), -1)
+
+    def _by_route(self, values: Floats) -> Floats:
+        regions = len(self.economy.regions)
+        placed = np.zeros((regions, regions, len(self.economy.products)))
+        placed[self.technology.routes] = values
+        return placed
+
+
+def _positive(prices: Floats) -> Floats:
+    """A limit that does not bind has no price."""
+    return np.where(prices > 1e-9, prices, 0.0)

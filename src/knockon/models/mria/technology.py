@@ -1,0 +1,99 @@
+"""A table as MRIA sees it: what each firm makes and uses, and the routes that disaster trade can take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from knockon.arrays import Floats, Ints
+from knockon.economy.supply_use import SupplyUse
+from knockon.economy.table import Economy
+from knockon.errors import InputError, some
+
+MEAN_OUTPUT = 1000.0  # in the solver's unit, so that its tolerances mean the same for a table of any scale
+
+
+@dataclass(frozen=True, eq=False)
+class Technology:
+    """Amounts are in the solver's unit. A good is a product from one region."""
+
+    firms: Ints  # the table's index of each firm that has output
+    output: Floats  # per firm: x0
+    net_supply: sparse.csc_array  # good x firm, made less used for a unit of output: N = C' - B
+    final_demand: Floats  # per good, with exports: y
+    routes: tuple[Ints, Ints, Ints]  # from region, to region, product
+    origin: Ints  # per route: the good that it takes
+    destination: Ints  # per route: the good that it stands in for
+    deliveries: Floats  # per route: its baseline sales to firms
+    per_day: float  # one solver unit in the table's unit per day
+    notes: tuple[str, ...]
+
+    def net_imports(self) -> sparse.csc_array:
+        """Good x route: disaster trade adds to supply where it arrives and to demand where it leaves (D)."""
+        route, shape = np.arange(len(self.origin)), (len(self.final_demand), len(self.origin))
+        arrives, leaves = (
+            sparse.csc_array((np.ones(len(route)), (good, route)), shape)
+            for good in (self.destination, self.origin)
+        )
+        return arrives - leaves
+
+
+def technology_of(economy: Economy) -> Technology:
+    """The coefficients of Table 1. Final demand is what firms leave of each good, so the baseline balances."""
+    tables = economy.supply_use or _one_product_each(economy)
+    output = tables.supply.sum(axis=1)
+    firms = np.flatnonzero(output > 0)
+    if not len(firms):
+        raise InputError("No firm of the table has positive output.")
+    unit = output[firms].mean() / MEAN_OUTPUT
+    use = tables.use[:, firms]
+    net_flows = sparse.csc_array(tables.supply[firms].T - use)
+    final_demand = net_flows.sum(axis=1)
+    final_demand[np.abs(final_demand) < 1e-13 * abs(net_flows).sum(axis=1)] = 0.0  # rounding in the sum
+
+    regions, products = len(economy.regions), len(tables.products)
+    in_region = sparse.csr_array(np.eye(regions)[firms // len(economy.sectors)])
+    delivered = (use @ in_region).toarray().reshape(regions, products, regions).transpose(0, 2, 1)
+    routes = origin, destination, product = np.nonzero(
+        (delivered > 0) & ~np.eye(regions, dtype=bool)[..., None]
+    )
+    return Technology(
+        firms=firms,
+        output=output[firms] / unit,
+        net_supply=sparse.csc_array(net_flows @ sparse.diags_array(1 / output[firms])),
+        final_demand=final_demand / unit,
+        routes=(origin, destination, product),
+        origin=origin * products + product,
+        destination=destination * products + product,
+        deliveries=delivered[routes] / unit,
+        per_day=unit / economy.days_per_period,
+        notes=_notes(economy, tables, output, final_demand),
+    )
+
+
+def _one_product_each(economy: Economy) -> SupplyUse:
+    """An input-output table as supply and use."""
+    output = economy.output.ravel()
+    return SupplyUse(
+        products=economy.sectors,
+        supply=sparse.csr_array(sparse.diags_array(output)),
+        use=economy.intermediate,
+        final_demand=economy.final_demand,
+        exports=np.zeros(len(output)) if economy.exports is None else economy.exports,
+    )
+
+
+def _notes(economy: Economy, tables: SupplyUse, output: Floats, final_demand: Floats) -> tuple[str, ...]:
+    notes = []
+    if len(idle := np.flatnonzero(output <= 0)):
+        listed = some(map(economy._firm_label, idle.tolist()), 3)
+        notes.append(f"Firms with no positive output are left out: {len(idle):,} ({listed}).")
+    gap = np.abs(final_demand - tables.final_demand.sum(axis=1) - tables.exports).sum()
+    if (share := gap / output[output > 0].sum()) > 1e-9:
+        notes.append(f"Gaps between supply and use, {100 * share:.2g} % of output, count as final demand.")
+    if negative := (final_demand < 0).sum():
+        notes.append(
+            f"Goods with negative final demand: {negative:,}. It is a fixed supply, which is not rationed and "
+            "which demand shocks do not change."
+        )
+    return tuple(notes)
