@@ -15,36 +15,38 @@ from knockon.models.acclimate.core import (
     ship,
     tally_transit,
 )
+from knockon.models.acclimate.network import Network
+from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
 from knockon.models.acclimate.transport import book_transit
-from knockon.models.compiled import Workers, sweep
+from knockon.models.compiled import Workers, kernel, signed, sweep
 
 
-class History(NamedTuple):
-    """Every buyer gets the same share of a firm's output, so the firms' past says what each link brings."""
+class Losses(NamedTuple):
+    """Transport as departures from the baseline, so that a firm that works as usual costs nothing."""
 
-    activity: Floats  # production over its baseline: a row of firms per day, the last of them today's
-    source: Ints  # per link: the entry of `activity` that arrives tomorrow
+    missing: Floats  # (day modulo the longest transit, store): what will fail to arrive the day after
+    store: Ints  # per sale
+    transit: Ints  # per sale
 
 
 class BasicSimulator(AcclimateSimulator):
+    def keeps_shipments(self, disrupted: bool) -> bool:
+        return disrupted or self.model.record_links
+
     def start(self, core: Core, workers: Workers) -> Decisions:
-        if self.model.record_links or len(core.routes.passage) > 0:
+        if self.keeps_shipments(disrupted=len(core.routes.passage) > 0):
             return self._start_by_link(core, workers)
-        network, firms = core.network, core.network.firms
-        longest = int(network.transit.max())
-        source = ((longest - network.transit).astype(np.uint32) * firms + network.seller).astype(np.uint32)
-        # The window slides over a buffer of twice its length, and is copied back when it reaches the end.
-        buffer, days = np.ones((2 * longest, firms)), cycle(range(1, longest + 1))
+        network, activity = core.network, np.ones(core.network.firms)
+        longest, link = int(network.transit.max()), np.empty_like(network.sale)
+        link[network.sale] = np.arange(len(link))
+        losses = Losses(np.zeros((longest, len(network.use))), self.places.store[link], network.transit[link])
+        rows = cycle(range(longest))
 
         def step() -> None:
-            first = next(days)
-            if first == 1:
-                buffer[:longest] = buffer[longest:]
-            window = buffer[first : first + longest]
-            workers.run(produce, core, window[-1])
-            core.routes.idle_days[:] += 1 - window[-1]
-            workers.run(deliver_from_history, core, History(window.ravel(), source))
+            workers.run(produce, core, activity)
+            core.routes.idle_days[:] += 1 - activity
+            workers.run(pass_on_losses, core, activity, losses, next(rows))
 
         return Decisions(step, {}, {})
 
@@ -88,14 +90,31 @@ def deliver(core: Core, activity: Floats, shipments: Floats, first: int, stop: i
 
 
 @sweep
-def deliver_from_history(core: Core, history: History, first: int, stop: int) -> None:
-    """The same as `deliver`, with no memory per link."""
-    network, today = core.network, history.activity[-core.network.firms :]
+def pass_on_losses(core: Core, activity: Floats, losses: Losses, today: int, first: int, stop: int) -> None:
+    """The same as `deliver`, visiting only the sales of the firms that fall short."""
+    network, pipeline = core.network, core.pipeline
+    for firm in range(network.firms):
+        if activity[firm] == 1:
+            continue
+        for sale in range(_first_sale_to(network, firm, first), _first_sale_to(network, firm, stop)):
+            lost, store = (1 - activity[firm]) * network.sale_flow[sale], losses.store[sale]
+            row = today + losses.transit[sale] - 1
+            losses.missing[row - len(losses.missing) if row >= len(losses.missing) else row, store] += lost
+            pipeline.surplus[store] -= lost
+    for store in range(network.first_store[first], network.first_store[stop]):
+        use = network.use[store]
+        pipeline.surplus[store] += use - pipeline.due[store]
+        pipeline.due[store] = settled(use - losses.missing[today, store], use)
+        losses.missing[today, store] = 0.0
     for agent in range(first, stop):
-        for store in range(network.first_store[agent], network.first_store[agent + 1]):
-            shipped = due = 0.0
-            for link in range(network.first_link[store], network.first_link[store + 1]):
-                shipped += today[network.seller[link]] * network.flow[link]
-                due += history.activity[history.source[link]] * network.flow[link]
-            book_transit(core.pipeline, store, shipped, due)
         tally_transit(core, agent)
+
+
+@kernel
+def _first_sale_to(network: Network, firm: int, agent: int) -> int:
+    """A firm's first sale to `agent` or a later one, by bisection."""
+    low, high = signed(network.first_sale[firm]), signed(network.first_sale[firm + 1])
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if network.sale_buyer[middle] < agent else (low, middle)
+    return low

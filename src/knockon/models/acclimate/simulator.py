@@ -66,6 +66,10 @@ class AcclimateSimulator(Simulator):
     def per_store(self, parameter: str) -> Floats:
         return per_store(self.model, parameter, self.economy)[self.store_cells]
 
+    def keeps_shipments(self, disrupted: bool) -> bool:
+        """Whether the variant sends each link's shipment through the pipeline's rings."""
+        return True
+
     @abstractmethod
     def start(self, core: Core, workers: Workers) -> Decisions:
         """Put the variant's own state at the baseline."""
@@ -109,7 +113,7 @@ class AcclimateSimulator(Simulator):
                 lost_buyer=np.full(firms, NONE),
             ),
             ledger=Ledger(*(np.zeros(agents) for _ in Ledger._fields)),
-            pipeline=self.timetable.new_pipeline(disrupted),
+            pipeline=self.timetable.new_pipeline(disrupted, self.keeps_shipments(disrupted)),
             routes=self.timetable.new_routes(disrupted),
         )
 

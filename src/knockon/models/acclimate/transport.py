@@ -43,17 +43,22 @@ class Timetable:
     def rows(self, day: int) -> Ints:
         return (self._start + day % self._rows * self._width).astype(np.uint64)
 
-    def new_pipeline(self, disrupted: bool) -> Pipeline:
+    def new_pipeline(self, disrupted: bool, with_rings: bool = True) -> Pipeline:
         """Filled with baseline shipments."""
         network = self._network
-        rings = np.empty((self._width * self._rows).sum())
-        by_time = np.split(
-            network.flow[np.argsort(network.transit, kind="stable")], np.cumsum(self._width)[:-1]
-        )
-        for start, rows, flows in zip(self._start, self._rows, by_time, strict=True):
-            rings[start : start + rows * len(flows)].reshape(rows, len(flows))[:] = flows
+        rings = self._baseline_rings() if with_rings else np.empty(0)
         queue = np.zeros(len(network.flow) * disrupted)
         return Pipeline(rings, queue, network.use.copy(), np.zeros(len(network.use)))
+
+    def _baseline_rings(self) -> Floats:
+        network = self._network
+        rings = np.empty((self._width * self._rows).sum())
+        rings[self._start[network.transit] + network.lane] = network.flow
+        for start, rows, width in zip(self._start, self._rows, self._width, strict=True):
+            rings[start + width : start + rows * width].reshape(rows - 1, width)[:] = rings[
+                start : start + width
+            ]
+        return rings
 
     def new_routes(self, disrupted: bool) -> Routes:
         links = len(self._network.flow)
