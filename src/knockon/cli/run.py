@@ -7,6 +7,8 @@ import typer
 
 from knockon.cli.options import Quiet, ScenarioFile, Threads, check_output
 from knockon.cli.printing import print_summary, progress_bar, say
+from knockon.cli.studies import Scheduler, Workers, run_study
+from knockon.errors import InputError
 
 if TYPE_CHECKING:
     from knockon.results.result import Result
@@ -17,11 +19,29 @@ def run(
     scenario: ScenarioFile,
     output: Annotated[Path, typer.Option("--output", "-o", help="The result file.")] = Path("result.nc"),
     threads: Threads = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
-    """Run a scenario, or repeat the run that made a result file."""
+    """Run a scenario, or repeat the run that made a result file. With `members`, report the spread."""
+    from knockon.readers.scenario_file import read_scenario_keys
     from knockon.scenario import read_scenario
 
+    keys = {} if scenario.suffix == ".nc" else read_scenario_keys(scenario)
+    if studies := [key for key in ("sweep", "criticality", "compare", "risk") if key in keys]:
+        raise InputError(
+            f"{scenario}: `{studies[0]}` describes many runs. Use `knockon {studies[0]}`, or remove the key."
+        )
+    if keys.keys() & {"members", "seed", "ranges", "perturbation"}:
+        from knockon.studies import sweep
+
+        workers = workers or (None if scheduler else threads)
+        run_study(sweep, scenario, output, quiet, workers=workers, scheduler=scheduler)
+        return
+    if workers or scheduler:
+        raise InputError(
+            f"--workers and --scheduler share out many runs, but {scenario} is one. Use --threads, or add `members`."
+        )
     settings = read_scenario(scenario)
     check_output(output, scenario, settings.table.path, settings.transit)
     run_and_summarise(settings, output, threads, quiet)

@@ -1,0 +1,29 @@
+"""`knockon criticality`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from knockon.cli.options import Quiet, ScenarioFile
+from knockon.cli.studies import Output, Scheduler, Workers, run_study
+
+Measure = Annotated[
+    str | None, typer.Option(help="What `impact` is.", show_default="rationing for mria, else total_loss")
+]
+
+
+def criticality(
+    scenario: ScenarioFile,
+    output: Output = Path("criticality.csv"),
+    measure: Measure = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    quiet: Quiet = False,
+) -> None:
+    """Apply the scenario's shock to each firm that it selects, in turn, and rank the firms."""
+    from knockon import studies
+
+    run_study(
+        studies.criticality, scenario, output, quiet, measure=measure, workers=workers, scheduler=scheduler
+    )

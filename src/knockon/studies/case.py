@@ -1,0 +1,105 @@
+"""The settings of one run, and changing them by key."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any, NamedTuple
+
+from knockon.economy.labels import select
+from knockon.economy.table import Economy
+from knockon.errors import InputError, suggest
+from knockon.models.base import MAX_DAYS, Model
+from knockon.models.registry import model_class
+from knockon.settings import Settings
+from knockon.shocks.schedule import numbered
+from knockon.shocks.shock import Shock
+
+_SHOCK_KEY = re.compile(r"shocks?(?:\[([0-9]+)\])?\.(.+)")
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """All that a run needs but the table."""
+
+    model: Model
+    shocks: tuple[Shock, ...]
+    days: int
+    transit: Any = None
+    start_date: date | None = None  # for shocks that are changed to start on a date
+
+
+class Key(NamedTuple):
+    """A setting that a study varies, such as `model.stock_days` or `shocks[2].loss`."""
+
+    group: str  # model, shocks, days or transit
+    field: str = ""
+    number: int | None = None  # of the shock, from 1; None: every shock
+
+    @property
+    def name(self) -> str:
+        """Its name as a dimension."""
+        return (
+            f"shock{self.number or ''}_{self.field}" if self.group == "shocks" else self.field or self.group
+        )
+
+
+def parse_key(text: str, case: Case) -> Key:
+    """A bare name is a parameter of the model or, failing that, a field of the shocks."""
+    if text in ("days", "transit", "model", "model.name"):
+        return Key(text.partition(".")[0])
+    if text.startswith("model.") or text in type(case.model).model_fields:
+        return Key("model", text.removeprefix("model."))
+    if found := _SHOCK_KEY.fullmatch(f"shocks.{text}" if text in Shock.model_fields else text):
+        number = int(found[1]) if found[1] else None
+        if not 1 <= (1 if number is None else number) <= len(case.shocks):
+            raise InputError(f"the scenario has {len(case.shocks)} shocks, and they count from 1.")
+        return Key("shocks", found[2], number)
+    known = [*type(case.model).model_fields, *(f"shocks.{field}" for field in Shock.model_fields)]
+    raise InputError(f"no setting is called {text!r}. {suggest(text, [*known, 'days', 'transit', 'model'])}")
+
+
+def changed(case: Case, changes: Mapping[Key, Any]) -> Case:
+    """A copy with some settings changed, checked as a scenario is."""
+
+    def fields(group: str, number: int | None = None) -> dict[str, Any]:
+        return {k.field: v for k, v in changes.items() if k.field and (k.group, k.number) == (group, number)}
+
+    model = other_model(case.model, changes[Key("model")]) if Key("model") in changes else case.model
+    shocks = [_with(shock, fields("shocks") | fields("shocks", n)) for n, shock in enumerate(case.shocks, 1)]
+    case = replace(
+        case, model=_with(model, fields("model")), shocks=tuple(numbered(shocks, case.start_date)[0])
+    )
+    if Key("days") in changes:
+        case = replace(case, days=_whole_number("days", changes[Key("days")]))
+    if Key("transit") in changes:
+        case = replace(case, transit=_whole_number("transit", changes[Key("transit")]))
+    return case
+
+
+def other_model(model: Model, given: Any) -> Model:
+    """A model by name, or `name` with parameters. It inherits the parameters set on `model` that it has too."""
+    if isinstance(given, Model):
+        return given
+    own = dict(given) if isinstance(given, Mapping) else {"name": given}
+    kind = model_class(str(own.pop("name", model.name)))
+    inherited = {name: getattr(model, name) for name in model.model_fields_set if name in kind.model_fields}
+    return kind(**inherited | own)
+
+
+def check_labels(shock: Shock, economy: Economy) -> None:
+    """A misspelt label is a mistake to mend before any run, not a run that failed."""
+    select(shock.region, economy.regions, "region")
+    select(shock.to_region, economy.regions, "region")
+    select(shock.sector, economy.products if shock.kind == "demand" else economy.sectors, "sector")
+    select(shock.good, economy.sectors, "good")
+
+
+def _with(settings: Settings, changes: Mapping[str, Any]) -> Any:
+    return settings._replace(**changes) if changes else settings
+
+
+def _whole_number(name: str, given: Any) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}(\.0*)?", str(given)) or not 1 <= float(given) <= MAX_DAYS:
+        raise InputError(f"{name}: should be a whole number of days from 1 to {MAX_DAYS:,}, not {given!r}.")
+    return int(float(given))

@@ -1,0 +1,101 @@
+"""Running batches on a dask.distributed cluster."""
+
+import logging
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, suppress
+from itertools import islice
+from typing import Any
+
+from distributed import Client, KilledWorker, WorkerPlugin, get_worker, wait
+from threadpoolctl import threadpool_limits
+
+from knockon.economy.table import Economy
+from knockon.errors import InputError, KnockonError
+from knockon.studies.jobs import Batch, Bench, Outcomes
+from knockon.studies.local import Finished, lost
+from knockon.version import __version__
+
+BATCHES_PER_THREAD = 2  # handed to the scheduler at a time
+LOOK_EVERY_SECONDS = 2  # for workers that have joined
+
+
+class _Table(WorkerPlugin):
+    """Brings the table to each worker once, also to those that join later."""
+
+    def __init__(self, economy: Economy) -> None:
+        self.economy = economy
+
+    def setup(self, worker: Any) -> None:
+        import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
+
+        threadpool_limits(1)
+        self.bench = Bench(self.economy)
+
+
+def on_cluster(economy: Economy, batches: Iterator[Batch], scheduler: Any) -> Finished:
+    """`scheduler` is an address or a client. Dask itself moves the work of a lost worker to another."""
+    table = f"knockon-table-{uuid.uuid4().hex}"
+    running: dict[Any, Batch] = {}
+    with ExitStack() as stack:
+        client = scheduler if isinstance(scheduler, Client) else stack.enter_context(_connect(scheduler))
+        stack.callback(_leave, client, table, running)
+        try:
+            client.register_plugin(_Table(economy), name=table)
+            if not client.nthreads():
+                logging.getLogger("knockon").warning("The cluster has no workers yet. Waiting for some.")
+            while True:
+                room = BATCHES_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
+                for batch in islice(batches, max(0, room)):
+                    running[client.submit(_work, _Parcel(batch), table, __version__, pure=False)] = batch
+                if not running:
+                    return
+                with suppress(TimeoutError):
+                    wait(list(running), LOOK_EVERY_SECONDS, return_when="FIRST_COMPLETED")
+                for future in [future for future in running if future.done()]:
+                    batch = running.pop(future)
+                    try:
+                        outcomes = future.result()
+                    except KilledWorker:
+                        outcomes = lost(batch)
+                    yield batch, outcomes
+        except ImportError as error:
+            raise KnockonError(f"Install Knockon on the cluster's scheduler and workers: {error}.") from None
+        except (OSError, CancelledError) as error:
+            raise KnockonError(f"The cluster was lost ({error}). Run the study again to go on.") from None
+
+
+class _Parcel:
+    """Keeps Dask from searching a batch for tasks of its own."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+
+
+def _work(parcel: _Parcel, table: str, version: str) -> Outcomes:
+    if version != __version__:
+        raise KnockonError(f"A worker has Knockon {__version__}, but this is {version}. Install the same.")
+    plugin: Any = get_worker().plugins[table]
+    return plugin.bench.run(parcel.batch)
+
+
+def _connect(address: Any) -> Client:
+    if not isinstance(address, str) or not address.strip():
+        raise InputError(
+            f"scheduler: should be an address or a dask.distributed Client, not {address!r:.60}."
+        )
+    try:
+        return Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot reach a Dask scheduler at {address}: {error}. Give the address that `dask scheduler` prints."
+        ) from None
+
+
+def _leave(client: Client, table: str, running: dict[Any, Batch]) -> None:
+    """Take this study's work and table off the cluster, if that is still there."""
+    if client.status == "running":
+        with suppress(OSError, ValueError):
+            client.cancel(list(running))
+            client.unregister_worker_plugin(table)

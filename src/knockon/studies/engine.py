@@ -1,0 +1,134 @@
+"""The one way to run many: skip what is stored, hand out the rest, and store each run as it ends."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from importlib.util import find_spec
+from itertools import compress
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import xarray as xr
+
+from knockon.economy.table import Economy
+from knockon.errors import InputError, KnockonError
+from knockon.files import PathLike, check_writable
+from knockon.models.base import _count, available_cores
+from knockon.studies.gathering import Gathered
+from knockon.studies.jobs import Batch, Failure, job_key
+from knockon.studies.local import Finished, in_processes, in_this_process
+from knockon.studies.plan import Plan
+from knockon.studies.store import Store, open_store, store_beside
+from knockon.studies.study import Study, check_suffix
+
+Progress: TypeAlias = Callable[[int, int], None]
+MAX_RUNS = 1_000_000
+
+
+class _Run(NamedTuple):
+    key: str
+    label: str
+
+
+Runs: TypeAlias = dict[tuple[int, ...], _Run]  # by place along the study's axes
+
+
+@dataclass(frozen=True)
+class Engine:
+    """Where a study's runs are made and kept. The fields are the last four arguments of every study."""
+
+    workers: int | None
+    scheduler: Any
+    output: PathLike | None
+    progress: Progress | None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            _count("workers", self.workers, 1024)
+            if self.scheduler is not None:
+                raise InputError("Give either workers (on this machine) or a scheduler, not both.")
+        if self.scheduler is not None and not find_spec("distributed"):
+            raise InputError("A scheduler needs Dask. Install it with: pip install 'knockon[cluster]'")
+        if self.output is not None:
+            check_suffix(check_writable(self.output))
+
+    def run(self, plan: Plan, axes: dict[str, int], batches: Callable[[], Iterable[Batch]]) -> Gathered:
+        """Run `batches()`, which is called more than once so that the jobs are never all in memory."""
+        self.protect(*plan.inputs)
+        gathered = Gathered(plan.economy, axes)
+        with open_store(self._store) as store:
+            runs, missing, stored = _survey(batches(), plan.economy, store)
+            if stored:
+                logging.getLogger("knockon").warning(
+                    "Going on: %s of %s runs are in %s already.", f"{stored:,}", f"{len(runs):,}", self._store
+                )
+            finished = self._start(plan.economy, compress(batches(), missing), sum(map(bool, missing)))
+            failures = self._keep(finished, store, runs, done=len(runs) - sum(missing))
+            if all(run.key in failures for run in runs.values()):
+                first = runs[min(runs)]
+                error = InputError if failures[first.key].is_mistake else KnockonError
+                raise error(f"Every run failed. The first, {first.label}: {failures[first.key].message}")
+            for place, run in runs.items():
+                if run.key in failures:
+                    gathered.fail(place, run.label, failures[run.key].message)
+                else:
+                    gathered.add(place, store[run.key])
+        return gathered
+
+    def finish(self, data: xr.Dataset) -> Study:
+        """Write the study. The store goes once the output holds every run."""
+        study = Study(data)
+        if self.output is not None and self._store:
+            study.save(self.output)
+            if not study._failed:
+                self._store.unlink(missing_ok=True)
+        return study
+
+    def protect(self, *inputs: Any) -> None:
+        """Fail if the output is one of `inputs`."""
+        if self.output is not None and (output := Path(self.output)).exists():
+            for source in inputs:
+                if isinstance(source, Path) and source.exists() and output.samefile(source):
+                    raise InputError(
+                        f"{output} is an input of this study. Choose another name for the output."
+                    )
+
+    @property
+    def _store(self) -> Path | None:
+        return None if self.output is None else store_beside(Path(self.output))
+
+    def _start(self, economy: Economy, batches: Iterator[Batch], count: int) -> Finished:
+        if self.scheduler is not None and count:
+            from knockon.studies.cluster import on_cluster
+
+            return on_cluster(economy, batches, self.scheduler)
+        workers = min(self.workers or available_cores(), count)
+        return in_processes(economy, batches, workers) if workers > 1 else in_this_process(economy, batches)
+
+    def _keep(self, finished: Finished, store: Store, runs: Runs, done: int) -> dict[str, Failure]:
+        """Store the runs as they come. Those that failed are returned instead, to be tried again next time."""
+        failures: dict[str, Failure] = {}
+        report = self.progress or (lambda done, total: None)
+        report(done, len(runs))
+        with closing(finished):
+            for batch, outcomes in finished:
+                by_key = {runs[job.place].key: outcome for job, outcome in zip(batch, outcomes, strict=True)}
+                store.add({key: one for key, one in by_key.items() if not isinstance(one, Failure)})
+                failures |= {key: one for key, one in by_key.items() if isinstance(one, Failure)}
+                done += len(batch)
+                report(done, len(runs))
+        return failures
+
+
+def _survey(batches: Iterable[Batch], economy: Economy, store: Store) -> tuple[Runs, list[int], int]:
+    """Every run; each batch's size, or 0 if it is stored or repeats earlier ones; and the number stored."""
+    runs: Runs = {}
+    missing: list[int] = []
+    planned: set[str] = set()
+    for batch in batches:
+        runs |= {job.place: _Run(job_key(job, economy), job.label) for job in batch}
+        new = {key for job in batch if (key := runs[job.place].key) not in planned and key not in store}
+        missing.append(len(batch) if new else 0)
+        planned |= new
+    return runs, missing, sum(run.key not in planned for run in runs.values())

@@ -1,0 +1,110 @@
+"""The records of a study's runs, put together as a labelled dataset."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from knockon.arrays import Floats
+from knockon.economy.table import Economy
+from knockon.results.variables import RATIO, Variable
+from knockon.studies.measures import MEASURES
+from knockon.studies.store import Record
+from knockon.studies.study import FORMAT, FORMAT_VERSION
+from knockon.version import __version__
+
+MOST_NOTES = 40
+MOST_FAILURES = 10
+
+
+class Gathered:
+    """Arrays over the study's `axes` (name to length), filled run by run. What no run gives is NaN."""
+
+    def __init__(self, economy: Economy, axes: Mapping[str, int]) -> None:
+        self.economy, self.axes, self.shape = economy, tuple(axes), tuple(axes.values())
+        self.arrays: dict[str, Floats] = {}
+        self.failure = np.full(self.shape, "", dtype=object)
+        self.notes: dict[str, list[tuple[int, ...]]] = {}  # each with the first few runs that gave it
+        self._more_notes = False
+        self._failures: list[str] = []
+
+    def add(self, place: tuple[int, ...], record: Record) -> None:
+        for note in record.pop("notes", ()):
+            if note not in self.notes and len(self.notes) >= MOST_NOTES:
+                self._more_notes = True
+            elif len(places := self.notes.setdefault(note, [])) < MOST_NOTES:
+                places.append(place)
+        for name, values in record.items():
+            shape = np.shape(values)
+            if name not in self.arrays:
+                self.arrays[name] = np.full(self.shape + shape, np.nan)
+            elif shape and (longer := shape[0] - self.arrays[name].shape[-1]) > 0:  # a run of more days
+                padding = [(0, 0)] * len(self.shape) + [(0, longer)]
+                self.arrays[name] = np.pad(self.arrays[name], padding, constant_values=np.nan)
+            self.arrays[name][*place, ...][tuple(slice(size) for size in shape)] = values
+
+    def fail(self, place: tuple[int, ...], label: str, message: str) -> None:
+        self.failure[place] = message = " ".join(message.splitlines())
+        self._failures.append(f"Failed: {label}: {message}")
+
+    def dataset(
+        self,
+        kind: str,
+        model: str,
+        scenario: str,
+        notes: Iterable[str],
+        variables: Mapping[str, Variable] = MEASURES,
+    ) -> xr.Dataset:
+        """The study's dataset, lacking only the coordinates of its own axes."""
+        economy = self.economy
+        failed = self._failures[:MOST_FAILURES]
+        if (rest := len(self._failures) - MOST_FAILURES) > 0:
+            failed.append(f"{rest:,} more runs failed; the variable `failure` says why.")
+        more = ["Some runs had further notes, which are left out."] * self._more_notes
+        data = xr.Dataset(
+            attrs={
+                "format": FORMAT,
+                "format_version": FORMAT_VERSION,
+                "knockon_version": __version__,
+                "kind": kind,
+                "axes": " ".join(self.axes),
+                "model": model,
+                "unit": str(economy.unit),
+                "scenario": scenario,
+                "table_checksum": economy.checksum,
+                "credit": economy.credit,
+                "notes": "\n".join(dict.fromkeys([*failed, *notes, *self.notes, *more])),
+            }
+        )
+        for name, variable in variables.items():
+            if name in self.arrays:
+                put(data, name, variable._replace(dims=self.axes + variable.dims), self.arrays[name])
+        put(
+            data,
+            "failure",
+            Variable(self.axes, RATIO, "why the run failed; empty if it did not"),
+            self.failure,
+        )
+        if "day" in data.dims:
+            label(data, "day", np.arange(data.sizes["day"]), "day of the run")
+        for dim, labels, names in (
+            ("region", economy.regions, economy.region_names),
+            ("sector", economy.sectors, economy.sector_names),
+        ):
+            if dim in data.dims:
+                label(data, dim, labels, dim)
+                attrs = {"units": RATIO, "long_name": f"{dim} name"}
+                data.coords[f"{dim}_name"] = dim, [names.get(one, one) for one in labels], attrs
+        return data
+
+
+def put(data: xr.Dataset, name: str, variable: Variable, values: Any) -> None:
+    units = variable.units.format(unit=data.attrs["unit"])
+    data[name] = variable.dims, values, {"units": units, "long_name": variable.long_name}
+
+
+def label(
+    data: xr.Dataset, dim: str, values: Sequence[Any] | Floats, long_name: str, units: str = RATIO
+) -> None:
+    data.coords[dim] = dim, np.array(values), {"units": units, "long_name": long_name}

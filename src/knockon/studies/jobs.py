@@ -1,0 +1,92 @@
+"""One run of a study: what identifies it, and how a worker carries it out."""
+
+import hashlib
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from knockon.economy.table import Economy
+from knockon.economy.transit import Transit
+from knockon.errors import InputError, KnockonError
+from knockon.models.base import Simulator
+from knockon.shocks.forcing import Forcing
+from knockon.studies.case import Case
+from knockon.studies.store import Record
+from knockon.version import __version__
+
+
+class Job(NamedTuple):
+    place: tuple[int, ...]  # along the study's axes
+    label: str  # for messages
+    case: Case
+    measure: Callable[[Simulator, Case], Record]
+
+
+class Failure(NamedTuple):
+    message: str
+    is_mistake: bool = False  # in the input
+
+
+# A batch is run in order by one worker and stored as a whole. Its jobs may build on each other's solutions;
+# as batches are cut the same way for any engine, so are the results.
+Batch = Sequence[Job]
+Outcomes = list[Record | Failure]
+
+
+def job_key(job: Job, economy: Economy) -> str:
+    """A digest of all that the job's record depends on, down to the forcing that files or callables give."""
+    case = job.case
+    stated = [shock.model_dump_json(warnings=False) for shock in case.shocks]
+    parts = (__version__, economy.checksum, str(economy.unit), job.measure.__name__, case.days, stated)
+    digest = hashlib.sha256(repr((parts, _calibration(case))).encode())
+    try:
+        forcing = Forcing(economy, case.shocks, case.days)
+    except InputError:  # the run will fail and say why
+        return digest.hexdigest()
+    for kind in sorted(forcing.kinds):
+        for day in range(case.days):
+            if forcing.changes(kind, day):
+                digest.update(f"{kind}{day}".encode() + forcing.remaining(kind, day).tobytes())
+    return digest.hexdigest()
+
+
+def _calibration(case: Case) -> str:
+    """What a simulator depends on beside the table."""
+    transit: Any = case.transit
+    if isinstance(transit, Transit):
+        transit = hashlib.sha256(transit.days.astype(np.int32).tobytes()).hexdigest(), transit.note
+    elif isinstance(transit, pd.DataFrame):
+        transit = transit.to_csv()
+    return repr((case.model.name, case.model.model_dump_json(), transit))
+
+
+class Bench(threading.local):
+    """Where jobs are run: a table, and in each thread the model last calibrated to it."""
+
+    def __init__(self, economy: Economy) -> None:
+        self.economy = economy
+        self._latest: dict[str, Simulator] = {}
+
+    def run(self, batch: Batch) -> Outcomes:
+        for simulator in self._latest.values():
+            if forget := getattr(simulator, "forget", None):
+                forget()  # a solver's kept solutions must not carry over from whichever batch came before
+        return [self._attempt(job) for job in batch]
+
+    def _attempt(self, job: Job) -> Record | Failure:
+        try:
+            return job.measure(self._simulator(job.case), job.case)
+        except KnockonError as error:
+            return Failure(str(error), isinstance(error, InputError))
+        except Exception as error:
+            self._latest.clear()
+            return Failure(f"{type(error).__name__}: {error}")
+
+    def _simulator(self, case: Case) -> Simulator:
+        if (wanted := _calibration(case)) not in self._latest:
+            self._latest.clear()
+            self._latest[wanted] = case.model._prepare(self.economy, case.transit)
+        return self._latest[wanted]

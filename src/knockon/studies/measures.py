@@ -1,0 +1,71 @@
+"""What a study keeps of each run."""
+
+import math
+
+import numpy as np
+
+from knockon.models.base import Simulator
+from knockon.results.losses import losses_by
+from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
+from knockon.studies.case import Case
+from knockon.studies.store import Record
+
+PARTS = ("direct", "indirect", "total")
+_PART_NAMES = {
+    "direct": "production lost by the firms under shock",
+    "indirect": "total less direct loss",
+    "total": "baseline less actual production, net of gains",
+}
+_OF_MRIA = {
+    "rationing": Variable((), AMOUNT, "final demand that is not met"),
+    "trade": Variable((), AMOUNT, "disaster trade between regions"),
+    "waste": Variable((), AMOUNT, "products made that nobody needs"),
+    "cost": Variable((), AMOUNT, "cost of the disruption (MRIA, Eq. 4)"),
+}
+# The dimensions are those beyond the study's axes. Amounts are summed over the run.
+MEASURES = {
+    **{f"{part}_loss": Variable((), AMOUNT, name) for part, name in _PART_NAMES.items()},
+    "gross_loss": Variable((), AMOUNT, "production lost by the firms below their baseline"),
+    "amplification": Variable((), RATIO, "total over direct loss"),
+    "value_added_loss": Variable((), AMOUNT, "value added lost"),
+    "consumption_loss": Variable((), AMOUNT, "consumption lost"),
+    **_OF_MRIA,
+    "mean_production": Variable((), RATIO, "mean world production over its baseline"),
+    "baseline_production": Variable((), FLOW, "world production with no shock, as the model sees the table"),
+    **{f"daily_{part}_loss": Variable(("day",), FLOW, name) for part, name in _PART_NAMES.items()},
+    "daily_shock": Variable(("day",), FLOW, "baseline production times the share lost to shocks"),
+    **{f"region_{part}_loss": Variable(("region",), AMOUNT, name) for part, name in _PART_NAMES.items()},
+    "sector_total_loss": Variable(("sector",), AMOUNT, _PART_NAMES["total"]),
+}
+
+
+def everything(simulator: Simulator, case: Case) -> Record:
+    """All of `MEASURES` that the model has."""
+    data = simulator.run(case.shocks, case.days, threads=1).data
+    economy, baseline = simulator.economy, np.nan_to_num(data["baseline_production"].to_numpy())
+    firms = losses_by(data, "firm")
+    region, sector = (firms.index.get_level_values(level) for level in ("region", "sector"))
+    daily = {part: data[f"{part}_loss"].to_numpy() for part in (*PARTS, "gross")}
+    direct, total = daily["direct"].sum(), daily["total"].sum()
+    record = {
+        **{f"{part}_loss": values.sum() for part, values in daily.items()},
+        "amplification": total / direct if direct > 0 else math.nan,
+        **{f"{name}_loss": firms[name].sum() for name in ("value_added", "consumption") if name in firms},
+        **{name: np.nansum(data[name].to_numpy()) for name in _OF_MRIA if name in data},
+        "mean_production": 1 - total / case.days / baseline.sum(),
+        "baseline_production": baseline.sum(),
+        **{f"daily_{part}_loss": daily[part] for part in PARTS},
+        "daily_shock": (data["shock"].to_numpy() * baseline).sum(axis=(1, 2)),
+        "sector_total_loss": firms["production"].groupby(sector).sum().reindex(economy.sectors, fill_value=0),
+    }
+    by_region = firms.groupby(region).sum().reindex(economy.regions, fill_value=0)
+    for part, column in zip(PARTS, ("direct", "indirect", "production"), strict=True):
+        record[f"region_{part}_loss"] = by_region[column]
+    numbers = {name: np.asarray(values, dtype=float).tolist() for name, values in record.items()}
+    return numbers | {"notes": data.attrs["notes"].splitlines()}
+
+
+def totals(simulator: Simulator, case: Case) -> Record:
+    """`everything` but the series by day and sector, for studies of very many runs."""
+    record = everything(simulator, case)
+    return {name: values for name, values in record.items() if not name.startswith(("daily_", "sector_"))}

@@ -1,0 +1,138 @@
+"""A study's scenario: the table, the run to start from, and the study's own keys."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import yaml
+from pydantic import BaseModel
+
+from knockon.economy.table import Economy
+from knockon.errors import InputError
+from knockon.files import PathLike
+from knockon.models.base import Simulator
+from knockon.readers.scenario_file import read_scenario_keys
+from knockon.scenario import Scenario, read_scenario, scenario_from_keys
+from knockon.shocks.schedule import tabulated
+from knockon.studies.case import Case, check_labels
+
+ScenarioSource: TypeAlias = PathLike | Scenario | Mapping[str, Any]
+
+SPREAD_KEYS = ("members", "seed", "perturbation", "ranges")
+COMMAND_OF = dict.fromkeys(("sweep", *SPREAD_KEYS), "sweep") | {
+    name: name for name in ("criticality", "compare", "risk")
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    economy: Economy
+    case: Case
+    keys: Mapping[str, Any]  # the study keys for this command, unchecked
+    file: Path | None
+    transit_source: Any  # as the user gave it
+    inputs: tuple[Any, ...]  # what the output must not overwrite
+    notes: tuple[str, ...]
+
+    def text(self, **keys: Any) -> str:
+        """The scenario with every default filled in, and the study's `keys`."""
+        case = self.case
+        description = _Description(case.model, self.economy, self.transit_source)
+        run = description._scenario(tabulated(case.shocks, case.days), case.days, case.start_date)
+        own = _plain({name: value for name, value in keys.items() if value is not None})
+        return run + yaml.safe_dump(own, sort_keys=False, default_flow_style=None, allow_unicode=True)
+
+
+class _Description(Simulator):
+    """Spells out a run as results do, without calibrating its model."""
+
+    def simulate(self, *_: Any) -> None:
+        raise NotImplementedError
+
+
+@contextmanager
+def planned(source: ScenarioSource, command: str) -> Iterator[Plan]:
+    """Read a study's scenario. Mistakes that come to light within the block are put down to its file."""
+    plan = _read(source, command)
+    with at(plan.file):
+        for number, shock in enumerate(plan.case.shocks, 1):
+            with at(shock._place(number)):
+                check_labels(shock, plan.economy)
+        yield plan
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put `place` before the message of any mistake within the block."""
+    try:
+        yield
+    except InputError as error:
+        if place is None or str(error).startswith(str(place)):
+            raise
+        raise InputError("\n".join(f"{place}: {line}" for line in str(error).splitlines())) from None
+
+
+def _read(source: ScenarioSource, command: str) -> Plan:
+    scenario, economy, own = _scenario(source)
+    with at(scenario._file):
+        economy = economy or scenario.table.read()
+        if scenario._checksum not in (None, economy.checksum):
+            raise InputError(f"the table {scenario.table.path} has changed since this result was made.")
+    shock_files = {Path(shock._origin.place.partition(", line ")[0]) for shock in scenario.shocks}
+    return Plan(
+        economy=economy,
+        case=Case(
+            scenario.model, tuple(scenario.shocks), scenario.days, scenario.transit, scenario.start_date
+        ),
+        keys={key: value for key, value in own.items() if COMMAND_OF[key] == command},
+        file=scenario._file,
+        transit_source=scenario.transit,
+        inputs=(scenario._file, scenario.table.path, scenario.transit, *shock_files),
+        notes=tuple(
+            f"`{key}` is not used here: it is for `knockon {COMMAND_OF[key]}`."
+            for key in own
+            if COMMAND_OF[key] != command
+        ),
+    )
+
+
+def _scenario(source: ScenarioSource) -> tuple[Scenario, Economy | None, dict[str, Any]]:
+    """The single run that `source` describes, its table if that is in memory, and its study keys."""
+    if isinstance(source, Scenario):
+        return source, None, {}
+    if not isinstance(source, str | os.PathLike | Mapping):
+        raise InputError(f"Expected a scenario file, a Scenario or a dict of its keys, not {source!r:.60}.")
+    if not isinstance(source, Mapping) and Path(source).suffix == ".nc":
+        return read_scenario(source), None, {}
+    keys = dict(source) if isinstance(source, Mapping) else dict(read_scenario_keys(Path(source)))
+    own = {key: keys.pop(key) for key in COMMAND_OF if key in keys}
+    if not isinstance(source, Mapping):
+        return scenario_from_keys(keys, Path(source)), None, own
+    table = keys.get("table")
+    if isinstance(table, Economy):
+        return Scenario(**keys | {"table": {"builtin": "in memory"}}), table, own
+    if isinstance(table, str | os.PathLike):
+        keys["table"] = {"path": table}
+    return Scenario(**keys), None, own
+
+
+def _plain(value: Any) -> Any:
+    """What YAML can hold of a value given in Python."""
+    if isinstance(value, BaseModel):
+        name = {"name": value.name} if hasattr(value, "name") else {}
+        return name | value.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, os.PathLike):
+        return str(Path(value).resolve())
+    return (
+        value if isinstance(value, str | int | float | None) else f"a {type(value).__name__} given in Python"
+    )

@@ -1,0 +1,167 @@
+"""Criticality: how much is lost when each firm in turn is hit (MRIA, section 2.4.2)."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial, update_wrapper
+from typing import Any
+
+import numpy as np
+
+from knockon.arrays import Bools, Floats
+from knockon.economy.labels import select
+from knockon.errors import InputError, some, suggest
+from knockon.files import PathLike
+from knockon.models.base import Simulator
+from knockon.results.variables import FIRM, RATIO, Variable
+from knockon.settings import Settings
+from knockon.shocks.forcing import FIRM_KINDS
+from knockon.studies.case import Case
+from knockon.studies.engine import Engine, Progress
+from knockon.studies.gathering import put
+from knockon.studies.jobs import Batch, Job
+from knockon.studies.measures import MEASURES, totals
+from knockon.studies.plan import Plan, ScenarioSource, at, planned
+from knockon.studies.store import Record
+from knockon.studies.study import Study
+from knockon.studies.tables import CRITICALITY
+
+LOSSES = [
+    *(name for name in MEASURES if name.endswith("_loss") and not MEASURES[name].dims),
+    "rationing",
+    "cost",
+]
+LONGEST_BATCH = 25
+
+
+class Criticality(Settings):
+    """The `criticality` keys of a scenario."""
+
+    measure: str | None = None
+    """What `impact` is. Left out: `rationing` for `mria`, and `total_loss` for the other models."""
+
+
+def criticality(
+    scenario: ScenarioSource,
+    *,
+    measure: str | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    output: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Apply the scenario's shock to each firm that it selects, in turn, and rank the firms by the loss.
+
+    measure: what `impact` is, summed over the run: `rationing` (the default for `mria`), `total_loss` (the
+    default for the others), `indirect_loss`, `gross_loss`, `value_added_loss`, `consumption_loss` or `cost`.
+    The other arguments are those of `sweep`.
+    """
+    engine = Engine(workers, scheduler, output, progress)
+    with planned(scenario, "criticality") as plan:
+        economy, model = plan.economy, plan.case.model.name
+        measure = _measure(plan, measure)
+        selected = _selected(plan)
+        working = selected & (economy.output > 0)
+        if not working.any():
+            raise InputError("shocks[1]: none of the firms that it selects has any output. Choose others.")
+        axes = dict(zip(FIRM, economy.shape, strict=True))
+        gathered = engine.run(plan, axes, lambda: _batches(plan, working, measure))
+
+        impact = np.where(selected & ~working, 0.0, gathered.arrays["impact"])
+        gathered.arrays = {"impact": impact, "score": _scores(impact), **_structure(economy.output)}
+        notes = [*plan.notes, f"Impact is {measure}: {MEASURES[measure].long_name}, summed over the run."]
+        for firms, what in (
+            (selected & ~working, "Firms with no output, whose impact is 0"),
+            (
+                working & np.isnan(impact) & (gathered.failure == ""),
+                "Firms that clean-up removed, whose impact is left blank",
+            ),
+        ):
+            if firms.any():
+                listed = some(map(economy._firm_label, np.flatnonzero(firms).tolist()), 4)
+                notes.append(f"{what}: {listed}.")
+        variables = {name: variable._replace(dims=()) for name, variable in CRITICALITY.items()}
+        data = gathered.dataset(
+            "criticality", model, plan.text(criticality={"measure": measure}), notes, variables
+        )
+        long_name = f"{MEASURES[measure].long_name} when this firm alone is hit"
+        data["impact"].attrs |= {"measure": measure, "long_name": long_name}
+        chosen = Variable(FIRM, RATIO, "1 for the firms that the shock selects")
+        put(data, "selected", chosen, selected.astype(np.int8))
+    return engine.finish(data)
+
+
+def _measure(plan: Plan, measure: str | None) -> str:
+    with at("criticality"):
+        keys = plan.keys.get("criticality") or {}
+        if not isinstance(keys, Mapping):
+            raise InputError("should be `criticality: {measure: total_loss}`, or be left out.")
+        stated = Criticality(**keys).measure
+        measure = measure or stated or ("rationing" if plan.case.model.name == "mria" else "total_loss")
+        if measure not in LOSSES:
+            raise InputError(f"no measure is called {measure!r}. {suggest(measure, LOSSES)}")
+    return measure
+
+
+def _selected(plan: Plan) -> Bools:
+    economy, shocks = plan.economy, plan.case.shocks
+    if len(shocks) != 1:
+        raise InputError(
+            f"shocks: criticality needs one shock, to apply to each firm in turn, not {len(shocks)}. "
+            "`shocks: [{loss: 0.1}]` selects every firm."
+        )
+    if shocks[0].kind not in (kinds := (*FIRM_KINDS, "storage")):
+        raise InputError(
+            f"shocks[1]: a {shocks[0].kind} shock does not hit firms. Use one of: {some(kinds)}."
+        )
+    return np.outer(
+        select(shocks[0].region, economy.regions, "region"),
+        select(shocks[0].sector, economy.sectors, "sector"),
+    )
+
+
+def _batches(plan: Plan, working: Bools, measure: str) -> Iterator[Batch]:
+    """Sector by sector: the shortages of one sector's firms are alike, so a solver can start from the last."""
+    economy, case = plan.economy, plan.case
+    impact = update_wrapper(partial(_impact, measure), _impact)
+    impact.__name__ = f"impact as {measure}"
+    size = LONGEST_BATCH if measure == "rationing" else 1
+    for s, sector in enumerate(economy.sectors):
+        jobs = []
+        for r in np.flatnonzero(working[:, s]).tolist():
+            shock = case.shocks[0]._replace(region=economy.regions[r], sector=sector)
+            jobs.append(
+                Job((r, s), f"{sector} in {economy.regions[r]}", replace(case, shocks=(shock,)), impact)
+            )
+        yield from (jobs[first : first + size] for first in range(0, len(jobs), size))
+
+
+def _impact(measure: str, simulator: Simulator, case: Case) -> Record:
+    economy, (shock,) = simulator.economy, case.shocks
+    hit = np.outer(
+        select(shock.region, economy.regions, "region"), select(shock.sector, economy.sectors, "sector")
+    )
+    notes = [*economy.notes, *simulator.notes]
+    if int(hit.argmax()) in simulator.absent:
+        return {"impact": math.nan, "notes": notes}
+    if measure == "rationing" and hasattr(simulator, "impact"):
+        return {"impact": float(simulator.impact(case.shocks, case.days)), "notes": notes}
+    record = totals(simulator, case)
+    if measure not in record:
+        others = some((name for name in LOSSES if name in record), 10)
+        raise InputError(f"{case.model.name} has no measure {measure}. Choose from: {others}.")
+    return {"impact": record[measure], "notes": record["notes"]}
+
+
+def _scores(impact: Floats) -> Floats:
+    """Eq. 5. If nothing is lost on balance, no firm is critical."""
+    total = np.nansum(impact)
+    return impact / total if total > 0 else abs(impact) * 0.0
+
+
+def _structure(output: Floats) -> dict[str, Floats]:
+    """Both are of the whole table, whichever firms are selected."""
+    of_region, of_sector = output.sum(axis=1, keepdims=True), output.sum(axis=0)
+    expected = of_region * of_sector / output.sum()
+    quotient = np.divide(output, expected, out=np.zeros(output.shape), where=expected != 0)  # Eq. 6
+    return {"output_share": output / output.sum(), "location_quotient": quotient}

@@ -1,0 +1,132 @@
+"""A grid of runs."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import xarray as xr
+
+from knockon.errors import InputError
+from knockon.files import PathLike
+from knockon.results.variables import AMOUNT, Variable
+from knockon.studies.case import Case, Key, changed, check_labels
+from knockon.studies.engine import MAX_RUNS, Engine, Progress
+from knockon.studies.gathering import label, put
+from knockon.studies.grid import Axis, read_axes
+from knockon.studies.jobs import Batch, Job
+from knockon.studies.measures import everything
+from knockon.studies.plan import Plan, ScenarioSource, at, planned
+from knockon.studies.spread import Members, Spread
+from knockon.studies.study import Study
+
+
+def sweep(
+    scenario: ScenarioSource,
+    grid: Mapping[str, Any] | None = None,
+    *,
+    members: int | None = None,
+    ranges: Mapping[str, Sequence[float]] | None = None,
+    seed: int | None = None,
+    perturbation: float | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    output: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Run a scenario at every point of a grid, or `members` times, or both.
+
+    scenario: a file, a `Scenario`, or a dict of a scenario's keys whose `table` may be an `Economy`.
+    grid: such as `{"stock_days": [5, 15], "shocks.loss": [0.5, 1]}`. Left out: the scenario's `sweep`.
+    members, ranges, seed, perturbation: as the scenario's keys of these names, which they override.
+    workers: processes on this machine; left out, one for each core. 1 runs in this process.
+    scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, instead of `workers`.
+    output: a .nc or .csv file. Finished runs are kept beside it, so that the same call goes on after a stop.
+    progress: called with the number of runs done, and of all runs.
+    """
+    engine = Engine(workers, scheduler, output, progress)
+    with planned(scenario, "sweep") as plan:
+        given = {
+            "sweep": grid,
+            "members": members,
+            "ranges": ranges,
+            "seed": seed,
+            "perturbation": perturbation,
+        }
+        keys: dict[str, Any] = dict(plan.keys) | {key: value for key, value in given.items() if value is not None}
+        grid = keys.pop("sweep", {})
+        axes = read_axes(grid, plan.case)
+        repeats = Members(Spread(**keys), plan.case) if keys else None
+        sizes = _sizes(axes, repeats)
+        gathered = engine.run(plan, sizes, lambda: _batches(plan, axes, repeats))
+
+        models = [changed(plan.case, change).model.name for change in _model_changes(axes)]
+        text = plan.text(sweep=grid or None, **repeats.spread.model_dump() if repeats else {})
+        notes = [*plan.notes, *([repeats.note] if repeats else [])]
+        data = gathered.dataset("sweep" if axes else "spread", ", ".join(dict.fromkeys(models)), text, notes)
+        for axis in axes:
+            label(data, axis.name, axis.labels, axis.key)
+        _add_value_of_information(data)
+        if repeats:
+            repeats.describe(data)
+    return engine.finish(data)
+
+
+def _sizes(axes: Sequence[Axis], repeats: Members | None) -> dict[str, int]:
+    sizes = {axis.name: len(axis.labels) for axis in axes}
+    if repeats:
+        sizes["member"] = repeats.spread.members
+        for axis in axes:
+            if axis.keys & repeats.ranges.keys():
+                raise InputError(f"sweep.{axis.key} is drawn from `ranges` too. Remove one.")
+    if not sizes:
+        raise InputError(
+            "nothing to vary. Add `members: 20`, or a grid such as `sweep: {shocks.loss: [0.1, 0.5]}`."
+        )
+    if (runs := math.prod(sizes.values())) > MAX_RUNS:
+        raise InputError(f"sweep: {runs:,} runs are too many; the limit is {MAX_RUNS:,}. Use fewer values.")
+    return sizes
+
+
+def _batches(plan: Plan, axes: Sequence[Axis], repeats: Members | None) -> Iterator[Batch]:
+    """The axes that change only shocks vary fastest, so that workers can keep their calibrated model."""
+    order = sorted(axes, key=lambda axis: all(key.group in ("shocks", "days") for key in axis.keys))
+    for indices in product(*(range(len(axis.labels)) for axis in order)):
+        index = {axis.name: number for axis, number in zip(order, indices, strict=True)}
+        place = tuple(index[axis.name] for axis in axes)
+        changes = {key: value for axis in axes for key, value in axis.changes[index[axis.name]].items()}
+        words = [f"{axis.name} {axis.labels[index[axis.name]]}" for axis in axes]
+        if repeats is None:
+            yield [Job(place, ", ".join(words), _case(plan, changes, words), everything)]
+            continue
+        for member in range(repeats.spread.members):
+            case = repeats.perturbed(_case(plan, changes | repeats.drawn(member), words), member)
+            yield [Job((*place, member), ", ".join([*words, f"member {member}"]), case, everything)]
+
+
+def _case(plan: Plan, changes: Mapping[Key, Any], words: Sequence[str]) -> Case:
+    with at(f"sweep, at {', '.join(words)}" if words else "ranges"):
+        case = changed(plan.case, changes)
+        for shock in case.shocks:
+            check_labels(shock, plan.economy)
+    return case
+
+
+def _model_changes(axes: Sequence[Axis]) -> list[dict[Key, Any]]:
+    name = Key("model")
+    chosen = [change for axis in axes if name in axis.keys for change in axis.changes]
+    return [{name: change[name]} if name in change else {} for change in chosen] or [{}]
+
+
+def _add_value_of_information(data: xr.Dataset) -> None:
+    """The loss that better information avoids (Wang 2020), against the first level given."""
+    if "information" in data.dims:
+        loss = data["total_loss"]
+        saved = (loss.isel(information=0, drop=True) - loss).transpose(*loss.dims)
+        long_name = f"total loss avoided against information {data['information'].values[0]}"
+        put(
+            data,
+            "value_of_information",
+            Variable(tuple(map(str, loss.dims)), AMOUNT, long_name),
+            saved.values,
+        )
