@@ -1,4 +1,4 @@
-"""Running batches on a dask.distributed cluster."""
+"""Running jobs on a dask.distributed cluster."""
 
 import logging
 import uuid
@@ -13,11 +13,11 @@ from threadpoolctl import threadpool_limits
 
 from knockon.economy.table import Economy
 from knockon.errors import InputError, KnockonError
-from knockon.studies.jobs import Batch, Bench, Outcomes
-from knockon.studies.local import Finished, lost
+from knockon.studies.jobs import Bench, Job, Outcome
+from knockon.studies.local import LOST, Finished
 from knockon.version import __version__
 
-BATCHES_PER_THREAD = 2  # handed to the scheduler at a time
+JOBS_PER_THREAD = 2  # handed to the scheduler at a time
 LOOK_EVERY_SECONDS = 2  # for workers that have joined
 
 
@@ -34,10 +34,10 @@ class _Table(WorkerPlugin):
         self.bench = Bench(self.economy)
 
 
-def on_cluster(economy: Economy, batches: Iterator[Batch], scheduler: Any) -> Finished:
+def on_cluster(economy: Economy, jobs: Iterator[Job], scheduler: Any) -> Finished:
     """`scheduler` is an address or a client. Dask itself moves the work of a lost worker to another."""
     table = f"knockon-table-{uuid.uuid4().hex}"
-    running: dict[Any, Batch] = {}
+    running: dict[Any, Job] = {}
     with ExitStack() as stack:
         client = scheduler if isinstance(scheduler, Client) else stack.enter_context(_connect(scheduler))
         stack.callback(_leave, client, table, running)
@@ -46,20 +46,20 @@ def on_cluster(economy: Economy, batches: Iterator[Batch], scheduler: Any) -> Fi
             if not client.nthreads():
                 logging.getLogger("knockon").warning("The cluster has no workers yet. Waiting for some.")
             while True:
-                room = BATCHES_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
-                for batch in islice(batches, max(0, room)):
-                    running[client.submit(_work, _Parcel(batch), table, __version__, pure=False)] = batch
+                room = JOBS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
+                for job in islice(jobs, max(0, room)):
+                    running[client.submit(_work, _Parcel(job), table, __version__, pure=False)] = job
                 if not running:
                     return
                 with suppress(TimeoutError):
                     wait(list(running), LOOK_EVERY_SECONDS, return_when="FIRST_COMPLETED")
                 for future in [future for future in running if future.done()]:
-                    batch = running.pop(future)
+                    job = running.pop(future)
                     try:
-                        outcomes = future.result()
+                        outcome = future.result()
                     except KilledWorker:
-                        outcomes = lost(batch)
-                    yield batch, outcomes
+                        outcome = LOST
+                    yield job, outcome
         except ImportError as error:
             raise KnockonError(f"Install Knockon on the cluster's scheduler and workers: {error}.") from None
         except (OSError, CancelledError) as error:
@@ -67,17 +67,17 @@ def on_cluster(economy: Economy, batches: Iterator[Batch], scheduler: Any) -> Fi
 
 
 class _Parcel:
-    """Keeps Dask from searching a batch for tasks of its own."""
+    """Keeps Dask from searching a job for tasks of its own."""
 
-    def __init__(self, batch: Batch) -> None:
-        self.batch = batch
+    def __init__(self, job: Job) -> None:
+        self.job = job
 
 
-def _work(parcel: _Parcel, table: str, version: str) -> Outcomes:
+def _work(parcel: _Parcel, table: str, version: str) -> Outcome:
     if version != __version__:
         raise KnockonError(f"A worker has Knockon {__version__}, but this is {version}. Install the same.")
     plugin: Any = get_worker().plugins[table]
-    return plugin.bench.run(parcel.batch)
+    return plugin.bench.run(parcel.job)
 
 
 def _connect(address: Any) -> Client:
@@ -93,7 +93,7 @@ def _connect(address: Any) -> Client:
         ) from None
 
 
-def _leave(client: Client, table: str, running: dict[Any, Batch]) -> None:
+def _leave(client: Client, table: str, running: dict[Any, Job]) -> None:
     """Take this study's work and table off the cluster, if that is still there."""
     if client.status == "running":
         with suppress(OSError, ValueError):

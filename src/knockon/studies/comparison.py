@@ -55,11 +55,11 @@ def compare(
     with planned(scenario, "compare") as plan:
         with at("compare"):
             chosen, notes = _choose(plan, plan.keys.get("compare") if models is None else models)
-        batches = [
-            [Job((number,), name, replace(plan.case, model=model), everything)]
+        jobs = [
+            Job((number,), name, replace(plan.case, model=model), everything)
             for number, (name, model) in enumerate(chosen.items())
         ]
-        gathered = engine.run(plan, {"model": len(chosen)}, lambda: batches)
+        gathered = engine.run(plan, {"model": len(chosen)}, lambda: jobs)
 
         names, ran = list(chosen), int((gathered.failure == "").sum())
         gathered.notes = {

@@ -16,7 +16,7 @@ from knockon.errors import InputError, KnockonError
 from knockon.files import PathLike, check_writable
 from knockon.models.base import _count, available_cores
 from knockon.studies.gathering import Gathered
-from knockon.studies.jobs import Batch, Failure, job_key
+from knockon.studies.jobs import Failure, Job, job_key
 from knockon.studies.local import Finished, in_processes, in_this_process
 from knockon.studies.plan import Plan
 from knockon.studies.store import Store, open_store, store_beside
@@ -53,17 +53,17 @@ class Engine:
         if self.output is not None:
             check_suffix(check_writable(self.output))
 
-    def run(self, plan: Plan, axes: dict[str, int], batches: Callable[[], Iterable[Batch]]) -> Gathered:
-        """Run `batches()`, which is called more than once so that the jobs are never all in memory."""
+    def run(self, plan: Plan, axes: dict[str, int], jobs: Callable[[], Iterable[Job]]) -> Gathered:
+        """Run `jobs()`, which is called more than once so that the jobs are never all in memory."""
         self.protect(*plan.inputs)
         gathered = Gathered(plan.economy, axes)
         with open_store(self._store) as store:
-            runs, missing, stored = _survey(batches(), plan.economy, store)
+            runs, missing, stored = _survey(jobs(), plan.economy, store)
             if stored:
                 logging.getLogger("knockon").warning(
                     "Going on: %s of %s runs are in %s already.", f"{stored:,}", f"{len(runs):,}", self._store
                 )
-            finished = self._start(plan.economy, compress(batches(), missing), sum(map(bool, missing)))
+            finished = self._start(plan.economy, compress(jobs(), missing), sum(missing))
             failures = self._keep(finished, store, runs, done=len(runs) - sum(missing))
             if all(run.key in failures for run in runs.values()):
                 first = runs[min(runs)]
@@ -98,13 +98,13 @@ class Engine:
     def _store(self) -> Path | None:
         return None if self.output is None else store_beside(Path(self.output))
 
-    def _start(self, economy: Economy, batches: Iterator[Batch], count: int) -> Finished:
+    def _start(self, economy: Economy, jobs: Iterator[Job], count: int) -> Finished:
         if self.scheduler is not None and count:
             from knockon.studies.cluster import on_cluster
 
-            return on_cluster(economy, batches, self.scheduler)
+            return on_cluster(economy, jobs, self.scheduler)
         workers = min(self.workers or available_cores(), count)
-        return in_processes(economy, batches, workers) if workers > 1 else in_this_process(economy, batches)
+        return in_processes(economy, jobs, workers) if workers > 1 else in_this_process(economy, jobs)
 
     def _keep(self, finished: Finished, store: Store, runs: Runs, done: int) -> dict[str, Failure]:
         """Store the runs as they come. Those that failed are returned instead, to be tried again next time."""
@@ -112,23 +112,25 @@ class Engine:
         report = self.progress or (lambda done, total: None)
         report(done, len(runs))
         with closing(finished):
-            for batch, outcomes in finished:
-                by_key = {runs[job.place].key: outcome for job, outcome in zip(batch, outcomes, strict=True)}
-                store.add({key: one for key, one in by_key.items() if not isinstance(one, Failure)})
-                failures |= {key: one for key, one in by_key.items() if isinstance(one, Failure)}
-                done += len(batch)
+            for job, outcome in finished:
+                if isinstance(outcome, Failure):
+                    failures[runs[job.place].key] = outcome
+                else:
+                    store.add(runs[job.place].key, outcome)
+                done += 1
                 report(done, len(runs))
         return failures
 
 
-def _survey(batches: Iterable[Batch], economy: Economy, store: Store) -> tuple[Runs, list[int], int]:
-    """Every run; each batch's size, or 0 if it is stored or repeats earlier ones; and the number stored."""
+def _survey(jobs: Iterable[Job], economy: Economy, store: Store) -> tuple[Runs, list[bool], int]:
+    """Every run; whether it is to be made, being neither stored nor a repeat; and the number stored."""
     runs: Runs = {}
-    missing: list[int] = []
+    missing: list[bool] = []
     planned: set[str] = set()
-    for batch in batches:
-        runs |= {job.place: _Run(job_key(job, economy), job.label) for job in batch}
-        new = {key for job in batch if (key := runs[job.place].key) not in planned and key not in store}
-        missing.append(len(batch) if new else 0)
-        planned |= new
+    for job in jobs:
+        key = job_key(job, economy)
+        runs[job.place] = _Run(key, job.label)
+        missing.append(key not in planned and key not in store)
+        if missing[-1]:
+            planned.add(key)
     return runs, missing, sum(run.key not in planned for run in runs.values())

@@ -18,7 +18,7 @@ from knockon.results.variables import AMOUNT, Variable
 from knockon.studies.catalogue import Catalogue, Risk, read_catalogue
 from knockon.studies.engine import Engine, Progress
 from knockon.studies.gathering import label, put
-from knockon.studies.jobs import Batch, Job
+from knockon.studies.jobs import Job
 from knockon.studies.measures import PARTS, totals
 from knockon.studies.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.study import Study
@@ -57,7 +57,7 @@ def risk(
         settings = _settings(plan, given | {"return_periods": return_periods})
         engine.protect(settings.events, settings.frequency)
         catalogue = read_catalogue(settings, plan.economy)
-        gathered = engine.run(plan, {"event": len(catalogue.events)}, lambda: _batches(plan, catalogue))
+        gathered = engine.run(plan, {"event": len(catalogue.events)}, lambda: _jobs(plan, catalogue))
 
         notes = [*plan.notes, *catalogue.notes, "Each event is run by itself, on an economy at its baseline."]
         if plan.case.shocks:
@@ -99,9 +99,9 @@ def _settings(plan: Plan, given: Mapping[str, Any]) -> Risk:
         return Risk(**keys)
 
 
-def _batches(plan: Plan, catalogue: Catalogue) -> Iterator[Batch]:
+def _jobs(plan: Plan, catalogue: Catalogue) -> Iterator[Job]:
     for number, event in enumerate(catalogue.events):
-        yield [Job((number,), f"event {event}", replace(plan.case, shocks=catalogue.shocks(number)), totals)]
+        yield Job((number,), f"event {event}", replace(plan.case, shocks=catalogue.shocks(number)), totals)
 
 
 def _add_risk(data: xr.Dataset, periods: Sequence[float]) -> None:

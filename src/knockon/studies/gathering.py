@@ -42,7 +42,8 @@ class Gathered:
             elif shape and (longer := shape[0] - self.arrays[name].shape[-1]) > 0:  # a run of more days
                 padding = [(0, 0)] * len(self.shape) + [(0, longer)]
                 self.arrays[name] = np.pad(self.arrays[name], padding, constant_values=np.nan)
-            self.arrays[name][*place, ...][tuple(slice(size) for size in shape)] = values
+            cells: tuple[Any, ...] = (*place, *map(slice, shape))
+            self.arrays[name][cells] = values
 
     def fail(self, place: tuple[int, ...], label: str, message: str) -> None:
         self.failure[place] = message = " ".join(message.splitlines())

@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ class Job(NamedTuple):
     place: tuple[int, ...]  # along the study's axes
     label: str  # for messages
     case: Case
-    measure: Callable[[Simulator, Case], Record]
+    measure: Callable[[Simulator, Case], Record]  # a function, or a dataclass that can be called
 
 
 class Failure(NamedTuple):
@@ -30,17 +30,15 @@ class Failure(NamedTuple):
     is_mistake: bool = False  # in the input
 
 
-# A batch is run in order by one worker and stored as a whole. Its jobs may build on each other's solutions;
-# as batches are cut the same way for any engine, so are the results.
-Batch = Sequence[Job]
-Outcomes = list[Record | Failure]
+Outcome = Record | Failure
 
 
 def job_key(job: Job, economy: Economy) -> str:
     """A digest of all that the job's record depends on, down to the forcing that files or callables give."""
     case = job.case
     stated = [shock.model_dump_json(warnings=False) for shock in case.shocks]
-    parts = (__version__, economy.checksum, str(economy.unit), job.measure.__name__, case.days, stated)
+    measure = getattr(job.measure, "__name__", job.measure)
+    parts = (__version__, economy.checksum, str(economy.unit), measure, case.days, stated)
     digest = hashlib.sha256(repr((parts, _calibration(case))).encode())
     try:
         forcing = Forcing(economy, case.shocks, case.days)
@@ -70,13 +68,7 @@ class Bench(threading.local):
         self.economy = economy
         self._latest: dict[str, Simulator] = {}
 
-    def run(self, batch: Batch) -> Outcomes:
-        for simulator in self._latest.values():
-            if forget := getattr(simulator, "forget", None):
-                forget()  # a solver's kept solutions must not carry over from whichever batch came before
-        return [self._attempt(job) for job in batch]
-
-    def _attempt(self, job: Job) -> Record | Failure:
+    def run(self, job: Job) -> Outcome:
         try:
             return job.measure(self._simulator(job.case), job.case)
         except KnockonError as error:

@@ -1,4 +1,4 @@
-"""Running batches on this machine: in this process, or in worker processes that need no `__main__` guard."""
+"""Running jobs on this machine: in this process, or in worker processes that need no `__main__` guard."""
 
 import logging
 import os
@@ -12,59 +12,55 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from knockon.economy.table import Economy
-from knockon.studies.jobs import Batch, Bench, Failure, Outcomes
+from knockon.studies.jobs import Bench, Failure, Job, Outcome
 
 ATTEMPTS = 3
+LOST = Failure("its worker died each time it was tried. If memory ran out, use fewer workers.")
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
 
-Finished = Generator[tuple[Batch, Outcomes], None, None]
+Finished = Generator[tuple[Job, Outcome], None, None]
 
 _bench: Bench | None = None  # in a worker
 
 
-def in_this_process(economy: Economy, batches: Iterator[Batch]) -> Finished:
+def in_this_process(economy: Economy, jobs: Iterator[Job]) -> Finished:
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
 
     bench = Bench(economy)
     with threadpool_limits(1):
-        for batch in batches:
-            yield batch, bench.run(batch)
+        for job in jobs:
+            yield job, bench.run(job)
 
 
-def in_processes(economy: Economy, batches: Iterator[Batch], count: int) -> Finished:
-    """A worker that dies is replaced and its batch tried again. The others go on undisturbed."""
+def in_processes(economy: Economy, jobs: Iterator[Job], count: int) -> Finished:
+    """A worker that dies is replaced and its job tried again. The others go on undisturbed."""
     workers = [_Worker(economy, speaks=number == 0) for number in range(count)]
-    running: dict[Future[Outcomes], tuple[_Worker, Batch, int]] = {}
+    running: dict[Future[Outcome], tuple[_Worker, Job, int]] = {}
 
-    def give(worker: _Worker, batch: Batch | None, attempt: int = 1) -> None:
-        if batch is not None:
-            running[worker.submit(batch)] = worker, batch, attempt
+    def give(worker: _Worker, job: Job | None, attempt: int = 1) -> None:
+        if job is not None:
+            running[worker.submit(job)] = worker, job, attempt
 
     try:
         for worker in workers:
-            give(worker, next(batches, None))
+            give(worker, next(jobs, None))
         while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                worker, batch, attempt = running.pop(future)
+                worker, job, attempt = running.pop(future)
                 try:
-                    outcomes = future.result()
+                    outcome = future.result()
                 except BrokenExecutor:
                     worker.stop()
                     if attempt < ATTEMPTS:
-                        give(worker, batch, attempt + 1)
+                        give(worker, job, attempt + 1)
                         continue
-                    outcomes = lost(batch)
-                give(worker, next(batches, None))
-                yield batch, outcomes
+                    outcome = LOST
+                give(worker, next(jobs, None))
+                yield job, outcome
     finally:
         for worker in workers:
             worker.stop()
-
-
-def lost(batch: Batch) -> Outcomes:
-    message = "its worker died each time it was tried. If memory ran out, use fewer workers."
-    return [Failure(message)] * len(batch)
 
 
 class _Worker:
@@ -74,13 +70,13 @@ class _Worker:
         self._economy, self._speaks = economy, speaks
         self._pool: Any = None
 
-    def submit(self, batch: Batch) -> Future[Outcomes]:
+    def submit(self, job: Job) -> Future[Outcome]:
         if self._pool is not None:
             with suppress(BrokenExecutor):
-                return self._pool.submit(_work, batch)
+                return self._pool.submit(_work, job)
             self.stop()
         self._start()
-        return self._pool.submit(_work, batch, self._economy)
+        return self._pool.submit(_work, job, self._economy)
 
     def stop(self) -> None:
         if self._pool is not None:
@@ -110,11 +106,11 @@ class _Worker:
         )
 
 
-def _work(batch: Batch, economy: Economy | None = None) -> Outcomes:
-    """Run a batch in a worker. The table comes with the first."""
+def _work(job: Job, economy: Economy | None = None) -> Outcome:
+    """Run a job in a worker. The table comes with the first."""
     global _bench
     if economy is not None:
         _bench = Bench(economy)
     if _bench is None:  # loky restarts a process whose memory has grown much
         raise BrokenExecutor
-    return _bench.run(batch)
+    return _bench.run(job)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from knockon.errors import KnockonError
 from knockon.models.base import Simulator
 from knockon.results.losses import losses_by
 from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
@@ -42,6 +43,8 @@ MEASURES = {
 def everything(simulator: Simulator, case: Case) -> Record:
     """All of `MEASURES` that the model has."""
     data = simulator.run(case.shocks, case.days, threads=1).data
+    if data.attrs.get("diverged"):  # its figures would spoil every median and sum
+        raise KnockonError(next(note for note in data.attrs["notes"].splitlines() if "diverges" in note))
     economy, baseline = simulator.economy, np.nan_to_num(data["baseline_production"].to_numpy())
     firms = losses_by(data, "firm")
     region, sector = (firms.index.get_level_values(level) for level in ("region", "sector"))

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from functools import partial, update_wrapper
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from knockon.shocks.forcing import FIRM_KINDS
 from knockon.studies.case import Case
 from knockon.studies.engine import Engine, Progress
 from knockon.studies.gathering import put
-from knockon.studies.jobs import Batch, Job
+from knockon.studies.jobs import Job
 from knockon.studies.measures import MEASURES, totals
 from knockon.studies.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.store import Record
@@ -31,7 +30,6 @@ LOSSES = [
     "rationing",
     "cost",
 ]
-LONGEST_BATCH = 25
 
 
 class Criticality(Settings):
@@ -65,7 +63,7 @@ def criticality(
         if not working.any():
             raise InputError("shocks[1]: none of the firms that it selects has any output. Choose others.")
         axes = dict(zip(FIRM, economy.shape, strict=True))
-        gathered = engine.run(plan, axes, lambda: _batches(plan, working, measure))
+        gathered = engine.run(plan, axes, lambda: _jobs(plan, working, measure))
 
         impact = np.where(selected & ~working, 0.0, gathered.arrays["impact"])
         gathered.arrays = {"impact": impact, "score": _scores(impact), **_structure(economy.output)}
@@ -120,37 +118,33 @@ def _selected(plan: Plan) -> Bools:
     )
 
 
-def _batches(plan: Plan, working: Bools, measure: str) -> Iterator[Batch]:
-    """Sector by sector: the shortages of one sector's firms are alike, so a solver can start from the last."""
+def _jobs(plan: Plan, working: Bools, measure: str) -> Iterator[Job]:
     economy, case = plan.economy, plan.case
-    impact = update_wrapper(partial(_impact, measure), _impact)
-    impact.__name__ = f"impact as {measure}"
-    size = LONGEST_BATCH if measure == "rationing" else 1
-    for s, sector in enumerate(economy.sectors):
-        jobs = []
-        for r in np.flatnonzero(working[:, s]).tolist():
-            shock = case.shocks[0]._replace(region=economy.regions[r], sector=sector)
-            jobs.append(
-                Job((r, s), f"{sector} in {economy.regions[r]}", replace(case, shocks=(shock,)), impact)
-            )
-        yield from (jobs[first : first + size] for first in range(0, len(jobs), size))
+    for r, s in np.argwhere(working).tolist():
+        region, sector = economy.regions[r], economy.sectors[s]
+        shock = case.shocks[0]._with(region=(region,), sector=(sector,))
+        impact = _Impact(measure, r * len(economy.sectors) + s)
+        yield Job((r, s), f"{sector} in {region}", replace(case, shocks=(shock,)), impact)
 
 
-def _impact(measure: str, simulator: Simulator, case: Case) -> Record:
-    economy, (shock,) = simulator.economy, case.shocks
-    hit = np.outer(
-        select(shock.region, economy.regions, "region"), select(shock.sector, economy.sectors, "sector")
-    )
-    notes = [*economy.notes, *simulator.notes]
-    if int(hit.argmax()) in simulator.absent:
-        return {"impact": math.nan, "notes": notes}
-    if measure == "rationing" and hasattr(simulator, "impact"):
-        return {"impact": float(simulator.impact(case.shocks, case.days)), "notes": notes}
-    record = totals(simulator, case)
-    if measure not in record:
-        others = some((name for name in LOSSES if name in record), 10)
-        raise InputError(f"{case.model.name} has no measure {measure}. Choose from: {others}.")
-    return {"impact": record[measure], "notes": record["notes"]}
+@dataclass(frozen=True)
+class _Impact:
+    measure: str
+    firm: int
+
+    def __call__(self, simulator: Simulator, case: Case) -> Record:
+        notes = [*simulator.economy.notes, *simulator.notes]
+        if self.firm in simulator.absent:
+            return {"impact": math.nan, "notes": notes}
+        if self.measure == "rationing" and hasattr(
+            simulator, "impact"
+        ):  # the first of MRIA's steps is enough
+            return {"impact": float(simulator.impact(case.shocks, case.days)), "notes": notes}
+        record = totals(simulator, case)
+        if self.measure not in record:
+            others = some((name for name in LOSSES if name in record), 10)
+            raise InputError(f"{case.model.name} has no measure {self.measure}. Choose from: {others}.")
+        return {"impact": record[self.measure], "notes": notes}
 
 
 def _scores(impact: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -30,11 +30,10 @@ class Store:
     def __len__(self) -> int:
         return self._connection.execute("SELECT count(*) FROM runs").fetchone()[0]
 
-    def add(self, records: Mapping[str, Record]) -> None:
-        """Store all of `records` or none. JSON gives back every number to the last bit."""
+    def add(self, key: str, record: Record) -> None:
+        """JSON gives back every number to the last bit."""
         with self._connection:
-            rows = [(key, json.dumps(record)) for key, record in records.items()]
-            self._connection.executemany("INSERT OR REPLACE INTO runs VALUES (?, ?)", rows)
+            self._connection.execute("INSERT OR REPLACE INTO runs VALUES (?, ?)", (key, json.dumps(record)))
 
 
 def store_beside(output: Path) -> Path:

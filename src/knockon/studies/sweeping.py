@@ -14,7 +14,7 @@ from knockon.studies.case import Case, Key, changed, check_labels
 from knockon.studies.engine import MAX_RUNS, Engine, Progress
 from knockon.studies.gathering import label, put
 from knockon.studies.grid import Axis, read_axes
-from knockon.studies.jobs import Batch, Job
+from knockon.studies.jobs import Job
 from knockon.studies.measures import everything
 from knockon.studies.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.spread import Members, Spread
@@ -53,12 +53,14 @@ def sweep(
             "seed": seed,
             "perturbation": perturbation,
         }
-        keys: dict[str, Any] = dict(plan.keys) | {key: value for key, value in given.items() if value is not None}
+        keys: dict[str, Any] = dict(plan.keys) | {
+            key: value for key, value in given.items() if value is not None
+        }
         grid = keys.pop("sweep", {})
         axes = read_axes(grid, plan.case)
         repeats = Members(Spread(**keys), plan.case) if keys else None
         sizes = _sizes(axes, repeats)
-        gathered = engine.run(plan, sizes, lambda: _batches(plan, axes, repeats))
+        gathered = engine.run(plan, sizes, lambda: _jobs(plan, axes, repeats))
 
         models = [changed(plan.case, change).model.name for change in _model_changes(axes)]
         text = plan.text(sweep=grid or None, **repeats.spread.model_dump() if repeats else {})
@@ -88,7 +90,7 @@ def _sizes(axes: Sequence[Axis], repeats: Members | None) -> dict[str, int]:
     return sizes
 
 
-def _batches(plan: Plan, axes: Sequence[Axis], repeats: Members | None) -> Iterator[Batch]:
+def _jobs(plan: Plan, axes: Sequence[Axis], repeats: Members | None) -> Iterator[Job]:
     """The axes that change only shocks vary fastest, so that workers can keep their calibrated model."""
     order = sorted(axes, key=lambda axis: all(key.group in ("shocks", "days") for key in axis.keys))
     for indices in product(*(range(len(axis.labels)) for axis in order)):
@@ -97,11 +99,11 @@ def _batches(plan: Plan, axes: Sequence[Axis], repeats: Members | None) -> Itera
         changes = {key: value for axis in axes for key, value in axis.changes[index[axis.name]].items()}
         words = [f"{axis.name} {axis.labels[index[axis.name]]}" for axis in axes]
         if repeats is None:
-            yield [Job(place, ", ".join(words), _case(plan, changes, words), everything)]
+            yield Job(place, ", ".join(words), _case(plan, changes, words), everything)
             continue
         for member in range(repeats.spread.members):
             case = repeats.perturbed(_case(plan, changes | repeats.drawn(member), words), member)
-            yield [Job((*place, member), ", ".join([*words, f"member {member}"]), case, everything)]
+            yield Job((*place, member), ", ".join([*words, f"member {member}"]), case, everything)
 
 
 def _case(plan: Plan, changes: Mapping[Key, Any], words: Sequence[str]) -> Case:
