@@ -100,7 +100,7 @@ def _model_settings(model: Settings) -> dict[str, Any]:
             raise InputError(f"{name}: this value cannot be written as a setting of the authors' program.")
     given["withdraw_days"] = given.get("withdraw_days") or given.get("refill_days")
     sector = {key: given[name] for key, name in _SECTOR_KEYS.items() if given.get(name) is not None}
-    general = {"delta_t": 1, "no_self_supply": not given["self_supply"]}
+    general: dict[str, Any] = {"delta_t": 1, "no_self_supply": not given["self_supply"]}
     if variant == "demand":
         general["history_weight"] = given["history_weight"]
     if variant == "prices":
