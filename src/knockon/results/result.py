@@ -1,6 +1,7 @@
 """The result of a run, and its file."""
 
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from knockon.errors import InputError
 from knockon.files import PathLike, replacing
 from knockon.results.losses import losses_by
 from knockon.results.summary import Summary, summarise
+from knockon.results.trace import Trace, trace
 from knockon.results.variables import FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -30,6 +32,15 @@ class Result:
     def losses(self, by: str = "region") -> pd.DataFrame:
         """Production, value added and consumption lost over the run, by `region`, `sector` or `firm`."""
         return losses_by(self.data, by)
+
+    def trace(
+        self, region: str | None = None, sector: str | None = None, day: int | date | str | None = None
+    ) -> Trace:
+        """Follow a firm's loss on a day through binding inputs and lost orders back to the shock.
+
+        What is left out is chosen for the largest loss; with nothing given, the costliest bottleneck is traced.
+        """
+        return trace(self.data, region, sector, day)
 
     def plot(self) -> "Figure":
         """Daily direct and indirect loss, with the days of the shock shaded."""

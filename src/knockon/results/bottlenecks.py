@@ -1,0 +1,83 @@
+"""The shortages of a run that cost most, with all that followed from them."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from knockon.arrays import Floats, Ints
+from knockon.results.blame import NONE, Reason
+from knockon.results.spells import find_spells
+from knockon.results.supply import cost_shares, input_shares
+
+COLUMNS = "region sector input supplier_region first_day days own_loss total_loss cost_share supplier_share"
+
+
+def bottlenecks(data: xr.Dataset, spells: pd.DataFrame | None = None) -> pd.DataFrame:
+    """A row per firm and input that it ran short of, costliest first. Empty for a model with no stocks.
+
+    `own_loss` is the firm's; `total_loss` adds every later loss traced through this shortage, so the totals of
+    a chain's links overlap. `cost_share` is the input's share of the firm's input costs, and `supplier_share`
+    the share of it that `supplier_region` normally delivers.
+    """
+    if "binding_input" not in data:
+        return pd.DataFrame(columns=COLUMNS.split())
+    spells = find_spells(data) if spells is None else spells
+    regions, sectors = data["region"].to_numpy(), data["sector"].to_numpy()
+    size = _tree_sums(spells, np.ones(len(spells)))
+    short = spells.assign(
+        below=_tree_sums(spells, spells["loss"].to_numpy()),
+        opens=(opens := _preorder(spells, size)),
+        closes=opens + size,
+        days=spells["last_day"] - spells["first_day"] + 1,
+        good=spells["other"] % len(sectors),
+    )[spells["reason"] == Reason.INPUT].sort_values("opens")
+
+    # A shortage that comes round again lies inside its own tree, and must not count twice.
+    keys = [short["firm"], short["good"]]
+    covered = short["closes"].groupby(keys).cummax().groupby(keys).shift(fill_value=0)
+    short["below"] = short["below"].where(short["opens"] >= covered, 0.0)
+    table = (
+        short.sort_values("below", ascending=False, kind="stable")
+        .groupby(["firm", "good"], as_index=False)
+        .agg(
+            supplier=("other", "first"),
+            first_day=("first_day", "min"),
+            days=("days", "sum"),
+            own_loss=("loss", "sum"),
+            total_loss=("below", "sum"),
+        )
+        .sort_values("total_loss", ascending=False, kind="stable", ignore_index=True)
+    )
+    firm, supplier = table["firm"].to_numpy(), table["supplier"].to_numpy()
+    cost_share, supplier_share = input_shares(cost_shares(data), len(sectors), firm, supplier)
+    return table.assign(
+        region=regions[firm // len(sectors)],
+        sector=sectors[firm % len(sectors)],
+        input=sectors[supplier % len(sectors)],
+        supplier_region=regions[supplier // len(sectors)],
+        cost_share=cost_share,
+        supplier_share=supplier_share,
+    )[COLUMNS.split()]
+
+
+def _generations(spells: pd.DataFrame) -> list[Ints]:
+    """The rows that have a parent, split by day of onset. A parent always began on an earlier day."""
+    rows = np.flatnonzero(spells["parent"] != NONE)
+    return np.split(rows, np.flatnonzero(np.diff(spells["first_day"].to_numpy()[rows])) + 1)
+
+
+def _tree_sums(spells: pd.DataFrame, values: Floats) -> Floats:
+    """For each spell, the sum over itself and all that descend from it."""
+    sums, parent = values.copy(), spells["parent"].to_numpy()
+    for rows in reversed(_generations(spells)):
+        np.add.at(sums, parent[rows], sums[rows])
+    return sums
+
+
+def _preorder(spells: pd.DataFrame, size: Floats) -> Floats:
+    """Places in an order where each spell's descendants directly follow it."""
+    parent = spells["parent"].to_numpy()
+    place = pd.Series(size).groupby(parent).cumsum().to_numpy() - size
+    for rows in _generations(spells):
+        place[rows] += place[parent[rows]] + 1
+    return place

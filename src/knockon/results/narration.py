@@ -1,0 +1,156 @@
+"""A chain of losses as a table and in words."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from knockon.economy.units import Unit
+from knockon.errors import some
+from knockon.results.blame import NONE, Reason
+from knockon.results.stated import stated_shocks
+from knockon.results.supply import cost_shares, input_shares
+from knockon.shocks.targets import FIRM_KINDS
+
+COLUMNS = "region sector reason first_day last_day loss depth other_region other_sector explanation"
+STALLED_DAYS = 5
+
+
+class Narrator:
+    def __init__(self, data: xr.Dataset) -> None:
+        self.data, self.words = data, Unit.parse(data.attrs["unit"]).words
+        self.regions, self.sectors = data["region"].values.tolist(), data["sector"].values.tolist()
+        self.shocks, self.shares = stated_shocks(data), cost_shares(data)
+
+    def overview(self) -> str:
+        """The run's worst day against its direct loss."""
+        total, direct = self.data["total_loss"].to_numpy(), float(self.data["direct_loss"].max())
+        if total.max() <= 0:
+            return ""
+        times = f", {total.max() / direct:,.1f} times the largest direct loss of a day" if direct > 0 else ""
+        return (
+            f"The loss peaks on {self._day(int(total.argmax()))} at {self.words(total.max())} a day{times}."
+        )
+
+    def title(self, firm: int, day: int) -> str:
+        cell = divmod(firm, len(self.sectors))
+        share = 1 - float(self.data["production"][(day, *cell)] / self.data["baseline_production"][cell])
+        return f"Why {self._firm(firm)} loses {percent(share)} of its output on {self._day(day)}"
+
+    def steps(self, path: pd.DataFrame) -> pd.DataFrame:
+        """`path` holds spells, each followed by its parent."""
+        spells = list(path.itertuples())
+        rows = [
+            (
+                *self._labels(spell.firm),
+                Reason(spell.reason).name.lower(),
+                spell.first_day,
+                spell.last_day,
+                spell.loss,
+                spell.depth,
+                *(
+                    self._labels(spell.other)
+                    if spell.consumer == NONE
+                    else (self.regions[spell.consumer], None)
+                ),
+                self._explain(spell, parent),
+            )
+            for spell, parent in zip(spells, [*spells[1:], None], strict=False)
+        ]
+        return pd.DataFrame(rows, columns=COLUMNS.split())
+
+    def _explain(self, spell: Any, parent: Any) -> str:
+        first, last = spell.first_day, spell.last_day
+        when = f"on day {first}" if first == last else f"on days {first} to {last}"
+        lost = f"{self._firm(spell.firm, named=True)} loses {self.words(spell.loss)} {when}"
+        why = {
+            Reason.SHOCK: self._under_shock,
+            Reason.INPUT: self._short_of_input,
+            Reason.DEMAND: self._short_of_orders,
+            Reason.PRICE: self._unprofitable,
+        }[spell.reason](spell, parent)
+        if spell.shock != NONE:
+            shock = self.shocks[spell.shock]
+            why += f" The cause is {shock.title}, on {shock.kind}, from day {shock.first_day}."
+        return f"{lost} (up to {percent(spell.depth)} of its output). {why}"
+
+    def _under_shock(self, spell: Any, parent: Any) -> str:
+        region, sector = divmod(spell.firm, len(self.sectors))
+        titles = [
+            shock.title
+            for shock in self.shocks
+            if shock.kind in FIRM_KINDS and shock.region[region] and shock.sector[sector]
+            if shock.first_day <= spell.last_day and spell.first_day <= shock.last_day
+        ]
+        return f"It is hit by {some(titles, 3)}."
+
+    def _short_of_input(self, spell: Any, parent: Any) -> str:
+        region, good = self._labels(spell.other)
+        ends = np.array([spell.firm]), np.array([spell.other])
+        (cost_share,), (supplier_share,) = input_shares(self.shares, len(self.sectors), *ends)
+        text = f"It is short of {good}"
+        if cost_share > 0:
+            text += f", which is {percent(cost_share)} of its input costs"
+        if "binding_region" not in self.data:
+            text += f". Of the makers of {good}, {region} has lost most."
+        else:
+            usual = f", which normally delivers {percent(supplier_share)} of it" if supplier_share > 0 else ""
+            text += f". The largest gap is in deliveries from {region}{usual}."
+        if parent and parent.firm != spell.other:
+            text += (
+                f" That supplier lost little itself, but another maker, {self._firm(parent.firm)}, failed."
+            )
+        if (since := self._stalled_since(spell)) is not None:
+            text += (
+                f" From day {since} it is stalled: with that store empty it plans no output, so it orders no inputs "
+                "and does not restart, whatever its suppliers can deliver."
+            )
+        return text
+
+    def _stalled_since(self, spell: Any) -> int | None:
+        """In the price model, a firm that expects to produce nothing sends no orders."""
+        days = self.data.sizes["day"]
+        if "offer_price" not in self.data or spell.last_day < days - 1:
+            return None
+        cell = (slice(None), *divmod(spell.firm, len(self.sectors)))
+        active = (self.data["expected_production"][cell] > 0) | (self.data["production"][cell] > 0)
+        since = int(max(np.flatnonzero(active), default=-1)) + 1
+        return since if days - since >= STALLED_DAYS else None
+
+    def _short_of_orders(self, spell: Any, parent: Any) -> str:
+        if spell.other == spell.consumer == NONE:
+            return "Its orders have fallen."
+        buyer = (
+            self._firm(spell.other) if spell.other != NONE else f"consumers in {self.regions[spell.consumer]}"
+        )
+        after = ", after its own outage" if parent and parent.firm == spell.firm else ""
+        return f"Its orders have fallen{after}, most of all those from {buyer}."
+
+    def _unprofitable(self, spell: Any, parent: Any) -> str:
+        text = "Neither inputs nor orders limit it: at the day's prices, more output does not pay."
+        if spell.other != NONE:
+            return f"{text} Of its suppliers, the loss of {self._firm(spell.other)} weighs most."
+        return f"{text} This follows its own outage." if parent else text
+
+    def _labels(self, firm: int) -> tuple[str | None, str | None]:
+        region, sector = divmod(firm, len(self.sectors))
+        return (None, None) if firm == NONE else (self.regions[region], self.sectors[sector])
+
+    def _firm(self, firm: int, named: bool = False) -> str:
+        region, sector = self._labels(firm)
+        name = str(self.data["sector_name"].values[firm % len(self.sectors)])
+        return f"{sector} in {region}" + (f" ({name})" if named and name != sector else "")
+
+    def _day(self, day: int) -> str:
+        return f"day {day}" + (
+            f" ({str(self.data['date'].values[day])[:10]})" if "date" in self.data.coords else ""
+        )
+
+
+def percent(share: float) -> str:
+    return (
+        f"{share:.0%}"
+        if share >= 0.1
+        else np.format_float_positional(100 * share, 2, fractional=False, trim="-") + "%"
+    )

@@ -1,0 +1,55 @@
+"""The shocks of a run, read back from its result."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+import yaml
+
+from knockon.arrays import Bools
+from knockon.economy.labels import select
+from knockon.shocks.recovery import curve
+from knockon.shocks.shock import Shock
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class Stated(NamedTuple):
+    """Where and when a shock acts. An array counts for all the regions, sectors and days that it touches."""
+
+    title: str
+    kind: str
+    size: float  # the largest share lost; 1 for damage
+    first_day: int
+    last_day: int
+    region: Bools
+    sector: Bools
+    to_region: Bools
+    good: Bools
+
+
+def stated_shocks(data: xr.Dataset) -> list[Stated]:
+    """In the scenario's order."""
+    regions, sectors = data["region"].values.tolist(), data["sector"].values.tolist()
+    days, found = data.sizes["day"], []
+    for number, keys in enumerate(yaml.load(data.attrs["scenario"], _LOADER)["shocks"], 1):
+        if "variable" in keys:
+            keys["array"] = data[keys.pop("variable")]
+        shock = Shock(**keys)
+        assert isinstance(shock.start, int)
+        region, sector = select(shock.region, regions, "region"), select(shock.sector, sectors, "sector")
+        if array := shock.array:
+            hit = np.zeros((len(regions), len(sectors)), bool)
+            block = np.ix_(array.positions("region", regions), array.positions("sector", sectors))
+            hit[block] = array.values.any(axis=0)
+            region, sector = region & hit.any(axis=1), sector & hit.any(axis=0)
+            when = array.days[array.values.any(axis=(1, 2))] + shock.start
+            size, first, last = float(array.values.max()), min(when, default=days), max(when, default=days)
+        else:
+            size, first = 1.0 if shock.loss is None else shock.loss, shock.start
+            recovers = first + (shock.days or (0 if shock.recovery else days))
+            last = min(recovers + len(curve(shock.recovery, shock.recovery_days, days - recovers)), days) - 1
+        title = f"shock {number}" + (f" ({shock.name})" if shock.name else "")
+        to_region, good = select(shock.to_region, regions, "region"), select(shock.good, sectors, "good")
+        found.append(Stated(title, shock.kind, size, first, last, region, sector, to_region, good))
+    return found
