@@ -1,0 +1,79 @@
+"""The world's flows and stocks (Bierkandt et al., Section 3.2)."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from knockon.errors import InputError
+from knockon.results.result import Result
+
+
+def acclimate_data(result: Result) -> xr.Dataset:
+    if not isinstance(result, Result):
+        raise InputError(f"Expected the result of a run, not {type(result).__name__}.")
+    if not result.data.attrs["model"].startswith("acclimate"):
+        raise InputError(
+            f"This analysis needs the result of an Acclimate model, not of {result.data.attrs['model']}."
+        )
+    return result.data
+
+
+def global_flows(result: Result, *, relative: bool = False) -> pd.DataFrame:
+    """A row per day of the flows X, I, U, C (Eq. 15) and the closing stocks T, S (Eq. 17), summed over the world.
+
+    The columns are `production`, `input`, `use`, `consumption`, `transport` and `storage`.
+    relative: give the deviation from the baseline as a share of it, as in Fig. 5.
+    """
+    data = acclimate_data(result)
+    flows = _sums(data).drop(columns="discarded")
+    if not relative:
+        return flows
+    baseline = _baseline(data, _sums(data.isel(day=[0])).iloc[0])
+    return (flows - baseline) / baseline.where(baseline > 1e-12 * baseline["production"])
+
+
+def damage_balance(result: Result) -> pd.DataFrame:
+    """Where the production lost up to each day has gone.
+
+    `production` equals the sum of the other columns: what is missing in `transport` and `storage`, what was not
+    put to `use` or `consumption`, and the goods `discarded` from full or damaged stores (negative).
+    """
+    data = acclimate_data(result)
+    sums = _sums(data)
+    lost = _baseline(data, sums.iloc[0]) - sums
+    balance = lost[["production", "transport", "storage", "use", "consumption"]].copy()
+    flows = ["production", "use", "consumption"]
+    balance[flows] = balance[flows].cumsum()
+    return balance.assign(discarded=0.0 - sums["discarded"].cumsum())
+
+
+def _sums(data: xr.Dataset) -> pd.DataFrame:
+    def world(name: str) -> np.ndarray:
+        return data[name].sum([dim for dim in data[name].dims if dim != "day"]).to_numpy()
+
+    columns = {
+        "production": world("production"),
+        "input": world("arrivals"),
+        "use": world("input_use"),
+        "consumption": world("consumption"),
+        "transport": world("in_transit"),
+        "storage": world("stock") + world("consumer_stock"),
+        "discarded": world("discarded"),
+    }
+    return pd.DataFrame(columns, pd.Index(data["day"].to_numpy(), name="day"))
+
+
+def _baseline(data: xr.Dataset, first_day: pd.Series) -> pd.Series:
+    output, consumption = float(data["baseline_production"].sum()), float(data["baseline_consumption"].sum())
+    transit = data["transit_days"].values[data["link_from_region"].values, data["link_to_region"].values]
+    drawn = first_day[["use", "consumption", "discarded"]].sum() - first_day["input"]
+    return pd.Series(
+        {
+            "production": output,
+            "input": output,  # Eq. 16
+            "use": output - consumption,
+            "consumption": consumption,
+            "transport": transit @ data["link_baseline"].values,  # Eq. 9-10
+            "storage": first_day["storage"] + drawn,
+        }
+    )

@@ -1,0 +1,117 @@
+"""How far a run's losses have spread (Bierkandt et al., Sections 3.1 and 3.3)."""
+
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from knockon.arrays import Bools, Floats
+from knockon.errors import InputError
+from knockon.models.acclimate.cascades.aggregates import acclimate_data
+from knockon.results.result import Result
+
+NOISE = 1e-9  # of baseline output
+
+
+def regime(result: Result) -> str:
+    """`absorbed`, `cascading` or `circulating` (Fig. 3).
+
+    Absorbed: only firms under shock lose output. Circulating: in the last quarter of the days after the shock,
+    firms still lose at least half as much as in the quarter before.
+    """
+    data = acclimate_data(result)
+    shocked = (
+        data["under_shock"] if "under_shock" in data else data["shock"].any(["region", "sector"])
+    ).values
+    after = data.sizes["day"] - int(max(np.flatnonzero(shocked), default=-1)) - 1
+    needed = 8 * int(data["transit_days"].max())
+    if after < needed:
+        raise InputError(
+            f"The run goes on for {after} days after the shock. Telling the regimes apart takes at least {needed}, "
+            "eight times the longest transit. Raise `days`."
+        )
+    lost = (_losses(data) * (data["shock"].to_numpy().reshape(len(shocked), -1) == 0)).sum(axis=1)
+    last, before = lost[-(after // 4) :].sum(), lost[-2 * (after // 4) : -(after // 4)].sum()
+    return "absorbed" if not lost.any() else "circulating" if last > 0 and last >= before / 2 else "cascading"
+
+
+def cascade_order(result: Result) -> pd.DataFrame:
+    """A row per firm that loses output: its `order`, the `first_day` of its loss, and the `loss` over the run.
+
+    Firms under shock have order 0. A firm has order n + 1 if it ran short of a good that it buys from a failing
+    firm of order n, and of none lower. A loss that no such chain leads to, as from lost orders, has no order.
+    """
+    data = acclimate_data(result)
+    lost = _losses(data)
+    firms = pd.MultiIndex.from_product(
+        [data["region"].values, data["sector"].values], names=["region", "sector"]
+    )
+    columns = {
+        "order": _orders(data, lost > 0),
+        "first_day": (lost > 0).argmax(axis=0),
+        "loss": lost.sum(axis=0),
+    }
+    table = pd.DataFrame(columns, firms)[lost.any(axis=0)].astype({"order": "Int64"})
+    return table.sort_values(["order", "loss"], ascending=[True, False])
+
+
+def link_losses(result: Result, top: int | None = 100) -> pd.DataFrame:
+    """The links that lose most deliveries over the run (Fig. 7); with `top=None`, all that lose any.
+
+    `to_sector` is missing for a consumer. `order` is the seller's cascade order: 0 marks a direct loss.
+    """
+    data = acclimate_data(result)
+    if top is not None and (not isinstance(top, Integral) or top < 1):
+        raise InputError(f"top: should be a whole number from 1, or None, not {top!r}.")
+    loss, baseline = data["link_loss"].to_numpy(), data["link_baseline"].to_numpy()
+    links = np.flatnonzero(loss > NOISE * baseline)
+    links = links[np.argsort(-loss[links], kind="stable")][:top]
+    labels = {
+        f"{end}_{axis}": np.append(data[axis].values.astype(object), [None])[
+            data[f"link_{end}_{axis}"].values[links]
+        ]
+        for end in ("from", "to")
+        for axis in ("region", "sector")
+    }
+    order = _orders(data, _losses(data) > 0)[_firms(data, "from")[links]]
+    table = pd.DataFrame(
+        {**labels, "loss": loss[links], "days_of_flow": loss[links] / baseline[links], "order": order}
+    )
+    return table.astype({"order": "Int64"})
+
+
+def _losses(data: xr.Dataset) -> Floats:
+    """By day and firm, with gains and rounding noise left out."""
+    baseline = data["baseline_production"].to_numpy().ravel()
+    lost = baseline - data["production"].to_numpy().reshape(-1, len(baseline))
+    return np.where(lost > NOISE * baseline, lost, 0.0)
+
+
+def _firms(data: xr.Dataset, end: str) -> np.ndarray:
+    return (
+        data[f"link_{end}_region"].values.astype(int) * data.sizes["sector"]
+        + data[f"link_{end}_sector"].values
+    )
+
+
+def _orders(data: xr.Dataset, loses: Bools) -> Floats:
+    """Per firm, the fewest failed links between it and a firm under shock; NaN if there is no such path."""
+    days, firms = loses.shape
+    binding = data["binding_input"].to_numpy().reshape(days, firms)
+    day, firm = np.nonzero(loses & (binding >= 0))
+    last_short = np.full((firms, data.sizes["sector"]), -1)
+    np.maximum.at(last_short, (firm, binding[day, firm]), day)
+    first_loss = np.where(loses.any(axis=0), loses.argmax(axis=0), days)
+
+    between_firms = data["link_to_sector"].values >= 0
+    seller, buyer = _firms(data, "from")[between_firms], _firms(data, "to")[between_firms]
+    failed = first_loss[seller] < last_short[buyer, seller % data.sizes["sector"]]
+    graph = sparse.csr_matrix((np.ones(failed.sum()), (seller[failed], buyer[failed])), (firms, firms))
+    shocked = np.flatnonzero((loses & (data["shock"].to_numpy().reshape(days, firms) > 0)).any(axis=0))
+    if not len(shocked):
+        return np.full(firms, np.nan)
+    order = dijkstra(graph, indices=shocked, unweighted=True, min_only=True)
+    return np.where(np.isfinite(order), order, np.nan)
