@@ -18,6 +18,7 @@ from knockon.readers.yaml_file import parse_yaml
 from knockon.results.result import Result, read_result
 from knockon.settings import Settings, SettingsError
 from knockon.shocks.dates import Date
+from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import numbered
 from knockon.shocks.shock import Shock
 
@@ -60,6 +61,7 @@ class Scenario(Settings):
     """What happens: shocks, and `file:` entries for CSV files of events and NetCDF arrays."""
 
     _file: Path | None = PrivateAttr(None)
+    _shock_files: tuple[Path, ...] = PrivateAttr(())  # inputs that no output may replace
     _checksum: str | None = PrivateAttr(None)  # of the table, when the scenario comes from a result
 
     @model_validator(mode="after")
@@ -94,6 +96,14 @@ class Scenario(Settings):
         except InputError as error:
             raise InputError(f"{self._file}: {error}" if self._file else str(error)) from None
 
+    def _forcing(self) -> Forcing:
+        """For `forcing`: the shocks as the model would get them."""
+        try:
+            simulator = self.model._prepare(self.table.read(), self.transit)
+            return simulator.forcing(self.shocks, self.days, self.start_date)
+        except InputError as error:
+            raise InputError(f"{self._file}: {error}" if self._file else str(error)) from None
+
 
 def read_scenario(path: PathLike) -> Scenario:
     """Read a scenario file, or the scenario that a result file was made from."""
@@ -123,7 +133,9 @@ def scenario_from_keys(keys: dict[str, Any], file: Path) -> Scenario:
         scenario = Scenario(**keys)
     except SettingsError as error:
         raise InputError("\n".join(f"{file}: {line}" for line in str(error).splitlines())) from None
-    scenario._file = file
+    entries = keys["shocks"] if isinstance(keys.get("shocks"), list) else [keys.get("shocks")]
+    files = (entry.get("file") if isinstance(entry, dict) else entry for entry in entries)
+    scenario._file, scenario._shock_files = file, tuple(path for path in files if isinstance(path, Path))
     return scenario
 
 

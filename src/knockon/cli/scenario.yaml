@@ -17,6 +17,7 @@ model:
   #   - {region: CHN, sector: C, value: 0.2}
 
 days: 100                 # days 0 to 99
+# start_date: 2011-03-09  # the date of day 0; shocks may then start and end on dates
 
 shocks:
   - region: JPN           # a label, a list or a pattern; left out: all
@@ -24,3 +25,14 @@ shocks:
     loss: 0.999           # the share of capacity lost
     start: 2
     days: 20              # days 2 to 21
+    # recovery: linear    # or exponential, or a list of the shares of the loss left; left out: at once
+    # recovery_days: 30
+
+  # Damage in the table's unit, shared over the firms hit, whose capital is 3 years of value added:
+  # - {region: CHN, damage: 50000, capital_ratio: 3, start: 10, days: 30}
+  # Other kinds are storage, consumption, transport and, in some models, demand, labour and capital:
+  # - {kind: transport, region: CHN, to_region: USA, loss: 0.5, start: 10, days: 14}
+  # A CSV file with a shock a row, or a NetCDF array by day, region and sector:
+  # - file: events.csv
+
+# `knockon forcing scenario.yaml` shows what these shocks take away, without a run.

@@ -21,10 +21,10 @@ from knockon.results.variables import Variable
 from knockon.settings import Settings
 from knockon.shocks.dates import date_coordinate
 from knockon.shocks.forcing import Forcing
-from knockon.shocks.schedule import Shocks, listed
+from knockon.shocks.schedule import MAX_DAYS, Shocks, listed
 from knockon.shocks.shock import Shock
 
-MAX_DAYS = 36_500
+_UNDER_SHOCK = {"units": "1", "long_name": "1 on days when a shock of any kind acts"}
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -101,6 +101,7 @@ class Simulator(ABC):
                 self._scenario(forcing.shocks, forcing.days, forcing.start_date), self.model.name, notes
             )
             data = data.assign_coords(date_coordinate(forcing.start_date, forcing.days))
+            data["under_shock"] = ("day", forcing.acts().astype("int8"), _UNDER_SHOCK)
             for number, shock in enumerate(forcing.shocks, 1):
                 if shock.array:
                     data[_array_name(number)] = shock.array.stored(_array_name(number))

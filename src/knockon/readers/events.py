@@ -1,7 +1,6 @@
 """Shocks from files: a table of events with a shock a row, or a NetCDF array."""
 
 import os
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ import xarray as xr
 
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
+from knockon.readers.frames import frame_cells
 from knockon.readers.text import numbers, read_cells
 from knockon.settings import SettingsError
 from knockon.shocks.dates import day_comes_first, to_moment
@@ -42,7 +42,7 @@ def read_shocks(
         return [_shock({**defaults, "array": _read_array(path, variable)}, str(path))]
     if variable is not None:
         raise InputError(f"{path}: `variable` is for NetCDF files, whose names end in .nc.")
-    return _events(read_cells(path), path, defaults)
+    return _events(read_cells(path, [*_COLUMNS, *_SYNONYMS]), path, defaults)
 
 
 def shocks_from_keys(given: Any) -> list[Any]:
@@ -88,15 +88,12 @@ def _expand(entry: Any) -> list[Shock]:
 
 
 def _frame_cells(frame: pd.DataFrame) -> pd.DataFrame:
-    """A frame as a file would give it, with its rows counted from 1."""
+    """A frame as a file would give it."""
 
-    def text(cell: Any) -> str:
-        if isinstance(cell, list | tuple | np.ndarray):
-            return "|".join(map(str, cell))
-        return "" if pd.isna(cell) else str(cell).strip()
+    def joined(cell: Any) -> Any:
+        return "|".join(map(str, cell)) if isinstance(cell, list | tuple | np.ndarray) else cell
 
-    frame = frame.reset_index(drop=not any(frame.index.names))
-    return frame.astype(object).map(text).rename(columns=str).set_axis(range(1, len(frame) + 1))
+    return frame_cells(frame.map(joined), "the events")
 
 
 def _events(cells: pd.DataFrame, where: object, defaults: Mapping[str, Any]) -> list[Shock]:
@@ -132,8 +129,7 @@ def _events(cells: pd.DataFrame, where: object, defaults: Mapping[str, Any]) -> 
 
 
 def _with_known_columns(cells: pd.DataFrame, where: object) -> pd.DataFrame:
-    names = [re.sub(r"[\s-]+", "_", str(name).strip().lower()) for name in cells.columns]
-    cells = cells.set_axis([_SYNONYMS.get(name, name) for name in names], axis=1)
+    cells = cells.rename(columns=_SYNONYMS)
     if cells.columns.has_duplicates:
         twice = cells.columns[cells.columns.duplicated()][0]
         raise InputError(f"{where}: two columns give {twice}. Remove one.")

@@ -9,6 +9,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator
 
+from knockon.errors import InputError
+
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _TIME = re.compile(r"[T ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4})", re.ASCII)
@@ -81,6 +83,22 @@ def to_moment(given: Any, day_first: bool | None = None) -> int | date:
 _AS_TEXT = PlainSerializer(lambda at: at.isoformat() if isinstance(at, date) else at, when_used="json")
 Date = Annotated[date, PlainValidator(lambda given: to_date(given)), _AS_TEXT]
 Moment = Annotated[int | date, PlainValidator(lambda given: to_moment(given)), _AS_TEXT]
+
+
+def day_of_run(given: Any, days: int, start_date: date | None) -> int:
+    """The number of a day that the user asks about."""
+    try:
+        day = to_moment(given)
+    except ValueError as error:
+        raise InputError(f"day: {error}.") from None
+    if isinstance(day, date):
+        if start_date is None:
+            raise InputError("day: this run has no dates. Give a day number.")
+        day = (day - start_date).days
+    if not 0 <= day < days:
+        since = f", from {start_date}" if start_date else ""
+        raise InputError(f"day: {given} is outside the run, which has the days 0 to {days - 1}{since}.")
+    return day
 
 
 def date_coordinate(start_date: date | None, days: int) -> dict[str, Any]:

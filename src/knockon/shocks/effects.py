@@ -18,6 +18,15 @@ class Effect(NamedTuple):
     recovers: int
     curve: Floats
 
+    def days(self, run_days: int) -> Ints:
+        """The days with a loss."""
+        held = np.arange(self.start, self.recovers)
+        return np.append(held, self.recovers + np.flatnonzero(self.curve))[: run_days if self.loss else 0]
+
+    def peak(self, run_days: int) -> float:
+        """The largest share lost."""
+        return self.loss * (1.0 if self.recovers > self.start else float(self.curve.max()))
+
 
 class Effects:
     """Many effects as flat arrays. Those on the same cells form a group."""
@@ -68,6 +77,7 @@ class ArrayEffect:
 
     def __init__(self, array: LossArray, start: int, block: tuple[Ints, ...], where: Bools) -> None:
         self._values, self._block, self._where = array.values, block, where
+        self.cells = np.flatnonzero(where)
         self._rows = {day: row for row, day in enumerate((array.days + start).tolist())}
 
     def mark_changes(self, changed: Bools) -> None:
@@ -80,6 +90,22 @@ class ArrayEffect:
         loss = np.zeros(self._where.shape)
         loss[self._block] = self._slice(day)
         return 1 - loss * self._where
+
+    def days(self, run_days: int) -> Ints:
+        """The days with a loss."""
+        return np.flatnonzero(self._extremes(run_days))
+
+    def peak(self, run_days: int) -> float:
+        """The largest share lost."""
+        return float(max(self._extremes(run_days), key=abs))
+
+    def _extremes(self, run_days: int) -> Floats:
+        extremes, selected = np.zeros(run_days), self._where[self._block]
+        for day in self._rows:
+            if day < run_days:
+                losses = (self._slice(day) * selected).ravel()
+                extremes[day] = losses[np.abs(losses).argmax()]
+        return extremes
 
     def _slice(self, day: int) -> Floats | float:
         return self._values[self._rows[day]] if day in self._rows else 0.0

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from knockon.arrays import Floats
+from knockon.arrays import Bools, Floats
 from knockon.economy.table import Economy
 from knockon.errors import InputError, some
 from knockon.shocks.array import LossArray
@@ -75,6 +75,13 @@ class Forcing:
             if kind in self.kinds:
                 share *= self.remaining(kind, day)
         return 1 - share
+
+    def acts(self) -> Bools:
+        """By day: whether any shock does."""
+        acts = np.zeros(self.days, bool)
+        for effect in self.resolved:
+            acts[effect.days(self.days)] = True
+        return acts
 
     def _resolve(self, shock: Shock, place: str) -> Effect | ArrayEffect:
         assert isinstance(shock.start, int)

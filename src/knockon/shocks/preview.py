@@ -1,0 +1,194 @@
+"""Looking at the forcing before a run."""
+
+from datetime import date, timedelta
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from knockon.economy.table import Economy
+from knockon.errors import InputError, some
+from knockon.shocks.dates import date_coordinate, day_of_run
+from knockon.shocks.exposure import MEANINGS, exposure
+from knockon.shocks.forcing import Forcing
+from knockon.shocks.schedule import MAX_DAYS, Shocks, listed
+from knockon.shocks.shock import Shock
+
+MAX_BYTES = 2 * 2**30
+_AXES = {
+    "demand": ("region", "product"),
+    "storage": ("region", "owner", "good"),
+    "transport": ("region", "to_region", "good"),
+}
+
+
+def forcing(
+    source: Any,
+    shocks: Shocks = (),
+    days: int = 100,
+    *,
+    start_date: date | str | None = None,
+    model: Any = None,
+) -> "Preview":
+    """What shocks take away on each day, without a run: `forcing(scenario)` or `forcing(economy, shocks, days)`.
+
+    model: also check the shocks against its kinds and the firms that its clean-up removes. A scenario's model
+    is always checked.
+    """
+    if hasattr(source, "_forcing"):
+        if listed(shocks) or days != 100 or start_date or model:
+            raise InputError("A scenario has its own shocks, days, start_date and model. Pass it alone.")
+        return Preview(source._forcing())
+    if not isinstance(source, Economy):
+        raise InputError(
+            f"Expected a table from `read_table` or a scenario from `read_scenario`, not {type(source).__name__}."
+        )
+    if model is not None:
+        if isinstance(model, type) or not hasattr(model, "_prepare"):
+            raise InputError(f"model: expected a model such as ko.Acclimate(), not {model!r:.60}.")
+        return Preview(model._prepare(source, 1).forcing(shocks, days, start_date))
+    if isinstance(days, bool) or not isinstance(days, Integral) or not 1 <= days <= MAX_DAYS:
+        raise InputError(f"days: should be a whole number from 1 to {MAX_DAYS:,}, not {days!r}.")
+    return Preview(Forcing(source, listed(shocks), int(days), start_date=start_date))
+
+
+class Preview:
+    """The forcing of a run, as shares lost after overlaps. Money is the table's unit a day, before clean-up."""
+
+    def __init__(self, resolved: Forcing) -> None:
+        self._forcing, self._economy = resolved, resolved.economy
+        self._exposure = {kind: exposure(self._economy, kind) for kind in MEANINGS if kind in resolved.kinds}
+        self.notes = tuple(resolved.notes)
+
+    @cached_property
+    def shocks(self) -> pd.DataFrame:
+        """A row per shock: its days, the largest share lost, and the baseline flow of all that it hits."""
+        rows, run_days = [], self._forcing.days
+        for shock, effect in zip(self._forcing.shocks, self._forcing.resolved, strict=True):
+            days = effect.days(run_days)
+            span = (days[0], days[-1]) if len(days) else (None, None)
+            flow = self._exposure[shock.kind].ravel()[effect.cells].sum()
+            rows.append((shock.name, shock.kind, _target(shock), *span, effect.peak(run_days), flow))
+        columns = ["name", "kind", "target", "first_day", "last_day", "loss", "baseline"]
+        table = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="shock"), columns)
+        return table.astype({"first_day": "Int64", "last_day": "Int64"})
+
+    @cached_property
+    def daily(self) -> pd.DataFrame:
+        """A row per day and a column per kind: the shares lost, times the baseline flows that they act on."""
+        run, columns = self._forcing, {}
+        for kind, flows in self._exposure.items():
+            lost, columns[kind] = 0.0, np.zeros(run.days)
+            for day in range(run.days):
+                if run.changes(kind, day):
+                    lost = float(((1 - run.remaining(kind, day)) * flows).sum())
+                columns[kind][day] = lost
+        return pd.DataFrame(columns, pd.RangeIndex(run.days, name="day"))
+
+    @cached_property
+    def data(self) -> xr.Dataset:
+        """A variable per kind with the share lost, by day and by the kind's own axes."""
+        size = self._forcing.days * sum(flows.nbytes for flows in self._exposure.values())
+        if size > MAX_BYTES:
+            raise InputError(
+                f"The whole forcing would take {size / 2**30:.0f} GB; the limit is {MAX_BYTES // 2**30} GB. "
+                "Look at one day with `on(day)`."
+            )
+        return self._dataset(np.arange(self._forcing.days))
+
+    def on(self, day: int | date | str) -> xr.Dataset:
+        """As `data`, for one day."""
+        number = day_of_run(day, self._forcing.days, self._forcing.start_date)
+        return self._dataset(np.array([number])).isel(day=0)
+
+    def _dataset(self, days: np.ndarray) -> xr.Dataset:
+        run, economy = self._forcing, self._economy
+        labels = dict.fromkeys(("region", "to_region"), economy.regions)
+        labels |= dict.fromkeys(("sector", "good"), economy.sectors)
+        labels |= {"owner": (*economy.sectors, "(consumer)"), "product": economy.products}
+        data = xr.Dataset(coords={"day": np.arange(run.days), **date_coordinate(run.start_date, run.days)})
+        data = data.isel(day=days)
+        for kind, flows in self._exposure.items():
+            axes, lost = _AXES.get(kind, ("region", "sector")), np.empty((len(days), *flows.shape))
+            for row, day in enumerate(days):
+                lost[row] = (
+                    lost[row - 1] if row and not run.changes(kind, day) else 1 - run.remaining(kind, day)
+                )
+            attrs = {"units": "1", "long_name": f"share of {kind} lost"}
+            data[kind] = xr.DataArray(lost, {a: list(labels[a]) for a in axes}, ("day", *axes), attrs=attrs)
+        return data
+
+    def _day(self, day: int) -> str:
+        start = self._forcing.start_date
+        return str(start + timedelta(int(day)) if start else day)
+
+    def _title(self) -> str:
+        count, last = len(self._forcing.shocks), self._forcing.days - 1
+        dates = f" ({self._day(0)} to {self._day(last)})" if self._forcing.start_date else ""
+        return f"{count:,} shock{'s' * (count != 1)} on days 0 to {last}{dates}"
+
+    def _tables(self, most: int = 15) -> dict[str, pd.DataFrame]:
+        """The shocks and their course as text, by heading."""
+        if self.shocks.empty:
+            return {}
+        unit, shocks = self._economy.unit, self.shocks
+        heading = "Shocks"
+        if len(shocks) > most:
+            largest = (shocks["loss"] * shocks["baseline"]).abs().nlargest(most).index.sort_values()
+            shocks, heading = shocks.loc[largest], f"The {most} largest shocks"
+        listing = pd.DataFrame(
+            {
+                "Kind": shocks["kind"],
+                "From": ["" if pd.isna(day) else self._day(day) for day in shocks["first_day"]],
+                "To": ["" if pd.isna(day) else self._day(day) for day in shocks["last_day"]],
+                "Loss": [f"{100 * loss:.4g}%" for loss in shocks["loss"]],
+                "Of, a day": _amounts(shocks["baseline"]),
+            }
+        )
+        listing.index = pd.Index(
+            [
+                f"{row.Index} {'' if pd.isna(row.name) else row.name + ': '}{row.target}"
+                for row in shocks.itertuples()
+            ]
+        )
+        course = self.daily[self.daily.diff().ne(0).any(axis=1)]
+        steps = "from each day on"
+        if len(course) > most:
+            spread = course.index[np.linspace(0, len(course) - 1, most - 2).astype(int)]
+            course, steps = (
+                course.loc[spread.union(course.index[1:2]).union(course.abs().idxmax().unique())],
+                "on some days",
+            )
+        text = pd.DataFrame({f"{kind} (of {MEANINGS[kind]})": _amounts(course[kind]) for kind in course})
+        return {
+            f"{heading} ({unit})": listing,
+            f"Taken away {steps} ({unit} a day)": text.rename(
+                lambda day: f"{'' if self._forcing.start_date else 'day '}{self._day(day)}"
+            ).rename_axis(None),
+        }
+
+    def __repr__(self) -> str:
+        tables = (f"{heading}\n{table.to_string()}" for heading, table in self._tables().items())
+        return "\n\n".join([self._title(), *tables, "\n".join(f"- {note}" for note in self.notes)]).rstrip()
+
+
+def _target(shock: Shock) -> str:
+    def named(selector: tuple[str, ...] | None, otherwise: str) -> str:
+        return some(selector, 3) if selector else otherwise
+
+    if shock.array and not (shock.region or shock.sector):
+        return "array"
+    if shock.kind == "transport":
+        route = f"from {named(shock.region, 'anywhere')} to {named(shock.to_region, 'anywhere')}"
+        return f"{named(shock.sector, 'all goods')} {route}"
+    stores = f"stores of {some(shock.good, 3)} at " if shock.good else ""
+    return f"{stores}{named(shock.sector, 'all sectors')} in {named(shock.region, 'all regions')}"
+
+
+def _amounts(amounts: pd.Series) -> pd.Series:
+    largest = amounts.abs().max()
+    digits = int(np.clip(3 - np.floor(np.log10(largest)), 0, 8)) if largest else 0
+    return amounts.map(lambda amount: f"{amount:,.{digits}f}")
