@@ -1,6 +1,7 @@
 """Print one table of benchmarks. Each `bench_NAME.py` beside this file has a `rows(options)` that yields its lines."""
 
 import argparse
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -12,6 +13,11 @@ NAMES = sorted(file.stem.removeprefix("bench_") for file in Path(__file__).paren
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(NAMES)}; left out, all")
+    parser.add_argument("--long", action="store_true", help="add the runs of 3,650 days (most of an hour)")
+    parser.add_argument(
+        "--acclimate", type=Path, metavar="BINARY", help="the authors' 2017 program, to time it too"
+    )
+    parser.add_argument("--boario", default=sys.executable, metavar="PYTHON", help="a Python that has BoARIO")
     options = parser.parse_args()
     if unknown := set(options.names) - set(NAMES):
         parser.error(f"no benchmark is called {min(unknown)}")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import FLOWS, HEADER
+from helpers import FLOWS, HEADER, random_economy
 
 import knockon as ko
 
@@ -107,7 +107,7 @@ def test_shocking_a_removed_firm_says_why_it_is_gone(tmp_path):
     economy = ko.read_table(tmp_path / "t.csv", unit="million USD")
     with pytest.raises(ko.InputError, match="shop in N was removed by clean-up: it buys no input"):
         ko.Acclimate().run(economy, ko.Shock(region="N", sector="shop", loss=1))
-    assert "passes over" in ko.Acclimate().run(economy, ko.Shock(region="N", loss=1), 2).data.attrs["notes"]
+    assert "pass over" in ko.Acclimate().run(economy, ko.Shock(region="N", loss=1), 2).data.attrs["notes"]
 
 
 def test_a_table_with_no_viable_firm_is_refused(tmp_path):
@@ -160,3 +160,16 @@ def test_rules_reach_only_what_they_select(economy):
     data = ko.Acclimate(stock_days=rules).run(economy, days=1).data.isel(day=0)
     assert data.stock.values.tolist() == [[15 * 20, 2 * 30], [15 * 10, 7 * 30]]
     assert data.consumer_stock.values.tolist() == [2 * 60 + 15 * 50, 2 * 30 + 15 * 80]
+
+
+def test_a_firm_that_ran_dry_restarts_only_if_it_orders_when_idle():
+    # A ring of four firms, in which S0 is the only supplier of S1.
+    shock = ko.Shock(sector="S0", loss=1, days=10)
+    stalled, restarted = (
+        ko.Acclimate(stock_days=[{"good": "S0", "value": 2}], order_when_idle=orders)
+        .run(random_economy(3, regions=1, sectors=4, density=0), shock, 150)
+        .data
+        for orders in (False, True)
+    )
+    assert stalled.production.sel(sector="S1")[-1] == 0 and "never restart" in stalled.attrs["notes"]
+    assert restarted.production.sel(sector="S1")[-1] > 0 and "never restart" not in restarted.attrs["notes"]

@@ -39,8 +39,9 @@ class Technology(NamedTuple):
 
 
 class Habits(NamedTuple):
-    """One entry per store."""
+    """How buyers order. The arrays have one entry per store."""
 
+    order_when_idle: bool
     refill_days: Floats
     withdraw_days: Floats
     linear_penalty: Floats

@@ -8,7 +8,7 @@ from knockon.models.acclimate.core import Core
 from knockon.models.acclimate.expectation import form_expectations
 from knockon.models.acclimate.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
 from knockon.models.acclimate.market import OFFER, SALES, Habits, Market, Technology
-from knockon.models.acclimate.production import produce
+from knockon.models.acclimate.production import TRACE, produce
 from knockon.models.acclimate.purchasing import Desk, purchase
 from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
 from knockon.models.acclimate.supply_curve import CURVE
@@ -33,6 +33,7 @@ class PriceSimulator(AcclimateSimulator):
         refill_days = self.per_store("refill_days")
         penalty = _or_else(self.per_store("linear_penalty"), self._highest_among_suppliers(wanted_markup))
         self.habits = Habits(
+            order_when_idle=model.order_when_idle,
             refill_days=refill_days,
             withdraw_days=_or_else(self.per_store("withdraw_days"), refill_days),
             linear_penalty=penalty,
@@ -53,6 +54,19 @@ class PriceSimulator(AcclimateSimulator):
         return np.maximum.reduceat(
             per_firm[self.network.seller], self.network.first_link[:-1].astype(np.intp)
         )
+
+    def closing_notes(self, core: Core) -> list[str]:
+        """An empty store with nothing on its way stays empty, unless idle firms order."""
+        coming = self.habits.rolling_stock + core.pipeline.surplus > TRACE * self.network.use
+        owners = np.unique(self.places.owner[(core.stores.stock == 0) & ~coming & self.essential])
+        stalled = self.network.output[owners[owners < self.network.firms]]
+        if self.habits.order_when_idle or not len(stalled):
+            return []
+        return [
+            f"{len(stalled):,} firms with {100 * stalled.sum() / self.network.output.sum():.3g} % of output have "
+            "run out of an input and will never restart, as idle firms order nothing. Try order_when_idle: true, "
+            "or essential_share."
+        ]
 
     def baseline_market(self, core: Core) -> Market:
         network, firms, links = core.network, core.network.firms, len(core.network.flow)

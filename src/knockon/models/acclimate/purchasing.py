@@ -35,8 +35,8 @@ def purchase(core: Core, market: Market, first: int, stop: int, desk: Desk) -> N
 
 @kernel
 def wanted(core: Core, market: Market, store: int) -> float:
-    """Expected use and a part of the gap in stock (Eq. A.44). A buyer who expects no use orders nothing."""
-    if market.wish[store] <= 0:
+    """Expected use and a part of the gap in stock (Eq. A.44)."""
+    if market.wish[store] <= 0 and not market.habits.order_when_idle:
         return 0.0
     gap = stock_gap(core, store)
     days = market.habits.refill_days[store] if gap > 0 else market.habits.withdraw_days[store]

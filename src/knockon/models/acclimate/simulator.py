@@ -88,6 +88,11 @@ class AcclimateSimulator(Simulator):
                     day, decisions.firm_series, decisions.link_series if self.model.record_links else {}
                 )
         observer.finish(self.transit.days)
+        recorder.notes += self.closing_notes(core)
+
+    def closing_notes(self, core: Core) -> list[str]:
+        """What a user should know about the state in which the run ended."""
+        return []
 
     def baseline_state(self, disrupted: bool) -> Core:
         network = self.network

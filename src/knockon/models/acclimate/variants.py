@@ -88,6 +88,8 @@ class Acclimate(AcclimateCore):
     """Twice the cost of doubling an order, in currency a day. The printed Eq. A.55 is 0.16."""
     consumption_elasticity: Annotated[Varying, varying(("region", "good"), le=0)] = -0.5
     """The price elasticity of consumption (epsilon)."""
+    order_when_idle: bool = False
+    """Refill stores even with no use expected. Without it, a firm that runs out of an input may never restart."""
 
     def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
         from knockon.models.acclimate.prices import PriceSimulator
