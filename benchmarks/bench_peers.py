@@ -1,0 +1,68 @@
+"""Knockon beside BoARIO and the authors' Acclimate, where they are at hand."""
+
+import os
+import resource
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from bench_acclimate import CASES, day_seconds, load
+from yardstick import Row, pass_seconds, shared
+
+import knockon as ko
+from knockon.readers.acclimate.export import write_acclimate_inputs
+
+REGION, SECTOR, LOSS = "JPN", "c14", 0.3  # electrical equipment, for 20 days
+
+
+def wiod_year(python):
+    flows, transit = (shared(f"tables/wiod-2011/{name}") for name in ("flows.csv.gz", "transit_days.csv"))
+    economy, model = ko.read_table(flows, unit="million USD"), ko.Acclimate()
+    shock = ko.Shock(region=REGION, sector=SECTOR, loss=LOSS, start=2, days=20)
+    model.run(economy, days=1, transit=transit)  # compiles
+    start = time.perf_counter()
+    model.run(economy, shock, 365, transit=transit, threads=2)
+    ours = time.perf_counter() - start
+    yield Row("A year on WIOD 2011 with prices, two threads (wall)", ours)
+
+    if subprocess.run([python, "-c", "import boario"], capture_output=True).returncode == 0:
+        command = [python, Path(__file__).with_name("boario_year.py"), flows, REGION, SECTOR, str(LOSS)]
+        printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        wall, cpu = map(float, printed.split()[-2:])
+        yield Row(
+            "The same year in BoARIO (wall)",
+            wall,
+            remark=f"{wall / ours:.2f} times Knockon; {cpu:.1f} s of CPU",
+        )
+
+
+def authors_cpu_seconds(binary, scenario, days):
+    with tempfile.TemporaryDirectory() as folder:
+        shocks = [shock for shock in scenario.shocks if shock.start < days]
+        settings = write_acclimate_inputs(
+            scenario.table.read(), scenario.transit, scenario.model, shocks, days, folder
+        )
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        environment = os.environ | {"OMP_NUM_THREADS": "1"}
+        subprocess.run(
+            [binary.resolve(), settings], cwd=folder, env=environment, check=True, capture_output=True
+        )
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def authors_program(binary):
+    """Start-up and the days before the first are taken off by timing a run that ends there."""
+    for case in ("basic-paper-out9", "prices-paper-s3"):
+        scenario, (first, last) = load(case), CASES[case]
+        short, long = (authors_cpu_seconds(binary, scenario, days) for days in (first, last + 1))
+        seconds = (long - short) / (last + 1 - first)
+        remark = f"{seconds / day_seconds(case, 1, time.process_time):,.0f} times Knockon"
+        yield Row(f"`{case}` in the authors' program, a day", seconds, seconds / pass_seconds(), remark)
+
+
+def rows(options):
+    yield from wiod_year(options.boario)
+    if options.acclimate:
+        yield from authors_program(options.acclimate)
