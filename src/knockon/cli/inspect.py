@@ -5,36 +5,43 @@ from typing import Annotated
 import typer
 
 from knockon.cli.printing import print_facts, print_notes
-from knockon.errors import InputError, some
+from knockon.cli.table_options import Decimal, Encoding, Format, Labels, Period, Sheet, Table, UnitOption
+from knockon.errors import InputError
 
 
 def inspect(
-    table: Annotated[str, typer.Argument(help="A table's file, or the name of a bundled table.")],
-    unit: Annotated[str | None, typer.Option(help="Scale and currency, such as 'million USD'.")] = None,
-    period: Annotated[str | None, typer.Option(help="year or day.")] = None,
+    table: Table,
+    unit: UnitOption = None,
+    period: Period = None,
     model: Annotated[str, typer.Option(help="The model whose clean-up is shown.")] = "acclimate",
+    format: Format = None,
+    sheet: Sheet = None,
+    labels: Labels = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
 ) -> None:
     """Show what was read from a table, and what a model would drop or repair."""
+    from knockon.economy.overview import facts, imbalances
     from knockon.models.registry import model_class
     from knockon.readers.table import read_table
 
     defaults = model_class(model)()
-    economy = read_table(table, unit=unit, period=period)
-    words = economy.unit.words
-    sectors = [
-        f"{s} ({economy.sector_names[s]})" if s in economy.sector_names else s for s in economy.sectors
-    ]
-    print_facts(
-        {
-            "Regions": f"{len(economy.regions)}: {some(economy.regions, 60)}",
-            "Sectors": f"{len(sectors)}: {some(sectors, 60)}",
-            "Unit": f"{economy.unit} a {economy.period}",
-            "World output": words(economy.output.sum()),
-            "World value added": words(economy.value_added.sum()),
-            "Final demand": f"{words(economy.final_demand.sum())}: {some(economy.final_demand_categories, 20)}",
-        }
+    economy = read_table(
+        table,
+        unit=unit,
+        period=period,
+        format=format,
+        sheet=sheet,
+        labels=labels,
+        encoding=encoding,
+        decimal=decimal,
     )
+    print_facts(facts(economy))
     print_notes([*economy.notes, economy.credit])
+    print_notes(
+        list(imbalances(economy)) or ["No negative values, and no industry is idle or runs at a loss."],
+        "Imbalances",
+    )
     try:
         notes = defaults._prepare(economy, None).notes
     except InputError as error:

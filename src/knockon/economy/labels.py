@@ -22,7 +22,7 @@ def natural_order(labels: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(set(labels), key=key))
 
 
-def _as_labels(given: Any) -> tuple[str, ...]:
+def as_labels(given: Any) -> tuple[str, ...]:
     many = isinstance(given, Iterable) and not isinstance(given, str | dict)
     labels = list(given) if many else [given]
     if not labels or not all(isinstance(label, str) and label.strip() for label in labels):
@@ -30,7 +30,7 @@ def _as_labels(given: Any) -> tuple[str, ...]:
     return tuple(str(label).strip() for label in labels)
 
 
-Selector = Annotated[tuple[str, ...], BeforeValidator(_as_labels)]
+Selector = Annotated[tuple[str, ...], BeforeValidator(as_labels)]
 """A label, a shell-style pattern such as `C1*`, or a list of them."""
 
 

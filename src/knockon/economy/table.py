@@ -1,10 +1,10 @@
 """The one kind of table that every model takes."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +12,12 @@ from scipy import sparse
 from knockon.arrays import Floats
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
+from knockon.files import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from knockon.economy.grouping import Grouping
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,6 +43,7 @@ class Economy:
     region_names: Mapping[str, str] = field(default_factory=dict)
     sector_names: Mapping[str, str] = field(default_factory=dict)
     credit: str = ""
+    format: str = ""  # what the table was read as, such as "eora26"
     notes: tuple[str, ...] = ()  # what reading assumed or repaired
     source: Mapping[str, Any] = field(default_factory=dict)  # the scenario's `table` keys that read it again
 
@@ -88,6 +95,45 @@ class Economy:
                 digest.update(axis[filled].astype("<i8").tobytes())
             digest.update(cells.data[filled].astype("<f8").tobytes() + b"|")
         return digest.hexdigest()
+
+    def aggregate(
+        self,
+        regions: "Grouping | None" = None,
+        sectors: "Grouping | None" = None,
+        products: "Grouping | None" = None,
+    ) -> "Economy":
+        """A table with regions, sectors or (for supply and use) products merged. All totals stay the same.
+
+        Each mapping is `{label or pattern: group}` or `{group: [labels or patterns]}`, and must cover every
+        label. `"*": "ROW"` puts the others in one group, and `"*": "*"` keeps them as they are.
+        """
+        from knockon.economy.regroup import aggregate
+
+        return aggregate(self, regions, sectors, products)
+
+    def select(
+        self, regions: str | Sequence[str] | None = None, sectors: str | Sequence[str] | None = None
+    ) -> "Economy":
+        """The part with these labels or patterns. Its trade with the rest becomes exports and imports."""
+        from knockon.economy.regroup import select_part
+
+        return select_part(self, regions, sectors)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The flows, a row each, in the columns of the plain flows format."""
+        from knockon.economy.saving import flows_frame
+
+        return flows_frame(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write the whole table in a compact form (`.nc`), or its flows (`.csv`, `.csv.gz`, `.tsv`, `.parquet`)."""
+        from knockon.economy.saving import save
+
+        save(self, path)
+
+    def _noting(self, *notes: str) -> "Economy":
+        """A copy with more notes. Empty ones are passed over."""
+        return replace(self, notes=(*self.notes, *filter(None, notes)))
 
     def _firm_label(self, firm: int) -> str:
         """A firm's index as `SECTOR in REGION`, for messages."""

@@ -7,6 +7,7 @@ from knockon.errors import InputError
 
 SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "trillion": 1e12}
 _SHORT = {"k": "thousand", "m": "million", "mn": "million", "mio": "million", "bn": "billion"}
+_SHORT |= {"000": "thousand", "1000": "thousand", "'000": "thousand", "mill": "million", "mln": "million"}
 _CURRENCY = re.compile(r"[A-Za-z]{3}|[$€£¥]|(?i:euros?|dollars?|pounds?|pesos?|yuan|rupees?|units?)")
 DAYS_PER_PERIOD = {"year": 365, "day": 1}
 
@@ -21,7 +22,8 @@ class Unit:
     @classmethod
     def parse(cls, text: str) -> "Unit":
         """Read `million USD`, `USD millions`, `thousands of EUR`, `million` or `USD`."""
-        words = [word for word in re.split(r"[\s.,]+", str(text)) if word and word.lower() != "of"]
+        spaced = re.sub(r"^M(?=EUR|USD)", "million ", str(text).replace("US$", "USD"))
+        words = [word for word in re.split(r"[\s.,]+", spaced) if word and word.lower() != "of"]
         scales = [_scale(word) for word in words if _scale(word)]
         currencies = [word for word in words if not _scale(word)]
         if not words or len(scales) > 1 or len(currencies) > 1 or not all(map(_is_currency, currencies)):
@@ -43,10 +45,14 @@ class Unit:
         return " ".join(filter(None, [f"{money / size + 0.0:,.{digits}f}", word, self.currency]))
 
 
+UNSTATED = Unit(1e6)
+"""What a reader gives, as this very object, when its file names no unit."""
+
+
 def _scale(word: str) -> float:
     word = word.lower()
     return SCALES.get(_SHORT.get(word, word.removesuffix("s")), 0.0)
 
 
 def _is_currency(word: str) -> bool:
-    return bool(_CURRENCY.fullmatch(word)) and word.lower() not in ("mil", "mln", "bil", "bln", "ths")
+    return bool(_CURRENCY.fullmatch(word)) and word.lower() not in ("mil", "bil", "bln", "ths")

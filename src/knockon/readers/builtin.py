@@ -23,10 +23,12 @@ def read_builtin(name: str) -> Economy:
     if name not in builtin_names():
         raise InputError(f"No built-in table is called {name!r}. {suggest(name, builtin_names())}")
     about = yaml.load((DATA / name / "about.yaml").read_text("utf-8"), yaml.BaseLoader)
-    economy = read_file(DATA / name / about["file"], Unit.parse(about["unit"]), about["period"])
+    economy = read_file(DATA / name / about["file"])
     countries = {code: capitals()[code].country for code in economy.regions if code in capitals()}
     return replace(
         economy,
+        unit=Unit.parse(about["unit"]),
+        period=about["period"],
         region_names=countries | about.get("regions", {}),
         sector_names=about.get("sectors", {}),
         credit=about["credit"],

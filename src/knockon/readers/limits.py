@@ -12,12 +12,14 @@ MAX_LINE_CHARACTERS = 10**7
 MAX_COLUMNS = 200_000
 MAX_WORKBOOK_BYTES = 4 * 10**9  # unpacked
 MAX_SHEET_CELLS = 10**8
+MAX_FORCING_VALUES = 5 * 10**8  # days x agents of one of Acclimate's series
+MAX_FORCING_FILES = 10_000
 MAX_YAML_BYTES = 5 * 10**6
 MAX_YAML_DEPTH = 30
 MAX_YAML_VALUES = 10**6  # with every alias written out
 
 
-def check_size(where: object, regions: int, sectors: int, links: int = 0) -> None:
+def check_size(where: object, regions: int = 0, sectors: int = 0, links: int = 0) -> None:
     """Refuse a table before its arrays are made."""
     if regions * sectors > MAX_INDUSTRIES or regions > MAX_REGIONS:
         raise InputError(

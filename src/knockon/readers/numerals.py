@@ -53,9 +53,10 @@ class Numerals:
 
     def read(self, cells: pa.Array, place: Place) -> Floats | None:
         """The cells as finite numbers, or None while their decimal mark is open: see `settle`."""
-        if self.decimal == "." and (values := _plain(cells)) is not None:
+        numeric = pa.types.is_floating(cells.type)
+        if (numeric or self.decimal == ".") and (values := _plain(cells)) is not None:
             return values
-        text = pc.utf8_trim_whitespace(cells)
+        text = pc.utf8_trim_whitespace(cells.cast(pa.string()) if numeric else cells)
         if self.decimal is None and (values := _plain(text)) is not None:
             if not pc.any(pc.match_substring(text, ".")).as_py():
                 return values

@@ -1,25 +1,73 @@
 """The keys of a scenario file, before they are checked."""
 
+import re
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
+from knockon.errors import InputError
 from knockon.files import PathLike
+from knockon.readers.acclimate.settings import is_acclimate_settings, scenario_keys
+from knockon.readers.frames import column_name
+from knockon.readers.numerals import Numerals, is_number
 from knockon.readers.yaml_file import read_yaml
+
+_TEXT_KEYS = {"region", "sector", "good", "product", "to_region", "name", "file", "variable", "table"}
+_OF_SETTINGS = {"table", "model", "shocks"}  # below other keys, the keys may be labels
 
 
 def read_scenario_keys(file: Path) -> dict[str, Any]:
-    return read_yaml(file)
+    """A scenario's own keys, or those that a `settings.yml` of the authors' Acclimate stands for."""
+    keys = read_yaml(file)
+    if is_acclimate_settings(keys):
+        return scenario_keys(keys, file)
+    plain = _plain_keys(keys, file)
+    for name in plain.keys() & {*_OF_SETTINGS, "days"}:
+        plain[name] = _plain(plain[name], name, file)
+    return plain
+
+
+def _plain_keys(keys: dict[str, Any], file: Path) -> dict[str, Any]:
+    """`Stock Days` is `stock_days`."""
+    plain: dict[str, Any] = {}
+    for key, value in keys.items():
+        if (name := column_name(key)) in plain:
+            raise InputError(f"{file}: {key!r} is given twice, in two spellings. Remove one.")
+        plain[name] = value
+    return plain
+
+
+def _plain(value: Any, key: str, file: Path) -> Any:
+    """Settings with their keys in the usual spelling, and numbers such as 0,5 or 1 000 too. Labels are left."""
+    if isinstance(value, list):
+        return [_plain(entry, key, file) for entry in value]
+    if isinstance(value, dict):
+        plain = _plain_keys(value, file)
+        return plain if key == "table" else {name: _plain(entry, name, file) for name, entry in plain.items()}
+    if key in _TEXT_KEYS or not (is_number(value) and re.search(r"[^-+0-9.eE]|\..*\.", value)):
+        return value
+    number = Numerals().settle(pa.array([value]), lambda _: f"{file}: {key}")[0]
+    return str(int(number) if number.is_integer() else number)
 
 
 def beside(file: Path, path: PathLike) -> Path:
-    """A path that `file` gives relative to itself."""
-    return file.parent / Path(path).expanduser()
+    """A path that `file` gives relative to itself, with the slashes of any system."""
+    given = file.parent / Path(path).expanduser()
+    forward = file.parent / Path(str(path).replace("\\", "/")).expanduser()
+    return given if given.exists() else forward
 
 
 def locate_table(table: Any, file: Path) -> Any:
     """The `table` keys of `file` with their paths resolved. A bare text is the table's path."""
+
+    def located(keys: dict[str, Any], *names: str) -> dict[str, Any]:
+        return keys | {name: beside(file, keys[name]) for name in names if isinstance(keys.get(name), str)}
+
     if isinstance(table, str):
         table = {"path": table}
-    if isinstance(table, dict) and isinstance(table.get("path"), str):
-        return table | {"path": beside(file, table["path"])}
-    return table
+    if not isinstance(table, dict):
+        return table
+    if isinstance(mappings := table.get("aggregate"), dict):
+        table = table | {"aggregate": located(mappings, *mappings)}
+    return located(table, "path", "labels")

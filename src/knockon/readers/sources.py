@@ -47,6 +47,17 @@ def kind_of(path: Path) -> Kind:
     return kind
 
 
+def is_container(path: Path) -> bool:
+    """Whether `path` is a folder, or a zip archive on disk."""
+    return path.is_dir() or (path.is_file() and kind_of(path) == "archive")
+
+
+def files_beside(path: Path) -> list[Path]:
+    """The files in the same folder, which may lie in an archive."""
+    container = next(parent for parent in path.parents if parent.exists())
+    return [file for file in files_in(container) if file.parent == path.parent]
+
+
 def files_in(path: Path) -> list[Path]:
     """The files of a folder, or those at any depth of a zip archive, without hidden ones."""
     if path.is_dir():

@@ -1,52 +1,116 @@
 """Reading a table, whatever its source."""
 
 import logging
+import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from knockon.economy.table import Economy
-from knockon.economy.units import DAYS_PER_PERIOD, Unit
+from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit
 from knockon.errors import InputError, suggest
 from knockon.files import PathLike
+from knockon.readers.acclimate.network import read_bare_network
 from knockon.readers.builtin import builtin_names, read_builtin
-from knockon.readers.formats import read_file
+from knockon.readers.formats import read_file, read_frame
+from knockon.readers.providers.exiobase import is_pymrio, pymrio_economy
+from knockon.readers.reshaping import reshape
+from knockon.readers.spelling import spelt
 
 ASSUMED_UNIT = "No unit was given, so the values are taken as millions. Set `unit` if they are not."
 
 
 def read_table(
-    path: PathLike | None = None,
+    path: PathLike | pd.DataFrame | Any = None,
     *,
     unit: str | None = None,
     period: str | None = None,
     builtin: str | None = None,
+    format: str | None = None,
+    sheet: str | None = None,
+    labels: PathLike | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    select: Mapping[str, Any] | None = None,
+    aggregate: Mapping[str, Any] | None = None,
 ) -> Economy:
-    """Read a table from a file, or one of the bundled ones, such as `builtin="g20-2019"`.
+    """Read a table from a file, a folder, a pandas frame or a pymrio object, or take a bundled one (`builtin`).
 
-    `unit` is a scale and a currency, such as "million USD". `period` is "year" (the default) or "day".
+    unit: a scale and a currency, such as "million USD". Left out: what the format implies, or else millions.
+    period: "year" (the default) or "day".
+    format, sheet, encoding, decimal: for the files that leave these open.
+    labels: for one of Acclimate's matrices without labels, the file with a line `region,sector` a row.
+    select, aggregate: the arguments of `Economy.select` and `Economy.aggregate`, applied in this order. A
+        mapping may also be a file with two columns.
     """
-    if path is None and builtin is not None:
-        return _builtin(builtin, unit, period)
-    if path is None or builtin is not None:
+    if (path is None) == (builtin is None):
         raise InputError("Give a table either by `path` or by `builtin`.")
-    file = Path(path)
-    if not file.exists() and (name := str(path).removeprefix("builtin:").strip()) in builtin_names():
-        return _builtin(name, unit, period)
-    period = period or "year"
-    if period not in DAYS_PER_PERIOD:
+    if period is not None and period not in DAYS_PER_PERIOD:
         raise InputError(f"Unknown period {period!r}. {suggest(period, DAYS_PER_PERIOD)}")
-    economy = read_file(file, Unit.parse(unit or "million"), period)
-    if unit is None:
-        logging.getLogger("knockon").warning("%s: %s", file, ASSUMED_UNIT)
-    return replace(
-        economy,
-        notes=economy.notes if unit else (ASSUMED_UNIT, *economy.notes),
-        source={"path": str(file.resolve()), "unit": str(economy.unit), "period": period},
+    given_unit = Unit.parse(unit) if unit else None
+    hints = {"format": format, "sheet": sheet, "labels": labels, "encoding": encoding, "decimal": decimal}
+    hints = {key: value for key, value in hints.items() if value is not None}
+    is_file = isinstance(path, str | os.PathLike)
+    if (
+        is_file
+        and not Path(path).exists()
+        and (name := str(path).removeprefix("builtin:").strip()) in builtin_names()
+    ):
+        builtin = name
+    if builtin is not None:
+        return reshape(_builtin(builtin, given_unit, period, hints), select, aggregate)
+    with spelt(encoding, decimal):
+        economy = _read(path, format, sheet, labels)
+    economy = _in_unit(economy, given_unit, period, path if is_file else "The table")
+    if is_file:
+        source = {"path": str(Path(path).resolve()), "unit": str(economy.unit), "period": economy.period}
+        economy = replace(
+            economy, source=source | hints | ({"labels": str(Path(labels).resolve())} if labels else {})
+        )
+    return reshape(economy, select, aggregate)
+
+
+def _read(given: Any, format: str | None, sheet: str | None, labels: PathLike | None) -> Economy:
+    if isinstance(given, str | os.PathLike):
+        if labels is None:
+            return read_file(Path(given), format, sheet)
+        if format not in (None, "acclimate") or sheet:
+            raise InputError("`labels` is for Acclimate's matrices. Leave out `format` and `sheet`.")
+        return replace(read_bare_network(Path(given), Path(labels)), format="acclimate")
+    if sheet or labels:
+        raise InputError("`sheet` and `labels` are for files. Leave them out.")
+    if isinstance(given, pd.DataFrame):
+        return read_frame(given, "the frame", format)
+    if is_pymrio(given) and format is None:
+        return replace(pymrio_economy(given), format="pymrio")
+    raise InputError(
+        f"A table should be a path, a pandas frame or a pymrio object, not {type(given).__name__}."
     )
 
 
-def _builtin(name: str, unit: str | None, period: str | None) -> Economy:
+def _in_unit(economy: Economy, unit: Unit | None, period: str | None, where: object) -> Economy:
+    """What the user says comes first, then what the format implies. Either doubt is said aloud."""
+    own, note = economy.unit, ""
+    if own is UNSTATED:
+        note = "" if unit else ASSUMED_UNIT
+    elif unit and unit.scale != own.scale:
+        note = f"This table's own unit is {own}, but its values are taken as {unit}, as `unit` says."
+    if note:
+        logging.getLogger("knockon").warning("%s: %s", where, note)
+    notes = [old for old in economy.notes if not (unit and old == ASSUMED_UNIT)]
+    unit = Unit(unit.scale, unit.currency or own.currency) if unit else replace(own)
+    return replace(
+        economy, unit=unit, period=period or economy.period, notes=tuple(filter(None, [note, *notes]))
+    )
+
+
+def _builtin(name: str, unit: Unit | None, period: str | None, hints: Mapping[str, Any]) -> Economy:
+    if hints:
+        raise InputError(f"{name} is a bundled table. Leave out `{next(iter(hints))}`.")
     economy = read_builtin(name)
-    if (unit and Unit.parse(unit) != economy.unit) or (period and period != economy.period):
+    if (unit and unit != economy.unit) or (period and period != economy.period):
         raise InputError(f"{name} is in {economy.unit} a {economy.period}. Leave out `unit` and `period`.")
     return economy

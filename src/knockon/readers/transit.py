@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,14 +13,33 @@ import pandas as pd
 from knockon.economy.transit import MAX_TRANSIT_DAYS, Transit, transit_from_places
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
-from knockon.readers.text import numbers, read_cells, refuse_duplicates, require_columns
+from knockon.readers.acclimate.transport import read_centroids, read_transit_matrix
+from knockon.readers.frames import frame_cells
+from knockon.readers.grid import TextGrid
+from knockon.readers.matrices.frame import frame_matrix
+from knockon.readers.matrices.layout import find_layout, read_labelled
+from knockon.readers.matrices.matrix import Matrix, spell
+from knockon.readers.numerals import is_number
+from knockon.readers.sources import files_beside, is_container, kind_of, only_file
+from knockon.readers.text import (
+    cells_of,
+    find_header,
+    numbers,
+    open_grid,
+    read_cells,
+    refuse_duplicates,
+    require_columns,
+)
 
-TransitSource: TypeAlias = int | PathLike | pd.DataFrame | Mapping[str, Mapping[str, float]] | None
+TransitSource: TypeAlias = int | PathLike | pd.DataFrame | Mapping[str, Mapping[str, float]] | Transit | None
 _WHOLE_DAYS = f"a whole number of days from 1 to {MAX_TRANSIT_DAYS}"
+_COLUMNS = ("from_region", "to_region", "days", "region", "lat", "lon", "latitude", "longitude")
 
 
 def read_transit(source: TransitSource, regions: Sequence[str]) -> Transit:
     """Days between each pair of `regions`."""
+    if isinstance(source, Transit):
+        return source
     if source is None:
         return transit_from_places(regions, {})
     if isinstance(source, Real) and not isinstance(source, bool):
@@ -28,12 +48,67 @@ def read_transit(source: TransitSource, regions: Sequence[str]) -> Transit:
         return Transit(np.full((len(regions),) * 2, source, np.int32), f"Every delivery takes {source} days.")
     if isinstance(source, Mapping):
         return _from_mapping(source, regions)
-    if isinstance(source, pd.DataFrame):
-        cells, where = source.astype(str).set_axis(range(1, len(source) + 1)), "the transit frame"
-    elif isinstance(source, str | os.PathLike):
-        cells, where = read_cells(Path(source)), str(source)
-    else:
+    if isinstance(source, str | os.PathLike):
+        return _from_file(Path(source), regions)
+    if not isinstance(source, pd.DataFrame):
         raise InputError(f"transit: should be a number of days, a file or coordinates, not {source!r:.60}.")
+    where = "the transit frame"
+    if len(source) > 1 and set(source.index) == set(source.columns):
+        return _from_matrix(frame_matrix(source, where), regions)
+    return _from_cells(frame_cells(source, where), regions, where)
+
+
+def _from_file(path: Path, regions: Sequence[str]) -> Transit:
+    if path.is_file() and is_container(path):
+        path = only_file(path)
+    if (kind := kind_of(path)) in ("netcdf", "parquet"):
+        cells = frame_cells(read_centroids(path), path) if kind == "netcdf" else read_cells(path)
+        return _from_cells(cells, regions, str(path))
+    grid = open_grid(path, _COLUMNS)
+    if not find_header(grid, _COLUMNS):
+        if all(map(is_number, grid.head[0].cells)):
+            return _from_bare_matrix(path, regions)
+        if layout := find_layout(grid):
+            return _from_matrix(read_labelled(grid, layout), regions)
+    return _from_cells(cells_of(grid, _COLUMNS), regions, grid.where)
+
+
+def _from_bare_matrix(path: Path, regions: Sequence[str]) -> Transit:
+    """Acclimate's matrix. Its index is the small file beside it that has one line for each of its rows."""
+    size, indices = open_grid(path).head[0].extent, {}
+    for file in files_beside(path):
+        if file.suffix.lower() in (".csv", ".txt") and file.is_file() and file.stat().st_size < 100 * size:
+            with suppress(InputError):
+                listed = tuple(row.cells[0] for row in TextGrid(file).rows())
+                if len(listed) == size and set(regions) <= set(listed) and file != path:
+                    indices[listed] = file
+    if len(indices) != 1:
+        found = f"{some(f.name for f in indices.values())} could each be it" if indices else "there is none"
+        raise InputError(
+            f"{path}: a matrix without labels needs one file beside it that lists its {size} regions, one a line, "
+            f"but {found}. Or label its rows and columns."
+        )
+    (index,) = indices.values()
+    note = f"Transit times from {path.name}, with a row for each buyer's region in the order of {index.name}."
+    return Transit(read_transit_matrix(path, index, regions).astype(np.int32), note)
+
+
+def _from_matrix(matrix: Matrix, regions: Sequence[str]) -> Transit:
+    """A row for each selling region. An empty cell or 0 gives no time."""
+    days = matrix.values.tocoo()
+    cells = {
+        "from_region": [spell(matrix.rows[row]) for row in days.row],
+        "to_region": [spell(matrix.columns[column]) for column in days.col],
+        "days": days.data,
+    }
+    lines = np.array(matrix.lines)[days.row] if matrix.lines else days.row + 1
+    pairs = pd.DataFrame(cells, lines)
+    if (twice := pairs.duplicated(["from_region", "to_region"])).any():
+        raise InputError(f"{matrix.where}, line {twice.idxmax()}: a region is there twice. Remove one.")
+    return _from_pairs(pairs, regions, matrix.where)
+
+
+def _from_cells(cells: pd.DataFrame, regions: Sequence[str], where: str) -> Transit:
     cells = cells.rename(columns={"latitude": "lat", "longitude": "lon"})
     return (_from_coordinates if "lat" in cells or "lon" in cells else _from_pairs)(cells, regions, where)
 

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import re
 import unicodedata
 import zlib
 from collections.abc import Iterator
@@ -15,23 +14,24 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from knockon.errors import InputError, suggest
 from knockon.readers.grid import Grid, Row
-from knockon.readers.limits import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, check_unpacked
+from knockon.readers.limits import MAX_WORKBOOK_BYTES, check_unpacked
 from knockon.readers.sources import open_archive, read_bytes
-
-_LAST_CELL = re.compile(rb'<dimension ref="[A-Z]+[0-9]+:([A-Z]+)([0-9]+)"')
-_ERROR_CELL = re.compile(rb'r="([A-Z]+)([0-9]+)"')
+from knockon.readers.xlsx import Faults, find_faults
 
 
 class Workbook:
     def __init__(self, path: Path) -> None:
         self.path, content = path, read_bytes(path)
+        self._archive = open_archive(path, io.BytesIO(content)) if content.startswith(b"PK") else None
+        if self._archive:
+            unpacked = sum(entry.file_size for entry in self._archive.infolist())
+            check_unpacked(path, unpacked, len(content), MAX_WORKBOOK_BYTES)
         try:
-            if content.startswith(b"PK"):
-                _check_extent(path, content)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        except (CalamineError, BadZipFile, zlib.error) as error:
+        except CalamineError as error:
             raise InputError(f"{path}: cannot be opened as a workbook ({error}). Save it again.") from None
         self.names: list[str] = self._book.sheet_names
+        self._sheets: dict[str, Sheet] = {}
 
     def find(self, name: str) -> str | None:
         """The sheet called `name`, whatever its letter case."""
@@ -40,10 +40,17 @@ class Workbook:
     def sheet(self, name: str) -> "Sheet":
         if (own := self.find(name)) is None:
             raise InputError(f"{self.path}: has no sheet {name!r}. {suggest(name, self.names)}")
-        try:
-            return Sheet(self._book.get_sheet_by_name(own), f"{self.path}, sheet {own}")
-        except CalamineError as error:
-            raise InputError(f"{self.path}: cannot read the sheet {own} ({error}). Save it again.") from None
+        if own not in self._sheets:
+            try:
+                faults = find_faults(self._archive, own, self.path) if self._archive else {}
+                self._sheets[own] = Sheet(
+                    self._book.get_sheet_by_name(own), f"{self.path}, sheet {own}", faults
+                )
+            except (CalamineError, BadZipFile, zlib.error) as error:
+                raise InputError(
+                    f"{self.path}: cannot read the sheet {own} ({error}). Save it again."
+                ) from None
+        return self._sheets[own]
 
     def filled_sheets(self) -> list["Sheet"]:
         sheets = [sheet for name in self.names if (sheet := self.sheet(name)).filled]
@@ -53,11 +60,16 @@ class Workbook:
 
 
 class Sheet(Grid):
-    def __init__(self, sheet: Any, where: str) -> None:
+    def __init__(self, sheet: Any, where: str, faults: Faults) -> None:
+        self._faults = faults
         self._sheet, self.where, self.name, self.filled = sheet, where, sheet.name, sheet.height > 0
 
     def _values(self, first_line: int) -> Iterator[tuple[int, list[Any]]]:
         for line, values in enumerate(self._sheet.iter_rows() if self.filled else (), 1):
+            for column, shown in self._faults.get(line, {}).items():
+                at = max(column - 1 - self._sheet.start[1], 0)
+                values += [""] * (at + 1 - len(values))
+                values[at] = shown
             if line >= first_line:
                 yield line, values
 
@@ -85,24 +97,3 @@ def as_text(value: Any) -> str:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
     return str(value)
-
-
-def _check_extent(path: Path, content: bytes) -> None:
-    """A sheet is held as a full rectangle, so one stray cell far out could fill the memory."""
-    with open_archive(path, io.BytesIO(content)) as archive:
-        entries = archive.infolist()
-        check_unpacked(path, sum(entry.file_size for entry in entries), len(content), MAX_WORKBOOK_BYTES)
-        for entry in entries:
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", entry.filename):
-                continue
-            with archive.open(entry) as stream:
-                last = _LAST_CELL.search(stream.read(4096))
-            if last and _column_number(last[1]) * int(last[2]) > MAX_SHEET_CELLS:
-                raise InputError(
-                    f"{path}: a sheet reaches to cell {last[1].decode()}{last[2].decode()}, beyond the limit of "
-                    f"{MAX_SHEET_CELLS:,} cells. Delete the rows and columns around the table, or save it as CSV."
-                )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum(26**place * (letter - 64) for place, letter in enumerate(reversed(letters)))

@@ -14,34 +14,19 @@ from knockon.economy.labels import select
 from knockon.economy.table import Economy
 from knockon.errors import InputError
 from knockon.files import PathLike, replacing
+from knockon.readers.acclimate.network import CONSUMER
+from knockon.readers.acclimate.parameters import MODELS, SECTOR_KEYS, SWITCHES
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.settings import Settings
 from knockon.shocks.shock import Shock
 
-_VARIANTS = {"acclimate": "prices", "acclimate-basic": "basic", "acclimate-demand": "demand"}
-_SECTOR_KEYS = {
-    "initial_storage_fill_factor": "stock_days",
-    "upper_storage_limit": "stock_limit",
-    "storage_refill_enforcement": "refill_days",
-    "target_storage_refill_time": "refill_days",
-    "target_storage_withdraw_time": "withdraw_days",
-    "initial_markup": "markup",
-    "price_increase_production_extension": "extension_cost",
-    "consumption_price_elasticity": "consumption_elasticity",
-}
 _KNOCKON_ONLY = {"essential": 1.0, "essential_share": 0.0, "linear_penalty": None}
-_PRICE_SWITCHES = {
-    "always_extend_expected_demand_curve": False,
-    "cost_correction": False,
-    "maximal_decrease_reservation_price_limited_by_markup": False,
+_PRICE_KEYS = SWITCHES | {
     "min_storage": 0,
-    "naive_expectations": True,
     "optimization_algorithm": "slsqp",
     "optimization_maxiter": 500_000,
     "optimization_timeout": 40,
     "quadratic_storage_penalty": False,
-    "quadratic_transport_penalty": True,
-    "relative_transport_penalty": True,
     "storage_penalty_large": 0.05,
     "storage_penalty_small": 0.15,
 }
@@ -92,21 +77,22 @@ def write_acclimate_inputs(
 
 
 def _model_settings(model: Settings) -> dict[str, Any]:
-    if (variant := _VARIANTS.get(getattr(model, "name", ""))) is None:
+    variant = next((key for key, name in MODELS.items() if name == getattr(model, "name", "")), None)
+    if variant is None:
         raise InputError("parameters: should be an Acclimate model, such as `ko.Acclimate()`.")
     given = dict(model)
     for name, value in given.items():
         if isinstance(value, tuple) or value != _KNOCKON_ONLY.get(name, value):
             raise InputError(f"{name}: this value cannot be written as a setting of the authors' program.")
     given["withdraw_days"] = given.get("withdraw_days") or given.get("refill_days")
-    sector = {key: given[name] for key, name in _SECTOR_KEYS.items() if given.get(name) is not None}
+    sector = {key: given[name] for key, (name, _) in SECTOR_KEYS[variant].items()}
     general: dict[str, Any] = {"delta_t": 1, "no_self_supply": not given["self_supply"]}
     if variant == "demand":
         general["history_weight"] = given["history_weight"]
     if variant == "prices":
         sector["supply_elasticity"] = 0.05  # required, though it has no effect with naive expectations
         band, penalty = given["rationing_band"], given["quadratic_penalty"] / 1e3
-        general |= _PRICE_SWITCHES | {
+        general |= _PRICE_KEYS | {
             "cheapest_price_range_width": "auto" if band is None else band,
             "transport_penalty_small": penalty,
             "transport_penalty_large": penalty,
@@ -163,7 +149,7 @@ def _write_network(economy: Economy, path: Path) -> None:
     if economy.exports is not None:
         flows[firms, consumers[region[firms]]] += economy.exports
     with netCDF4.Dataset(path, "w") as file:
-        for name, labels in (("sector", (*economy.sectors, "FCON")), ("region", economy.regions)):
+        for name, labels in (("sector", (*economy.sectors, CONSUMER)), ("region", economy.regions)):
             file.createDimension(name, len(labels))
             file.createVariable(name, str, (name,))[:] = np.array(labels, dtype=object)
         file.createDimension("index", size)

@@ -1,0 +1,81 @@
+"""`knockon convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from knockon.cli.options import Quiet, check_output
+from knockon.cli.printing import print_facts, print_notes, say
+from knockon.cli.table_options import Decimal, Encoding, Format, Labels, Period, Sheet, Table, UnitOption
+
+Kept = Annotated[
+    list[str] | None,
+    typer.Option(metavar="LABELS", help="Keep these: labels or patterns, with commas between."),
+]
+Groups = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Merge by a file with the columns label and group.")
+]
+
+
+def convert(
+    table: Table,
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", help="A .nc file, or .csv, .csv.gz, .tsv or .parquet for the flows."),
+    ] = Path("table.nc"),
+    select_regions: Kept = None,
+    select_sectors: Kept = None,
+    aggregate_regions: Groups = None,
+    aggregate_sectors: Groups = None,
+    aggregate_products: Groups = None,
+    unit: UnitOption = None,
+    period: Period = None,
+    format: Format = None,
+    sheet: Sheet = None,
+    labels: Labels = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    quiet: Quiet = False,
+) -> None:
+    """Save a table in a compact form that loads fast, whole, in part or aggregated."""
+    from knockon.economy.overview import facts
+    from knockon.economy.saving import check_ending
+    from knockon.readers.reshaping import reshape
+    from knockon.readers.table import read_table
+
+    ending = check_ending(output)
+    groups = {"regions": aggregate_regions, "sectors": aggregate_sectors, "products": aggregate_products}
+    check_output(output, Path(table), labels and Path(labels), *groups.values())
+    economy = read_table(
+        table,
+        unit=unit,
+        period=period,
+        format=format,
+        sheet=sheet,
+        labels=labels,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    kept = {
+        "regions": _listed(select_regions, economy.regions),
+        "sectors": _listed(select_sectors, economy.sectors),
+    }
+    economy = reshape(economy, kept, groups)
+    economy.save(output)
+    if quiet:
+        return
+    print_facts(facts(economy))
+    print_notes(economy.notes)
+    say(f"\nWrote {output}")
+    if ending != ".nc":
+        say(f"A list of flows holds no unit, names or products. Read it with `unit: {economy.unit}`.")
+
+
+def _listed(given: list[str] | None, labels: tuple[str, ...]) -> list[str] | None:
+    """A label that holds a comma is left whole."""
+    return (
+        [part for entry in given for part in ([entry] if entry in labels else entry.split(","))]
+        if given
+        else None
+    )

@@ -1,0 +1,240 @@
+"""Acclimate's events and forcing series as shocks.
+
+Its forcing is the share that remains, and a later event replaces an earlier one. Knockon's shocks are shares
+lost, and multiply. So events that meet, and series, become one array of losses.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from knockon.arrays import Bools, Floats
+from knockon.errors import InputError, some, suggest
+from knockon.readers.acclimate.network import CONSUMER
+from knockon.readers.acclimate.node import Node
+from knockon.readers.acclimate.parameters import Parameters
+from knockon.readers.limits import MAX_FORCING_FILES, MAX_FORCING_VALUES
+from knockon.readers.netcdf import labels, open_netcdf, variable
+
+_KEYS = {"firm": ("forcing", "remaining_capacity"), "consumer": ("remaining_consumption_rate",)}
+
+
+class _Target(NamedTuple):
+    first: int
+    last: int
+    keys: dict[str, Any]  # of the shock, without its size and days
+    where: Bools  # by region and agent: the sectors, then the consumer
+    loss: Floats  # for each place hit
+
+
+class Shocks:
+    """The `scenario` keys of a run whose day 0 is the program's time `start`."""
+
+    def __init__(
+        self,
+        node: Node,
+        parameters: Parameters,
+        regions: Sequence[str],
+        sectors: Sequence[str],
+        start: int,
+        days: int,
+    ) -> None:
+        self._node, self._start, self._days = node, start, days
+        self._labels = {"region": list(regions), "sector": [*sectors, CONSUMER]}
+        self._beta = np.ones((len(regions), len(sectors) + 1))
+        for rule in parameters.beta:
+            self._beta[self._firms(rule)] = rule["value"]
+        self._basic = parameters.variant == "basic"
+
+    def read(self) -> list[dict[str, Any]]:
+        if self._node.choice("type", "events", "event_series") == "event_series":
+            return self._as_arrays(self._series(self._node.group("forcing")))
+        targets = [target for event in self._node.entries("events") for target in self._targets(event)]
+        if all(np.ptp(target.loss) == 0 for target in targets) and not _meet(targets):
+            return [
+                t.keys | {"loss": float(t.loss[0]), "start": t.first, "days": t.last - t.first + 1}
+                for t in targets
+            ]
+        losses = self._no_losses()
+        for target in targets:  # a later event replaces an earlier one
+            losses[target.first : target.last + 1, target.where] = target.loss
+        # On the day after its last, an event resets its targets, even where an earlier one goes on.
+        for day in sorted({target.last + 1 for target in targets if target.last + 1 < self._days}):
+            for target in targets:
+                if target.first <= day <= target.last + 1:
+                    losses[day, target.where] = target.loss if day <= target.last else 0
+        return self._as_arrays(losses)
+
+    def _firms(self, keys: dict[str, Any]) -> Bools:
+        region, sector = (
+            np.array(self._labels[a]) == keys[a] if a in keys else np.ones(len(self._labels[a]), bool)
+            for a in self._labels
+        )
+        sector[-1] = False
+        return np.outer(region, sector)
+
+    def _loss(self, remaining: Floats) -> Floats:
+        """The basic model has no spare capacity, so what the program's would make up for is taken off the loss."""
+        if self._basic:
+            remaining = np.where(self._beta > 1, np.minimum(remaining * self._beta, 1), remaining)
+        return np.round(1 - remaining, 15)
+
+    def _targets(self, event: Node) -> Iterator[_Target]:
+        event.choice("type", "shock")
+        first, last = max(event.whole("from") - self._start, 0), event.whole("to") - self._start
+        if first > last or first >= self._days:
+            event.notice("targets", "the event has no day within the run.")
+            return
+        for entry in event.entries("targets"):
+            for agent in entry.keys:
+                if agent not in _KEYS:
+                    mend = (
+                        "Close routes with a shock of kind transport."
+                        if agent == "sea"
+                        else suggest(agent, _KEYS)
+                    )
+                    entry.refuse(agent, f"Knockon has no such target. {mend}")
+                    continue
+                keys, where, loss = self._target(agent, entry.group(agent))
+                if (loss < 0).any() and agent == "firm":
+                    entry.refuse(agent, "Knockon does not force a firm above its usual capacity.")
+                yield _Target(first, min(last, self._days - 1), keys, where, loss)
+
+    def _target(self, agent: str, node: Node) -> tuple[dict[str, Any], Bools, Floats]:
+        keys = {
+            axis: node.text(axis) for axis in ("region", "sector")[: 1 + (agent == "firm")] if axis in node
+        }
+        if agent == "firm" and "id" in node:
+            keys = dict(zip(("sector", "region"), node.text("id").rpartition(":")[::2], strict=True))
+        for axis, label in keys.items():
+            if label not in self._labels[axis] or label == CONSUMER:
+                raise node.error(
+                    "", f"the network has no {axis} {label!r}. {suggest(label, self._labels[axis])}"
+                )
+        if len(sizes := [key for key in _KEYS[agent] if key in node]) != 1:
+            raise node.error("", f"give one size: {' or '.join(_KEYS[agent])}.")
+        where, remaining = self._firms(keys), np.full(self._beta.shape, node.number(sizes[0]))
+        if sizes[0] == "remaining_capacity":
+            remaining /= self._beta
+        if agent == "consumer":
+            where = np.outer(where.any(axis=1), np.array(self._labels["sector"]) == CONSUMER)
+            keys["kind"] = "consumption"
+        return keys, where, self._loss(remaining)[where]
+
+    def _no_losses(self) -> Floats:
+        if self._days * self._beta.size > MAX_FORCING_VALUES:
+            raise self._node.error(
+                "stop", f"the forcing would pass the limit of {MAX_FORCING_VALUES:,} values. Lower it."
+            )
+        return np.zeros((self._days, *self._beta.shape))
+
+    def _as_arrays(self, losses: Floats) -> list[dict[str, Any]]:
+        coords = {"day": np.arange(self._days)} | self._labels
+        array = xr.DataArray(losses, coords, list(coords))
+        parts = {"capacity": array[:, :, :-1], "consumption": array.isel(sector=-1, drop=True)}
+        return [
+            {"kind": kind, "array": part[part.any(part.dims[1:]).to_numpy()]}
+            for kind, part in parts.items()
+            if part.any()
+        ]
+
+    def _series(self, node: Node) -> Floats:
+        """A slice holds until the next one. The last holds for a day."""
+        losses, held, since, origin = self._no_losses(), np.zeros(self._beta.shape), 0, None
+        last = -np.inf
+        for path in _forcing_files(node, self._node):
+            with open_netcdf(path) as file:
+                values, places, picks = self._variable(file, node, path)
+                times, origin = _times(file, path, origin)
+                if not len(times) or (np.diff(times, prepend=last) <= 0).any():
+                    raise InputError(
+                        f"{path}: its times should rise, and follow those of any file before it."
+                    )
+                last = times[-1]
+                for number, time in enumerate(times):
+                    if (day := max(int(np.ceil(time)) - self._start, 0)) >= self._days:
+                        break
+                    remaining = np.ones(held.shape)
+                    remaining[places] = np.ma.filled(values[number].astype(float), np.nan).T[picks]
+                    if (remaining < 0).any() or (remaining[:, :-1] > 1).any():
+                        raise InputError(f"{path}, time {time:g}: a firm's forcing should lie from 0 to 1.")
+                    losses[since:day] = held
+                    held, since = self._loss(np.where(np.isnan(remaining), 1, remaining)), day
+        losses[since : max(int(np.ceil(last)) - self._start + 1, 0)] = held
+        return losses
+
+    def _variable(self, file: Any, node: Node, path: Path) -> tuple[Any, Any, Any]:
+        """The forcing, with the places of its agents in the network and in the file."""
+        values = variable(file, node.text("variable"), path)
+        if "sea_route" in values.dimensions:
+            raise node.error(
+                "variable", "Knockon has no sea routes. Close routes with a shock of kind transport."
+            )
+        if values.dimensions != ("time", "sector", "region"):
+            raise InputError(
+                f"{path}: the dimensions should be (time, sector, region), not {values.dimensions}."
+            )
+        ours, theirs = [], []
+        for axis, known in self._labels.items():
+            listed = labels(file, axis, path)
+            if unknown := [label for label in listed if label not in known]:
+                node.notice("file", f"the network lacks the {axis}s {some(unknown)} of {path.name}.")
+            theirs.append([n for n, label in enumerate(listed) if label in known])
+            ours.append([known.index(listed[n]) for n in theirs[-1]])
+        return values, np.ix_(*ours), np.ix_(*theirs)
+
+
+def _meet(targets: list[_Target]) -> bool:
+    """Whether two targets share a place on some day, the days of their resets included."""
+    if not targets:
+        return False
+    busy_until = np.full(targets[0].where.shape, -1)
+    for target in sorted(targets, key=lambda target: target.first):
+        if (busy_until[target.where] >= target.first).any():
+            return True
+        busy_until[target.where] = target.last + 1
+    return False
+
+
+def _forcing_files(node: Node, scenario: Node) -> Iterator[Path]:
+    first = node.whole("index_from", 0)
+    if not 0 <= (count := node.whole("index_to", first) - first) < MAX_FORCING_FILES:
+        raise node.error("index_to", f"should be from index_from to {MAX_FORCING_FILES:,} above it.")
+    if "expression" in node:
+        node.notice("expression", "is never run. The forcing files are read as they are.")
+    if node.flag("remove", False):
+        node.notice("remove", "is never obeyed. The forcing files are kept.")
+    for index in range(first, first + count + 1):
+        parts = re.split(r"\[\[(.*?)\]\]", node.text("file"))
+        parts[1::2] = [
+            str(index) if key == "index" else scenario.group("parameters").text(key) for key in parts[1::2]
+        ]
+        if not (path := node.path("file", "".join(parts))).is_file():
+            mend = (
+                " Knockon never runs `expression`: make the file beforehand." if "expression" in node else ""
+            )
+            raise node.error("file", f"there is no {path}.{mend}")
+        yield path
+
+
+def _times(file: Any, path: Path, origin: str | None) -> tuple[Floats, str]:
+    """Days since the reference date of the first file, and that date."""
+    import netCDF4
+
+    time = variable(file, "time", path)
+    units, calendar = str(getattr(time, "units", "")), str(getattr(time, "calendar", "standard"))
+    if not (found := re.fullmatch(r"(days|seconds) since (.+)", units.strip())):
+        raise InputError(f"{path}: the units of time should be days or seconds since a date, not {units!r}.")
+    days, origin = np.asarray(time[:], float) / (1 if found[1] == "days" else 86_400), origin or found[2]
+    if found[2] != origin:
+        try:
+            days += netCDF4.date2num(netCDF4.num2date([0], units, calendar), f"days since {origin}", calendar)
+        except ValueError as error:
+            raise InputError(
+                f"{path}: its times cannot follow those of the file before it: {error}."
+            ) from None
+    return days, origin

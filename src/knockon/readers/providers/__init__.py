@@ -1,0 +1,1 @@
+"""Tables as their providers publish them: one module each."""
