@@ -33,7 +33,7 @@ def calibrate(technology: Technology) -> Costs:
 
 
 def _only_prices(technology: Technology) -> Floats | None:
-    """With as many goods as firms, N' prices = 1 settles the prices."""
+    """With as many goods as firms, N' prices = 1 settles the prices. A good that nobody makes or uses has none."""
     net_supply = technology.net_supply
     goods = np.unique(net_supply.indices)
     if len(goods) != len(technology.firms):
@@ -43,8 +43,7 @@ def _only_prices(technology: Technology) -> Floats | None:
         prices[goods] = np.linalg.solve(net_supply[goods].toarray().T, np.ones(len(goods)))
     except np.linalg.LinAlgError:
         return None
-    routed = np.isin(technology.destination, goods).all() and np.isin(technology.origin, goods).all()
-    return prices if routed and 0 <= prices.min() <= prices.max() < 1e6 else None
+    return prices if 0 <= prices.min() <= prices.max() < 1e6 else None
 
 
 def _over_all_prices(technology: Technology) -> Costs:

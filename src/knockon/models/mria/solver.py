@@ -72,12 +72,14 @@ class Programme:
         self.matrix = sparse.csc_array(matrix)
         self.rows, self.columns = self.matrix.shape
         self._highs = self._load(QUICK | {"simplex_iteration_limit": PIVOTS_AT_ONCE})
+        self._factorised: HighsBasis | None = None  # the basis that HiGHS holds
 
     def solve(
         self, cost: Floats, bounds: Bounds, start: HighsBasis | None = None, method: int = DUAL
     ) -> Solution:
-        """The optimum, which to the last bit depends on the arguments alone, not on earlier solves."""
-        self._restart(self.guess(cost, bounds) if start is None else start)
+        """The optimum. Unless `start` is the last optimum's basis, earlier solves do not change a bit of it."""
+        if start is None or start is not self._factorised:
+            self._restart(start or self.guess(cost, bounds))
         return self._finish(cost, bounds, method)
 
     def improve(self, cost: Floats, bounds: Bounds) -> Solution:
@@ -106,8 +108,10 @@ class Programme:
             self._highs.setBasis(start)
 
     def _finish(self, cost: Floats, bounds: Bounds, method: int) -> Solution:
+        self._factorised = None
         self._run(self._highs, cost, bounds, method)
         if solution := self._optimum(self._highs, cost, bounds):
+            self._factorised = solution.basis
             return solution
         for options in CAREFUL:
             highs = self._load(options | {"simplex_iteration_limit": self._most_pivots})

@@ -1,5 +1,6 @@
 """Choosing among step 2's optima, so that no reported total depends on the solver's path."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy import sparse
 
 from knockon.arrays import Floats
 from knockon.models.mria.solver import AT_LOWER, BASIC, PRIMAL, Bounds, Programme, Solution, basis_of
-from knockon.models.mria.steps import Day, Steps
+from knockon.models.mria.steps import NONE, Day, Steps
 
 
 class Plan(NamedTuple):
@@ -21,24 +22,13 @@ class Plan(NamedTuple):
 
 
 class TieBreaker:
-    """Steps 2 and 3 as one programme, with two more columns for each firm: x', and its loss of output."""
+    """Minimises each of `goals` in turn, among the optima of step 2 and of the goals before it."""
 
     def __init__(self, steps: Steps) -> None:
-        self.steps, self.firms = steps, len(steps.technology.firms)
-        column = sparse.eye_array(steps.programme.columns, format="csr")
-        matrix = [
-            [steps.programme.matrix, None, None],
-            [
-                -column[steps.rationing][steps.made],
-                steps.technology.net_supply[steps.made],
-                None,
-            ],  # N x' >= v
-            [column[steps.output], None, sparse.eye_array(self.firms)],  # loss >= x0 - x
-        ]
-        self.programme = Programme(sparse.block_array(matrix))
+        self.steps, self.firms, self.columns = steps, len(steps.technology.firms), steps.programme.columns
 
     def goals(self, day: Day) -> list[Floats]:
-        """What is minimised, in turn, each among the optima of all before it."""
+        """Objectives over the columns of `joint`."""
         weights, no, each = self.steps.weights, np.zeros(self.firms), np.ones(self.firms)
         net_supply = self.steps.technology.net_supply.sum(axis=0)
         goals = {
@@ -51,30 +41,58 @@ class TieBreaker:
         }
         return [np.concatenate(parts) for parts in goals.values()]
 
+    @cached_property
+    def joint(self) -> Programme:
+        """Steps 2 and 3 as one programme, with two more columns for each firm: x', and its loss of output."""
+        steps, column = self.steps, sparse.eye_array(self.columns, format="csr")
+        matrix = [
+            [steps.programme.matrix, None, None],
+            [
+                -column[steps.rationing][steps.made],
+                steps.technology.net_supply[steps.made],
+                None,
+            ],  # N x' >= v
+            [column[steps.output], None, sparse.eye_array(self.firms)],  # loss >= x0 - x
+        ]
+        return Programme(sparse.block_array(matrix))
+
     def choose(self, day: Day, first: Solution, second: Solution, third: Solution) -> Plan:
-        """The plan that does best on `goals`, found from the three steps' solutions."""
-        steps, columns = self.steps, self.steps.programme.columns
-        lower, upper = second.ties(steps.bounds(day, first.objective))
-        added = np.repeat([columns, len(lower)], [2 * self.firms, len(steps.made) + self.firms])
-        bounds = Bounds(np.insert(lower, added, 0.0), np.insert(upper, added, np.inf))
-        loses = second.values[steps.output] < 0
+        """The day's plan, from the solutions of its three steps."""
+        optima = second.ties(self.steps.bounds(day, first.objective))
+        if not self._differ(optima):
+            return self._plan(day, second.values, second.values[self.columns :], third.values)
+
+        added = np.repeat(
+            [self.columns, len(optima.lower)], [2 * self.firms, len(self.steps.made) + self.firms]
+        )
+        bounds = Bounds(np.insert(optima.lower, added, 0.0), np.insert(optima.upper, added, np.inf))
+        loses = second.values[self.steps.output] < 0
         start = basis_of(
             second.basis.col_status + third.basis.col_status + [BASIC if it else AT_LOWER for it in loses],
             second.basis.row_status + third.basis.row_status + [AT_LOWER if it else BASIC for it in loses],
         )
         foremost, *others = self.goals(day)
-        best = self.programme.solve(foremost, bounds, start, PRIMAL)
+        best = self.joint.solve(foremost, bounds, start, PRIMAL)
         for goal in others:
             bounds = best.ties(bounds)
-            best = self.programme.improve(goal, bounds)
+            best = self.joint.improve(goal, bounds)
+        return self._plan(day, best.values, best.values[self.joint.columns :], best.values[self.columns :])
 
+    def _differ(self, optima: Bounds) -> bool:
+        """Whether the optima differ in more than their routes. If so, they do along an arbitrary direction."""
+        direction = np.random.default_rng(0).uniform(1, 2, self.columns)
+        direction[self.steps.trade], direction[self.steps.idled] = 1.0, 0.0
+        least, most = (self.steps.programme.improve(sign * direction, optima).objective for sign in (1, -1))
+        return -most - least > NONE
+
+    def _plan(self, day: Day, columns: Floats, rows: Floats, equivalent: Floats) -> Plan:
+        steps = self.steps
         trade = np.zeros(len(steps.trade_limit))
-        trade[steps.open] = best.values[steps.trade]
-        balance = best.values[self.programme.columns :][: len(day.extra_demand)]
+        trade[steps.open] = columns[steps.trade]
         return Plan(
-            output_change=best.values[steps.output],
+            output_change=columns[steps.output],
             trade=trade,
-            rationing=best.values[steps.rationing],
-            waste=balance - day.extra_demand,
-            equivalent=best.values[columns : columns + self.firms],
+            rationing=columns[steps.rationing],
+            waste=rows[: len(day.extra_demand)] - day.extra_demand,
+            equivalent=equivalent[: self.firms],
         )
