@@ -58,7 +58,7 @@ def random_tables(seed):
     regions, sectors, products = rng.integers(1, 5), rng.integers(1, 5), rng.integers(1, 5)
 
     def draw(density, *shape):
-        sizes = 10 ** rng.uniform(-2, 0.3, shape) if seed % 2 else rng.integers(1, 3, shape)
+        sizes = 10 ** rng.uniform(-2, 0.3, shape) if seed % 2 else 1.0 * rng.integers(1, 3, shape)
         return sizes * (rng.random(shape) < density)
 
     supply = 10.0 * draw(0.25, regions, sectors, products)

@@ -14,6 +14,7 @@ from knockon.economy.supply_use import TECHNOLOGY_NOTE, SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
 from knockon.errors import InputError, some, suggest
+from knockon.readers.sources import files_in
 from knockon.readers.text import numbers, read_cells, refuse_duplicates, require_columns
 
 KEYS = {
@@ -32,7 +33,7 @@ def read_supply_use(folder: Path, unit: Unit, period: str) -> Economy:
         if (file := _find(folder, name)) is None:
             notes.append("The folder has no exports file, so nothing is sold outside the table.")
             continue
-        cells = read_cells(file)
+        cells = read_cells(file, (*keys, "value"))
         require_columns(cells, (*keys, "value"), file)
         refuse_duplicates(cells, keys, file)
         frames[name], files[name] = cells.assign(value=numbers(cells["value"], file)), file
@@ -104,9 +105,7 @@ def _axis(key: str) -> str:
 
 def _find(folder: Path, name: str) -> Path | None:
     """The file called `name`, whatever its endings and letter case."""
-    files = sorted(
-        file for file in folder.iterdir() if file.is_file() and file.name.lower().partition(".")[0] == name
-    )
+    files = [file for file in files_in(folder) if file.name.lower().partition(".")[0] == name]
     if len(files) > 1:
         raise InputError(f"{folder}: {some(file.name for file in files)} are all the {name} table. Keep one.")
     if not files and name != "exports":

@@ -14,11 +14,11 @@ from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.errors import KnockonError
 from knockon.models.base import Simulator
-from knockon.models.mria.calibration import calibrate
+from knockon.models.mria.calibration import Costs, calibrate
 from knockon.models.mria.model import PER_ROUTE, PRESETS, Mria
 from knockon.models.mria.observation import VARIABLES, Observer
 from knockon.models.mria.solver import Solution, Unsolved
-from knockon.models.mria.steps import Day, Steps
+from knockon.models.mria.steps import NONE, Day, Steps
 from knockon.models.mria.technology import technology_of
 from knockon.models.mria.ties import Plan, TieBreaker
 from knockon.models.parameters import per_firm, spread
@@ -28,6 +28,16 @@ from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import Shocks
 
 Answer = TypeVar("Answer")
+
+STEEP = 100  # units of step 2's objective for the last unit of rationing avoided
+FRAGILE = (
+    "Much production and trade go into avoiding the last bit of rationing. Total rationing is firm; trade and "
+    "the figures by region are fragile."
+)
+NEGATIVE_COST = (
+    "The cost is negative on some days: it counts extra output as a gain, whether that meets more demand or "
+    "comes from a more roundabout way of meeting the same."
+)
 
 
 class MriaSimulator(Simulator):
@@ -53,49 +63,53 @@ class MriaSimulator(Simulator):
         self.steps = Steps(technology, trade_limit, least._replace(trade=resolved.trade_cost))
         self.keeps_baseline = resolved.trade_cost >= least.trade or not trade_limit.any()
 
-        self.notes += [
-            *technology.notes,
-            f"Programme: {len(technology.firms):,} firms, {len(economy.products):,} products, "
-            f"{len(self.steps.open):,} routes open to disaster trade.",
-        ]
-        if resolved.trade_cost == least.trade:
-            self.notes.append(
-                f"trade_cost is {least.trade:g}, the least that reproduces the table's baseline."
-            )
-        elif not self.keeps_baseline:
-            self.notes.append(
-                f"trade_cost is below {least.trade:g}, the least that reproduces the table's baseline, so trade "
-                "and output can change with no shock. Leave it out to have it calibrated."
-            )
-        if least.idling:
-            self.notes.append(
-                "Even without trade, another mix of firms could meet the table's demand with less output. To keep "
-                f"the baseline, a unit of output below it costs {least.idling:g} in step 2."
-            )
+        self.notes += [*technology.notes, *self._describe(least)]
         if transit is not None:
             self.notes.append("mria has no transit times, so `transit` is not used.")
 
+    def _describe(self, least: Costs) -> Iterator[str]:
+        yield (
+            f"Programme: {len(self.technology.firms):,} firms, {len(self.economy.products):,} products, "
+            f"{len(self.steps.open):,} routes open to disaster trade."
+        )
+        if self.model.trade_cost == least.trade:
+            yield f"trade_cost is {least.trade:.10g}, the least that reproduces the table's baseline."
+        elif not self.keeps_baseline:
+            yield (
+                f"trade_cost is below {least.trade:.10g}, the least that reproduces the table's baseline, so "
+                "trade and output can change with no shock. Leave it out to have it calibrated."
+            )
+        if least.idling:
+            yield (
+                "Even without trade, another mix of firms could meet the table's demand with less output. To "
+                f"keep the baseline, a unit of output below it costs {least.idling:g} in step 2."
+            )
+
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
-        observer = Observer(self.economy, self.technology)
-        recorder.add(**observer.baseline(), trade_cost=self.steps.costs.trade)
-        steps = self.steps
-        first: Solution | None = None
-        second: Solution | None = None
-        third: Solution | None = None
+        steps, observer = self.steps, Observer(self.economy, self.technology)
+        recorder.add(**observer.baseline(), trade_cost=steps.costs.trade)
+        goods, firms, routes = map(np.zeros, (*self.technology.net_supply.shape, len(steps.trade_limit)))
+        first = second = third = None  # each step starts from its last solution
+        warnings = set()
 
         def solve(day: Day) -> dict[str, Any]:
             nonlocal first, second, third
-            goods, firms = np.zeros(len(day.extra_demand)), np.zeros(len(day.hit))
             if self.keeps_baseline and not (day.hit.any() or day.extra_demand.any()):
-                return observer.day(Plan(firms, np.zeros(len(steps.trade_limit)), goods, goods, firms), goods)
+                return observer.day(Plan(firms, routes, goods, goods, firms), goods)
             first = steps.least_rationing(day, first)
             second = steps.least_production(day, first, second)
             third = steps.production_equivalent(second.values[steps.rationing], third)
             plan = self._tie_breaker.choose(day, first, second, third)
-            return observer.day(plan, first.duals[steps.balance] if first.objective else goods)
+            arrays = observer.day(plan, first.duals[steps.balance] if first.objective else goods)
+            if plan.trade.any() and first.objective and -second.duals[steps.total].item() > STEEP:
+                warnings.add(FRAGILE)
+            if arrays["cost"] < -NONE * self.technology.per_day:
+                warnings.add(NEGATIVE_COST)
+            return arrays
 
         for number, arrays in enumerate(self._each_day(forcing, solve)):
             recorder.record(number, **arrays)
+        recorder.notes += sorted(warnings)
 
     def impact(self, shocks: Shocks, days: int, start_date: date | str | None = None) -> float:
         """Rationing summed over a run, from step 1 alone. Earlier calls do not change it by a single bit."""

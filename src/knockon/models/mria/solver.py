@@ -22,7 +22,8 @@ QUICK = {
     "solver": "simplex",
     "presolve": "off",
     "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex
+    "primal_simplex_bound_perturbation_multiplier": 0.0,  # step 2 is too sensitive to its bounds
 }
 CAREFUL: tuple[dict[str, Any], ...] = (  # tried in turn, each from scratch, if the quick way fails
     {"solver": "simplex", "presolve": "off"},
@@ -110,6 +111,9 @@ class Programme:
     def _finish(self, cost: Floats, bounds: Bounds, method: int) -> Solution:
         self._factorised = None
         self._run(self._highs, cost, bounds, method)
+        if self._highs.getModelStatus() == HighsModelStatus.kUnknown:  # stalled near the optimum
+            self._restart(self._highs.getBasis())
+            self._run(self._highs, cost, bounds, DUAL)
         if solution := self._optimum(self._highs, cost, bounds):
             self._factorised = solution.basis
             return solution

@@ -11,6 +11,7 @@ from knockon.economy.table import Economy
 from knockon.errors import InputError, some
 
 MEAN_OUTPUT = 1000.0  # in the solver's unit, so that its tolerances mean the same for a table of any scale
+SMALLEST = 1e-12  # HiGHS drops coefficients up to this, so the balances must do without them too
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +48,12 @@ def technology_of(economy: Economy) -> Technology:
         raise InputError("No firm of the table has positive output.")
     unit = output[firms].mean() / MEAN_OUTPUT
     use = tables.use[:, firms]
-    net_flows = sparse.csc_array(tables.supply[firms].T - use)
-    final_demand = net_flows.sum(axis=1)
-    final_demand[np.abs(final_demand) < 1e-13 * abs(net_flows).sum(axis=1)] = 0.0  # rounding in the sum
+    net_supply = sparse.csc_array((tables.supply[firms].T - use) @ sparse.diags_array(1 / output[firms]))
+    net_supply = net_supply * (abs(net_supply) > SMALLEST)
+    final_demand = net_supply @ output[firms]
+    final_demand[np.abs(final_demand) < 1e-13 * (abs(net_supply) @ output[firms])] = (
+        0.0  # rounding in the sum
+    )
 
     regions, products = len(economy.regions), len(tables.products)
     in_region = sparse.csr_array(np.eye(regions)[firms // len(economy.sectors)])
@@ -60,7 +64,7 @@ def technology_of(economy: Economy) -> Technology:
     return Technology(
         firms=firms,
         output=output[firms] / unit,
-        net_supply=sparse.csc_array(net_flows @ sparse.diags_array(1 / output[firms])),
+        net_supply=net_supply,
         final_demand=final_demand / unit,
         routes=(origin, destination, product),
         origin=origin * products + product,
