@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench docs clean
 
 demo: .venv/.installed
 	$(BIN)/knockon demo
@@ -16,6 +16,9 @@ lint: .venv/.installed-dev
 
 bench: .venv/.installed
 	$(BIN)/python benchmarks/run.py $(ARGS)
+
+docs: .venv/.installed
+	$(BIN)/python docs/write_parameters.py
 
 clean:
 	rm -rf .venv knockon-demo

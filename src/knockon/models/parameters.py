@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, GetPydanticSchema, TypeAdapter, ValidationError
+from pydantic import Field, TypeAdapter, ValidationError
 from pydantic_core import core_schema
 
 from knockon.arrays import Bools, Floats
@@ -19,54 +19,63 @@ class Rule(Settings):
     """A value for the part of the economy that all its selectors match. Later rules override earlier ones."""
 
     value: float
+    """The parameter's value there."""
     region: Selector | None = None
+    """The firm's or consumer's region; for a route, where it starts."""
     sector: Selector | None = None
+    """The firm's sector. Left out: all firms, and consumers too."""
     good: Selector | None = None
+    """For a store: the sector whose good it holds."""
     to_region: Selector | None = None
+    """For a route: where it ends."""
     product: Selector | None = None
+    """For a route: what it carries."""
 
 
 Varying = float | tuple[Rule, ...]
 PER_FIRM = ("region", "sector")
 PER_STORE = ("region", "sector", "good")
+_RULES = TypeAdapter(tuple[Rule, ...])
 
 
-def varying(selectors: tuple[str, ...], **bounds: Any) -> GetPydanticSchema:
+class Varies:
     """For `Annotated[Varying, ...]`: the selectors that rules may use, and bounds such as `ge=0`."""
-    number: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(allow_inf_nan=False, **bounds)])
-    rules = TypeAdapter(tuple[Rule, ...])
 
-    def validate(given: Any) -> Varying:
+    def __init__(self, selectors: tuple[str, ...], **bounds: Any) -> None:
+        self.selectors, self.bounds = selectors, bounds
+        self._number: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(allow_inf_nan=False, **bounds)])
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
+        serializer = core_schema.plain_serializer_function_ser_schema(_as_keys)
+        return core_schema.no_info_plain_validator_function(self._validate, serialization=serializer)
+
+    def _validate(self, given: Any) -> Varying:
         if isinstance(given, pd.Series):
-            given = _rules_from_series(given, selectors)
+            given = _rules_from_series(given, self.selectors)
         elif isinstance(given, Mapping):
             if "value" not in given:
-                raise ValueError(f"should be a number, or rules such as [{{{selectors[-1]}: C, value: 2}}]")
+                raise ValueError(f"should be a number, or rules such as [{{{self.selectors[-1]}: C, value: 2}}]")
             given = [given]
         try:
             if not isinstance(given, list | tuple):
-                return number.validate_python(given)
-            parsed = rules.validate_python(given)
-            for rule in parsed:
-                number.validate_python(rule.value)
-                if stray := rule.model_fields_set - {"value", *selectors}:
-                    raise ValueError(f"can differ by {', '.join(selectors)}, but not by {min(stray)}")
-            return parsed
+                return self._number.validate_python(given)
+            rules = _RULES.validate_python(given)
+            for rule in rules:
+                self._number.validate_python(rule.value)
+                if stray := rule.model_fields_set - {"value", *self.selectors}:
+                    raise ValueError(f"can differ by {', '.join(self.selectors)}, but not by {min(stray)}")
+            return rules
         except ValidationError as error:
             raise SettingsError(explain(error, {})) from None
 
-    def dump(value: Varying) -> Any:
-        return (
-            [r.model_dump(mode="json", exclude_none=True) for r in value]
-            if isinstance(value, tuple)
-            else value
-        )
 
-    return GetPydanticSchema(
-        lambda *_: core_schema.no_info_plain_validator_function(
-            validate, serialization=core_schema.plain_serializer_function_ser_schema(dump)
-        )
-    )
+varying = Varies
+
+
+def _as_keys(value: Varying) -> Any:
+    if isinstance(value, tuple):
+        return [rule.model_dump(mode="json", exclude_none=True) for rule in value]
+    return value
 
 
 def _rules_from_series(series: pd.Series, selectors: tuple[str, ...]) -> list[dict[str, Any]]:
