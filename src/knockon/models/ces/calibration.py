@@ -72,7 +72,13 @@ def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -
 
     cost = accounts.factors + accounts.inputs + accounts.fixed  # the output, unless there is a subsidy
     stop_sale = np.cumsum(np.bincount(accounts.seller))
-    copied = ("input_substitution", "factor_substitution", "good_substitution", "rationing_band")
+    copied = (
+        "input_substitution",
+        "factor_substitution",
+        "good_substitution",
+        "rationing_band",
+        "stock_priority",
+    )
     return _records(
         FIRM,
         first_good=first_good[:-1],

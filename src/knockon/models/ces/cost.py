@@ -37,16 +37,21 @@ def cheapest_plan(firm: Record, goods: Records, links: Records, output: float) -
         fewest = partner(share, most_added, output, elasticity)
         most = partner(share, 0.0, output, elasticity)
 
-    plan, search = Plan(0.0, 0.0, 0.0), between(fewest, min(most, firm.most_goods))
-    while not search.done:
-        bundle = search.at
-        added = min(partner(1 - share, bundle, output, elasticity) if substitutes else output, most_added)
-        labour, capital, factor_cost, factor_margin = hire(firm, added)
-        goods_cost, goods_margin = draw_goods(firm, goods, links, bundle)
-        cost = firm.factor_share * factor_cost + firm.goods_share * goods_cost
-        plan = Plan(cost / output + firm.fixed_share, labour, capital)
-        excess = 0.0
-        if substitutes:  # at the optimum, bundle / added = (factor_margin / goods_margin) ** elasticity
-            excess = (bundle - added * (factor_margin / goods_margin) ** elasticity) / output
-        search = narrowed(search, excess)
+    # The first round prices goods as if no stock bound. That is quick, and can only overstate the bundle.
+    plan, bundle = Plan(0.0, 0.0, 0.0), min(most, firm.most_goods)
+    for rounds_left in range(1 if substitutes else 0, -1, -1):
+        search = between(fewest, bundle)
+        while not search.done:
+            bundle = search.at
+            added = min(partner(1 - share, bundle, output, elasticity) if substitutes else output, most_added)
+            labour, capital, factor_cost, factor_margin = hire(firm, added)
+            goods_cost, goods_margin = bundle * firm.goods_price, firm.goods_price
+            if rounds_left == 0:
+                goods_cost, goods_margin = draw_goods(firm, goods, links, bundle)
+            cost = firm.factor_share * factor_cost + firm.goods_share * goods_cost
+            plan, excess = Plan(cost / output + firm.fixed_share, labour, capital), 0.0
+            if substitutes:  # at the optimum, bundle / added = (factor_margin / goods_margin) ** elasticity
+                wanted = added * (factor_margin / goods_margin) ** elasticity
+                excess = 1 - 2 / (1 + bundle / max(wanted, TINY))
+            search = narrowed(search, excess)
     return plan

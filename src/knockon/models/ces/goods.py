@@ -141,6 +141,6 @@ def _draw_at_margin(good: Record, links: Records, pull: float, elasticity: float
     search = between(max(good.ample, TINY), wanted)
     while not search.done:
         cost, margin = draw_good(good, links, search.at)
-        unbound = search.at <= good.ample
-        search = narrowed(search, 0.0 if unbound else (search.at - pull * margin**-elasticity) / wanted)
+        excess = 0.0 if wanted <= good.ample else (search.at - pull * margin**-elasticity) / wanted
+        search = narrowed(search, max(excess, -1.0))
     return cost

@@ -42,10 +42,13 @@ class Ces(Model):
     """A firm's elasticity of substitution between labour and capital."""
     good_substitution: Annotated[Varying, varying(PER_FIRM, **_ELASTICITY)] = 0.0
     """A firm's elasticity of substitution between goods."""
-    origin_substitution: Annotated[Varying, varying(PER_STORE, **_ELASTICITY)] = 0.0
+    origin_substitution: Annotated[Varying, varying(PER_STORE, **_ELASTICITY)] = 2.0
     """A firm's elasticity of substitution between the regions that supply a good."""
-    rationing_band: Annotated[Varying, varying(PER_FIRM, ge=0)] = 0.0
-    """The width of the band of bids that share a shortage; 0 is strict priority."""
+    rationing_band: Annotated[Varying, varying(PER_FIRM, ge=0)] = 0.3
+    """The width of the band of bids that share a shortage. 0 is the report's strict priority, under which real
+    tables collapse."""
+    stock_priority: Annotated[Varying, varying(PER_FIRM, ge=0, le=100)] = 3.0
+    """The number of those bands by which a seller favours a buyer whose stock is empty; 0 ignores stocks."""
     savings_days: Annotated[Varying, varying(("region",), ge=0)] = 0.2
     """A household's baseline savings, in days of its baseline income."""
     saving_substitution: Annotated[Varying, varying(("region",), **_ELASTICITY)] = 0.5

@@ -8,8 +8,7 @@ from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.models.ces.accounts import Accounts
 from knockon.models.ces.calibration import Baseline
-from knockon.models.ces.state import Book
-from knockon.models.ces.supply import NONE
+from knockon.models.ces.state import NONE, Book
 from knockon.results.recorder import Recorder
 from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, RATIO, Variable
 
@@ -22,6 +21,15 @@ VARIABLES = {
     ),
     "labour": Variable(FIRM_DAILY, FLOW, "labour used, at the baseline wage"),
     "capital": Variable(FIRM_DAILY, FLOW, "capital used, at the baseline rent"),
+    "binding_region": Variable(
+        FIRM_DAILY, RATIO, "position in `region` of the binding input's scarcest origin, or -1"
+    ),
+    "lost_buyer_region": Variable(
+        FIRM_DAILY, RATIO, "position in `region` of the buyer that cut most, or -1"
+    ),
+    "lost_buyer_sector": Variable(
+        FIRM_DAILY, RATIO, "position in `sector` of that buyer; -1 if it is no firm"
+    ),
     **{
         f"link_{end}_{axis}": Variable(LINK, RATIO, f"position in `{axis}` of the {agent}{remark}")
         for end, axis, agent, remark in (
@@ -35,6 +43,14 @@ VARIABLES = {
     "link_shipment": Variable(("day", *LINK), FLOW, "what the seller ships"),
     "link_order": Variable(("day", *LINK), FLOW, "what the buyer orders for the next day"),
     "link_bid": Variable(("day", *LINK), RATIO, "the price that the buyer bids for that order"),
+}
+
+
+_CAUSES = {
+    "binding_input": ("binding_sale", "link_from_sector"),
+    "binding_region": ("binding_sale", "link_from_region"),
+    "lost_buyer_region": ("lost_sale", "link_to_region"),
+    "lost_buyer_sector": ("lost_sale", "link_to_sector"),
 }
 
 
@@ -58,17 +74,20 @@ class Observer:
             baseline_consumption=self.consumption.copy(),
             baseline_savings=self._by_household("baseline_savings"),
         )
-        if with_links:
-            seller, buyer = accounts.seller[state.by_sale], accounts.buyer[state.by_sale]
-            region = np.concatenate([region, np.arange(regions), np.full(regions, NONE)], dtype=np.int16)
-            sector = np.concatenate([sector, np.full(2 * regions, NONE)], dtype=np.int16)
-            recorder.add(
-                link_from_region=region[seller],
-                link_from_sector=sector[seller],
-                link_to_region=region[buyer],
-                link_to_sector=sector[buyer],
-                link_baseline=accounts.flow[state.by_sale],
-            )
+        # By sale. Each ends in NONE, which is what the index NONE picks.
+        seller, buyer = (np.append(agent[state.by_sale], NONE) for agent in (accounts.seller, accounts.buyer))
+        region = np.concatenate([region, np.arange(regions), np.full(regions, NONE)], dtype=np.int16)
+        sector = np.concatenate([sector, np.full(2 * regions, NONE)], dtype=np.int16)
+        self.ends = {
+            "link_from_region": region[seller],
+            "link_from_sector": sector[seller],
+            "link_to_region": region[buyer],
+            "link_to_sector": sector[buyer],
+        }
+        recorder.add(
+            link_baseline=accounts.flow[state.by_sale],
+            **{name: ends[:-1] for name, ends in self.ends.items()},
+        )
 
     def record(self, day: int, book: Book) -> None:
         firms, accounts = self.state.firms, self.accounts
@@ -88,7 +107,10 @@ class Observer:
             day,
             **{name: self._by_firm(values) for name, values in series.items()},
             **(links if self.with_links else {}),
-            binding_input=self._by_firm(firms["binding_input"].astype(np.int16), NONE),
+            **{
+                name: self._by_firm(self.ends[end][firms[sale]], NONE)
+                for name, (sale, end) in _CAUSES.items()
+            },
             consumption=self.consumption,
             savings=self._by_household("savings"),
             income=self._by_household("income"),

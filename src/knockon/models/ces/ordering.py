@@ -22,6 +22,7 @@ def order_inputs(
                 link.refill = (stores.target[index] - link.stock) / stores.refill_days[index]
                 receive(link, book.shipped[link.sale] / link.flow, book.bid[link.sale])
                 firm.stock += link.stock * link.flow
+                book.need[link.sale] = max(1 - link.stock / stores.target[index], 0.0)
         take_stock(firms, stores, number, number + 1)
 
         # Eq. 22-25: the new stocks, with today's orders and today's labour and capital.

@@ -1,5 +1,6 @@
 """A run of the CES model: the events of section 3.2, day after day."""
 
+import logging
 from typing import ClassVar
 
 import numpy as np
@@ -10,12 +11,13 @@ from knockon.models.base import Simulator
 from knockon.models.ces.accounts import read_accounts
 from knockon.models.ces.bidding import OFFSETS, place_bids, trace_curves
 from knockon.models.ces.calibration import Baseline, calibrate
+from knockon.models.ces.divergence import Watch
 from knockon.models.ces.households import shop
 from knockon.models.ces.model import Ces
 from knockon.models.ces.observation import VARIABLES, Observer
 from knockon.models.ces.ordering import order_inputs, take_stock
 from knockon.models.ces.state import Book, Records
-from knockon.models.ces.supply import produce
+from knockon.models.ces.shipping import produce
 from knockon.models.compiled import Workers
 from knockon.models.parameters import per_firm
 from knockon.readers.transit import TransitSource
@@ -32,6 +34,9 @@ class CesSimulator(Simulator):
         self.accounts = accounts = read_accounts(economy, per_firm(model, "labour_share", economy))
         self.baseline = calibrate(model, economy, accounts)
         self.absent = accounts.removed
+        self.settling_days = self.baseline.stores.refill_days.max(initial=0) + max(
+            int(self.baseline.lag.max()), 0
+        )
         self.notes += [
             *accounts.notes,
             f"Network: {len(accounts.cells):,} firms, {len(self.baseline.households):,} households, "
@@ -46,6 +51,7 @@ class CesSimulator(Simulator):
         state, book = self.start(forcing.days)
         firms, households, stores = state.firms, state.households, state.stores
         observer = Observer(self.economy, self.accounts, state, recorder, self.model.record_links)
+        watch = Watch(self.accounts.output, self.settling_days)
         sales = firms["stop_sale"] - firms["first_sale"]
         with Workers(
             threads, sales + np.bincount(self.accounts.buyer, minlength=len(firms))[: len(firms)]
@@ -61,6 +67,12 @@ class CesSimulator(Simulator):
                 shop(households, stores, book, today, observer.consumption)
                 workers.run(place_bids, firms, stores, book, today)
                 observer.record(day, book)
+                watch.observe(firms)
+        verdict = watch.verdict()
+        recorder.attrs["diverged"] = int(verdict is not None)
+        if verdict:
+            recorder.notes.append(verdict)
+            logging.getLogger("knockon").warning(verdict)
 
     def start(self, days: int) -> tuple[Baseline, Book]:
         """A copy of the baseline to change, and an order book in which every past day was like it."""
@@ -79,6 +91,8 @@ class CesSimulator(Simulator):
             curves=np.ones((rows, firms, 2, len(OFFSETS))),
             bid=np.ones(len(flow)),
             shipped=flow.copy(),
+            need=np.zeros(len(flow)),
+            flow=flow,
             seller=self.accounts.seller[base.by_sale],
             lag=lag,
         )

@@ -50,7 +50,7 @@ BUYER = [
     "most_goods",  # the largest QM that the stocks allow
 ]
 FIRM = _layout(
-    ["first_good", "stop_good", "first_sale", "stop_sale", "binding_input"],
+    ["first_good", "stop_good", "first_sale", "stop_sale", "binding_sale", "lost_sale"],
     [
         *BUYER,
         "baseline",  # output in money a day
@@ -65,6 +65,7 @@ FIRM = _layout(
         "labour_stretch",  # alpha_L
         "capital_stretch",
         "rationing_band",
+        "stock_priority",
         "labour_left",  # QL_SW
         "capital_left",
         "labour",  # QFE_L today
@@ -88,6 +89,7 @@ HOUSEHOLD = _layout(
     ],
 )
 CURVE_POINTS = 17
+NONE = -1
 
 
 class Stores(NamedTuple):
@@ -107,5 +109,7 @@ class Book(NamedTuple):
     curves: Floats  # day x firm x (output, unit cost) x point: the cost curve at the end of that day
     bid: Floats  # by sale
     shipped: Floats
+    need: Floats  # the share of its target stock that the buyer lacks
+    flow: Floats  # the baseline order
     seller: Ints
     lag: Ints  # the age in days of what the buyer knows, or FULL

@@ -1,16 +1,14 @@
-"""How much a firm makes for its orders, and who gets it (Eq. 7, 8 and Fig. 3)."""
+"""How much a firm makes for its orders (Eq. 7, 8 and Fig. 3)."""
 
 import math
 
 from knockon.arrays import Floats
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.search import between, narrowed
-from knockon.models.ces.state import Book, Record, Records, Stores
+from knockon.models.ces.state import Record, Records
 from knockon.models.compiled import kernel, sweep
 
 NOISE = 1e-12  # a bid this close to the cost covers it, and an output this close to the orders fills them
-NARROWEST_BAND = 1e-9  # bids that differ by rounding alone are ties
-NONE = -1
 
 
 @sweep
@@ -57,18 +55,6 @@ def best_output(
 
 
 @kernel
-def ship(output: float, orders: Floats, bids: Floats, last_bid: float, band: float, shipped: Floats) -> None:
-    """Share `output` from the highest bid down. Across a band of bids the share filled falls from all to none."""
-    search, total = between(0.0, 1.0), 0.0
-    while not search.done:
-        total = 0.0
-        for sale in range(len(orders)):
-            shipped[sale] = orders[sale] * min(max(search.at + (bids[sale] - last_bid) / band, 0.0), 1.0)
-            total += shipped[sale]
-        search = narrowed(search, total / output - 1)
-
-
-@kernel
 def plan_use(firm: Record, goods: Records, links: Records, output: float) -> tuple[float, float]:
     """Set each link's `use` for `output`, and return the labour and capital that go with it."""
     plan = cheapest_plan(firm, goods, links, output)
@@ -76,37 +62,3 @@ def plan_use(firm: Record, goods: Records, links: Records, output: float) -> tup
         for link in links[good.first_link : good.stop_link]:
             link.use = min(link.stock, good.draw * link.appeal) if output > 0 else 0.0
     return (plan.labour, plan.capital) if output > 0 else (0.0, 0.0)
-
-
-@sweep
-def produce(
-    firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
-) -> None:
-    """Make and ship the day's output. Buyers pay their bids."""
-    goods, links = stores.goods, stores.links
-    for firm in firms[first:stop]:
-        sales = slice(firm.first_sale, firm.stop_sale)
-        orders, bids, shipped = book.orders[today][sales], book.bid[sales], book.shipped[sales]
-        firm.production, last_bid = best_output(firm, goods, links, orders, bids, scratch)
-        firm.labour, firm.capital = plan_use(firm, goods, links, firm.production)
-        firm.demand = firm.revenue = 0.0
-        for sale in range(len(orders)):
-            shipped[sale] = orders[sale] if firm.production > 0 else 0.0
-            firm.demand += orders[sale]
-        output = firm.production * firm.baseline
-        short = output < firm.demand * (1 - NOISE)
-        if short and output > 0:
-            ship(output, orders, bids, last_bid, max(firm.rationing_band, NARROWEST_BAND), shipped)
-        for sale in range(len(orders)):
-            firm.revenue += shipped[sale] * bids[sale]
-        firm.binding_input = _scarcest_exhausted(goods[firm.first_good : firm.stop_good]) if short else NONE
-
-
-@kernel
-def _scarcest_exhausted(goods: Records) -> int:
-    """The sector of the good, if any, whose stocks the plan uses up."""
-    sector, least = NONE, math.inf
-    for good in goods:
-        if good.most <= good.amount * (1 + 1e-9) and good.most < least:
-            sector, least = good.sector, good.most
-    return sector

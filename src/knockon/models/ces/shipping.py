@@ -1,0 +1,82 @@
+"""Firms make the day's output and share it between their buyers (section 3.2.1)."""
+
+import math
+
+from knockon.arrays import Floats
+from knockon.models.ces.search import between, narrowed
+from knockon.models.ces.state import NONE, Book, Record, Records, Stores
+from knockon.models.ces.supply import NOISE, best_output, plan_use
+from knockon.models.compiled import kernel, sweep
+
+NARROWEST_BAND = 1e-9  # bids that differ by rounding alone are ties
+VISIBLE = 1e-9  # a smaller share of a stock or of sales is not named as a cause
+
+
+@sweep
+def produce(
+    firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
+) -> None:
+    """Make and ship the day's output. Buyers pay their bids."""
+    goods, links = stores.goods, stores.links
+    for firm in firms[first:stop]:
+        sales = slice(firm.first_sale, firm.stop_sale)
+        orders, bids, shipped = book.orders[today][sales], book.bid[sales], book.shipped[sales]
+        firm.production, last_bid = best_output(firm, goods, links, orders, bids, scratch)
+        firm.labour, firm.capital = plan_use(firm, goods, links, firm.production)
+
+        firm.demand = firm.revenue = 0.0
+        for sale in range(len(orders)):
+            shipped[sale] = orders[sale] if firm.production > 0 else 0.0
+            firm.demand += orders[sale]
+        short = firm.production * firm.baseline < firm.demand * (1 - NOISE)
+        if short and firm.production > 0:
+            ration(firm, orders, bids, book.need[sales], last_bid, shipped)
+        for sale in range(len(orders)):
+            firm.revenue += shipped[sale] * bids[sale]
+        firm.binding_sale = _scarcest_exhausted(firm, goods, links) if short else NONE
+        firm.lost_sale = _largest_cut(firm, book.orders[today], book.flow)
+
+
+@kernel
+def ration(
+    firm: Record, orders: Floats, bids: Floats, needs: Floats, last_bid: float, shipped: Floats
+) -> None:
+    """Share a short output from the highest bid down. Across a band of bids the share filled falls from 1 to 0.
+
+    A buyer's need, the share of its stock that is missing, lifts it by up to `stock_priority` bands.
+    """
+    output, band = firm.production * firm.baseline, max(firm.rationing_band, NARROWEST_BAND)
+    search = between(-firm.stock_priority, 1.0)
+    while not search.done:
+        total = 0.0
+        for sale in range(len(orders)):
+            rank = (bids[sale] - last_bid) / band + firm.stock_priority * needs[sale]
+            shipped[sale] = orders[sale] * min(max(search.at + rank, 0.0), 1.0)
+            total += shipped[sale]
+        search = narrowed(search, (total - output) / firm.baseline)
+
+
+@kernel
+def _scarcest_exhausted(firm: Record, goods: Records, links: Records) -> int:
+    """Of the goods whose stocks the plan uses up, the scarcest one's link with the least stock; or NONE."""
+    sale, least = NONE, math.inf
+    for good in goods[firm.first_good : firm.stop_good]:
+        if good.most <= good.amount * (1 + VISIBLE) and good.most < least:
+            least, worst = good.most, math.inf
+            for link in links[good.first_link : good.stop_link]:
+                # With substitutes the largest lack matters; without them, the emptiest store.
+                lack = link.share * (link.stock - 1) if good.elasticity > 0 else link.stock
+                if lack < worst:
+                    sale, worst = link.sale, lack
+    return sale
+
+
+@kernel
+def _largest_cut(firm: Record, orders: Floats, baseline: Floats) -> int:
+    """The sale whose order is furthest below its baseline; NONE if demand is not down."""
+    lost, largest = NONE, 0.0
+    if firm.demand < firm.baseline * (1 - VISIBLE):
+        for sale in range(firm.first_sale, firm.stop_sale):
+            if baseline[sale] - orders[sale] > largest:
+                lost, largest = sale, baseline[sale] - orders[sale]
+    return lost
