@@ -16,8 +16,8 @@ from knockon.models.ces.households import shop
 from knockon.models.ces.model import Ces
 from knockon.models.ces.observation import VARIABLES, Observer
 from knockon.models.ces.ordering import order_inputs, take_stock
-from knockon.models.ces.state import Book, Records
 from knockon.models.ces.shipping import produce
+from knockon.models.ces.state import Book, Records
 from knockon.models.compiled import Workers
 from knockon.models.parameters import per_firm
 from knockon.readers.transit import TransitSource
