@@ -41,6 +41,7 @@ def test_dates_with_one_meaning(spelling):
         ("25/03/11", "year-month-day"),
         ("March 2011", "year-month-day"),
         ("2011-02-29", "not a day of the calendar"),
+        (40627, "spreadsheet's number for a date"),
         (pd.NaT, "year-month-day"),
     ],
 )
@@ -81,6 +82,11 @@ def test_a_frame_of_events(tmp_path):
     (tmp_path / "e.csv").write_text(EVENTS)
     frame = pd.read_csv(tmp_path / "e.csv", parse_dates=["start", "end"]).assign(region=[["N", "S"], "S"])
     assert ko.read_shocks(frame, capital_ratio=2) == EXPECTED
+
+
+def test_a_column_of_remarks_is_passed_over_aloud(caplog):
+    assert ko.read_shocks(pd.DataFrame({"loss": [1], "Remarks": ["bad"]})) == [ko.Shock(loss=1)]
+    assert "remarks is not used" in caplog.text
 
 
 def test_labels_stay_text_and_recoveries_are_read(tmp_path):

@@ -122,6 +122,24 @@ def test_the_command(cli, result):
         assert message in end.err
 
 
+@pytest.mark.parametrize("record_links", [False, True])
+def test_ces_results_are_traced(record_links):
+    shock = ko.Shock(region="R0", sector="S0", loss=0.95, days=15)
+    result = ko.Ces(stock_days=1, record_links=record_links).run(random_economy(1), shock, 8, transit=2)
+    trace = result.trace()
+    assert trace.steps["reason"].iloc[0] == "input"
+    assert trace.steps.iloc[-1][["region", "sector", "reason"]].tolist() == ["R0", "S0", "shock"]
+
+
+def test_a_stalled_firm_is_told_from_one_whose_supplier_is_down(chain):
+    def story(**keys):
+        return repr(ko.Acclimate(stock_days=2, **keys).run(chain, MINE, 30, transit=1).trace("B", "steel"))
+
+    assert "it is stalled" in story()
+    assert "short of ore" in story(order_when_idle=True)
+    assert "stalled" not in story(order_when_idle=True)
+
+
 def test_mria_says_why_it_cannot_be_traced(economy):
     with pytest.raises(ko.InputError, match="no chain of shortages"):
         ko.Mria().run(economy, ko.Shock(region="N", loss=0.1), 1).trace()

@@ -19,9 +19,9 @@ from knockon.results.recorder import Recorder
 from knockon.results.result import Result, read_result, write_dataset
 from knockon.results.variables import Variable
 from knockon.settings import Settings
-from knockon.shocks.dates import date_coordinate
+from knockon.shocks.dates import MAX_DAYS, date_coordinate
 from knockon.shocks.forcing import Forcing
-from knockon.shocks.schedule import MAX_DAYS, Shocks, listed
+from knockon.shocks.schedule import Shocks, listed
 from knockon.shocks.shock import Shock
 
 _UNDER_SHOCK = {"units": "1", "long_name": "1 on days when a shock of any kind acts"}

@@ -1,5 +1,6 @@
 """Shocks from files: a table of events with a shock a row, or a NetCDF array."""
 
+import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -21,6 +22,7 @@ _COLUMNS = [key for key in Shock.model_fields if key != "array"]
 _SYNONYMS = {"date": "start", "start_date": "start", "end_date": "end", "duration": "days", "event": "name"}
 _SELECTORS = ("region", "sector", "to_region", "good")
 _NUMBERS = ("loss", "damage", "capital_stock", "capital_ratio", "days", "recovery_days")
+_COMMENTARY = ("id", "note", "remark", "comment", "description", "source")
 _MOST_PROBLEMS = 10
 
 
@@ -135,7 +137,9 @@ def _with_known_columns(cells: pd.DataFrame, where: object) -> pd.DataFrame:
         raise InputError(f"{where}: two columns give {twice}. Remove one.")
     unknown = [name for name in cells if name not in _COLUMNS]
     for name in unknown:
-        if (cells[name] != "").any():
+        if name.removesuffix("s") in _COMMENTARY:
+            logging.getLogger("knockon").warning("%s: the column %s is not used.", where, name)
+        elif (cells[name] != "").any():
             raise InputError(
                 f"{where}: unknown column {name!r}. Rename or remove it. {suggest(name, _COLUMNS)}"
             )

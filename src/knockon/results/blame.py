@@ -132,11 +132,9 @@ class Judge:
         theirs, own = self.recent.depth[buyer] * (buyer >= 0), self.outage.depth[firms]
         blame["parent"][firms] = np.where(theirs > own, self.recent.spell[buyer], self.outage.spell[firms])
         depth, good, home = np.maximum(theirs, own), self.sector[firms], self.region[firms]
-        for number, shock, weight in self._other_shocks(day, "consumption", "demand", "transport"):
+        for number, shock, weight in self._other_shocks(day, "consumption", "transport"):
             if shock.kind == "transport":
                 hit = _on_route(shock, home, to, good) & (to >= 0)
-            elif shock.kind == "demand":
-                hit = shock.region[home] & shock.sector[good]
             else:
                 hit = (shock.region[to] | (to < 0)) & shock.sector[good] & (sector < 0)
             _prefer(blame, firms, hit & (weight > depth), number, depth, weight)

@@ -9,7 +9,7 @@ import xarray as xr
 from knockon.economy.units import Unit
 from knockon.errors import some
 from knockon.results.blame import NONE, Reason
-from knockon.results.stated import stated_shocks
+from knockon.results.stated import scenario_keys, stated_shocks
 from knockon.results.supply import cost_shares, input_shares
 from knockon.shocks.targets import FIRM_KINDS
 
@@ -22,6 +22,8 @@ class Narrator:
         self.data, self.words = data, Unit.parse(data.attrs["unit"]).words
         self.regions, self.sectors = data["region"].values.tolist(), data["sector"].values.tolist()
         self.shocks, self.shares = stated_shocks(data), cost_shares(data)
+        model = scenario_keys(data)["model"]
+        self.can_stall = model["name"] == "acclimate" and not model.get("order_when_idle")
 
     def overview(self) -> str:
         """The run's worst day against its direct loss."""
@@ -43,14 +45,14 @@ class Narrator:
         spells = list(path.itertuples())
         rows = [
             (
-                *self._labels(spell.firm),
+                *self.labels(spell.firm),
                 Reason(spell.reason).name.lower(),
                 spell.first_day,
                 spell.last_day,
                 spell.loss,
                 spell.depth,
                 *(
-                    self._labels(spell.other)
+                    self.labels(spell.other)
                     if spell.consumer == NONE
                     else (self.regions[spell.consumer], None)
                 ),
@@ -86,7 +88,7 @@ class Narrator:
         return f"It is hit by {some(titles, 3)}."
 
     def _short_of_input(self, spell: Any, parent: Any) -> str:
-        region, good = self._labels(spell.other)
+        region, good = self.labels(spell.other)
         ends = np.array([spell.firm]), np.array([spell.other])
         (cost_share,), (supplier_share,) = input_shares(self.shares, len(self.sectors), *ends)
         text = f"It is short of {good}"
@@ -104,14 +106,14 @@ class Narrator:
         if (since := self._stalled_since(spell)) is not None:
             text += (
                 f" From day {since} it is stalled: with that store empty it plans no output, so it orders no inputs "
-                "and does not restart, whatever its suppliers can deliver."
+                "and does not restart, whatever its suppliers can deliver (`order_when_idle` changes this)."
             )
         return text
 
     def _stalled_since(self, spell: Any) -> int | None:
         """In the price model, a firm that expects to produce nothing sends no orders."""
         days = self.data.sizes["day"]
-        if "offer_price" not in self.data or spell.last_day < days - 1:
+        if not self.can_stall or spell.last_day < days - 1:
             return None
         cell = (slice(None), *divmod(spell.firm, len(self.sectors)))
         active = (self.data["expected_production"][cell] > 0) | (self.data["production"][cell] > 0)
@@ -133,12 +135,12 @@ class Narrator:
             return f"{text} Of its suppliers, the loss of {self._firm(spell.other)} weighs most."
         return f"{text} This follows its own outage." if parent else text
 
-    def _labels(self, firm: int) -> tuple[str | None, str | None]:
+    def labels(self, firm: int) -> tuple[str | None, str | None]:
         region, sector = divmod(firm, len(self.sectors))
         return (None, None) if firm == NONE else (self.regions[region], self.sectors[sector])
 
     def _firm(self, firm: int, named: bool = False) -> str:
-        region, sector = self._labels(firm)
+        region, sector = self.labels(firm)
         name = str(self.data["sector_name"].values[firm % len(self.sectors)])
         return f"{sector} in {region}" + (f" ({name})" if named and name != sector else "")
 

@@ -1,6 +1,6 @@
 """The shocks of a run, read back from its result."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -28,11 +28,15 @@ class Stated(NamedTuple):
     good: Bools
 
 
+def scenario_keys(data: xr.Dataset) -> dict[str, Any]:
+    return dict(yaml.load(data.attrs["scenario"], _LOADER))
+
+
 def stated_shocks(data: xr.Dataset) -> list[Stated]:
     """In the scenario's order."""
     regions, sectors = data["region"].values.tolist(), data["sector"].values.tolist()
     days, found = data.sizes["day"], []
-    for number, keys in enumerate(yaml.load(data.attrs["scenario"], _LOADER)["shocks"], 1):
+    for number, keys in enumerate(scenario_keys(data)["shocks"], 1):
         if "variable" in keys:
             keys["array"] = data[keys.pop("variable")]
         shock = Shock(**keys)

@@ -1,6 +1,6 @@
 """Following a loss upstream to the shock."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -37,8 +37,8 @@ class Trace:
     bottlenecks: pd.DataFrame
     by_reason: pd.Series  # the run's gross loss
     unit: str
-    _overview: str = field(default="")
-    _title: str = field(default="")
+    _overview: str = ""
+    _title: str = ""
 
     def _reasons(self) -> dict[str, str]:
         words, total = Unit.parse(self.unit).words, self.by_reason.sum()
@@ -82,10 +82,12 @@ class Trace:
 def trace(data: xr.Dataset, region: Any = None, sector: Any = None, day: Any = None) -> Trace:
     """As `Result.trace`."""
     if "binding_input" not in data:
+        instead = " Its `rationing` variable shows which products fell short, and where." * (
+            "rationing" in data
+        )
         raise InputError(
             f"{data.attrs['model']} settles all firms of a day at once and has no stocks, so there is no chain of "
-            "shortages to follow. Its `rationing` variable shows which products fell short, and where. "
-            "To trace a loss, run the scenario with acclimate or ces."
+            f"shortages to follow.{instead} To trace a loss, run the scenario with acclimate or ces."
         )
     regions, sectors = data["region"].values.tolist(), data["sector"].values.tolist()
     asked = np.outer(*(_select(*axis) for axis in ((region, regions, "region"), (sector, sectors, "sector"))))
@@ -100,11 +102,7 @@ def trace(data: xr.Dataset, region: Any = None, sector: Any = None, day: Any = N
     costliest = bottlenecks(data, spells)
     by_reason = np.bincount(spells["reason"], spells["loss"], len(Reason))
     if region is None and sector is None and day is None and len(costliest):
-        top = costliest.iloc[0]
-        is_top = (
-            spells["firm"] == regions.index(top["region"]) * len(sectors) + sectors.index(top["sector"])
-        ) & (spells["other"] % len(sectors) == sectors.index(top["input"]))
-        row = spells["loss"][is_top & (spells["reason"] == Reason.INPUT)].idxmax()
+        row = _costliest_spell(spells, costliest.iloc[0], regions, sectors)
     else:
         row = _largest(data, spells[asked.ravel()[spells["firm"]]], day)
 
@@ -114,19 +112,11 @@ def trace(data: xr.Dataset, region: Any = None, sector: Any = None, day: Any = N
         row = spells.at[row, "parent"]
     path = spells.loc[chain]
     if chain:
-        firm, day = int(path["firm"].iloc[0]), int(path["worst_day"].iloc[0]) if day is None else day
-        region, sector, title = (
-            regions[firm // len(sectors)],
-            sectors[firm % len(sectors)],
-            narrator.title(firm, day),
-        )
+        firm = int(path["firm"].iloc[0])
+        day = int(path["worst_day"].iloc[0]) if day is None else day
+        (region, sector), title = narrator.labels(firm), narrator.title(firm, day)
     else:
-        who = "No firm" if asked.sum() > 1 else f"{sector} in {region}"
-        title = f"{who} loses {'output' if asked.sum() > 1 else 'nothing'}"
-        title += (" among those asked for" if 1 < asked.sum() < asked.size else "") + (
-            "." if day is None else f" on day {day}."
-        )
-        region = sector = None
+        region, sector, title = None, None, _no_loss(region, sector, day, asked.sum() == 1)
     return Trace(
         region=region,
         sector=sector,
@@ -147,6 +137,25 @@ def _select(given: Any, labels: list[str], what: str) -> np.ndarray:
     if given is not None and not isinstance(given, str):
         raise InputError(f"{what}: should be a label (as text) or a pattern, not {given!r:.60}.")
     return select(None if given is None else [given], labels, what)
+
+
+def _no_loss(region: str | None, sector: str | None, day: int | None, one_firm: bool) -> str:
+    when = "" if day is None else f" on day {day}"
+    if one_firm and region and sector:
+        return f"{sector} in {region} loses nothing{when}."
+    return (
+        f"No firm{f' of {sector}' if sector else ''}{f' in {region}' if region else ''} loses output{when}."
+    )
+
+
+def _costliest_spell(
+    spells: pd.DataFrame, bottleneck: pd.Series, regions: list[str], sectors: list[str]
+) -> int:
+    firm = regions.index(bottleneck["region"]) * len(sectors) + sectors.index(bottleneck["sector"])
+    shortages = spells[(spells["firm"] == firm) & (spells["reason"] == Reason.INPUT)]
+    return int(
+        shortages["loss"][shortages["other"] % len(sectors) == sectors.index(bottleneck["input"])].idxmax()
+    )
 
 
 def _largest(data: xr.Dataset, spells: pd.DataFrame, day: int | None) -> int:

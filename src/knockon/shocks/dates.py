@@ -11,6 +11,8 @@ from pydantic import PlainSerializer, PlainValidator
 
 from knockon.errors import InputError
 
+MAX_DAYS = 36_500
+
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _TIME = re.compile(r"[T ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4})", re.ASCII)
@@ -77,6 +79,11 @@ def to_moment(given: Any, day_first: bool | None = None) -> int | date:
         return to_date(given)
     if isinstance(given, bool) or float(given) < 0 or not float(given).is_integer():
         raise ValueError(f"should be a whole day number from 0, or a date, not {given!r}")
+    if float(given) > MAX_DAYS:
+        raise ValueError(
+            f"day {given} is beyond the longest run, {MAX_DAYS:,} days. If it is a spreadsheet's number for a "
+            "date, format the cell as a date"
+        )
     return int(float(given))
 
 

@@ -11,10 +11,10 @@ import xarray as xr
 
 from knockon.economy.table import Economy
 from knockon.errors import InputError, some
-from knockon.shocks.dates import date_coordinate, day_of_run
+from knockon.shocks.dates import MAX_DAYS, date_coordinate, day_of_run
 from knockon.shocks.exposure import MEANINGS, exposure
 from knockon.shocks.forcing import Forcing
-from knockon.shocks.schedule import MAX_DAYS, Shocks, listed
+from knockon.shocks.schedule import Shocks, listed
 from knockon.shocks.shock import Shock
 
 MAX_BYTES = 2 * 2**30

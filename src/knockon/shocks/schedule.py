@@ -12,8 +12,6 @@ from knockon.shocks.dates import to_date
 from knockon.shocks.recovery import tabulate
 from knockon.shocks.shock import Shock
 
-MAX_DAYS = 36_500
-
 Shocks = Iterable[Shock | np.ndarray | xr.DataArray] | Shock | np.ndarray | xr.DataArray
 """One shock or many. A bare array holds losses of capacity."""
 
