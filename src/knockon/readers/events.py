@@ -39,6 +39,10 @@ def read_shocks(
         raise InputError(f"{unknown[0]}: unknown key. {suggest(unknown[0], [*_COLUMNS, 'variable'])}")
     if isinstance(source, pd.DataFrame):
         return _events(_frame_cells(source), "the events", defaults)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"Expected a file or a frame of events, not {type(source).__name__}. For an array, use Shock(array=...)."
+        )
     path = Path(source)
     if path.suffix.lower() in (".nc", ".nc4", ".netcdf"):
         return [_shock({**defaults, "array": _read_array(path, variable)}, str(path))]

@@ -22,7 +22,7 @@ class Narrator:
         self.data, self.words = data, Unit.parse(data.attrs["unit"]).words
         self.regions, self.sectors = data["region"].values.tolist(), data["sector"].values.tolist()
         self.shocks, self.shares = stated_shocks(data), cost_shares(data)
-        model = scenario_keys(data)["model"]
+        model = scenario_keys(data.attrs["scenario"])["model"]
         self.can_stall = model["name"] == "acclimate" and not model.get("order_when_idle")
 
     def overview(self) -> str:

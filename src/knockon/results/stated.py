@@ -1,5 +1,7 @@
 """The shocks of a run, read back from its result."""
 
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,16 +30,19 @@ class Stated(NamedTuple):
     good: Bools
 
 
-def scenario_keys(data: xr.Dataset) -> dict[str, Any]:
-    return dict(yaml.load(data.attrs["scenario"], _LOADER))
+@lru_cache(maxsize=1)
+def scenario_keys(text: str) -> Mapping[str, Any]:
+    """A result's `scenario`, parsed once however many shocks it has. Not to be changed."""
+    return dict(yaml.load(text, _LOADER))
 
 
 def stated_shocks(data: xr.Dataset) -> list[Stated]:
     """In the scenario's order."""
     regions, sectors = data["region"].values.tolist(), data["sector"].values.tolist()
     days, found = data.sizes["day"], []
-    for number, keys in enumerate(scenario_keys(data)["shocks"], 1):
+    for number, keys in enumerate(scenario_keys(data.attrs["scenario"])["shocks"], 1):
         if "variable" in keys:
+            keys = dict(keys)
             keys["array"] = data[keys.pop("variable")]
         shock = Shock(**keys)
         assert isinstance(shock.start, int)

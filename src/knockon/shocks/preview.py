@@ -1,6 +1,6 @@
 """Looking at the forcing before a run."""
 
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -123,7 +123,7 @@ class Preview:
 
     def _day(self, day: int) -> str:
         start = self._forcing.start_date
-        return str(start + timedelta(int(day)) if start else day)
+        return str(np.datetime64(start) + int(day) if start else day)
 
     def _title(self) -> str:
         count, last = len(self._forcing.shocks), self._forcing.days - 1
