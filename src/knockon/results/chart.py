@@ -43,8 +43,8 @@ class Chart:
     factor: float = 1.0  # from the values of the lines to `unit`
 
 
-def scaled(unit: str, *amounts: Any, below: float = 1e3) -> tuple[float, str]:
-    """A factor that brings the largest of some amounts in `unit` under `below`, and the unit they then have."""
+def scaled(unit: str, *amounts: Any) -> tuple[float, str]:
+    """A factor that brings the largest of some amounts in `unit` under 1,000, and the unit they then have."""
     if not unit:
         return 1.0, "table's unit"
     given = Unit.parse(unit)
@@ -52,13 +52,13 @@ def scaled(unit: str, *amounts: Any, below: float = 1e3) -> tuple[float, str]:
         (np.abs(np.nan_to_num(np.asarray(a, float))).max(initial=0.0) for a in amounts), default=0.0
     )
     scales = [1.0, *SCALES.values()] if largest else [given.scale]
-    scale = next((scale for scale in scales if largest * given.scale / scale < below), scales[-1])
+    scale = next((scale for scale in scales if largest * given.scale / scale < 1e3), scales[-1])
     return given.scale / scale, str(Unit(scale, given.currency))
 
 
 def money_chart(title: str, x: Any, lines: Sequence[Line], unit: str, per: str = "", **rest: Any) -> Chart:
     """A chart of amounts in `unit`, labelled at a scale that reads well."""
-    factor, unit = scaled(unit, *(line.y for line in lines), below=1e4)
+    factor, unit = scaled(unit, *(line.y for line in lines))
     return Chart(title, x, lines, f"{unit} {per}".strip(), factor=factor, **rest)
 
 
@@ -70,6 +70,8 @@ def spans(shocked: Any) -> list[tuple[float, float]]:
 
 def shock_spans(data: xr.Dataset) -> list[tuple[float, float]]:
     """When a result's shocks act."""
+    if "under_shock" in data:
+        return spans(data["under_shock"].to_numpy() > 0)
     days = data.sizes["day"]
     blocks = (data["shock"][first : first + 128].to_numpy() for first in range(0, days, 128))
     return spans(np.concatenate([(block > 0).any(axis=(1, 2)) for block in blocks]))

@@ -1,0 +1,63 @@
+"""Taking a result or a study as the caller has it: an object or a file."""
+
+import os
+from numbers import Integral
+from pathlib import Path
+
+import xarray as xr
+
+from knockon.errors import InputError
+from knockon.files import PathLike
+from knockon.report.sources import Labelled, Run
+from knockon.results.result import Result, read_result
+from knockon.studies import Study, read_study
+
+Source = Result | Study | PathLike
+
+
+def opened(source: Source) -> Result | Study:
+    if isinstance(source, Result | Study):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Expected a result, a study or the file of one, not {type(source).__name__}.")
+    file = Path(source)
+    if file.suffix.lower() in (".yaml", ".yml"):
+        raise InputError(f"{file} is a scenario. Run it first: knockon run {file} -o result.nc")
+    return read_study(file) if file.suffix.lower() == ".csv" or _is_study(file) else read_result(file)
+
+
+def _is_study(file: Path) -> bool:
+    try:
+        with xr.open_dataset(file, engine="netcdf4", decode_timedelta=False) as data:
+            return data.attrs.get("format") == "knockon-study"
+    except (OSError, ValueError):
+        return False  # read_result says what is wrong with it
+
+
+def check_not_source(path: PathLike, source: Source) -> None:
+    """Refuse to write over the file that is being read."""
+    if isinstance(source, str | os.PathLike) and Path(path).exists() and Path(path).samefile(source):
+        raise InputError(f"{path} is the file to read. Choose another name for the output.")
+
+
+def as_run(source: Source) -> Run:
+    result = opened(source)
+    if not isinstance(result, Result):
+        raise InputError(f"This plot needs the result of one run, not a {result.data.attrs['kind']} study.")
+    return Run(result.data)
+
+
+def as_study(source: Source, *kinds: str) -> Labelled:
+    study = opened(source)
+    kind = study.data.attrs.get("kind")
+    if kind not in kinds:
+        given = f"a {kind} study" if kind else "the result of one run"
+        raise InputError(f"This plot needs a {' or '.join(kinds)} study, not {given}.")
+    return Labelled(study.data)
+
+
+def count(name: str, given: int) -> int:
+    """An argument that says how many to show."""
+    if not isinstance(given, Integral) or given < 1:
+        raise InputError(f"{name}: should be a whole number from 1, not {given!r}.")
+    return int(given)

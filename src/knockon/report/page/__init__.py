@@ -1,0 +1,1 @@
+"""The HTML page: one file with its text, drawings and script inside."""

@@ -1,0 +1,124 @@
+"""The page of one run."""
+
+from typing import Any
+
+import pandas as pd
+
+from knockon.report import run_charts
+from knockon.report.page import answer
+from knockon.report.page.assumptions import assumptions, scenario_of
+from knockon.report.page.blocks import ByRegion, Page, Row, Section, Table, Text, money, percents, texts
+from knockon.report.page.causes import bottleneck_section
+from knockon.report.page.places import ranking, where
+from knockon.report.page.rationing import rationing_section
+from knockon.report.page.shading import Map, heat_table
+from knockon.report.sources import Run, extremes, hardest_hit
+from knockon.results.result import Result
+
+_HEADINGS = {
+    "production": "Total",
+    "direct": "Direct",
+    "indirect": "Indirect",
+    "value_added": "Value added",
+    "consumption": "Consumption",
+    "rationing": "Rationing",
+}
+_LISTED_FIRMS = 40
+
+
+def result_page(result: Result) -> Page:
+    run = Run(result.data)
+    sectors_of = {region: rows.droplevel("region") for region, rows in run.firms.groupby(level="region")}
+    sections, moved = [], answer.moved(run)
+    if moved:
+        sections += [
+            _where(run, sectors_of),
+            _when(run),
+            _who(run, sectors_of),
+            rationing_section(run),
+            bottleneck_section(run),
+        ]
+    with_map = any(isinstance(block, Map) for section in sections if section for block in section.blocks)
+    regions = [region for region in run.labels("region") if region in sectors_of and moved]
+    return Page(
+        kind=f"Knockon report · {run.data.attrs['model']} · production at baseline prices",
+        headline=answer.headline(run),
+        answer=answer.answer(run),
+        figures={
+            name: text for name, text in result.summary()._headline().items() if not name.startswith(" ")
+        },
+        sections=[*filter(None, sections), assumptions(run, with_map)],
+        regions={region: run.title("region", region) for region in regions},
+        start_date=str(scenario_of(run).get("start_date", "")),
+    )
+
+
+def _where(run: Run, sectors_of: dict[str, pd.DataFrame]) -> Section:
+    regions = run.losses("region")
+    picked = {
+        region: [
+            answer.region_answer(run, regions.loc[region], sectors),
+            ranking(run, f"Sectors of {run.name('region', region)}", "sector", sectors["production"], 8),
+        ]
+        for region, sectors in sectors_of.items()
+    }
+    overall = [
+        ranking(run, "Sectors that lose or gain most", "sector", run.losses("sector")["production"], 8)
+    ]
+    return Section(
+        "Where", where(run, "Production lost", regions["production"], regions["baseline"], overall, picked)
+    )
+
+
+def _when(run: Run) -> Section | None:
+    if len(run.days) == 1:
+        return None
+
+    def regional(region: str) -> list[Any]:
+        charts = [run_charts.daily_losses(run, region)]
+        return charts + ([run_charts.savings(run, [region])] if "savings" in run.data else [])
+
+    overall: list[Any] = [run_charts.daily_losses(run), Row(run_charts.cumulative_losses(run))]
+    if "in_transit" in run.data:
+        overall.append(Row(run_charts.stocks_and_flows(run)))
+    if "savings" in run.data:
+        overall.append(run_charts.savings(run))
+    return Section("When", [ByRegion(overall, {region: regional(region) for region in run.labels("region")})])
+
+
+def _who(run: Run, sectors_of: dict[str, pd.DataFrame]) -> Section:
+    firms = run.firms.loc[extremes(run.firms["production"], _LISTED_FIRMS).index]
+    shares = hardest_hit(run.firms["share"], 15, 20, by=run.firms["production"])
+    overall = [
+        _losses(run, "Sectors", run.losses("sector")),
+        _losses(run, "Firms that lose or gain most", firms),
+        heat_table(
+            run,
+            "Share of output lost, in %",
+            shares,
+            f"The {len(shares)} regions and {shares.shape[1]} sectors with the largest changes. Blue is a gain.",
+        ),
+    ]
+    picked = {
+        region: [_losses(run, f"Sectors of {run.name('region', region)}", sectors)]
+        for region, sectors in sectors_of.items()
+    }
+    meaning = (
+        "Losses over the whole run; a gain is negative. Direct loss is the production that firms lose while a "
+        "shock acts on them, and indirect loss is all the rest. A firm is one sector of one region. Production "
+        "counts each sale along a supply chain; value added does not, and compares with GDP. Click a heading to sort."
+    )
+    regions = _losses(run, "Regions", run.losses("region"))
+    return Section("Who loses and who gains", [Text(meaning, "aside"), regions, ByRegion(overall, picked)])
+
+
+def _losses(run: Run, title: str, losses: pd.DataFrame) -> Table:
+    index = losses.index
+    labels = {
+        dim.title(): texts(run.title(dim, label) for label in index.get_level_values(dim))
+        for dim in index.names
+    }
+    amounts, unit = money(run.unit, {name: losses[key] for key, name in _HEADINGS.items() if key in losses})
+    columns = labels | {"Total": amounts.pop("Total"), "Of output": percents(losses["share"])} | amounts
+    picks = index.get_level_values("region").tolist() if "region" in index.names else ()
+    return Table(f"{title} ({unit})", columns, picks=picks)

@@ -1,0 +1,39 @@
+"""The findings of a run with many members."""
+
+from typing import Any
+
+from knockon.report import study_charts
+from knockon.report.page.blocks import Section, Text
+from knockon.report.page.places import ranking, where
+from knockon.report.page.studies.parts import Findings, each_region, regions_table
+from knockon.report.sources import Labelled
+
+
+def findings(study: Labelled) -> Findings:
+    data = study.data
+    low, median, high = data["total_loss_band"].to_numpy()
+    bands = data["region_total_loss_band"].transpose("region", "quantile").to_pandas()
+    bands = bands.set_axis(["5%", "Median", "95%"], axis=1)[["Median", "5%", "95%"]]
+
+    def region_answer(region: str) -> list[Any]:
+        middle, least, most = map(study.outcome, bands.loc[region])
+        text = f"For {study.name('region', region)} the median is {middle}, in a band from {least} to {most}."
+        return [Text(text, "picked")]
+
+    by_sector = data["sector_total_loss"].median("member").to_series()
+    sectors = [ranking(study, "Median loss, by sector", "sector", by_sector, 10)]
+    sections = [
+        Section(
+            "Where",
+            where(study, "Median loss", bands["Median"], None, sectors, each_region(study, region_answer)),
+        ),
+        *[Section("When", study_charts.spread(study))] * (data.sizes["day"] > 1),
+        Section("Who loses and who gains", [regions_table(study, "Total loss", bands)]),
+    ]
+    answer = (
+        f"The figures are medians of {data.sizes['member']:,} runs that differ as the assumptions say. The band "
+        f"from 5 to 95% of them reaches from {study.outcome(low)} to {study.outcome(high)}. It does not cover "
+        "errors in the table or the model."
+    )
+    headline = f"About {study.words(abs(median))} of production is {'gained' if median < 0 else 'lost'}"
+    return Findings(headline, answer, sections)

@@ -1,0 +1,47 @@
+"""The findings of a sweep."""
+
+from typing import Any
+
+import pandas as pd
+
+from knockon.report import study_charts
+from knockon.report.page.blocks import ByRegion, Row, Section
+from knockon.report.page.places import ranking, where
+from knockon.report.page.studies.parts import Findings, each_region, loss_range, regions_table, runs_table
+from knockon.report.sources import Labelled
+
+_CURVES = ("total_loss", "amplification", "rationing", "cost", "trade", "waste", "value_of_information")
+
+
+def findings(study: Labelled) -> Findings:
+    axes, banded = study_charts.axes_of(study), "member" in study.data.dims
+    data = study.data[["total_loss", "region_total_loss", "sector_total_loss"]]
+    data = data.median("member") if banded else data
+    regions = data["region_total_loss"]
+    spans = pd.DataFrame(
+        {"Mean": regions.mean(axes), "Least": regions.min(axes), "Most": regions.max(axes)},
+        study.labels("region"),
+    )
+    sectors = ranking(
+        study, "Mean loss, by sector", "sector", data["sector_total_loss"].mean(axes).to_series(), 10
+    )
+    answer = f"The scenario was run at {data['total_loss'].size:,} settings of {' and '.join(axes)}. "
+    answer += "Losses are of production, summed over each run; a negative loss is a gain."
+    answer += " Lines and figures are the members' medians; bands reach from 5 to 95%." * banded
+    tables = [runs_table(study, "Runs"), regions_table(study, "Total loss over the settings", spans)]
+    sections = [
+        Section("Curves", [_curves(study)]),
+        Section("Where", where(study, "Mean loss", spans["Mean"], overall=[sectors])),
+        Section("Runs and regions", tables),
+    ]
+    return Findings(f"The result {loss_range(study, data['total_loss'])}", answer, sections)
+
+
+def _curves(study: Labelled) -> ByRegion:
+    curves = [study_charts.sweep(study, name) for name in _CURVES if name in study.data]
+    overall: list[Any] = [Row(curves[first : first + 2]) for first in range(0, len(curves), 2)]
+    if study.data.sizes["day"] > 1:
+        overall.append(study_charts.loss_curves(study))
+    return ByRegion(
+        overall, each_region(study, lambda region: [study_charts.sweep(study, "total_loss", region=region)])
+    )

@@ -1,0 +1,49 @@
+"""Filling the template and writing the file."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from knockon.files import PathLike, check_writable, replacing
+from knockon.report.opening import Source, check_not_source, opened
+from knockon.report.page.blocks import Page, chart_json, figure_parts
+from knockon.report.page.of_result import result_page
+from knockon.report.page.studies import study_page
+from knockon.results.result import Result
+
+
+def write_report(source: Source, path: PathLike, *, title: str | None = None) -> None:
+    """Write a result or a study, or the file of one, as one HTML file that opens offline.
+
+    title: a heading of your own, above the answer.
+    """
+    check_writable(path)
+    found = opened(source)
+    check_not_source(path, source)
+    html = render(result_page(found) if isinstance(found, Result) else study_page(found), title)
+    with replacing(path) as scratch:
+        scratch.write_text(html, "utf-8", "replace", newline="\n")
+
+
+def render(page: Page, title: str | None) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, undefined=StrictUndefined
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["figure_parts"] = figure_parts
+    # With no "<" in it, nothing in the JSON can end its script element.
+    environment.filters["chart_json"] = lambda chart: Markup(chart_json(chart).replace("<", "\\u003c"))
+    style, *scripts = (
+        files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "charts.js", "page.js")
+    )
+    script = "\n".join(scripts)
+    return environment.get_template("page.html").render(
+        page=page,
+        title=title,
+        style=Markup(style),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )

@@ -1,0 +1,34 @@
+"""Matplotlib figures of results and studies. Each function takes the object or its file and returns a `Figure`."""
+
+from knockon.report.plots.courses import (
+    cumulative_losses,
+    daily_losses,
+    firm,
+    orders,
+    savings,
+    spillover,
+    stocks_and_flows,
+)
+from knockon.report.plots.grids import criticality, disaster_trade, heat_map, ranking
+from knockon.report.plots.links import network
+from knockon.report.plots.studies import comparison, exceedance, loss_curves, spread, sweep
+
+__all__ = [
+    "comparison",
+    "criticality",
+    "cumulative_losses",
+    "daily_losses",
+    "disaster_trade",
+    "exceedance",
+    "firm",
+    "heat_map",
+    "loss_curves",
+    "network",
+    "orders",
+    "ranking",
+    "savings",
+    "spillover",
+    "spread",
+    "stocks_and_flows",
+    "sweep",
+]
