@@ -20,6 +20,7 @@ def demo(
     quiet: Quiet = False,
 ) -> None:
     """Shut Japan's manufacturing for 20 days on the bundled G20 table."""
+    from knockon.report import write_report
     from knockon.scenario import read_scenario
 
     output.mkdir(parents=True, exist_ok=True)
@@ -28,6 +29,8 @@ def demo(
     result = run_and_summarise(read_scenario(TEMPLATE), output / "result.nc", threads, quiet)
     with replacing(output / "losses.png") as scratch:
         result.plot().savefig(scratch)
+    write_report(result, output / "report.html")
     if not quiet:
         say(f"\nWrote {output / 'result.nc'} and {output / 'losses.png'}")
-        say("`knockon init` writes this scenario for you to change.")
+        say("`knockon init` writes this scenario for you to change. Open the report in a browser:")
+        say((output / "report.html").resolve(), "bold")
