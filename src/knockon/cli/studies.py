@@ -66,7 +66,7 @@ def _progress_bar(quiet: bool) -> Iterator[Callable[[int, int], None]]:
 
         def show(done: int, total: int) -> None:
             if bar.task_ids:
-                bar.update(bar.task_ids[0], completed=done)
+                bar.update(bar.task_ids[0], completed=done, total=total)
             else:
                 bar.add_task("Runs", total=total, completed=done)
 

@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from knockon.arrays import Bools
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
 from knockon.errors import InputError, suggest
@@ -93,6 +96,12 @@ def check_labels(shock: Shock, economy: Economy) -> None:
     select(shock.to_region, economy.regions, "region")
     select(shock.sector, economy.products if shock.kind == "demand" else economy.sectors, "sector")
     select(shock.good, economy.sectors, "good")
+
+
+def selected_firms(shock: Shock, economy: Economy) -> Bools:
+    """By region and sector."""
+    regions = select(shock.region, economy.regions, "region")
+    return np.outer(regions, select(shock.sector, economy.sectors, "sector"))
 
 
 def _with(settings: Settings, changes: Mapping[str, Any]) -> Any:

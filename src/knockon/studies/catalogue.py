@@ -17,6 +17,7 @@ from knockon.economy.transit import country_code
 from knockon.economy.units import Unit
 from knockon.errors import InputError, some, suggest
 from knockon.readers.events import _COLUMNS, _events, _frame_cells
+from knockon.readers.frames import column_name
 from knockon.readers.text import numbers, read_cells, refuse_duplicates, require_columns
 from knockon.settings import Settings
 from knockon.shocks.shock import Shock
@@ -29,7 +30,8 @@ _SYNONYMS = {
     "event_frequency": "frequency",
     "yearly_frequency": "frequency",
 }
-_NO_NAME = re.compile(r"|index|unnamed\W*_?0|column_1")  # of the column in which pandas saves an index
+_EXPECTED = ("event", "event_id", "frequency", "event_frequency", "region", "sector", "loss", "damage")
+_NO_NAME = re.compile(r"|index|unnamed:_0|column_1")  # of the column in which pandas saves an index
 
 
 class Risk(Settings):
@@ -86,20 +88,15 @@ def _cells(source: Any, name: str) -> tuple[pd.DataFrame, object]:
     if isinstance(source, pd.DataFrame):
         cells, where = _frame_cells(source), name
     elif isinstance(source, str | os.PathLike):
-        cells, where = read_cells(Path(source)), source
+        cells, where = read_cells(Path(source), _EXPECTED), source
     else:
         raise InputError(f"risk: {name} should be a file or a pandas frame, not {source!r:.60}.")
-    cells = cells.rename(columns=lambda column: _SYNONYMS.get(_folded(column), _folded(column)))
+    cells = cells.rename(columns=lambda column: _SYNONYMS.get(column_name(column), column_name(column)))
     if cells.columns.has_duplicates:
         raise InputError(
             f"{where}: two columns give {cells.columns[cells.columns.duplicated()][0]}. Remove one."
         )
     return cells, where
-
-
-def _folded(label: str) -> str:
-    """A label as headers are read: whatever its case and spacing."""
-    return re.sub(r"[\s_-]+", "_", label.strip().casefold())
 
 
 def _frequency(given: Any, cells: pd.DataFrame, events: list[str], where: object) -> Floats:
@@ -202,7 +199,7 @@ def _by_region(risk: Risk, cells: pd.DataFrame, economy: Economy, where: object)
             strangers += [column.upper() or "a column with no name"] * bool(amounts.any())
             continue
         damage[:, economy.regions.index(region)] += amounts * scale
-        moved += [f"{column.upper()} in {region}"] * (column != _folded(region))
+        moved += [f"{column.upper()} in {region}"] * (column != column_name(region))
     if strangers:
         raise InputError(
             f"{where}: the table has no region {some(strangers)}. Say where each belongs under `risk`, such as "
@@ -227,8 +224,8 @@ class _Homes:
                 raise InputError(
                     f"risk.regions.{column}: no such region: {region!r}. {suggest(region, economy.regions)}"
                 )
-        self._stated = {_folded(column): region for column, region in risk.regions.items()}
-        self._labels = {_folded(region): region for region in economy.regions} | self._stated
+        self._stated = {column_name(column): region for column, region in risk.regions.items()}
+        self._labels = {column_name(region): region for region in economy.regions} | self._stated
         codes = [country_code(region) for region in economy.regions]
         self._countries = {
             c: r for c, r in zip(codes, economy.regions, strict=True) if c and codes.count(c) == 1

@@ -26,6 +26,14 @@ Progress: TypeAlias = Callable[[int, int], None]
 MAX_RUNS = 1_000_000
 
 
+class EveryRunFailed(KnockonError):
+    """There is nothing to make a study of."""
+
+
+class _EveryRunMistaken(EveryRunFailed, InputError):
+    """The same, for a mistake in the input."""
+
+
 class _Run(NamedTuple):
     key: str
     label: str
@@ -67,7 +75,7 @@ class Engine:
             failures = self._keep(finished, store, runs, done=len(runs) - sum(missing))
             if all(run.key in failures for run in runs.values()):
                 first = runs[min(runs)]
-                error = InputError if failures[first.key].is_mistake else KnockonError
+                error = _EveryRunMistaken if failures[first.key].is_mistake else EveryRunFailed
                 raise error(f"Every run failed. The first, {first.label}: {failures[first.key].message}")
             for place, run in runs.items():
                 if run.key in failures:

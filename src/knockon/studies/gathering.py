@@ -24,12 +24,14 @@ class Gathered:
     def __init__(self, economy: Economy, axes: Mapping[str, int]) -> None:
         self.economy, self.axes, self.shape = economy, tuple(axes), tuple(axes.values())
         self.arrays: dict[str, Floats] = {}
+        self.made = np.zeros(self.shape, bool)
         self.failure = np.full(self.shape, "", dtype=object)
         self.notes: dict[str, list[tuple[int, ...]]] = {}  # each with the first few runs that gave it
         self._more_notes = False
         self._failures: list[str] = []
 
     def add(self, place: tuple[int, ...], record: Record) -> None:
+        self.made[place] = True
         for note in record.pop("notes", ()):
             if note not in self.notes and len(self.notes) >= MOST_NOTES:
                 self._more_notes = True

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from knockon.arrays import Bools, Floats
-from knockon.economy.labels import select
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
 from knockon.models.base import Simulator
 from knockon.results.variables import FIRM, RATIO, Variable
 from knockon.settings import Settings
 from knockon.shocks.forcing import FIRM_KINDS
-from knockon.studies.case import Case
+from knockon.studies.case import Case, selected_firms
 from knockon.studies.engine import Engine, Progress
 from knockon.studies.gathering import put
 from knockon.studies.jobs import Job
@@ -112,10 +111,7 @@ def _selected(plan: Plan) -> Bools:
         raise InputError(
             f"shocks[1]: a {shocks[0].kind} shock does not hit firms. Use one of: {some(kinds)}."
         )
-    return np.outer(
-        select(shocks[0].region, economy.regions, "region"),
-        select(shocks[0].sector, economy.sectors, "sector"),
-    )
+    return selected_firms(shocks[0], economy)
 
 
 def _jobs(plan: Plan, working: Bools, measure: str) -> Iterator[Job]:

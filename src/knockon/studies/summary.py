@@ -23,6 +23,7 @@ _HEADINGS = {
     "value_added_loss": "Value added",
     "consumption_loss": "Consumption",
     "rationing": "Rationing",
+    "trade": "Trade",
     "cost": "Cost",
     "value_of_information": "Avoided",
     "amplification": "Total/direct",
@@ -63,7 +64,15 @@ def summarise(data: xr.Dataset) -> StudySummary:
 def _sweep(data: xr.Dataset) -> Parts:
     axes = [axis for axis in data.attrs["axes"].split() if axis != "member"]
     banded = "member" in data.dims
-    wanted = ["direct_loss", "total_loss", "rationing", "cost", "value_of_information", "amplification"]
+    wanted = [
+        "direct_loss",
+        "total_loss",
+        "rationing",
+        "trade",
+        "cost",
+        "value_of_information",
+        "amplification",
+    ]
     names = [name for name in wanted if name in data]
     values = {n: data[f"{n}_band"].sel(quantile=0.5, drop=True) if banded else data[n] for n in names}
     points = pd.MultiIndex.from_product([data[axis].values for axis in axes])
@@ -222,7 +231,7 @@ def _losses(measures: pd.DataFrame) -> pd.DataFrame:
 
 
 def _amounts(table: pd.DataFrame) -> pd.DataFrame:
-    """Numbers as text, with four digits for the largest."""
+    """Numbers as text, with five digits for the largest."""
     largest = table.abs().max().max()
-    digits = min(8, max(0, 3 - math.floor(math.log10(largest)))) if largest > 0 else 0
+    digits = min(8, max(0, 4 - math.floor(math.log10(largest)))) if largest > 0 else 0
     return table.map(lambda amount: f"{round(amount, digits) + 0.0:,.{digits}f}" if amount == amount else "")

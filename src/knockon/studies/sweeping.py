@@ -11,7 +11,7 @@ from knockon.errors import InputError
 from knockon.files import PathLike
 from knockon.results.variables import AMOUNT, Variable
 from knockon.studies.case import Case, Key, changed, check_labels
-from knockon.studies.engine import MAX_RUNS, Engine, Progress
+from knockon.studies.engine import MAX_RUNS, Engine, EveryRunFailed, Progress
 from knockon.studies.gathering import label, put
 from knockon.studies.grid import Axis, read_axes
 from knockon.studies.jobs import Job
@@ -19,6 +19,7 @@ from knockon.studies.measures import everything
 from knockon.studies.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.spread import Members, Spread
 from knockon.studies.study import Study
+from knockon.studies.zones import NOTE, Thresholds, add_zones
 
 
 def sweep(
@@ -69,6 +70,8 @@ def sweep(
         for axis in axes:
             label(data, axis.name, axis.labels, axis.key)
         _add_value_of_information(data)
+        if not (repeats and repeats.ranges):
+            _find_zones(data, engine, plan, axes)
         if repeats:
             repeats.describe(data)
     return engine.finish(data)
@@ -118,6 +121,25 @@ def _model_changes(axes: Sequence[Axis]) -> list[dict[Key, Any]]:
     name = Key("model")
     chosen = [change for axis in axes if name in axis.keys for change in axis.changes]
     return [{name: change[name]} if name in change else {} for change in chosen] or [{}]
+
+
+def _find_zones(data: xr.Dataset, engine: Engine, plan: Plan, axes: Sequence[Axis]) -> None:
+    """For `mria` swept over a loss, at each point of the other axes."""
+    losses = [a for a in axes if a.name.endswith("_loss") and [key.field for key in a.keys] == ["loss"]]
+    if len(losses) != 1 or "rationing" not in data or data[losses[0].name].dtype.kind not in "if":
+        return
+    others, (key,) = [axis for axis in axes if axis is not losses[0]], losses[0].keys
+    measure = Thresholds(key.number)
+    jobs = [job._replace(measure=measure) for job in _jobs(plan, others, None) if measure.applies(job.case)]
+    if not jobs:
+        return
+    try:
+        found = engine.run(plan, {axis.name: len(axis.labels) for axis in others}, lambda: jobs)
+        add_zones(data, found, losses[0].name)
+        notes = [NOTE, *(f"No zones were found: {why}" for why in sorted(set(found.failure.flat) - {""}))]
+    except EveryRunFailed as error:
+        notes = [f"No zones were found: {error}"]
+    data.attrs["notes"] = "\n".join([*notes, data.attrs["notes"]])
 
 
 def _add_value_of_information(data: xr.Dataset) -> None:
