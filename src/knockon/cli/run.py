@@ -43,7 +43,7 @@ def run(
             f"--workers and --scheduler share out many runs, but {scenario} is one. Use --threads, or add `members`."
         )
     settings = read_scenario(scenario)
-    check_output(output, scenario, settings.table.path, settings.transit)
+    check_output(output, scenario, settings.table.path, settings.transit, *settings._shock_files)
     run_and_summarise(settings, output, threads, quiet)
     if not quiet:
         say(f"\nWrote {output}")

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
@@ -56,8 +55,6 @@ def _calibration(case: Case) -> str:
     transit: Any = case.transit
     if isinstance(transit, Transit):
         transit = hashlib.sha256(transit.days.astype(np.int32).tobytes()).hexdigest(), transit.note
-    elif isinstance(transit, pd.DataFrame):
-        transit = transit.to_csv()
     return repr((case.model.name, case.model.model_dump_json(), transit))
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import yaml
 from pydantic import BaseModel
 
@@ -16,6 +17,7 @@ from knockon.errors import InputError
 from knockon.files import PathLike
 from knockon.models.base import Simulator
 from knockon.readers.scenario_file import read_scenario_keys
+from knockon.readers.transit import read_transit
 from knockon.scenario import Scenario, read_scenario, scenario_from_keys
 from knockon.shocks.schedule import tabulated
 from knockon.studies.case import Case, check_labels
@@ -82,16 +84,18 @@ def _read(source: ScenarioSource, command: str) -> Plan:
         economy = economy or scenario.table.read()
         if scenario._checksum not in (None, economy.checksum):
             raise InputError(f"the table {scenario.table.path} has changed since this result was made.")
-    shock_files = {Path(shock._origin.place.partition(", line ")[0]) for shock in scenario.shocks}
+        transit = scenario.transit
+        if isinstance(
+            transit, os.PathLike | pd.DataFrame
+        ):  # read once: a cluster's workers may not see the file
+            transit = read_transit(transit, economy.regions)
     return Plan(
         economy=economy,
-        case=Case(
-            scenario.model, tuple(scenario.shocks), scenario.days, scenario.transit, scenario.start_date
-        ),
+        case=Case(scenario.model, tuple(scenario.shocks), scenario.days, transit, scenario.start_date),
         keys={key: value for key, value in own.items() if COMMAND_OF[key] == command},
         file=scenario._file,
         transit_source=scenario.transit,
-        inputs=(scenario._file, scenario.table.path, scenario.transit, *shock_files),
+        inputs=(scenario._file, scenario.table.path, scenario.transit, *scenario._shock_files),
         notes=tuple(
             f"`{key}` is not used here: it is for `knockon {COMMAND_OF[key]}`."
             for key in own
