@@ -46,6 +46,10 @@ class Key(NamedTuple):
             f"shock{self.number or ''}_{self.field}" if self.group == "shocks" else self.field or self.group
         )
 
+    def overlaps(self, other: "Key") -> bool:
+        same_shock = self.number == other.number or None in (self.number, other.number)
+        return (self.group, self.field) == (other.group, other.field) and same_shock
+
 
 def parse_key(text: str, case: Case) -> Key:
     """A bare name is a parameter of the model or, failing that, a field of the shocks."""
@@ -56,7 +60,9 @@ def parse_key(text: str, case: Case) -> Key:
     if found := _SHOCK_KEY.fullmatch(f"shocks.{text}" if text in Shock.model_fields else text):
         number = int(found[1]) if found[1] else None
         if not 1 <= (1 if number is None else number) <= len(case.shocks):
-            raise InputError(f"the scenario has {len(case.shocks)} shocks, and they count from 1.")
+            raise InputError(
+                f"the scenario has {len(case.shocks)} shock(s), counted from 1. Name one of them."
+            )
         return Key("shocks", found[2], number)
     known = [*type(case.model).model_fields, *(f"shocks.{field}" for field in Shock.model_fields)]
     raise InputError(f"no setting is called {text!r}. {suggest(text, [*known, 'days', 'transit', 'model'])}")

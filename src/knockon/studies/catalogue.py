@@ -31,7 +31,7 @@ _SYNONYMS = {
     "yearly_frequency": "frequency",
 }
 _EXPECTED = ("event", "event_id", "frequency", "event_frequency", "region", "sector", "loss", "damage")
-_NO_NAME = re.compile(r"|index|unnamed:_0|column_1")  # of the column in which pandas saves an index
+_NO_NAME = re.compile(r"index|unnamed:_0|column_1")  # of the column in which pandas saves an index
 
 
 class Risk(Settings):

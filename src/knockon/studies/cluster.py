@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any
 
-from distributed import Client, KilledWorker, WorkerPlugin, get_worker, wait
+from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 from threadpoolctl import threadpool_limits
 
 from knockon.economy.table import Economy
@@ -38,6 +39,7 @@ def on_cluster(economy: Economy, jobs: Iterator[Job], scheduler: Any) -> Finishe
     """`scheduler` is an address or a client. Dask itself moves the work of a lost worker to another."""
     table = f"knockon-table-{uuid.uuid4().hex}"
     running: dict[Any, Job] = {}
+    done: SimpleQueue[Any] = SimpleQueue()
     with ExitStack() as stack:
         client = scheduler if isinstance(scheduler, Client) else stack.enter_context(_connect(scheduler))
         stack.callback(_leave, client, table, running)
@@ -48,18 +50,18 @@ def on_cluster(economy: Economy, jobs: Iterator[Job], scheduler: Any) -> Finishe
             while True:
                 room = JOBS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
                 for job in islice(jobs, max(0, room)):
-                    running[client.submit(_work, _Parcel(job), table, __version__, pure=False)] = job
+                    future = client.submit(_work, _Parcel(job), table, __version__, pure=False)
+                    running[future] = job
+                    future.add_done_callback(done.put)
                 if not running:
                     return
-                with suppress(TimeoutError):
-                    wait(list(running), LOOK_EVERY_SECONDS, return_when="FIRST_COMPLETED")
-                for future in [future for future in running if future.done()]:
-                    job = running.pop(future)
+                with suppress(Empty):
+                    future = done.get(timeout=LOOK_EVERY_SECONDS)
                     try:
                         outcome = future.result()
                     except KilledWorker:
                         outcome = LOST
-                    yield job, outcome
+                    yield running.pop(future), outcome
         except ImportError as error:
             raise KnockonError(f"Install Knockon on the cluster's scheduler and workers: {error}.") from None
         except (OSError, CancelledError) as error:

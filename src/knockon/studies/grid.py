@@ -28,6 +28,9 @@ class Axis(NamedTuple):
     def keys(self) -> set[Key]:
         return {key for change in self.changes for key in change}
 
+    def varies(self, keys: Iterable[Key]) -> bool:
+        return any(own.overlaps(key) for key in keys for own in self.keys)
+
 
 def read_axes(grid: Any, case: Case) -> list[Axis]:
     """An axis for each entry of `sweep`: a list of values, `from`, `to` and `step`, or named cases."""
@@ -43,7 +46,7 @@ def read_axes(grid: Any, case: Case) -> list[Axis]:
                 twice = next(label for label in axis.labels if axis.labels.count(label) > 1)
                 raise InputError(f"{twice} is given twice. Remove one, or use named cases.")
             for other in axes:
-                if other.name == axis.name or other.keys & axis.keys:
+                if other.name == axis.name or other.varies(axis.keys):
                     raise InputError(f"{other.key} varies the same setting. Remove one.")
         axes.append(axis)
     return axes

@@ -43,7 +43,7 @@ class Members:
                 key = parse_key(text, case)
                 if low > high:
                     raise InputError(f"give the lowest value first: [{high:g}, {low:g}].")
-                if key in self.ranges:
+                if any(map(key.overlaps, self.ranges)):
                     raise InputError("this setting has a range already. Remove one.")
                 for bound in (low, high):
                     changed(case, {key: int(bound) if bound.is_integer() else bound})

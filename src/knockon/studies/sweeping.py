@@ -82,7 +82,7 @@ def _sizes(axes: Sequence[Axis], repeats: Members | None) -> dict[str, int]:
     if repeats:
         sizes["member"] = repeats.spread.members
         for axis in axes:
-            if axis.keys & repeats.ranges.keys():
+            if axis.varies(repeats.ranges):
                 raise InputError(f"sweep.{axis.key} is drawn from `ranges` too. Remove one.")
     if not sizes:
         raise InputError(
