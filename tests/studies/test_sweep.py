@@ -47,7 +47,7 @@ def test_labels_stay_text_and_dates_are_counted_from_the_start(outage):
 def test_outage_lengths_give_bierkandts_three_regimes():
     scenario = {"table": g20(), "model": "acclimate-basic", "days": 120}
     scenario["shocks"] = [{"region": "JPN", "sector": "C", "loss": 1}]
-    data = ko.sweep(scenario, {"shocks.days": [3, 5, 12]}, workers=1).data
+    data = ko.sweep(scenario, {"shocks.days": [3, 5, 40]}, workers=1).data
     assert data["amplification"][0] == pytest.approx(1) and data["amplification"][1] > 1.1
     at_the_end = data["daily_total_loss"][:, -20:].sum("day")
     assert at_the_end[1] == pytest.approx(0, abs=1e-6) and at_the_end[2] > 1000

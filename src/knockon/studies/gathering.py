@@ -1,5 +1,6 @@
 """The records of a study's runs, put together as a labelled dataset."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -14,7 +15,8 @@ from knockon.studies.store import Record
 from knockon.studies.study import FORMAT, FORMAT_VERSION
 from knockon.version import __version__
 
-MOST_NOTES = 40
+MOST_ALIKE = 4
+MOST_PLACES = 100
 MOST_FAILURES = 10
 
 
@@ -27,16 +29,13 @@ class Gathered:
         self.made = np.zeros(self.shape, bool)
         self.failure = np.full(self.shape, "", dtype=object)
         self.notes: dict[str, list[tuple[int, ...]]] = {}  # each with the first few runs that gave it
-        self._more_notes = False
+        self._alike: Counter[str] = Counter()
         self._failures: list[str] = []
 
     def add(self, place: tuple[int, ...], record: Record) -> None:
         self.made[place] = True
         for note in record.pop("notes", ()):
-            if note not in self.notes and len(self.notes) >= MOST_NOTES:
-                self._more_notes = True
-            elif len(places := self.notes.setdefault(note, [])) < MOST_NOTES:
-                places.append(place)
+            self._note(note, place)
         for name, values in record.items():
             shape = np.shape(values)
             if name not in self.arrays:
@@ -46,6 +45,16 @@ class Gathered:
                 self.arrays[name] = np.pad(self.arrays[name], padding, constant_values=np.nan)
             cells: tuple[Any, ...] = (*place, *map(slice, shape))
             self.arrays[name][cells] = values
+
+    def _note(self, note: str, place: tuple[int, ...]) -> None:
+        """Of notes that begin alike, such as one for each of 1,000 events, only the first few are kept."""
+        if note not in self.notes:
+            beginning = " ".join(note.split()[:3])
+            self._alike[beginning] += 1
+            if self._alike[beginning] > MOST_ALIKE:
+                note = f"{beginning} ...: other runs have more notes that begin so."
+        if len(places := self.notes.setdefault(note, [])) < MOST_PLACES:
+            places.append(place)
 
     def fail(self, place: tuple[int, ...], label: str, message: str) -> None:
         self.failure[place] = message = " ".join(message.splitlines())
@@ -64,7 +73,6 @@ class Gathered:
         failed = self._failures[:MOST_FAILURES]
         if (rest := len(self._failures) - MOST_FAILURES) > 0:
             failed.append(f"{rest:,} more runs failed; the variable `failure` says why.")
-        more = ["Some runs had further notes, which are left out."] * self._more_notes
         data = xr.Dataset(
             attrs={
                 "format": FORMAT,
@@ -77,7 +85,7 @@ class Gathered:
                 "scenario": scenario,
                 "table_checksum": economy.checksum,
                 "credit": economy.credit,
-                "notes": "\n".join(dict.fromkeys([*failed, *notes, *self.notes, *more])),
+                "notes": "\n".join(dict.fromkeys([*failed, *notes, *self.notes])),
             }
         )
         for name, variable in variables.items():

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.optimize import brentq
 
 from knockon.arrays import Bools
 from knockon.economy.table import Economy
@@ -40,6 +39,8 @@ class Thresholds:
         return case.model.name == "mria" and plain and all(shock.kind == "capacity" for shock in swept)
 
     def __call__(self, simulator: Any, case: Case) -> Record:
+        from scipy.optimize import brentq
+
         economy = simulator.economy
         one_day = [shock._with(start=0, days=1, recovery=None, recovery_days=None) for shock in case.shocks]
         swept = range(len(one_day)) if self.number is None else [self.number - 1]

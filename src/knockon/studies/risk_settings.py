@@ -1,0 +1,40 @@
+"""The `risk` keys of a scenario."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from knockon.economy.table import Economy
+from knockon.economy.units import Unit
+from knockon.errors import InputError
+from knockon.settings import Settings
+from knockon.studies.plan import at
+
+
+class Risk(Settings):
+    """The `risk` keys of a scenario."""
+
+    events: Any
+    """A file or frame: `event`, `frequency` and a shock's fields, or damage with a column for each region."""
+    frequency: Any = None
+    """Times a year, if the events lack that column: one number, one for each event, or a file of `event,frequency`."""
+    shock: dict[str, Any] = Field(default_factory=dict)
+    """Fields for every shock whose row leaves them out, such as `days`, `recovery` and `capital_ratio`."""
+    unit: str | None = None
+    """The unit of `damage` and `capital_stock`. Left out: the table's; but a column a region needs it."""
+    regions: dict[str, str] = Field(default_factory=dict)
+    """For columns that are no region of the table: the region that each label or pattern belongs to."""
+    return_periods: tuple[Annotated[float, Field(gt=0)], ...] = Field(
+        (5, 10, 25, 50, 100, 250, 500, 1000), min_length=1
+    )
+    """The years for which to give the loss."""
+
+    def _scale(self, economy: Economy) -> float:
+        """What one unit of the events' damage is in the table's unit."""
+        with at("risk.unit"):
+            unit, own = Unit.parse(self.unit) if self.unit else economy.unit, economy.unit
+            if unit.currency and own.currency and unit.currency.casefold() != own.currency.casefold():
+                raise InputError(
+                    f"the damage is in {unit.currency} and the table in {own.currency}. Convert the damage."
+                )
+        return unit.scale / own.scale
