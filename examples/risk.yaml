@@ -4,7 +4,7 @@
 #     knockon report risk.nc -o risk.html
 
 table: {builtin: g20-2019}
-model: acclimate
+model: acclimate-basic      # nobody makes up for a loss; with `acclimate`, spare capacity absorbs most of these events
 days: 90
 risk:
   events: risk_events.csv   # damage in the table's unit, million USD
