@@ -59,4 +59,10 @@ def _entries(grouping: Grouping, what: str) -> dict[str, str]:
                 )
             if entries.setdefault(label.strip(), group.strip()) != group.strip():
                 raise InputError(f"aggregate: the {what} {label} is in two groups. Keep it in one.")
+    spellings: dict[str, str] = {}
+    for group in entries.values():
+        if (other := spellings.setdefault(group.casefold(), group)) != group and group not in entries:
+            raise InputError(
+                f"aggregate: the groups {other} and {group} differ only in case. Spell them alike."
+            )
     return entries

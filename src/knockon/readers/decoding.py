@@ -65,7 +65,7 @@ class Lines:
     def _tidy(self, line: str, number: int) -> str:
         if _UNDECODED.search(line):
             line = self._as_western(line, number)
-        return unicodedata.normalize("NFC", _INVISIBLE.sub("", line))
+        return unicodedata.normalize("NFC", _INVISIBLE.sub("", line)).replace("\xa0", " ")
 
     def _as_western(self, line: str, number: int) -> str:
         """A line that is not UTF-8 passes only if it makes sense in the code page of Western Excel."""

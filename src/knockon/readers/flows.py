@@ -14,7 +14,7 @@ from knockon.errors import InputError, some
 from knockon.readers.limits import check_size
 from knockon.readers.matrices.checks import check_totals
 from knockon.readers.text import numbers, refuse_duplicates, require_columns
-from knockon.readers.words import folded, is_total, role_of
+from knockon.readers.words import folded, is_all_regions, is_total, role_of
 
 KEYS = ("from_region", "from_sector", "to_region", "to_sector")
 COLUMNS = (*KEYS, "value")
@@ -44,6 +44,7 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
 
     Sellers called imports or value added that buy nothing are no firms either, and totals are left out.
     """
+    cells, sum_notes = _without_sum_line(cells, where)
     require_columns(cells, COLUMNS, where)
     origin, good, destination, use = (_Column(cells[key]) for key in KEYS)
     check_size(where, len(origin.distinct), len(good.distinct) - len(_NO_GOODS), len(cells))
@@ -51,10 +52,10 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
     value = numbers(cells["value"], where)
     trading = set(good.distinct) & set(use.distinct)
     roles = {label: _role(label, label in trading) for label in good.distinct}
-    total_row = good.where(lambda label: roles[label] == "total") | origin.where(_is_sum)
+    total_row = good.where(lambda label: roles[label] == "total") | origin.where(is_all_regions)
     total_column = use.where(lambda label: is_total(label, label in roles) and not role_of(label))
     total_row &= ~good.where(lambda label: roles[label] in _NO_GOODS)
-    total_column |= destination.where(_is_sum) | _summed_demand(use, roles)
+    total_column |= destination.where(is_all_regions) | _summed_demand(use, roles)
     counted = ~(total_row | total_column)
     is_good = good.where(lambda label: roles[label] is None) & counted
     if not is_good.any():
@@ -116,7 +117,19 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
             stated = {name: summed(places, rows & labels.where(name.__eq__)) for name in labels.among(rows)}
             stated = {name: amounts for name, amounts in stated.items() if is_total(name)}
             notes += check_totals(side, stated, sums, output, economy._firm_label)
-    return economy._noting(*notes)
+    return economy._noting(*notes, *sum_notes)
+
+
+def _without_sum_line(cells: pd.DataFrame, where: object) -> tuple[pd.DataFrame, list[str]]:
+    """A last line with only the word Total and a value, as spreadsheets add it."""
+    words = [cell for cell in cells.iloc[-1].reindex(KEYS, fill_value="") if cell != ""] if len(cells) else []
+    if "value" not in cells or len(words) != 1 or not is_total(words[0]):
+        return cells, []
+    values = numbers(cells["value"], where)
+    verdict = "agrees with" if np.isclose(values[-1], values[:-1].sum(), rtol=1e-4) else "differs from"
+    return cells.iloc[:-1], [
+        f"The total on line {cells.index[-1]} {verdict} the sum of the flows, and is left out."
+    ]
 
 
 def _role(seller: str, trades: bool) -> str | None:
@@ -129,10 +142,6 @@ def _role(seller: str, trades: bool) -> str | None:
     return "total" if is_total(seller, trades=True) else None
 
 
-def _is_sum(region: str) -> bool:
-    return is_total(region, trades=True)
-
-
 def _summed_demand(use: _Column, sellers: dict[str, str | None]) -> Bools:
     """Rows such as `Total final demand`, if the parts of that total are given too."""
     demand = [label for label in use.distinct if label not in sellers]
@@ -141,14 +150,14 @@ def _summed_demand(use: _Column, sellers: dict[str, str | None]) -> Bools:
     return use.where(sums.__contains__)
 
 
-def _refuse_misspelt(buyers: _Column, sellers: Sequence[str], where: object) -> None:
+def _refuse_misspelt(column: _Column, known: Sequence[str], where: object) -> None:
     """`Mill` beside `mill`, or 1 beside 01, would pass for final demand or another region."""
-    exact, spelling = set(sellers), {folded(label): label for label in sellers}
-    for code, label in enumerate(buyers.distinct):
+    exact, spelling = set(known), {folded(label): label for label in known}
+    for code, label in enumerate(column.distinct):
         if label not in exact and folded(label) in spelling:
             raise InputError(
-                f"{where}, line {buyers.cells.index[(buyers.codes == code).argmax()]}: {buyers.cells.name} is "
-                f"{label!r}, but the seller is spelt {spelling[folded(label)]!r}. Spell them alike, or rename one."
+                f"{where}, line {column.cells.index[(column.codes == code).argmax()]}: {column.cells.name} is "
+                f"{label!r}, but elsewhere it is spelt {spelling[folded(label)]!r}. Spell them alike, or rename one."
             )
 
 

@@ -78,7 +78,8 @@ def read_frame(frame: pd.DataFrame, where: str, format: str | None = None) -> Ec
     if format not in (None, "flows", "matrix"):
         raise InputError(f"{where}: its format can be flows or matrix, not {format!r}.")
     names = {column_name(str(name)) for name in (*frame.index.names, *frame.columns[:50])}
-    if format == "flows" or (format is None and len(names & {*COLUMNS}) > 1):
+    listed = "value" in names or len(names & {*COLUMNS}) > 2
+    if format == "flows" or (format is None and listed and len(names & {*COLUMNS}) > 1):
         return replace(flows_economy(frame_cells(frame, where), where), format="flows")
     return replace(matrix_economy(frame_matrix(frame, where)), format="matrix")
 
@@ -101,7 +102,7 @@ def _format_of_files(path: Path) -> str | None:
 
 
 def _format_of_grid(grid: Grid) -> str | None:
-    if find_header(grid, COLUMNS):
+    if find_header(grid, COLUMNS, least=3):
         return "flows"
     if figaro.is_figaro(grid):
         return "figaro"
@@ -109,7 +110,7 @@ def _format_of_grid(grid: Grid) -> str | None:
         return "wiod"
     if layout := find_layout(grid):
         return "oecd-icio" if oecd.is_oecd(layout) else "matrix"
-    return None
+    return "flows" if find_header(grid, COLUMNS) else None
 
 
 def _read_grid(grid: Grid, format: str | None, path: Path) -> Economy:

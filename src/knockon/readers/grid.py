@@ -9,8 +9,8 @@ from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from knockon.errors import InputError
 from knockon.readers.decoding import Lines
@@ -19,7 +19,7 @@ from knockon.readers.numerals import Numerals
 from knockon.readers.spelling import stated_decimal
 
 HEAD_ROWS = 40  # a header is looked for among these
-_SEPARATORS = "\t;|,"  # of two that fit alike, the first wins: a comma may be a decimal mark
+_SEPARATORS = "\t;,|"  # of two that fit alike, the first wins: a comma may be a decimal mark
 
 
 class Row(NamedTuple):
@@ -68,7 +68,7 @@ class TextGrid(Grid):
     def __init__(self, path: Path) -> None:
         self.path, self.where, self.lines = path, str(path), Lines(path)
         start = list(islice((line for line in self.lines if line.strip()), HEAD_ROWS))
-        declared = re.fullmatch(r'"?sep=(.)"?\s*', start[0], re.IGNORECASE) if start else None
+        declared = re.fullmatch(r'"?sep=([\t -~])"?\s*', start[0], re.IGNORECASE) if start else None
         self._declaration = start[0] if declared else None
         self.separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _run(start, mark))
 
@@ -81,9 +81,8 @@ class TextGrid(Grid):
     def split_rows(self, first_line: int, labels: int) -> Iterator[tuple[Row, pa.Array]]:
         for line, record in self._records(first_line):
             cells = record.split(self.separator, labels) if isinstance(record, str) else record
-            rest = pa.array(cells[labels:], pa.string())
-            if isinstance(record, str):
-                rest = pc.split_pattern(rest, self.separator).flatten()
+            whole = isinstance(record, str) and len(cells) > labels
+            rest = _split(cells[labels], self.separator) if whole else pa.array(cells[labels:], pa.string())
             yield Row(line, [cell.strip() for cell in cells[:labels]]), rest
 
     def _records(self, first_line: int) -> Iterator[tuple[int, str | list[str]]]:
@@ -113,9 +112,17 @@ class TextGrid(Grid):
         return [cell[2:-1] if cell.startswith('="') else cell for cell in cells] if '="' in line else cells
 
 
+def _split(text: str, separator: str) -> pa.Array:
+    """`text.split(separator)` with no Python object for each of a matrix's millions of cells."""
+    content = text.encode()
+    ends = np.flatnonzero(np.frombuffer(content, np.uint8) == ord(separator))
+    offsets = np.concatenate([[0], ends - np.arange(len(ends)), [len(content) - len(ends)]], dtype=np.int32)
+    cells = content.translate(None, separator.encode())
+    return pa.StringArray.from_buffers(len(ends) + 1, pa.py_buffer(offsets), pa.py_buffer(cells))
+
+
 def _run(lines: list[str], separator: str) -> int:
-    """The most lines in a row that `separator` divides."""
-    divided = (separator in re.sub(r'"[^"]*"', "", line).strip() for line in lines)
-    return (
-        max((len(list(run)) for found, run in groupby(divided) if found), default=0) * 2 or separator == ","
-    )
+    """The most lines in a row that `separator` divides. A file with one column counts as comma-separated."""
+    divided = (separator in re.sub(r'"[^"]*"', "text", line).strip(" \n") for line in lines)
+    longest = max((len(list(run)) for found, run in groupby(divided) if found), default=0)
+    return 2 * longest or int(separator == ",")

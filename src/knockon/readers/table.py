@@ -11,7 +11,7 @@ import pandas as pd
 
 from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit
-from knockon.errors import InputError, suggest
+from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
 from knockon.readers.acclimate.network import read_bare_network
 from knockon.readers.builtin import builtin_names, read_builtin
@@ -19,6 +19,7 @@ from knockon.readers.formats import read_file, read_frame
 from knockon.readers.providers.exiobase import is_pymrio, pymrio_economy
 from knockon.readers.reshaping import reshape
 from knockon.readers.spelling import spelt
+from knockon.readers.words import folded
 
 ASSUMED_UNIT = "No unit was given, so the values are taken as millions. Set `unit` if they are not."
 
@@ -65,6 +66,7 @@ def read_table(
     with spelt(encoding, decimal):
         economy = _read(path, format, sheet, labels)
     economy = _in_unit(economy, given_unit, period, path if is_file else "The table")
+    economy = _with_lookalikes_named(economy)
     if is_file:
         source = {"path": str(Path(path).resolve()), "unit": str(economy.unit), "period": economy.period}
         economy = replace(
@@ -105,6 +107,19 @@ def _in_unit(economy: Economy, unit: Unit | None, period: str | None, where: obj
     return replace(
         economy, unit=unit, period=period or economy.period, notes=tuple(filter(None, [note, *notes]))
     )
+
+
+def _with_lookalikes_named(economy: Economy) -> Economy:
+    """`Agri` and `AGRI` are two sectors, but more often than not by mistake."""
+    alike: dict[tuple[str, str], list[str]] = {}
+    for axis in ("regions", "sectors", "products") if economy.supply_use else ("regions", "sectors"):
+        for label in getattr(economy, axis):
+            alike.setdefault((axis, folded(label)), []).append(repr(label))
+    found = some(" and ".join(labels) for labels in alike.values() if len(labels) > 1)
+    if not found or (note := f"Labels that look alike are kept apart: {found}.") in economy.notes:
+        return economy
+    logging.getLogger("knockon").warning("%s", note)
+    return economy._noting(note)
 
 
 def _builtin(name: str, unit: Unit | None, period: str | None, hints: Mapping[str, Any]) -> Economy:

@@ -21,7 +21,7 @@ from knockon.readers.sources import kind_of, only_file, open_bytes
 from knockon.readers.spelling import stated_decimal
 from knockon.readers.workbook import Workbook
 
-_REMARK = re.compile(r"#|(sources?|notes?|quelle|fuente)\s*:", re.IGNORECASE)
+_REMARK = re.compile(r"#|```|(sources?|notes?|quelle|fuente)\s*:", re.IGNORECASE)
 
 
 def read_cells(path: Path, expected: Sequence[str] = ()) -> pd.DataFrame:
@@ -81,11 +81,15 @@ def cells_of(grid: Grid, expected: Sequence[str] = ()) -> pd.DataFrame:
 
 
 def _likely_header(head: list[Row]) -> Row:
-    """The widest row above the first full row with a number in it. Titles are narrower."""
+    """The fullest row above the first full row with a number in it. Titles are narrower."""
     usual = Counter(row.extent for row in reversed(head[len(head) // 2 :])).most_common(1)[0][0]
     data = (n for n, row in enumerate(head) if n and row.extent >= usual and any(map(is_number, row.cells)))
     above = [row for row in head[: next(data, len(head))] if not _REMARK.match(row.cells[0])] or head
-    return max(above, key=lambda row: (not any(map(is_number, row.cells)) and row.extent > 1, row.extent))
+
+    def fitness(row: Row) -> tuple[bool, int, int]:
+        return row.extent > 1 and not any(map(is_number, row.cells)), sum(map(bool, row.cells)), row.extent
+
+    return max(above, key=fitness)
 
 
 def _regular_cells(grid: TextGrid, header: Row, names: list[str]) -> pd.DataFrame | None:
@@ -108,7 +112,7 @@ def _regular_cells(grid: TextGrid, header: Row, names: list[str]) -> pd.DataFram
         if pc.any(pc.match_substring_regex(column, r'^\s*["#]|^="|[\n\x00\x{feff}\x{200b}]')).as_py():
             return None
         if not pc.all(pc.string_is_ascii(column)).as_py():
-            column = pc.utf8_normalize(column, "NFC")
+            column = pc.replace_substring(pc.utf8_normalize(column, "NFC"), "\xa0", " ")
         columns[name] = pc.utf8_trim_whitespace(column)
     cells = pa.table(columns).to_pandas()
     cells.index += header.line + 1

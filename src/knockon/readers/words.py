@@ -1,6 +1,7 @@
 """What the label of a row or column that is no industry stands for."""
 
 import re
+import unicodedata
 from typing import Literal
 
 Role = Literal["imports", "exports", "labour", "capital", "value added", "final demand"]
@@ -17,9 +18,9 @@ _ROLES: dict[Role, str] = {
 }
 _ALWAYS_TOTAL = re.compile(
     r"(grand |sub ?)?totals?( (intermediate|output|input|use|supply|final|demand|value|domestic|sales|gross).*)?"
-    r"|(gross )?output( at basic prices)?"
+    r"|(gross )?output( at basic prices)?|out|tot"
 )
-_TOTAL = re.compile(r"(.* )?(sub)?totals?( .*)?|tot|sum|out|go|p1")
+_TOTAL = re.compile(r"(.* )?(sub)?totals?( .*)?|sum|go|p1")
 _OUTSIDE = re.compile(r"row|rest of (the )?world|figw1|world|abroad|foreign|imp(orts?)?|exp(orts?)?")
 
 
@@ -39,6 +40,10 @@ def is_total(label: str, trades: bool = False) -> bool:
     return bool(_ALWAYS_TOTAL.fullmatch(words) or _TOTAL.fullmatch(words))
 
 
+def is_all_regions(region: str) -> bool:
+    return _words(region) in ("total", "totals", "grand total")
+
+
 def is_outside(region: str) -> bool:
     """Whether a region without industries of its own stands for the places outside the table."""
     return bool(_OUTSIDE.fullmatch(_words(region)))
@@ -46,4 +51,5 @@ def is_outside(region: str) -> bool:
 
 def folded(label: str) -> str:
     """What two spellings of a label share: no letter case, spacing or leading zeros."""
-    return re.sub(r"[\s_-]+|^0+(?=[0-9]+$)", "", label.casefold())
+    plain = unicodedata.normalize("NFKC", label).casefold().replace("\u2019", "'")
+    return re.sub(r"[\s_\u2013-]+|^0+(?=[0-9]+$)", "", plain)

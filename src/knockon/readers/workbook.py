@@ -89,7 +89,7 @@ class Sheet(Grid):
 def as_text(value: Any) -> str:
     """A cell as it would be typed: the number 10 is the label 10, not 10.0."""
     if isinstance(value, str):
-        return unicodedata.normalize("NFC", value).strip()
+        return unicodedata.normalize("NFC", value).replace("\xa0", " ").strip()
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:

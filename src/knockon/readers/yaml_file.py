@@ -93,7 +93,7 @@ def parse_yaml(text: str | bytes, where: object) -> dict[str, Any]:
 def read_yaml(path: Path) -> dict[str, Any]:
     lines, size = [], 0
     for line in Lines(path):
-        lines.append(line.replace("\xa0", " ").removesuffix("\x1a"))
+        lines.append(line.removesuffix("\x1a"))
         if (size := size + len(line)) > MAX_YAML_BYTES:
             raise InputError(
                 f"{path}: is larger than the limit of {MAX_YAML_BYTES / 1e6:g} MB for a scenario. Put the shocks "

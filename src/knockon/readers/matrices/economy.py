@@ -65,7 +65,19 @@ def matrix_economy(matrix: Matrix, unit: Unit = UNSTATED, whole_world: bool = Fa
         unit=unit,
         final_demand_categories=natural_order(sales.labels[column][1] for column in final),
     )
+    _refuse_total_as_firm(economy, matrix.where)
     return economy._noting(*matrix.notes, *_readings(sales, costs), *_checks(economy, sales, costs))
+
+
+def _refuse_total_as_firm(economy: Economy, where: str) -> None:
+    """A total that heads a row and a column would buy exactly half of what every other firm sells."""
+    output = economy.output.ravel()
+    largest = np.arange(len(output)) == output.argmax()
+    gaps = np.abs(economy.intermediate @ largest - output / 2)[~largest]
+    if len(gaps) > 1 and gaps.sum() < 1e-4 * output[~largest].sum():
+        raise InputError(
+            f"{where}: {economy._firm_label(output.argmax())} is the sum of the other columns. Call it Total."
+        )
 
 
 def _picker(firms: Ints, size: int) -> sparse.csr_array:

@@ -62,16 +62,17 @@ def _split_all(labels: list[str]) -> tuple[dict[str, Label], str]:
     Of the places where `AUS_C17_18` can be cut, the right one leaves parts that many other labels share.
     """
     for mark in _SURE_MARKS + _OTHER_MARKS:
-        cuts = {label: _cuts(label, mark) for label in labels}
-        if not labels or not all(cuts.values()):
+        cuts = {label: found for label in labels if (found := _cuts(label, mark))}
+        # The last one or two may be totals, under a name that is not known as such.
+        if not cuts or not all(label in cuts for label in labels[: max(4, len(labels) - 2)]):
             continue
         starts, ends = (Counter(cut[n] for found in cuts.values() for cut in found) for n in (0, 1))
         pairs = {label: max(found, key=lambda c: starts[c[0]] * ends[c[1]]) for label, found in cuts.items()}
         regions, sectors = (len({pair[n] for pair in pairs.values()}) for n in (0, 1))
-        shared = min(regions, sectors) < len(labels) or _are_countries(pair[0] for pair in pairs.values())
-        full = min(regions, sectors) > 1 and regions * sectors < 2 * len(labels)
+        shared = min(regions, sectors) < len(cuts) or _are_countries(pair[0] for pair in pairs.values())
+        full = min(regions, sectors) > 1 and regions * sectors < 2 * len(cuts)
         if shared if mark in _SURE_MARKS else full:
-            doubtful = next((label for label in labels if len(cuts[label]) > 1), None)
+            doubtful = next((label for label in cuts if len(cuts[label]) > 1), None)
             if doubtful is None:
                 return pairs, ""
             region, sector = pairs[doubtful]

@@ -17,6 +17,7 @@ from knockon.readers.limits import MAX_COLUMNS, check_size
 from knockon.readers.numerals import Numerals, Place
 
 Label = tuple[str, ...]  # in the end a region, which may be empty, and a sector or other name
+_BLANKS = pa.array(["", "-", "\u2013"])  # accounting formats show 0 as a dash
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Matrix:
     values: sparse.csr_array
     lines: Sequence[int] = ()  # of the rows, if they come from one file
     notes: tuple[str, ...] = ()
+    left_out: frozenset[Label] = frozenset()  # rows and columns to pass over, with no copy of the rest
 
     def place(self, row: int) -> str:
         return f"{self.where}, line {self.lines[row]}" if self.lines else self.where
@@ -105,9 +107,18 @@ def _wrong_length(grid: Grid, row: Row, count: int, width: int) -> InputError:
 def _blanks_as_zeros(cells: pa.Array) -> tuple[pa.Array, Bools]:
     if not pa.types.is_string(cells.type):
         return cells, np.zeros(len(cells), bool)
+    offsets, content = (
+        np.frombuffer(b or b"", t) for b, t in zip(cells.buffers()[1:], (np.int32, np.uint8), strict=True)
+    )
+    if (
+        len(cells)
+        and np.diff(offsets := offsets[: len(cells) + 1]).all()
+        and (content[offsets[1:] - 1] - np.uint8(ord("0")) < 10).all()
+    ):
+        return cells, np.zeros(len(cells), bool)  # the usual case: every cell ends in a digit
     cells = pc.ascii_trim_whitespace(cells)
-    blank = pc.or_(pc.equal(cells, ""), pc.equal(cells, "-"))  # accounting formats show 0 as a dash
-    return pc.if_else(blank, "0", cells) if blank.true_count else cells, blank.to_numpy(zero_copy_only=False)
+    blank = pc.is_in(cells, _BLANKS)
+    return pc.if_else(blank, "0", cells), blank.to_numpy(zero_copy_only=False)
 
 
 def _numbers(rows: Iterable[tuple[pa.Array, Place]], numerals: Numerals) -> Iterator[Floats]:

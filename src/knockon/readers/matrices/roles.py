@@ -7,19 +7,19 @@ import numpy as np
 from knockon.arrays import Ints
 from knockon.errors import InputError, suggest
 from knockon.readers.matrices.matrix import Label, Matrix, spell
-from knockon.readers.words import is_outside, is_total, role_of
+from knockon.readers.words import is_all_regions, is_outside, is_total, role_of
 
-INDUSTRY, TOTAL, EMPTY, UNPLACED = "industry", "total", "empty", "unplaced"
+INDUSTRY, TOTAL, EMPTY, UNPLACED, LEFT_OUT = "industry", "total", "empty", "unplaced", "left out"
 PRIMARY = ("labour", "capital", "value added")
 
 
 class Roles:
-    """`rows` and `columns` hold a role of `words.py`, or one of the four above, for each label."""
+    """`rows` and `columns` hold a role of `words.py`, or one of the five above, for each label."""
 
     def __init__(self, matrix: Matrix, whole_world: bool) -> None:
         """In a table of the `whole_world`, a region's column is final demand even if it is called exports."""
         self._matrix, self._whole_world = matrix, whole_world
-        both = set(matrix.rows) & set(matrix.columns)
+        both = set(matrix.rows) & set(matrix.columns) - matrix.left_out
         self._industries = {label for label in both if label[0] and not _is_sum(label)}
         if not self._industries:
             raise InputError(
@@ -36,6 +36,8 @@ class Roles:
         label = region, name = self._matrix.rows[number]
         if label in self._industries:
             return INDUSTRY
+        if label in self._matrix.left_out:
+            return LEFT_OUT
         role = role_of(name)
         if is_outside(region) and region not in self._regions and role not in PRIMARY:
             return "imports"
@@ -59,6 +61,8 @@ class Roles:
         region, name = label
         if label in self._industries:
             return INDUSTRY
+        if label in self._matrix.left_out:
+            return LEFT_OUT
         role, inside = role_of(name), region in self._regions
         if not name:
             return EMPTY
@@ -105,7 +109,7 @@ class Roles:
 
 def _is_sum(label: Label) -> bool:
     """A total, whose label heads both a row and a column."""
-    return any(is_total(part, trades=True) for part in label) or label[0] == "TOT"
+    return is_all_regions(label[0]) or is_total(label[1], trades=True)
 
 
 def _with_totals(labels: Sequence[Label], roles: list[str]) -> Ints:

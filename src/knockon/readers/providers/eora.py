@@ -76,11 +76,13 @@ def _without_discrepancy(matrix: Matrix) -> Matrix:
     """Eora's last row and column hold statistical discrepancies, not an economy."""
     if _DISCREPANCY not in matrix.rows:
         return matrix
-    kept = matrix.keep(*(np.array([r != "ROW" for r, _ in side]) for side in (matrix.rows, matrix.columns)))
-    share = 100 * (1 - kept.values.sum() / matrix.values.sum())
-    return replace(
-        kept, notes=(f"Eora's statistical discrepancies (ROW) are left out: {share:.2g} % of all values.",)
+    left_out = frozenset(label for label in matrix.columns if label[0] == "ROW")
+    rows, columns = (
+        np.array([label not in left_out for label in side]) for side in (matrix.rows, matrix.columns)
     )
+    share = 100 * (1 - rows @ (matrix.values @ columns) / matrix.values.data.sum())
+    note = f"Eora's statistical discrepancies (ROW) are left out: {share:.2g} % of all values."
+    return replace(matrix, left_out=left_out, notes=(note,))
 
 
 def _numbers(file: Path, rows: int, columns: int) -> sparse.csr_array:
