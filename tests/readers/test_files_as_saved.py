@@ -198,6 +198,14 @@ def test_a_later_row_or_the_user_settles_the_decimal_mark(tmp_path):
     assert (read(file, decimal=",").output[0, 0], read(file, decimal=".").output[0, 0]) == (3235, 4.234)
 
 
+@both_forms
+def test_true_numbers_in_a_workbook_keep_their_point(tmp_path, rows):
+    cells = [[{20.5: "20,5", 1234.25: 1.234}.get(cell, cell) for cell in row] for row in rows()]
+    cells = [["7" if cell == 4 else cell for cell in row] for row in cells]
+    with pytest.raises(ko.InputError, match=r"1\.234"):
+        read(write_xlsx(tmp_path / "t.xlsx", t=cells))
+
+
 @pytest.mark.parametrize("odd", ["", "\n", ",\n", " Zu\u0308rich ,2\n", '"two\nlines",2\n', "# a remark\n"])
 def test_long_files_keep_their_line_numbers(tmp_path, odd):
     text = "A title\nname,value\n" + "x,1\n" * 1500 + odd + "y,lots\n"

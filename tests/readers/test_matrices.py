@@ -102,6 +102,13 @@ def test_one_region_with_imports_as_a_column(tmp_path):
     assert economy.output.tolist() == [[15, 22]]
 
 
+def test_short_last_rows(tmp_path):
+    (tmp_path / "t.csv").write_text(as_csv(matrix_rows()) + "Imports,1,2,3,4\nSource: OECD, 2019\n")
+    assert read(tmp_path / "t.csv").imports.tolist() == [1, 2, 3, 4]
+    (tmp_path / "t.csv").write_text(",a,b,c,Households\na,1,2,3,4\nb,1,2,3,4\n")
+    assert "cut off" in read(tmp_path / "t.csv").notes[0]
+
+
 def test_codes_that_look_like_other_rows_are_sectors():
     labels = ["GO", "M", "VA", "capital"]
     economy = read(pd.DataFrame(np.ones((4, 5)), labels, [*labels, "FD"]))

@@ -141,6 +141,8 @@ def test_exiobase_from_flows_or_coefficients(tmp_path, parts):
     frames |= {
         name: pd.DataFrame({name: cells}, table.index) for name, cells in (("x", OUTPUT), ("unit", "M.EUR"))
     }
+    frames["Y"] = frames["Y"] / 2
+    frames["Y"] = frames["Y"].join(frames["Y"].rename(columns={"FD": "Exports: Total (fob)"}))
     files = {f"IOT_2019_pxp/{name}.txt": frames[name].to_csv(sep="\t") for name in (*parts, "unit")}
     economy = ko.read_table(
         write_zip(tmp_path / "IOT_2019_pxp.zip", files | {"IOT_2019_pxp/satellite/unit.txt": ""})

@@ -1,5 +1,6 @@
 """Telling a table's format from its files, and choosing the reader."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +17,7 @@ from knockon.readers.frames import column_name, frame_cells, read_parquet
 from knockon.readers.grid import Grid, TextGrid
 from knockon.readers.limits import check_size
 from knockon.readers.matrices.economy import matrix_economy
-from knockon.readers.matrices.frame import frame_matrix
+from knockon.readers.matrices.frame import LOST_LABEL, frame_matrix
 from knockon.readers.matrices.layout import find_layout, read_labelled
 from knockon.readers.netcdf import open_netcdf
 from knockon.readers.providers import eora, exiobase, figaro, mria, oecd, wiod
@@ -52,7 +53,8 @@ def read_file(path: Path, format: str | None = None, sheet: str | None = None) -
     if format not in _READERS and kind in ("folder", "archive"):
         if not is_container(path):
             raise InputError(f"{path}: is an archive within an archive. Unpack the outer one.")
-        return read_file(only_file(path), format, sheet)
+        flows = [file for file in files_in(path) if file.name.lower().startswith("flows.")]
+        return read_file(flows[0] if len(flows) == 1 else only_file(path), format, sheet)
     if sheet is not None and (kind != "workbook" or format in _READERS):
         raise InputError(f"{path}: `sheet` is for a table on one sheet of a workbook. Leave it out.")
     if format in _READERS:
@@ -80,7 +82,11 @@ def read_frame(frame: pd.DataFrame, where: str, format: str | None = None) -> Ec
     names = {column_name(str(name)) for name in (*frame.index.names, *frame.columns[:50])}
     listed = "value" in names or len(names & {*COLUMNS}) > 2
     if format == "flows" or (format is None and listed and len(names & {*COLUMNS}) > 1):
-        return replace(flows_economy(frame_cells(frame, where), where), format="flows")
+        try:
+            return replace(flows_economy(frame_cells(frame, where), where), format="flows")
+        except InputError as error:
+            lost = re.search("(region|sector) is empty", str(error))
+            raise InputError(f"{error} {LOST_LABEL}" if lost else str(error)) from None
     return replace(matrix_economy(frame_matrix(frame, where)), format="matrix")
 
 

@@ -43,6 +43,7 @@ def frame_cells(frame: pd.DataFrame, where: object) -> pd.DataFrame:
         raise InputError(f"{where}: {names[names.duplicated()][0]} heads two columns. Remove one.")
     columns = {name: _texts(frame.iloc[:, n]) for n, name in enumerate(names)}
     cells = pa.table(columns).to_pandas().set_axis(pd.RangeIndex(1, len(frame) + 1))
+    cells.attrs = {"typed": True}
     filled = (cells != "").any(axis=1)
     return cells if filled.all() else cells[filled]
 

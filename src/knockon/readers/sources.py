@@ -16,7 +16,7 @@ from knockon.readers.limits import MAX_WORKBOOK_BYTES, check_unpacked
 
 Kind = Literal["folder", "archive", "workbook", "parquet", "netcdf", "text"]
 
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _KINDS: dict[bytes, Kind] = {
     b"PK\x03\x04": "archive",
     b"PK\x05\x06": "archive",

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -61,6 +62,8 @@ def read_table(
         and (name := str(path).removeprefix("builtin:").strip()) in builtin_names()
     ):
         builtin = name
+    if builtin is None and is_file and re.fullmatch(r"[\w-]+", str(path)) and not Path(path).exists():
+        raise InputError(f"{path}: no such file. The bundled tables are {some(builtin_names())}.")
     if builtin is not None:
         return reshape(_builtin(builtin, given_unit, period, hints), select, aggregate)
     with spelt(encoding, decimal):

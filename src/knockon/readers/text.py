@@ -1,7 +1,6 @@
 """The one place where files with named columns are opened, and their cells turned into labels and numbers."""
 
 import logging
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -19,9 +18,8 @@ from knockon.readers.grid import Grid, Row, TextGrid
 from knockon.readers.numerals import Numerals, is_number, shows_decimal_comma
 from knockon.readers.sources import kind_of, only_file, open_bytes
 from knockon.readers.spelling import stated_decimal
+from knockon.readers.words import is_remark
 from knockon.readers.workbook import Workbook
-
-_REMARK = re.compile(r"#|```|(sources?|notes?|quelle|fuente)\s*:", re.IGNORECASE)
 
 
 def read_cells(path: Path, expected: Sequence[str] = ()) -> pd.DataFrame:
@@ -76,7 +74,7 @@ def cells_of(grid: Grid, expected: Sequence[str] = ()) -> pd.DataFrame:
     comma = any(
         shows_decimal_comma(cell) for row in grid.head if row.line > header.line for cell in row.cells
     )
-    cells.attrs = {"point_is_usual": grid.separator != ";", "comma_seen": comma}
+    cells.attrs = {"point_is_usual": grid.separator != ";", "comma_seen": comma, "typed": not grid.separator}
     return cells
 
 
@@ -84,7 +82,7 @@ def _likely_header(head: list[Row]) -> Row:
     """The fullest row above the first full row with a number in it. Titles are narrower."""
     usual = Counter(row.extent for row in reversed(head[len(head) // 2 :])).most_common(1)[0][0]
     data = (n for n, row in enumerate(head) if n and row.extent >= usual and any(map(is_number, row.cells)))
-    above = [row for row in head[: next(data, len(head))] if not _REMARK.match(row.cells[0])] or head
+    above = [row for row in head[: next(data, len(head))] if not is_remark(row.cells[0])] or head
 
     def fitness(row: Row) -> tuple[bool, int, int]:
         return row.extent > 1 and not any(map(is_number, row.cells)), sum(map(bool, row.cells)), row.extent
@@ -135,7 +133,7 @@ def _full_rows(grid: Grid, header: Row) -> Iterator[Row]:
     width = len(header.cells)
     for row in grid.rows(header.line + 1):
         count = len(row.cells)
-        if _REMARK.match(row.cells[0]) and row.extent < min(header.extent, 3):
+        if is_remark(row.cells[0]) and row.extent < min(header.extent, 3):
             logging.getLogger("knockon").warning("%s, line %d: taken for a remark.", grid.where, row.line)
             continue
         if count > width and row.extent > width:
@@ -177,6 +175,13 @@ def numbers(column: pd.Series, where: object) -> Floats:
     if (values := numerals.read(text, place)) is None:
         numerals.decimal = "," if column.attrs.get("comma_seen") else None
         values = numerals.settle(text, place)
+    if numerals.decimal == "," and column.attrs.get("typed"):  # where 1.234 may have been a true number
+        doubtful = column[column.str.fullmatch(r"-?[0-9]+\.[0-9]{3}")]
+        if len(doubtful):
+            raise InputError(
+                f"{where}, line {doubtful.index[0]}: {column.name} is {doubtful.iloc[0]}, which is ambiguous beside "
+                "text with decimal commas. Turn the text cells into numbers."
+            )
     return values if values.flags.writeable else values.copy()
 
 

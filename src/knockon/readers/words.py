@@ -44,6 +44,11 @@ def is_all_regions(region: str) -> bool:
     return _words(region) in ("total", "totals", "grand total")
 
 
+def is_remark(text: str) -> bool:
+    """Whether a line that starts so, and is no full row, is a footnote or comment."""
+    return bool(re.match(r"#|```|(sources?|notes?|quelle|fuente)\s*:", text, re.IGNORECASE))
+
+
 def is_outside(region: str) -> bool:
     """Whether a region without industries of its own stands for the places outside the table."""
     return bool(_OUTSIDE.fullmatch(_words(region)))

@@ -82,8 +82,14 @@ class Sheet(Grid):
         for line, values in self._values(first_line):
             rest = values[labels:]
             numeric = set(map(type, rest)) <= {float, int}
-            cells = pa.array(rest, pa.float64()) if numeric else pa.array(map(as_text, rest), pa.string())
+            cells = pa.array(rest, pa.float64()) if numeric else pa.array(map(as_numeral, rest), pa.string())
             yield Row(line, [as_text(value) for value in values[:labels]]), cells
+
+
+def as_numeral(value: Any) -> str:
+    """As `as_text`, but the number 1.234 is 1.2340, in which the point cannot pass for a thousands separator."""
+    text = as_text(value)
+    return text + "0" if isinstance(value, float) and text[-4:-3] == "." else text
 
 
 def as_text(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 from scipy import sparse
@@ -66,7 +67,20 @@ def matrix_economy(matrix: Matrix, unit: Unit = UNSTATED, whole_world: bool = Fa
         final_demand_categories=natural_order(sales.labels[column][1] for column in final),
     )
     _refuse_total_as_firm(economy, matrix.where)
+    economy = economy._noting(_perhaps_cut_off(matrix, roles) if len(regions) == 1 else "")
     return economy._noting(*matrix.notes, *_readings(sales, costs), *_checks(economy, sales, costs))
+
+
+def _perhaps_cut_off(matrix: Matrix, roles: Roles) -> str:
+    """With one region, an industry that has lost its row looks like final demand."""
+    names = [label[1] for label, role in zip(matrix.columns, roles.columns, strict=True) if role != INDUSTRY]
+    unknown = list(takewhile(lambda name: role_of(name) is None, names))
+    if roles.rows[-1] != INDUSTRY or not 0 < len(unknown) < len(names):
+        return ""
+    return (
+        f"The columns {some(unknown)} have no rows, so they are taken for final demand. If they are industries, the "
+        f"table is cut off: it ends at {matrix.place(len(matrix.rows) - 1)}."
+    )
 
 
 def _refuse_total_as_firm(economy: Economy, where: str) -> None:
@@ -76,7 +90,7 @@ def _refuse_total_as_firm(economy: Economy, where: str) -> None:
     gaps = np.abs(economy.intermediate @ largest - output / 2)[~largest]
     if len(gaps) > 1 and gaps.sum() < 1e-4 * output[~largest].sum():
         raise InputError(
-            f"{where}: {economy._firm_label(output.argmax())} is the sum of the other columns. Call it Total."
+            f"{where}: {economy._firm_label(int(output.argmax()))} is the sum of the other columns. Call it Total."
         )
 
 
@@ -134,6 +148,10 @@ def _readings(sales: _Margin, costs: _Margin) -> Iterator[str]:
     ):
         if names := margin.names(*roles):
             yield text.format(names)
+    for margin in (sales, costs):
+        counts = Counter(margin.labels[n][1] for n in np.flatnonzero(margin.having(TOTAL)))
+        if repeated := [name for name, count in counts.items() if count > 1]:
+            yield f"Subtotals that are left out: {some(repeated)}."
 
 
 def _checks(economy: Economy, sales: _Margin, costs: _Margin) -> Iterator[str]:

@@ -9,7 +9,9 @@ from knockon.errors import InputError
 from knockon.readers.matrices.matrix import Label, Matrix, compress_blocks, spell
 from knockon.readers.numerals import Numerals
 from knockon.readers.spelling import stated_decimal
-from knockon.readers.workbook import as_text
+from knockon.readers.workbook import as_numeral, as_text
+
+LOST_LABEL = "If the label is NA, pandas keeps it only with `keep_default_na=False`."
 
 
 def frame_matrix(frame: pd.DataFrame, where: str) -> Matrix:
@@ -47,9 +49,7 @@ def _labels(index: pd.Index, where: str) -> list[Label]:
     if [str(name).lower() for name in index.names] == ["sector", "region"]:
         labels = [label[::-1] for label in labels]
     if any(pd.isna(label[0]) and len(label) == 1 for label in labels):
-        raise InputError(
-            f"{where}: a label is missing. If it is NA, read the file with `keep_default_na=False`."
-        )
+        raise InputError(f"{where}: a label is missing. {LOST_LABEL}")
     return [tuple("" if pd.isna(part) else as_text(part) for part in label) for label in labels]
 
 
@@ -57,7 +57,7 @@ def _as_numbers(frame: pd.DataFrame, rows: list[Label], columns: list[Label], wh
     if all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
         return frame.to_numpy(float, na_value=np.nan)
     text = np.array(
-        ["" if pd.isna(cell) else as_text(cell) for cell in frame.to_numpy(object).ravel()], object
+        ["" if pd.isna(cell) else as_numeral(cell) for cell in frame.to_numpy(object).ravel()], object
     )
     cells, width = pa.array(np.where(text == "", "0", text), pa.string()), len(columns)
     numerals = Numerals(stated_decimal.get())

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from knockon.economy.transit import capitals
 from knockon.readers.matrices.matrix import Label, Matrix
@@ -67,7 +68,7 @@ def _split_all(labels: list[str]) -> tuple[dict[str, Label], str]:
         if not cuts or not all(label in cuts for label in labels[: max(4, len(labels) - 2)]):
             continue
         starts, ends = (Counter(cut[n] for found in cuts.values() for cut in found) for n in (0, 1))
-        pairs = {label: max(found, key=lambda c: starts[c[0]] * ends[c[1]]) for label, found in cuts.items()}
+        pairs = {label: max(found, key=partial(_sharing, starts, ends)) for label, found in cuts.items()}
         regions, sectors = (len({pair[n] for pair in pairs.values()}) for n in (0, 1))
         shared = min(regions, sectors) < len(cuts) or _are_countries(pair[0] for pair in pairs.values())
         full = min(regions, sectors) > 1 and regions * sectors < 2 * len(cuts)
@@ -82,6 +83,11 @@ def _split_all(labels: list[str]) -> tuple[dict[str, Label], str]:
             )
     note = f"The labels name no regions, so the table is taken for one region, called {ONE_REGION}."
     return {label: (ONE_REGION, label) for label in labels}, note
+
+
+def _sharing(starts: Counter[str], ends: Counter[str], cut: Label) -> tuple[int, int]:
+    counts = starts[cut[0]], ends[cut[1]]
+    return counts[0] * counts[1], min(counts)
 
 
 def _cuts(label: str, mark: str) -> list[Label]:

@@ -15,6 +15,7 @@ from knockon.errors import InputError
 from knockon.readers.grid import Grid, Row
 from knockon.readers.limits import MAX_COLUMNS, check_size
 from knockon.readers.numerals import Numerals, Place
+from knockon.readers.words import is_remark, role_of
 
 Label = tuple[str, ...]  # in the end a region, which may be empty, and a sector or other name
 _BLANKS = pa.array(["", "-", "\u2013"])  # accounting formats show 0 as a dash
@@ -58,7 +59,7 @@ def spell(label: Label) -> str:
 
 
 def read_matrix(grid: Grid, layout: Layout) -> Matrix:
-    """Empty cells are zeros. A row that is shorter than the header is an error, unless it is only a label."""
+    """Empty cells are zeros. A row that is shorter than the header is an error, unless it is no industry's."""
     width, labels, lines, blanks = len(layout.columns), [], [], 0
 
     def rows() -> Iterator[tuple[pa.Array, Place]]:
@@ -68,6 +69,19 @@ def read_matrix(grid: Grid, layout: Layout) -> Matrix:
             cells, blank = _blanks_as_zeros(cells)
             if blank.all() and (not any(label) or len(cells) == 0):
                 continue
+            if len(cells) < width and is_remark(row.cells[0]):
+                continue
+            if (
+                len(cells) < width
+                and not grid.open_end
+                and role_of(label[-1])
+                and label not in layout.columns
+            ):
+                missing = width - len(cells)  # value added often stops where final demand begins
+                cells, blank = (
+                    pa.concat_arrays([cells, pa.array(["0"] * missing)]),
+                    np.pad(blank, (0, missing)),
+                )
             if len(cells) < width or not blank[width:].all():
                 raise _wrong_length(grid, row, len(cells), width)
             labels.append(label)

@@ -118,6 +118,8 @@ def _with_totals(labels: Sequence[Label], roles: list[str]) -> Ints:
     detailed = {role for role, sums in zip(roles, summing, strict=True) if not sums}
     if detailed & {*PRIMARY}:
         detailed.add("value added")
+    for n, label in enumerate(labels):  # EXIOBASE's `Exports: Total (fob)` is no sum of final demand
+        summing[n] &= not (roles[n] == "final demand" and role_of(label[1]) == "exports")
     return np.array(
         [TOTAL if s and r in detailed else r for r, s in zip(roles, summing, strict=True)], object
     )
