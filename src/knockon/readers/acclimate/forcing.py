@@ -4,21 +4,19 @@ Its forcing is the share that remains, and a later event replaces an earlier one
 lost, and multiply. So events that meet, and series, become one array of losses.
 """
 
-import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from knockon.arrays import Bools, Floats
-from knockon.errors import InputError, some, suggest
+from knockon.errors import suggest
 from knockon.readers.acclimate.network import CONSUMER
 from knockon.readers.acclimate.node import Node
 from knockon.readers.acclimate.parameters import Parameters
-from knockon.readers.limits import MAX_FORCING_FILES, MAX_FORCING_VALUES
-from knockon.readers.netcdf import labels, open_netcdf, variable
+from knockon.readers.acclimate.series import read_slices
+from knockon.readers.limits import MAX_FORCING_VALUES
 
 _KEYS = {"firm": ("forcing", "remaining_capacity"), "consumer": ("remaining_consumption_rate",)}
 
@@ -52,7 +50,7 @@ class Shocks:
 
     def read(self) -> list[dict[str, Any]]:
         if self._node.choice("type", "events", "event_series") == "event_series":
-            return self._as_arrays(self._series(self._node.group("forcing")))
+            return self._as_arrays(self._series())
         targets = [target for event in self._node.entries("events") for target in self._targets(event)]
         if all(np.ptp(target.loss) == 0 for target in targets) and not _meet(targets):
             return [
@@ -142,50 +140,17 @@ class Shocks:
             if part.any()
         ]
 
-    def _series(self, node: Node) -> Floats:
+    def _series(self) -> Floats:
         """A slice holds until the next one. The last holds for a day."""
-        losses, held, since, origin = self._no_losses(), np.zeros(self._beta.shape), 0, None
-        last = -np.inf
-        for path in _forcing_files(node, self._node):
-            with open_netcdf(path) as file:
-                values, places, picks = self._variable(file, node, path)
-                times, origin = _times(file, path, origin)
-                if not len(times) or (np.diff(times, prepend=last) <= 0).any():
-                    raise InputError(
-                        f"{path}: its times should rise, and follow those of any file before it."
-                    )
-                last = times[-1]
-                for number, time in enumerate(times):
-                    if (day := max(int(np.ceil(time)) - self._start, 0)) >= self._days:
-                        break
-                    remaining = np.ones(held.shape)
-                    remaining[places] = np.ma.filled(values[number].astype(float), np.nan).T[picks]
-                    if (remaining < 0).any() or (remaining[:, :-1] > 1).any():
-                        raise InputError(f"{path}, time {time:g}: a firm's forcing should lie from 0 to 1.")
-                    losses[since:day] = held
-                    held, since = self._loss(np.where(np.isnan(remaining), 1, remaining)), day
-        losses[since : max(int(np.ceil(last)) - self._start + 1, 0)] = held
+        losses, held, since = self._no_losses(), np.zeros(self._beta.shape), -1
+        for time, remaining in read_slices(self._node, self._labels):
+            day = time - self._start
+            losses[max(since, 0) : max(day, 0)] = held
+            held, since = self._loss(remaining), day
+            if day >= self._days:
+                break
+        losses[max(since, 0) : max(since + 1, 0)] = held
         return losses
-
-    def _variable(self, file: Any, node: Node, path: Path) -> tuple[Any, Any, Any]:
-        """The forcing, with the places of its agents in the network and in the file."""
-        values = variable(file, node.text("variable"), path)
-        if "sea_route" in values.dimensions:
-            raise node.error(
-                "variable", "Knockon has no sea routes. Close routes with a shock of kind transport."
-            )
-        if values.dimensions != ("time", "sector", "region"):
-            raise InputError(
-                f"{path}: the dimensions should be (time, sector, region), not {values.dimensions}."
-            )
-        ours, theirs = [], []
-        for axis, known in self._labels.items():
-            listed = labels(file, axis, path)
-            if unknown := [label for label in listed if label not in known]:
-                node.notice("file", f"the network lacks the {axis}s {some(unknown)} of {path.name}.")
-            theirs.append([n for n, label in enumerate(listed) if label in known])
-            ours.append([known.index(listed[n]) for n in theirs[-1]])
-        return values, np.ix_(*ours), np.ix_(*theirs)
 
 
 def _meet(targets: list[_Target]) -> bool:
@@ -198,43 +163,3 @@ def _meet(targets: list[_Target]) -> bool:
             return True
         busy_until[target.where] = target.last + 1
     return False
-
-
-def _forcing_files(node: Node, scenario: Node) -> Iterator[Path]:
-    first = node.whole("index_from", 0)
-    if not 0 <= (count := node.whole("index_to", first) - first) < MAX_FORCING_FILES:
-        raise node.error("index_to", f"should be from index_from to {MAX_FORCING_FILES:,} above it.")
-    if "expression" in node:
-        node.notice("expression", "is never run. The forcing files are read as they are.")
-    if node.flag("remove", False):
-        node.notice("remove", "is never obeyed. The forcing files are kept.")
-    for index in range(first, first + count + 1):
-        parts = re.split(r"\[\[(.*?)\]\]", node.text("file"))
-        parts[1::2] = [
-            str(index) if key == "index" else scenario.group("parameters").text(key) for key in parts[1::2]
-        ]
-        if not (path := node.path("file", "".join(parts))).is_file():
-            mend = (
-                " Knockon never runs `expression`: make the file beforehand." if "expression" in node else ""
-            )
-            raise node.error("file", f"there is no {path}.{mend}")
-        yield path
-
-
-def _times(file: Any, path: Path, origin: str | None) -> tuple[Floats, str]:
-    """Days since the reference date of the first file, and that date."""
-    import netCDF4
-
-    time = variable(file, "time", path)
-    units, calendar = str(getattr(time, "units", "")), str(getattr(time, "calendar", "standard"))
-    if not (found := re.fullmatch(r"(days|seconds) since (.+)", units.strip())):
-        raise InputError(f"{path}: the units of time should be days or seconds since a date, not {units!r}.")
-    days, origin = np.asarray(time[:], float) / (1 if found[1] == "days" else 86_400), origin or found[2]
-    if found[2] != origin:
-        try:
-            days += netCDF4.date2num(netCDF4.num2date([0], units, calendar), f"days since {origin}", calendar)
-        except ValueError as error:
-            raise InputError(
-                f"{path}: its times cannot follow those of the file before it: {error}."
-            ) from None
-    return days, origin
