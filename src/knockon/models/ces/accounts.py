@@ -9,7 +9,9 @@ from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.table import Economy
 from knockon.errors import InputError, some
 
-LEAST_FACTOR_SHARE = 0.01  # of output: without factors a firm would have no rising cost curve
+# Without factors a firm has no rising cost curve, and so no one best output.
+LEAST_FACTOR_SHARE = 0.01  # of output
+REPAIRED_FACTOR_SHARE = 0.1  # of cost
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Accounts:
     factors: Floats  # payments to labour and capital
     labour_share: Floats
     fixed: Floats  # imports from outside the table, and value added that is paid to no factor
+    splits_value_added: bool  # whether the table lacks some firms' factor payments
     removed: dict[int, str]
     notes: list[str]
 
@@ -83,10 +86,14 @@ def read_accounts(economy: Economy, labour_share: Floats) -> Accounts:
     factors = np.where(known, np.minimum(paid, value_added), value_added)
     if (thin := factors < LEAST_FACTOR_SHARE * output).any():
         notes.append(
-            f"Factor payments are raised to {LEAST_FACTOR_SHARE:.0%} of output, as if by a subsidy, where value "
-            f"added is less: {_listed(economy, cells[thin])}."
+            f"Factor payments under {LEAST_FACTOR_SHARE:.0%} of output are raised to {REPAIRED_FACTOR_SHARE:.0%} of "
+            f"cost, as if by a subsidy: {_listed(economy, cells[thin])}."
         )
-    factors = np.maximum(factors, LEAST_FACTOR_SHARE * output)
+    factors = np.where(
+        thin,
+        REPAIRED_FACTOR_SHARE * np.maximum(output, (inputs + imports) / (1 - REPAIRED_FACTOR_SHARE)),
+        factors,
+    )
     return Accounts(
         cells=cells,
         seller=seller,
@@ -98,6 +105,7 @@ def read_accounts(economy: Economy, labour_share: Floats) -> Accounts:
         factors=factors,
         labour_share=np.divide(labour, paid, out=labour_share.ravel()[cells], where=known),
         fixed=imports + np.maximum(value_added - factors, 0.0),
+        splits_value_added=not known.all(),
         removed=dict.fromkeys(idle.tolist(), "has no buyer"),
         notes=notes,
     )

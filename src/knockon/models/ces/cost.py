@@ -32,26 +32,22 @@ def cheapest_plan(firm: Record, goods: Records, links: Records, output: float) -
     share, elasticity = firm.factor_share / (firm.factor_share + firm.goods_share), firm.input_substitution
     output, most_added = max(output, TINY), most_value_added(firm)
     substitutes = elasticity > 0 and 0 < share < 1 and capacity(firm) > 0
-    fewest = most = output
-    if substitutes:
-        fewest = partner(share, most_added, output, elasticity)
-        most = partner(share, 0.0, output, elasticity)
+    fewest = partner(share, most_added, output, elasticity) if substitutes else 0.0
+    most = min(partner(share, 0.0, output, elasticity) if substitutes else output, firm.most_goods)
 
-    # The first round prices goods as if no stock bound. That is quick, and can only overstate the bundle.
-    plan, bundle = Plan(0.0, 0.0, 0.0), min(most, firm.most_goods)
-    for rounds_left in range(1 if substitutes else 0, -1, -1):
-        search = between(fewest, bundle)
+    # The larger the bundle of goods, the smaller the one that its marginal prices call for. So the first round
+    # tries one bundle, and the second finds the optimum between that and the one called for.
+    bundle = wanted = output
+    for _ in range(2 if substitutes else 1):
+        low, high = min(bundle, wanted), max(bundle, wanted)
+        search = between(min(max(low, fewest), most), min(max(high, fewest), most))
         while not search.done:
-            bundle = search.at
+            bundle = wanted = search.at
             added = min(partner(1 - share, bundle, output, elasticity) if substitutes else output, most_added)
             labour, capital, factor_cost, factor_margin = hire(firm, added)
-            goods_cost, goods_margin = bundle * firm.goods_price, firm.goods_price
-            if rounds_left == 0:
-                goods_cost, goods_margin = draw_goods(firm, goods, links, bundle)
-            cost = firm.factor_share * factor_cost + firm.goods_share * goods_cost
-            plan, excess = Plan(cost / output + firm.fixed_share, labour, capital), 0.0
-            if substitutes:  # at the optimum, bundle / added = (factor_margin / goods_margin) ** elasticity
+            goods_cost, goods_margin = draw_goods(firm, goods, links, bundle)
+            if substitutes:
                 wanted = added * (factor_margin / goods_margin) ** elasticity
-                excess = 1 - 2 / (1 + bundle / max(wanted, TINY))
-            search = narrowed(search, excess)
-    return plan
+            search = narrowed(search, 1 - 2 / (1 + bundle / max(wanted, TINY)))
+    cost = firm.factor_share * factor_cost + firm.goods_share * goods_cost
+    return Plan(cost / output + firm.fixed_share, labour, capital)

@@ -3,7 +3,7 @@
 import math
 
 from knockon.models.ces.algebra import TINY, bent, unbent
-from knockon.models.ces.search import between, narrowed
+from knockon.models.ces.search import PRECISION, between, narrowed
 from knockon.models.ces.state import Record, Records
 from knockon.models.compiled import kernel
 
@@ -24,6 +24,7 @@ def price_goods(agent: Record, goods: Records, links: Records) -> None:
         good.appeal = _appeal(good.price, bent_price, agent.good_substitution)
         total += good.share * bent_price
     agent.goods_price = unbent(total, power)
+    agent.ample_draw = 1 / _appeal(agent.goods_price, total, agent.good_substitution)
 
 
 @kernel
@@ -36,16 +37,18 @@ def _appeal(price: float, bent_price: float, elasticity: float) -> float:
 def limit_goods(firm: Record, goods: Records, links: Records) -> None:
     """How far the stocks go in each nest, after they have changed."""
     own = goods[firm.first_good : firm.stop_good]
-    least, largest = math.inf, 0.0
+    least, largest, draw = math.inf, 0.0, math.inf
     for good in own:
         _limit_good(good, links[good.first_link : good.stop_link])
         least, largest = min(least, good.most), max(largest, good.most)
+        draw = min(draw, good.ample / good.appeal)
     firm.most_goods = scale = largest if firm.good_substitution > 1 and len(own) else least
     if firm.good_substitution > 0 and 0 < scale < math.inf:
         power, mean = 1 - 1 / firm.good_substitution, 0.0
         for good in own:
             mean += good.share * bent(good.most / scale, power)
         firm.most_goods *= unbent(mean, power)
+    firm.ample_goods = min(draw / firm.ample_draw, firm.most_goods)
 
 
 @kernel
@@ -113,23 +116,32 @@ def draw_good(good: Record, links: Records, amount: float) -> tuple[float, float
 def draw_goods(firm: Record, goods: Records, links: Records, amount: float) -> tuple[float, float]:
     """Plan `amount` of the bundle of all goods. Returns its cost and the price of one more unit (Eq. 11, 15)."""
     own, elasticity = goods[firm.first_good : firm.stop_good], firm.good_substitution
-    cost = margin = 0.0
-    if elasticity == 0 or amount == 0:
+    if amount <= firm.ample_goods:
         for good in own:
-            good_cost, good_margin = draw_good(good, links, min(amount, good.most))
-            cost, margin = cost + good.share * good_cost, margin + good.share * good_margin
-        return cost, margin
+            good.amount = amount * firm.ample_draw * good.appeal
+            good.draw = good.amount * good.ample_draw
+        return amount * firm.goods_price, firm.goods_price
 
-    # `ease` is (the dual price / the true marginal price) ** elasticity: 1 while no stock binds, and then the
-    # first step is the last.
+    cost = margin = 0.0
+    if elasticity == 0 or amount >= firm.most_goods * (1 - PRECISION):
+        for good in own:
+            good_cost, good_margin = draw_good(
+                good, links, good.most if elasticity else min(amount, good.most)
+            )
+            cost, margin = cost + good.share * good_cost, margin + good.share * good_margin
+        return cost, math.inf if elasticity else margin
+
+    # Some stock binds, so the marginal price is above the dual. Find by how much, for the goods to make `amount`.
     power, search = 1 - 1 / elasticity, between(0.0, 1.0)
     while not search.done:
-        ease = max(search.at, TINY)
-        pull, cost, mean = amount * firm.goods_price**elasticity / ease, 0.0, 0.0
+        strain = min(
+            math.exp(1 / search.at - 1), 1 / TINY
+        )  # (marginal / dual price) ** elasticity, 1 or more
+        cost = mean = 0.0
         for good in own:
-            cost += good.share * _draw_at_margin(good, links, pull, elasticity)
+            cost += good.share * _draw_at_margin(good, links, amount * firm.ample_draw * strain, elasticity)
             mean += good.share * bent(good.amount / amount, power)
-        margin = firm.goods_price * ease ** (-1 / elasticity)
+        margin = firm.goods_price * strain ** (1 / elasticity)
         search = narrowed(search, 1 - min(unbent(mean, power), 2.0))
     return cost, margin
 
@@ -141,6 +153,6 @@ def _draw_at_margin(good: Record, links: Records, pull: float, elasticity: float
     search = between(max(good.ample, TINY), wanted)
     while not search.done:
         cost, margin = draw_good(good, links, search.at)
-        excess = 0.0 if wanted <= good.ample else (search.at - pull * margin**-elasticity) / wanted
-        search = narrowed(search, max(excess, -1.0))
+        excess = 0.0 if wanted <= good.ample else 1 - 2 / (1 + search.at * margin**elasticity / pull)
+        search = narrowed(search, excess)
     return cost

@@ -7,45 +7,55 @@ while not search.done:
 It ends at the point evaluated last, which is `low` or `high` if there is no crossing between them.
 """
 
-import math
 from typing import NamedTuple
 
 from knockon.models.compiled import kernel
 
 PRECISION = 1e-13  # the functions are scaled to be of order 1
-MOST_STEPS = 200
+MOST_STEPS = 120
+
+
+class Point(NamedTuple):
+    at: float
+    value: float
 
 
 class Search(NamedTuple):
     at: float
-    last: float  # the crossing lies between `last` and `other`
-    last_value: float
-    other: float
-    other_value: float
+    last: Point  # the crossing lies between these two
+    other: Point
     steps: int
     done: bool
 
 
 @kernel
 def between(low: float, high: float) -> Search:
-    return Search(high, low, 0.0, low, 0.0, 0, False)
+    return Search(high, Point(low, 0.0), Point(low, 0.0), 0, False)
 
 
 @kernel
 def narrowed(search: Search, value: float) -> Search:
-    """The next point, by false position with Anderson and Bjorck's weights, or by halving where that stalls."""
-    at, last, last_value, other, other_value, steps, _ = search
-    if steps == 0:
-        done = value <= PRECISION or other >= at
-        return Search(at if done else other, at, value, at, value, 1, done)
-    if steps > 1 and (value > 0) == (last_value > 0):
-        weight = 1 - value / last_value
-        other_value *= weight if weight > 0 else 0.5
-    else:
-        other, other_value = last, last_value
-    done = abs(value) <= PRECISION or (steps == 1 and value > 0) or steps == MOST_STEPS
-    done = done or abs(other - at) <= 1e-15 * abs(at)
-    part = value / (value - other_value)
-    if not 0 < part < 1 or math.isinf(other_value) or (steps > 6 and steps % 2 == 1):
-        part = 0.5
-    return Search(at if done else at + part * (other - at), at, value, other, other_value, steps + 1, done)
+    """The next point: the two ends, the secant between them, and then Chandrupatla's method."""
+    new, steps = Point(search.at, value), search.steps + 1
+    if steps == 1:
+        done = value <= PRECISION or search.other.at >= new.at
+        return Search(new.at if done else search.other.at, new, new, steps, done)
+    same_side = (value > 0) == (search.last.value > 0)
+    other, dropped = (search.other, search.last) if same_side else (search.last, search.other)
+    least = PRECISION * abs(new.at) / abs(other.at - new.at) / 4
+    if abs(value) <= PRECISION or (steps == 2 and same_side) or not least < 0.5 or steps == MOST_STEPS:
+        return Search(new.at, new, other, steps, True)
+    part = value / (value - other.value) if steps == 2 else _inverse_quadratic(new, other, dropped)
+    part = min(max(part, least), 1 - least) if 0 < part < 1 else 0.5
+    return Search(new.at + part * (other.at - new.at), new, other, steps, False)
+
+
+@kernel
+def _inverse_quadratic(a: Point, b: Point, c: Point) -> float:
+    """How far from `a` to `b` the parabola through the points crosses zero; half, if it is not monotonic."""
+    place, height = (a.at - b.at) / (c.at - b.at), (a.value - b.value) / (c.value - b.value)
+    if not (height**2 < place and (1 - height) ** 2 < 1 - place):
+        return 0.5
+    of_b = a.value / (b.value - a.value) * c.value / (b.value - c.value)
+    of_c = a.value / (c.value - a.value) * b.value / (c.value - b.value)
+    return of_b + of_c * (c.at - a.at) / (b.at - a.at)

@@ -42,6 +42,8 @@ class CesSimulator(Simulator):
             f"Network: {len(accounts.cells):,} firms, {len(self.baseline.households):,} households, "
             f"{len(accounts.flow):,} links.",
         ]
+        if "labour_share" in model.model_fields_set and not accounts.splits_value_added:
+            self.notes.append("`labour_share` is not used: the table has every firm's factor payments.")
         if transit is not None:
             self.notes.append(
                 "`transit` is not used: in ces, what is shipped on one day can be used on the next."

@@ -47,12 +47,14 @@ GOOD = _layout(
 BUYER = [
     "good_substitution",
     "goods_price",  # PM while no stock binds
-    "most_goods",  # the largest QM that the stocks allow
+    "ample_draw",  # a unit of QM takes `ample_draw * appeal` of each good, while none does
 ]
 FIRM = _layout(
     ["first_good", "stop_good", "first_sale", "stop_sale", "binding_sale", "lost_sale"],
     [
         *BUYER,
+        "ample_goods",  # the largest QM at which no stock binds
+        "most_goods",  # and the largest of all
         "baseline",  # output in money a day
         "factor_share",  # of unit cost: value added, goods, and what is paid per unit whatever happens
         "goods_share",
