@@ -1,5 +1,6 @@
 """What the commands that make many runs have in common."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -31,6 +32,9 @@ def run_study(
     """Make a study and print what it found. If a run failed, the rest is written and the status is 1."""
     from knockon.studies.store import store_beside
 
+    logging.getLogger(
+        "distributed.client"
+    ).disabled = True  # a lost cluster gets a message, not its tracebacks
     store = store_beside(output)
     try:
         with _progress_bar(quiet) as progress:

@@ -10,6 +10,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
+from distributed.client import ClosedClientError
 from threadpoolctl import threadpool_limits
 
 from knockon.economy.table import Economy
@@ -64,7 +65,7 @@ def on_cluster(economy: Economy, jobs: Iterator[Job], scheduler: Any) -> Finishe
                     yield running.pop(future), outcome
         except ImportError as error:
             raise KnockonError(f"Install Knockon on the cluster's scheduler and workers: {error}.") from None
-        except (OSError, CancelledError) as error:
+        except (OSError, CancelledError, ClosedClientError) as error:
             raise KnockonError(f"The cluster was lost ({error}). Run the study again to go on.") from None
 
 

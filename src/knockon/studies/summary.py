@@ -87,6 +87,14 @@ def _sweep(data: xr.Dataset) -> Parts:
     words, total, facts = _words(data), values["total_loss"].values.ravel(), {}
     for name, point in (("Least total loss", np.nanargmin(total)), ("Most total loss", np.nanargmax(total))):
         facts[name] = f"{words(total[point])} at {_point(axes, points[point])}"
+    if (
+        "value_of_information" in values
+        and np.isfinite(avoided := values["value_of_information"].values).any()
+    ):
+        point = np.nanargmax(avoided)
+        facts["Most loss avoided by information"] = (
+            f"{words(avoided.flat[point])} at {_point(axes, points[point])}"
+        )
     if "rationing_threshold" in data:
         facts |= _thresholds(data)
     shown = f"; the first {MOST_ROWS} of {len(points):,}" * (len(points) > MOST_ROWS)
