@@ -10,7 +10,6 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
-from distributed.client import ClosedClientError
 from threadpoolctl import threadpool_limits
 
 from knockon.economy.table import Economy
@@ -65,7 +64,9 @@ def on_cluster(economy: Economy, jobs: Iterator[Job], scheduler: Any) -> Finishe
                     yield running.pop(future), outcome
         except ImportError as error:
             raise KnockonError(f"Install Knockon on the cluster's scheduler and workers: {error}.") from None
-        except (OSError, CancelledError, ClosedClientError) as error:
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
             raise KnockonError(f"The cluster was lost ({error}). Run the study again to go on.") from None
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from knockon.errors import KnockonError
 from knockon.models.base import Simulator
-from knockon.results.losses import losses_by
+from knockon.results.losses import _shortfall
 from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
 from knockon.studies.case import Case
 from knockon.studies.store import Record
@@ -45,25 +45,30 @@ def everything(simulator: Simulator, case: Case) -> Record:
     data = simulator.run(case.shocks, case.days, threads=1).data
     if data.attrs.get("diverged"):  # its figures would spoil every median and sum
         raise KnockonError(next(note for note in data.attrs["notes"].splitlines() if "diverges" in note))
-    economy, baseline = simulator.economy, np.nan_to_num(data["baseline_production"].to_numpy())
-    firms = losses_by(data, "firm")
-    region, sector = (firms.index.get_level_values(level) for level in ("region", "sector"))
+    baseline = np.nan_to_num(data["baseline_production"].to_numpy())
+    lost, direct = (
+        np.nan_to_num(_shortfall(data, "production", only_shocked)) for only_shocked in (False, True)
+    )
     daily = {part: data[f"{part}_loss"].to_numpy() for part in (*PARTS, "gross")}
-    direct, total = daily["direct"].sum(), daily["total"].sum()
+    summed = {part: values.sum() for part, values in daily.items()}
+    by_firm = {"direct": direct, "indirect": lost - direct, "total": lost}
     record = {
-        **{f"{part}_loss": values.sum() for part, values in daily.items()},
-        "amplification": total / direct if direct > 0 else math.nan,
-        **{f"{name}_loss": firms[name].sum() for name in ("value_added", "consumption") if name in firms},
+        **{f"{part}_loss": amount for part, amount in summed.items()},
+        "amplification": summed["total"] / summed["direct"] if summed["direct"] > 0 else math.nan,
         **{name: np.nansum(data[name].to_numpy()) for name in _OF_MRIA if name in data},
-        "mean_production": 1 - total / case.days / baseline.sum(),
+        "mean_production": 1 - summed["total"] / case.days / baseline.sum(),
         "baseline_production": baseline.sum(),
         **{f"daily_{part}_loss": daily[part] for part in PARTS},
         "daily_shock": (data["shock"].to_numpy() * baseline).sum(axis=(1, 2)),
-        "sector_total_loss": firms["production"].groupby(sector).sum().reindex(economy.sectors, fill_value=0),
+        **{f"region_{part}_loss": values.sum(axis=1) for part, values in by_firm.items()},
+        "sector_total_loss": lost.sum(axis=0),
     }
-    by_region = firms.groupby(region).sum().reindex(economy.regions, fill_value=0)
-    for part, column in zip(PARTS, ("direct", "indirect", "production"), strict=True):
-        record[f"region_{part}_loss"] = by_region[column]
+    # As in `losses_by`, whose frames would take as long as a quick model's whole run.
+    if "baseline_value_added" in data:
+        share = np.divide(lost, baseline, out=np.zeros_like(lost), where=baseline > 0)
+        record["value_added_loss"] = np.nansum(share * data["baseline_value_added"].to_numpy())
+    if "consumption" in data:
+        record["consumption_loss"] = np.nansum(_shortfall(data, "consumption"))
     numbers = {name: np.asarray(values, dtype=float).tolist() for name, values in record.items()}
     return numbers | {"notes": data.attrs["notes"].splitlines()}
 
