@@ -56,6 +56,11 @@ def test_a_table_that_does_not_balance_says_so_and_keeps_its_baseline(read):
     assert any("7.1 % of output, count as final demand" in note for note in summary.notes)
 
 
+def test_a_label_that_only_supply_has_is_pointed_out(read):
+    economy = read(supply=FILES["supply"].replace("S,mill", "S,Mill"))
+    assert "Only supply.csv has the sector 'Mill'" in economy.notes[0]
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

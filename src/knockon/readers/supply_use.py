@@ -41,6 +41,8 @@ def read_supply_use(folder: Path, unit: Unit, period: str) -> Economy:
             notes.append(f"Columns of {file.name} not used: {some(unused)}.")
     for name in frames:
         _refuse_unknown_labels(frames[name], KEYS[name], frames["supply"], files[name])
+    if lonely := _only_in_supply(frames):
+        notes.append(f"Only {files['supply'].name} has {some(lonely)}. Check the spelling.")
     economy = supply_use_economy(
         frames["supply"], frames["use"], frames["final_demand"], frames.get("exports"), unit, period
     )
@@ -131,6 +133,19 @@ def _refuse_unknown_labels(
                 f"{file}, line {line}: the supply table has no {_axis(key)} {frame[key][line]!r}. "
                 f"{suggest(frame[key][line], known)} If it produces nothing, list it there with a value of 0."
             )
+
+
+def _only_in_supply(frames: dict[str, pd.DataFrame]) -> list[str]:
+    """The labels that have output but occur in no other file."""
+    elsewhere = {
+        (_axis(key), label)
+        for name in frames.keys() - {"supply"}
+        for key in KEYS[name]
+        for label in frames[name][key].unique()
+    }
+    made = frames["supply"].query("value != 0")
+    labels = ((axis, label) for axis in KEYS["supply"] for label in made[axis].unique())
+    return [f"the {axis} {label!r}" for axis, label in labels if (axis, label) not in elsewhere]
 
 
 def _imbalances(tables: SupplyUse, regions: tuple[str, ...]) -> Iterator[str]:
