@@ -144,6 +144,10 @@ class Run(Labelled):
         return [slice(first, first + _DAYS_AT_ONCE) for first in range(0, len(self.days), _DAYS_AT_ONCE)]
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def hardest_hit(values: pd.Series, regions: int, sectors: int, by: pd.Series | None = None) -> pd.DataFrame:
     """Firms' values as a grid of the regions and sectors in which they, or `by`, are largest."""
     sizes = (values if by is None else by).abs()

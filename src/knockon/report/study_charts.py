@@ -8,7 +8,7 @@ import xarray as xr
 
 from knockon.errors import InputError, suggest
 from knockon.report.run_charts import style
-from knockon.report.sources import Labelled
+from knockon.report.sources import ROUNDING, Labelled
 from knockon.results.chart import BLACK, BLUE, RED, Chart, Line, money_chart, spans
 
 MOST_LINES = 10
@@ -108,6 +108,9 @@ def sweep(study: Labelled, measure: str, x: str | None = None, region: str | Non
         )
     array = _banded(study, measure if region is None else f"region_{measure}", region)
     array = array.sortby(x) if array[x].dtype.kind in "fiu" else array
+    units = study.data[measure].attrs.get("units", "1")
+    if units != "1":
+        array = array.where(~(abs(array) < ROUNDING * float(study.data["baseline_production"].max())), 0.0)
     settings, thinned = _settings(study, [axis for axis in axes if axis != x])
     lines = [
         _line(name or heading(measure), array.isel(place).to_numpy(), *style(number))
@@ -117,7 +120,6 @@ def sweep(study: Labelled, measure: str, x: str | None = None, region: str | Non
     rest: dict[str, Any] = {"x_label": _axis_label(x), "style": "dots"}
     if measure == "rationing" and x == "shock_loss" and "rationing_threshold" in study.data:
         rest["marks"] = _zones(study, settings)
-    units = study.data[measure].attrs.get("units", "1")
     if units == "1":
         return Chart(title, array[x].to_numpy(), lines, "ratio", level=None, **rest)
     return money_chart(

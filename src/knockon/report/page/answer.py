@@ -7,13 +7,9 @@ import pandas as pd
 
 from knockon.report.page.assumptions import scenario_of, what_happens
 from knockon.report.page.blocks import Text
-from knockon.report.sources import ROUNDING, Run
+from knockon.report.sources import ROUNDING, Run, counted
 
 UNSETTLED = 0.05  # of the worst day's loss: with more left on the last day, the total is not final
-
-
-def days_in_words(run: Run) -> str:
-    return f"{len(run.days):,} day{'s' * (len(run.days) > 1)}"
 
 
 def moved(run: Run) -> bool:
@@ -24,10 +20,10 @@ def moved(run: Run) -> bool:
 
 
 def headline(run: Run) -> str:
-    total = float(run.data["total_loss"].sum())
+    total, days = float(run.data["total_loss"].sum()), counted(len(run.days), "day")
     if not moved(run):
-        return f"No production is lost in {days_in_words(run)}"
-    return f"{run.words(abs(total))} of production is {'lost' if total >= 0 else 'gained'} in {days_in_words(run)}"
+        return f"No production is lost in {days}"
+    return f"{run.words(abs(total))} of production is {'lost' if total >= 0 else 'gained'} in {days}"
 
 
 def answer(run: Run) -> list[Text]:
@@ -103,7 +99,7 @@ def region_answer(run: Run, row: pd.Series, sectors: pd.DataFrame) -> Text:
     name = run.name("region", str(row.name))
     if not (sectors["share"].abs() > ROUNDING).any():
         return Text(f"{name} neither loses nor gains production.", "picked")
-    text = f"{name} {_verb(row['production'])}s {_amount_and_share(run, row)} in these {days_in_words(run)}."
+    text = f"{name} {_verb(row['production'])}s {_amount_and_share(run, row)} in {counted(len(run.days), 'day')}."
     if row["direct"]:
         text += f" Its direct loss is {run.words(row['direct'])}."
     else:

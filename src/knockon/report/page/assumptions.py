@@ -25,7 +25,7 @@ _MODELS = {
     "mria": "Production and trade are rearranged so that as little final demand as possible goes unmet (Vanniya "
     "Perumal et al.). This is the best that full coordination could do, with no stocks and no delays. Total "
     "rationing is unique; its split over regions and products is one of several that are equally good.",
-    "ces": "Firms substitute between inputs and suppliers, and act on what they know of each other's state; "
+    "ces": "Firms substitute as far as their elasticities allow, and act on what they know of their suppliers; "
     "households smooth consumption with savings (Wang 2020).",
 }
 _WHAT_IS_LOST = {

@@ -104,12 +104,12 @@ def percents(shares: Any, digits: int = 2) -> list[Cell]:
 
 
 def money(unit: str, amounts: Mapping[str, Any]) -> tuple[dict[str, list[Cell]], str]:
-    """Columns of amounts at one scale, at which the largest has four or five digits, and that scale's unit."""
-    factor, unit = scaled(unit, *amounts.values())
-    largest = factor * max(
-        np.abs(np.nan_to_num(np.asarray(a, float))).max(initial=0) for a in amounts.values()
+    """Columns of amounts at one scale, at which the largest has four digits or more, and that scale's unit."""
+    largest = max(
+        np.abs(np.nan_to_num(np.asarray(values, float))).max(initial=0) for values in amounts.values()
     )
-    digits = min(8, max(2, 3 - math.floor(math.log10(largest)))) if largest else 0
+    factor, unit = scaled(unit, largest / 10)  # up to 9,999
+    digits = min(8, max(2, 3 - math.floor(math.log10(largest * factor)))) if largest else 0
     return {name: numbers(values, digits, factor) for name, values in amounts.items()}, unit
 
 

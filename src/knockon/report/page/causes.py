@@ -54,9 +54,13 @@ def _shortages(run: Run) -> list[Any]:
     found = traced.bottlenecks
     reasons = traced.by_reason[traced.by_reason > 0].rename(_REASONS)
     why = bars("Why firms lose production (gains left out)", reasons, str, run.words)
-    chain = Listing("From that loss back to its cause", traced._chain(), "chain")
     if found.empty:
-        return [Text("No firm is held back by the lack of an input."), why]
+        largest = Listing("From the largest knock-on loss back to its cause", traced._chain(), "chain")
+        return [
+            Text("No firm is held back by the lack of an input."),
+            why,
+            largest if len(traced.steps) > 1 else None,
+        ]
     worst = found.iloc[0]
     text = (
         f"The costliest bottleneck: {run.firm(worst['region'], worst['sector'])} runs short of "
@@ -68,6 +72,7 @@ def _shortages(run: Run) -> list[Any]:
             f" The input is only {100 * worst['cost_share']:.2g}% of what the firm buys: check that it is as "
             "essential as the model takes it to be."
         )
+    chain = Listing("From that loss back to its cause", traced._chain(), "chain")
     none = "No firm of {} runs short of an input, or is the main cause of a shortage elsewhere."
     table = _by_region(run, found, ["region", "supplier_region"], _shortage_table, none)
     return [ByRegion([Text(text), chain, why, *table.overall], table.regions)]
@@ -85,9 +90,7 @@ def _shortage_table(run: Run, rows: pd.DataFrame) -> Table:
         "Days": numbers(rows["days"]),
         "Share of inputs": percents(rows["cost_share"]),
     }
-    note = (
-        "Losses along one chain overlap, so the column does not add up. `knockon trace` shows a whole chain."
-    )
+    note = "Losses along one chain overlap, so the rows do not add up. Follow any chain with knockon trace."
     return Table(f"The costliest shortages ({unit})", columns, note)
 
 

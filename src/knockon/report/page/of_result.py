@@ -96,7 +96,8 @@ def _who(run: Run, sectors_of: dict[str, pd.DataFrame]) -> Section:
             run,
             "Share of output lost, in %",
             shares,
-            f"The {len(shares)} regions and {shares.shape[1]} sectors with the largest changes. Blue is a gain.",
+            "The regions and sectors that change most. " * (shares.size < len(run.firms))
+            + "Orange is a loss, and blue a gain.",
         ),
     ]
     picked = {

@@ -44,7 +44,7 @@ def _design(scenario: dict[str, Any]) -> list[str]:
     ]
     if shared := (scenario.get("risk") or {}).get("shock"):
         lines.append(f"Every event has {in_words(shared)}, unless its row says otherwise.")
+    for label, model in (scenario.get("compare") or {}).items():
+        lines += [f"{label} is {in_words(model)}."] * (model != {"name": label})
     lines += [f"Each run lasts {scenario.get('days')} days."] * (scenario.get("days", 1) > 1)
-    return lines + [
-        f"{key}: {in_words(scenario[key])}" for key in ("compare", "members") if scenario.get(key)
-    ]
+    return lines + [f"Each setting is run {scenario.get('members')} times."] * ("members" in scenario)

@@ -39,4 +39,4 @@ def findings(study: Labelled) -> Findings:
         "textbook answers. The figures are the production lost. Their range shows how much the assumptions matter."
     )
     figures = {str(model): study.words(total) for model, total in totals.items()}
-    return Findings(f"Across models, the result {loss_range(study, totals)}", answer, sections, figures)
+    return Findings(f"{loss_range(study, totals)} across models", answer, sections, figures)

@@ -19,7 +19,7 @@ from knockon.report.page.blocks import (
 from knockon.report.page.places import where
 from knockon.report.page.shading import heat_table
 from knockon.report.page.studies.parts import MOST_ROWS, Findings, each_region
-from knockon.report.sources import Labelled, extremes, hardest_hit
+from knockon.report.sources import Labelled, counted, extremes, hardest_hit
 
 
 def findings(study: Labelled) -> Findings:
@@ -53,8 +53,8 @@ def findings(study: Labelled) -> Findings:
     ]
     measure = study.data["impact"].attrs.get("measure", "impact").replace("_", " ").replace("impact", "loss")
     answer = (
-        f"The shock was applied to each of {len(firms):,} firms in turn; a firm is one sector of one region. Its "
-        f"impact is the {measure} that follows in all regions, and its score is its share of all impacts."
+        f"The shock was applied to each of {counted(len(firms), 'firm')} in turn; a firm is one sector of one "
+        f"region. Its impact is the {measure} that follows in all regions, and its score is its share of all impacts."
     )
     headline = (
         f"{study.firm(*firms.index[0])} is the most critical firm" if critical else "No firm causes a loss"

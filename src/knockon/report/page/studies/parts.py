@@ -29,9 +29,12 @@ def each_region(study: Labelled, blocks: Callable[[str], list[Any]]) -> dict[str
 
 
 def loss_range(study: Labelled, totals: Any) -> str:
-    """Ends a sentence that begins "The result"."""
-    low, high = study.outcome(np.nanmin(totals)), study.outcome(np.nanmax(totals))
-    return f"is {low}" if low == high else f"ranges from {low} to {high}"
+    """A headline for some total losses."""
+    low, high = np.nanmin(totals), np.nanmax(totals)
+    subject, words = ("The production lost", study.words) if low >= 0 else ("The result", study.outcome)
+    if words(low) == words(high):
+        return f"{subject} is {words(low)}"
+    return f"{subject} ranges from {words(low)} to {words(high)}"
 
 
 def regions_table(study: Labelled, title: str, amounts: pd.DataFrame, per: str = "") -> Table:

@@ -6,7 +6,7 @@ from knockon.report import study_charts
 from knockon.report.page.blocks import ByRegion, Cell, Row, Section, Table, Text, bars, money
 from knockon.report.page.places import where
 from knockon.report.page.studies.parts import Findings, each_region, regions_table, runs_table
-from knockon.report.sources import Labelled, extremes
+from knockon.report.sources import Labelled, counted, extremes
 
 
 def findings(study: Labelled) -> Findings:
@@ -38,8 +38,9 @@ def findings(study: Labelled) -> Findings:
         curves = ByRegion(_curve(study, None), each_region(study, lambda region: _curve(study, region)))
         sections.insert(1, Section("How often", [curves]))
     answer = (
-        f"That is the sum over {data.sizes['event']:,} events of each one's loss of production times its yearly "
-        f"frequency. The firms hit lose {study.words(expected['direct'])} a year directly; knock-on effects "
+        f"That is the sum over {counted(data.sizes['event'], 'event')} of each one's loss of production "
+        f"times its yearly frequency. The firms hit lose {study.words(expected['direct'])} a year directly; "
+        "knock-on effects "
         f"{'add' if expected['indirect'] >= 0 else 'make up'} {study.words(abs(expected['indirect']))}."
     )
     return Findings(f"Expect {study.outcome(expected['total'])} a year", answer, sections)

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from knockon.report import study_charts
 from knockon.report.page.blocks import ByRegion, Row, Section
 from knockon.report.page.places import ranking, where
 from knockon.report.page.studies.parts import Findings, each_region, loss_range, regions_table, runs_table
-from knockon.report.sources import Labelled
+from knockon.report.sources import Labelled, counted
 
 _CURVES = ("total_loss", "amplification", "rationing", "cost", "trade", "waste", "value_of_information")
 
@@ -25,7 +26,7 @@ def findings(study: Labelled) -> Findings:
     sectors = ranking(
         study, "Mean loss, by sector", "sector", data["sector_total_loss"].mean(axes).to_series(), 10
     )
-    answer = f"The scenario was run at {data['total_loss'].size:,} settings of {' and '.join(axes)}. "
+    answer = f"The scenario was run at {counted(data['total_loss'].size, 'setting')} of {', '.join(axes)}. "
     answer += "Losses are of production, summed over each run; a negative loss is a gain."
     answer += " Lines and figures are the members' medians; bands reach from 5 to 95%." * banded
     tables = [runs_table(study, "Runs"), regions_table(study, "Total loss over the settings", spans)]
@@ -34,11 +35,12 @@ def findings(study: Labelled) -> Findings:
         Section("Where", where(study, "Mean loss", spans["Mean"], overall=[sectors])),
         Section("Runs and regions", tables),
     ]
-    return Findings(f"The result {loss_range(study, data['total_loss'])}", answer, sections)
+    return Findings(loss_range(study, data["total_loss"]), answer, sections)
 
 
 def _curves(study: Labelled) -> ByRegion:
     curves = [study_charts.sweep(study, name) for name in _CURVES if name in study.data]
+    curves[1:] = [chart for chart in curves[1:] if any(np.nan_to_num(line.y).any() for line in chart.lines)]
     overall: list[Any] = [Row(curves[first : first + 2]) for first in range(0, len(curves), 2)]
     if study.data.sizes["day"] > 1:
         overall.append(study_charts.loss_curves(study))
