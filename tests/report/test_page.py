@@ -3,11 +3,13 @@
 import html
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from helpers import ROOT
 
 import knockon as ko
 from knockon.report.page.blocks import chart_json
@@ -130,6 +132,16 @@ def test_the_command_takes_any_result_or_study(made, cli, tmp_path, file):
     assert "<h1>&lt;Mine&gt;</h1>" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("sample", ["result-v1.nc", "study-v1.nc"])
+def test_files_of_the_first_format_give_a_report(page, sample):
+    assert headings(page(ROOT / "tests/samples" / sample))[-1] == "Assumptions"
+
+
+def test_the_demo_ends_with_the_path_of_its_report(cli):
+    report = Path(cli("demo", "-o", "shown").out.splitlines()[-1])
+    assert report.is_absolute() and "Japan loses most" in report.read_text("utf-8")
+
+
 def test_failed_runs_are_named_and_left_out(made, page):
     for name in ("sweep", "spread", "compare"):
         data = made(name).data.copy(deep=True)
@@ -161,6 +173,7 @@ def test_mistakes_are_named_and_the_old_page_is_kept(cli, tmp_path, flows_file, 
 def test_a_result_is_never_written_over(made, cli):
     made("calm").save("r.nc")
     assert "is the file to read" in cli("report", "r.nc", "-o", "r.nc").err
+    assert "End the name in .html" in cli("report", "r.nc", "-o", "other.nc").err
     assert ko.read_result("r.nc").summary().total_loss == 0
 
 

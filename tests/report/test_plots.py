@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from helpers import g20
 from matplotlib.text import Text
 
 import knockon as ko
@@ -132,6 +133,29 @@ def test_a_sweep_runs_along_its_longest_axis_in_rising_order(made):
     np.testing.assert_array_equal(line.get_ydata(), expected)
     held = ko.plots.sweep(study, ["cost", "amplification"], x="spare_capacity", at={"shock_loss": 0.5})
     np.testing.assert_array_equal(ys(held, "Cost"), study.data.cost.sel(shock_loss=0.5))
+
+
+def test_the_zones_of_an_incremental_analysis_are_marked(made):
+    study = made("sweep")
+    axes = ko.plots.sweep(study, "rationing", at={"spare_capacity": 0.1}).axes[0]
+    (mark,) = axes.texts
+    assert mark.get_text() == "cascade"
+    assert mark.get_position()[0] == study.data.cascade_threshold.sel(spare_capacity=0.1)
+
+
+def test_otto_figures_3_to_5_on_the_bundled_table():
+    shock = ko.Shock(region="JPN", sector="C", loss=0.999, start=2, days=3)
+    result = ko.Acclimate(record_links=True).run(g20(), shock, days=8)
+    firm = ko.plots.firm(result, "JPN", "C")
+    demand, price = ys(firm, "Incoming demand"), ys(firm, "Selling price", 1)
+    assert demand[2] == pytest.approx(demand[0]) and demand[3] < 0.05 * demand[0] and demand[6] > demand[0]
+    assert 1 < price[3] < price[4] < price[5] and price[6] < 1
+    assert ys(firm, "Offer for the next day", 1)[6] == pytest.approx(1, abs=1e-3)
+    orders = ko.plots.orders(result, "KOR", "C", "C", suppliers=1)
+    assert ys(orders, "JPN Japan")[3] < 0 < ys(orders, "The other 18")[3] and ys(orders, "JPN Japan")[5] > 0
+    groups = ko.plots.spillover(result)
+    assert ys(groups, "All others")[4] < 0 < ys(groups, "Their sectors elsewhere")[4]
+    assert ys(groups, "Their sectors elsewhere", 2)[4] < 0 < ys(groups, "Firms hit", 2)[4]
 
 
 def test_relative_curves_are_the_amplification_while_the_shock_lasts(made):

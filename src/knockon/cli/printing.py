@@ -63,12 +63,18 @@ def print_frame(frame: "pd.DataFrame", title: str) -> None:
     """A table whose cells are text already."""
     say(f"\n{title}", "bold")
     table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style="underline")
-    table.add_column(overflow="fold")
-    for column in frame.columns:
-        table.add_column(plain(column), justify="right", no_wrap=True)
+    for column in ("", *frame.columns):
+        table.add_column(
+            plain(column), justify="right" if table.columns else "left", no_wrap=bool(table.columns)
+        )
     for label, row in frame.iterrows():
         table.add_row(plain(label), *map(plain, row))
-    out.print(table)
+    # In a narrow terminal the labels wrap between words. Rather than cut a word or a figure, the table runs over.
+    natural = out.measure(table, options=out.options.update_width(10_000))
+    figures = sum(1 + max(plain(cell).cell_len for cell in (name, *cells)) for name, cells in frame.items())
+    word = max((plain(word).cell_len for label in frame.index for word in str(label).split()), default=0)
+    table.width = min(natural.maximum, max(out.width, figures + word))
+    out.print(table, crop=False)
 
 
 def print_notes(notes: Iterable[str], title: str = "Notes") -> None:

@@ -218,37 +218,3 @@ def spread(study: Labelled) -> list[Chart]:
             **rest,
         ),
     ]
-
-
-def exceedance(study: Labelled, region: str | None = None, most_steps: int = 2000) -> Chart:
-    """The largest loss that is reached at least once in a return period, on average: a staircase."""
-    names = [f"{'region_' * bool(region)}exceedance_{what}" for what in ("loss", "frequency")]
-    place = {"region": study.position("region", region)} if region else {}
-    losses, frequencies = (
-        study.data[name].isel(place).transpose("part", "rank").to_numpy() for name in names
-    )
-    periods = np.divide(1, frequencies, out=np.full_like(frequencies, np.inf), where=frequencies > 0)
-    steps = np.unique(periods[np.isfinite(periods)])
-    if not len(steps):
-        raise InputError("No event of the study has a frequency above 0, so there is no exceedance curve.")
-    if len(steps) > most_steps:  # too fine to see: a curve through some of the corners
-        x = np.unique(
-            steps[
-                np.searchsorted(steps, np.geomspace(steps[0], steps[-1], most_steps)).clip(0, len(steps) - 1)
-            ]
-        )
-    else:
-        x = np.unique(
-            np.concatenate([steps, steps[1:] * (1 - 1e-5), steps[-1:] * 1.25])
-        )  # both ends of each step
-
-    def curve(loss: Any, period: Any) -> Any:
-        reached = np.where((period <= x[:, None]) & np.isfinite(loss), loss, -np.inf).max(axis=1)
-        return np.where(np.isfinite(reached), reached, np.nan)
-
-    lines = [
-        Line(f"{part.capitalize()} loss", curve(loss, period), PARTS[part], dashed=part == "total")
-        for part, loss, period in zip(study.labels("part"), losses, periods, strict=True)
-    ]
-    title = "Loss by return period" + (f" in {study.name('region', region)}" if region else "")
-    return money_chart(title, x, lines, study.unit, x_label="Return period (years)", log_x=True)

@@ -2,11 +2,13 @@
 
 import base64
 import hashlib
+from functools import cache
 from importlib.resources import files
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
+from knockon.errors import InputError
 from knockon.files import PathLike, check_writable, replacing
 from knockon.report.opening import Source, check_not_source, opened
 from knockon.report.page.blocks import Page, chart_json, figure_parts
@@ -20,15 +22,20 @@ def write_report(source: Source, path: PathLike, *, title: str | None = None) ->
 
     title: a heading of your own, above the answer.
     """
-    check_writable(path)
+    suffix = check_writable(path).suffix.lower()
     found = opened(source)
     check_not_source(path, source)
-    html = render(result_page(found) if isinstance(found, Result) else study_page(found), title)
+    if suffix not in (".html", ".htm"):
+        raise InputError(
+            f"{path}: a report is a web page. End the name in .html; a browser can print it as PDF."
+        )
+    html = _render(result_page(found) if isinstance(found, Result) else study_page(found), title)
     with replacing(path) as scratch:
         scratch.write_text(html, "utf-8", "replace", newline="\n")
 
 
-def render(page: Page, title: str | None) -> str:
+@cache
+def _template() -> Template:
     environment = Environment(
         loader=PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, undefined=StrictUndefined
     )
@@ -36,11 +43,15 @@ def render(page: Page, title: str | None) -> str:
     environment.filters["figure_parts"] = figure_parts
     # With no "<" in it, nothing in the JSON can end its script element.
     environment.filters["chart_json"] = lambda chart: Markup(chart_json(chart).replace("<", "\\u003c"))
+    return environment.get_template("page.html")
+
+
+def _render(page: Page, title: str | None) -> str:
     style, *scripts = (
         files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "charts.js", "page.js")
     )
     script = "\n".join(scripts)
-    return environment.get_template("page.html").render(
+    return _template().render(
         page=page,
         title=title,
         style=Markup(style),

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from knockon.errors import InputError
-from knockon.report import study_charts
+from knockon.report import risk_chart, study_charts
 from knockon.report.opening import Source, as_study
 from knockon.report.plots.grids import draw_bars
 from knockon.results.figure import draw, figure_of, new_figure
@@ -60,4 +60,4 @@ def comparison(study: Source) -> Figure:
 
 def exceedance(study: Source, region: str | None = None) -> Figure:
     """Direct, indirect and total loss against the return period, for all regions or one."""
-    return figure_of([study_charts.exceedance(as_study(study, "risk"), region)])
+    return figure_of([risk_chart.exceedance(as_study(study, "risk"), region)])

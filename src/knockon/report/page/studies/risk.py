@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from knockon.report import study_charts
+from knockon.report import risk_chart, study_charts
 from knockon.report.page.blocks import ByRegion, Cell, Row, Section, Table, Text, bars, money
 from knockon.report.page.places import where
 from knockon.report.page.studies.parts import Findings, each_region, regions_table, runs_table
@@ -57,7 +57,7 @@ def _curve(study: Labelled, region: str | None) -> list[Any]:
     return [
         Row(
             [
-                study_charts.exceedance(study, region, most_steps=80 if region else 400),
+                risk_chart.exceedance(study, region, most_steps=80 if region else 400),
                 Table(f"Reached once in so many years ({unit})", years | amounts, note),
             ]
         )
