@@ -10,7 +10,6 @@ import numpy as np
 from knockon.arrays import Bools, Floats
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
-from knockon.models.base import Simulator
 from knockon.results.variables import FIRM, RATIO, Variable
 from knockon.settings import Settings
 from knockon.shocks.forcing import FIRM_KINDS
@@ -97,6 +96,10 @@ def _measure(plan: Plan, measure: str | None) -> str:
         measure = measure or stated or ("rationing" if plan.case.model.name == "mria" else "total_loss")
         if measure not in LOSSES:
             raise InputError(f"no measure is called {measure!r}. {suggest(measure, LOSSES)}")
+        lacking = ("consumption_loss",) if plan.case.model.name == "mria" else ("rationing", "cost")
+        if measure in lacking:
+            others = some((name for name in LOSSES if name not in lacking), len(LOSSES))
+            raise InputError(f"{plan.case.model.name} has no measure {measure}. Choose from: {others}.")
     return measure
 
 
@@ -128,19 +131,13 @@ class _Impact:
     measure: str
     firm: int
 
-    def __call__(self, simulator: Simulator, case: Case) -> Record:
+    def __call__(self, simulator: Any, case: Case) -> Record:
         notes = [*simulator.economy.notes, *simulator.notes]
         if self.firm in simulator.absent:
             return {"impact": math.nan, "notes": notes}
-        if self.measure == "rationing" and hasattr(
-            simulator, "impact"
-        ):  # the first of MRIA's steps is enough
+        if self.measure == "rationing":  # the first of MRIA's steps is enough
             return {"impact": float(simulator.impact(case.shocks, case.days)), "notes": notes}
-        record = totals(simulator, case)
-        if self.measure not in record:
-            others = some((name for name in LOSSES if name in record), 10)
-            raise InputError(f"{case.model.name} has no measure {self.measure}. Choose from: {others}.")
-        return {"impact": record[self.measure], "notes": notes}
+        return {"impact": totals(simulator, case)[self.measure], "notes": notes}
 
 
 def _scores(impact: Floats) -> Floats:
