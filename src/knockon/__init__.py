@@ -11,26 +11,47 @@ from knockon.version import __version__
 if TYPE_CHECKING:
     from knockon.economy.table import Economy
     from knockon.errors import InputError, KnockonError
+    from knockon.models.acclimate import cascades
     from knockon.models.acclimate.variants import Acclimate, AcclimateBasic, AcclimateDemand
+    from knockon.models.ces.model import Ces
+    from knockon.models.mria.model import Mria
+    from knockon.readers.events import read_shocks
     from knockon.readers.table import read_table
+    from knockon.report import export, plots, write_report
     from knockon.results.result import Result, read_result
     from knockon.scenario import Scenario, read_scenario
+    from knockon.shocks.preview import forcing
     from knockon.shocks.shock import Shock
+    from knockon.studies import Study, compare, criticality, read_study, risk, sweep
 
 __all__ = [
     "Acclimate",
     "AcclimateBasic",
     "AcclimateDemand",
+    "Ces",
     "Economy",
     "InputError",
     "KnockonError",
+    "Mria",
     "Result",
     "Scenario",
     "Shock",
+    "Study",
     "__version__",
+    "cascades",
+    "compare",
+    "criticality",
+    "export",
+    "forcing",
+    "plots",
     "read_result",
     "read_scenario",
+    "read_shocks",
+    "read_study",
     "read_table",
+    "risk",
+    "sweep",
+    "write_report",
 ]
 
 _HOMES = {

@@ -91,16 +91,20 @@ class Problem:
             return np.hstack([(ces(s, x[i], e) if e else x[i]) - x[made] for made, i, s, e in nests])
 
         bounds = [(1e-6, limit) for limit in self.limits] + [(1e-6, 10)] * (top - size) + [(output, output)]
-        found = minimize(
-            lambda x: self.cost(x[:size], as_price_taker=True),
-            np.r_[self.limits, np.full(top + 1 - size, output)],
-            method="SLSQP",
-            bounds=bounds,
-            constraints={"type": "ineq", "fun": slack},
-            options={"ftol": 1e-13, "maxiter": 500},
-        )
-        assert slack(found.x).min() > -1e-8
-        return found.x[:size]
+        point = np.r_[self.limits, np.full(top + 1 - size, output)]
+        for _ in range(5):  # SLSQP can stall just outside the constraints; a fresh start from there ends it
+            point = minimize(
+                lambda x: self.cost(x[:size], as_price_taker=True),
+                point,
+                method="SLSQP",
+                bounds=bounds,
+                constraints={"type": "ineq", "fun": slack},
+                options={"ftol": 1e-13, "maxiter": 500},
+            ).x
+            if slack(point).min() > -1e-10:
+                break
+        assert slack(point).min() > -1e-8
+        return point[:size]
 
 
 def random_problem(seed, elasticities):

@@ -5,22 +5,32 @@ Commands import what they need when they run, so that `--help` is quick.
 
 import logging
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from knockon.cli.compare import compare
+from knockon.cli.convert import convert
+from knockon.cli.criticality import criticality
+from knockon.cli.demo import demo
+from knockon.cli.export import export
+from knockon.cli.forcing import forcing
+from knockon.cli.init import init
+from knockon.cli.inspect import inspect
 from knockon.cli.printing import NoticeHandler, complain
+from knockon.cli.report import report
+from knockon.cli.risk import risk
+from knockon.cli.run import run
+from knockon.cli.sweep import sweep
+from knockon.cli.trace import trace
 from knockon.errors import InputError, KnockonError
 from knockon.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for (
-    name
-) in "demo init inspect convert run forcing trace report export sweep criticality compare risk".split():  # noqa: SIM905
-    if find_spec(f"knockon.cli.{name}"):
-        app.command()(getattr(import_module(f"knockon.cli.{name}"), name))
+for command in (demo, init, inspect, convert, run, forcing, trace, report, export):
+    app.command()(command)
+for command in (sweep, criticality, compare, risk):
+    app.command(rich_help_panel="Many runs")(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -54,7 +54,9 @@ class Varies:
             given = _rules_from_series(given, self.selectors)
         elif isinstance(given, Mapping):
             if "value" not in given:
-                raise ValueError(f"should be a number, or rules such as [{{{self.selectors[-1]}: C, value: 2}}]")
+                raise ValueError(
+                    f"should be a number, or rules such as [{{{self.selectors[-1]}: C, value: 2}}]"
+                )
             given = [given]
         try:
             if not isinstance(given, list | tuple):
@@ -67,9 +69,6 @@ class Varies:
             return rules
         except ValidationError as error:
             raise SettingsError(explain(error, {})) from None
-
-
-varying = Varies
 
 
 def _as_keys(value: Varying) -> Any:

@@ -73,7 +73,7 @@ def receive(core: Core, agent: int) -> tuple[float, int]:
 
 @kernel
 def productive_capacity(core: Core, firm: int, cover: float) -> float:
-    """What the shock and the scarcest input allow (Otto et al., Eq. A.15; Bierkandt et al., Eq. 5-7)."""
+    """What the shock and the scarcest input allow (Otto et al., Eq. A.15; Bierkandt et al., Eq. 5, 7)."""
     output = core.network.output[firm]
     return settled(output * min(cover, core.firms.remaining[firm] * core.firms.stretch[firm]), output)
 
@@ -102,7 +102,7 @@ def draw(core: Core, agent: int) -> None:
 
 @kernel
 def consume(core: Core, consumer: int) -> None:
-    """Consume at fixed prices (Bierkandt et al., Eq. 14)."""
+    """Consume at fixed prices (Bierkandt et al., Eq. 4, 6, 14)."""
     for store in range(core.network.first_store[consumer], core.network.first_store[consumer + 1]):
         core.stores.used[store] = core.stores.appetite[store] * core.network.use[store]
     draw(core, consumer)

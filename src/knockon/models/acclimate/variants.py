@@ -6,7 +6,7 @@ from pydantic import Field
 
 from knockon.economy.table import Economy
 from knockon.models.base import Model, Simulator
-from knockon.models.parameters import PER_FIRM, PER_STORE, Varying, varying
+from knockon.models.parameters import PER_FIRM, PER_STORE, Varies, Varying
 from knockon.readers.transit import TransitSource
 
 
@@ -15,15 +15,15 @@ class AcclimateCore(Model):
 
     _shock_kinds: ClassVar = ("capacity", "storage", "consumption", "transport")
 
-    stock_days: Annotated[Varying, varying(PER_STORE, ge=0)] = 3.0
+    stock_days: Annotated[Varying, Varies(PER_STORE, ge=0)] = 3.0
     """Days of baseline use that a store holds (psi)."""
-    stock_limit: Annotated[Varying, varying(PER_STORE, ge=1)] = 3.0
+    stock_limit: Annotated[Varying, Varies(PER_STORE, ge=1)] = 3.0
     """The most that a store can hold, as a multiple of its baseline stock (omega)."""
     flow_threshold: float = Field(1e6, ge=0)
     """Flows up to this much currency a year are dropped."""
     self_supply: bool = False
     """Keep the flows from a firm to itself."""
-    essential: Annotated[Varying, varying(PER_STORE, ge=0, le=1, multiple_of=1)] = 1.0
+    essential: Annotated[Varying, Varies(PER_STORE, ge=0, le=1, multiple_of=1)] = 1.0
     """1 for an input whose lack limits production, 0 for one whose lack does not."""
     essential_share: float = Field(0.0, ge=0, le=1)
     """Inputs under this share of a firm's input costs do not limit its production."""
@@ -36,7 +36,7 @@ class AcclimateBasic(AcclimateCore):
 
     name: ClassVar = "acclimate-basic"
 
-    stock_limit: Annotated[Varying, varying(PER_STORE, ge=1)] = 1.0
+    stock_limit: Annotated[Varying, Varies(PER_STORE, ge=1)] = 1.0
     """The most that a store can hold, as a multiple of its baseline stock (omega)."""
 
     def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
@@ -50,11 +50,11 @@ class AcclimateDemand(AcclimateCore):
 
     name: ClassVar = "acclimate-demand"
 
-    spare_capacity: Annotated[Varying, varying(PER_FIRM, ge=0)] = 0.1
+    spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.1
     """The share by which a firm can exceed its baseline output (beta - 1)."""
-    refill_days: Annotated[Varying, varying(PER_STORE, gt=0)] = 10.0
+    refill_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 10.0
     """Days over which a buyer means to close a gap in its stock (gamma)."""
-    history_weight: Annotated[Varying, varying(PER_STORE, ge=0, le=1)] = 0.6
+    history_weight: Annotated[Varying, Varies(PER_STORE, ge=0, le=1)] = 0.6
     """The weight of the past in a supplier's reliability (phi)."""
 
     def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
@@ -68,25 +68,25 @@ class Acclimate(AcclimateCore):
 
     name: ClassVar = "acclimate"
 
-    stock_days: Annotated[Varying, varying(PER_STORE, gt=0)] = 15.0
+    stock_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 15.0
     """Days of baseline use that a store holds (psi)."""
-    spare_capacity: Annotated[Varying, varying(PER_FIRM, ge=0)] = 0.1
+    spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.1
     """The share by which a firm can exceed its baseline output (beta - 1)."""
-    markup: Annotated[Varying, varying(PER_FIRM, ge=0, lt=1)] = 0.05
+    markup: Annotated[Varying, Varies(PER_FIRM, ge=0, lt=1)] = 0.05
     """A firm's baseline profit per unit, as far as its value added allows (pi)."""
-    extension_cost: Annotated[Varying, varying(PER_FIRM, gt=0)] = 5.0
+    extension_cost: Annotated[Varying, Varies(PER_FIRM, gt=0)] = 5.0
     """The rise in marginal cost for each share of output beyond normal. The printed Eq. A.22 is 10."""
-    rationing_band: Annotated[Varying, varying(PER_FIRM, ge=0)] | None = None
+    rationing_band: Annotated[Varying, Varies(PER_FIRM, ge=0)] | None = None
     """The width of the band of bids that share a shortage; 0 is strict priority. Left out: c (beta - 1)^2 / beta."""
-    refill_days: Annotated[Varying, varying(PER_STORE, gt=0)] = 2.0
+    refill_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 2.0
     """Days over which a buyer means to close a gap in its stock (tau)."""
-    withdraw_days: Annotated[Varying, varying(PER_STORE, gt=0)] | None = None
+    withdraw_days: Annotated[Varying, Varies(PER_STORE, gt=0)] | None = None
     """Days over which a buyer means to use up a surplus. Left out: `refill_days`."""
-    linear_penalty: Annotated[Varying, varying(PER_STORE, ge=0)] | None = None
+    linear_penalty: Annotated[Varying, Varies(PER_STORE, ge=0)] | None = None
     """The cost per unit by which an order leaves its baseline. Left out: the suppliers' `markup`. Printed: 0.025."""
-    quadratic_penalty: Annotated[Varying, varying(PER_STORE, ge=0)] = 80.0
+    quadratic_penalty: Annotated[Varying, Varies(PER_STORE, ge=0)] = 80.0
     """Twice the cost of doubling an order, in currency a day. The printed Eq. A.55 is 0.16."""
-    consumption_elasticity: Annotated[Varying, varying(("region", "good"), le=0)] = -0.5
+    consumption_elasticity: Annotated[Varying, Varies(("region", "good"), le=0)] = -0.5
     """The price elasticity of consumption (epsilon)."""
     order_when_idle: bool = False
     """Refill stores even with no use expected. Without it, a firm that runs out of an input may never restart."""

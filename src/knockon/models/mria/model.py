@@ -6,7 +6,7 @@ from pydantic import Field
 
 from knockon.economy.table import Economy
 from knockon.models.base import Model, Simulator
-from knockon.models.parameters import PER_FIRM, Varying, varying
+from knockon.models.parameters import PER_FIRM, Varies, Varying
 from knockon.readers.transit import TransitSource
 
 PER_ROUTE = ("region", "to_region", "product")
@@ -26,10 +26,10 @@ class Mria(Model):
     preset: Literal["rigid", "moderate", "flexible"] = "flexible"
     """Gives `spare_capacity` and `trade_flexibility` wherever they are not set: 0 and 0 for `rigid`, 0.01 and
     0.25 for `moderate`, 0.025 and 1 for `flexible`."""
-    spare_capacity: Annotated[Varying, varying(PER_FIRM, ge=0)] | None = None
+    spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] | None = None
     """The share by which a firm that is not hit can exceed its baseline output (delta - 1). It can differ by
     `region` and `sector`. Left out: the preset's."""
-    trade_flexibility: Annotated[Varying, varying(PER_ROUTE, ge=0)] | None = None
+    trade_flexibility: Annotated[Varying, Varies(PER_ROUTE, ge=0)] | None = None
     """The limit on disaster trade, as a multiple of what the route delivers to firms at baseline (phi). It can
     differ by `region` (the origin), `to_region` and `product`. Left out: the preset's."""
     trade_cost: float | None = Field(None, ge=0, le=1e6)
