@@ -29,8 +29,8 @@ from knockon.version import __version__
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (demo, init, inspect, convert, run, forcing, trace, report, export):
     app.command()(command)
-for command in (sweep, criticality, compare, risk):
-    app.command(rich_help_panel="Many runs")(command)
+for study in (sweep, criticality, compare, risk):
+    app.command(rich_help_panel="Many runs")(study)
 
 
 def _show_version(asked: bool) -> None:
