@@ -12,7 +12,9 @@ from knockon.errors import KnockonError
 
 BASIC, AT_LOWER, AT_UPPER = HighsBasisStatus.kBasic, HighsBasisStatus.kLower, HighsBasisStatus.kUpper
 DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies
-SKETCH_FROM = 2e-3  # the least coefficient that the sketch of a matrix keeps
+SKETCH_FROM = 0.03  # the least coefficient that the sketch of a matrix keeps
+CORRECTIONS = 15  # the most rounds on the sketch
+SETTLED = 10  # a round with fewer pivots is the last
 TIE = 1e-7  # a smaller reduced cost is taken for none
 VIOLATION = 1e-5  # a solution further outside its bounds is refused
 PIVOTS_AT_ONCE = 5000  # between chances for Ctrl-C
@@ -91,17 +93,27 @@ class Programme:
         """A basis near the optimum, from a sketch of the matrix.
 
         Nearly every firm buys a little from every other. Without those small coefficients a pivot costs a
-        fraction as much, and few pivots are left to do on the whole matrix.
+        fraction as much. After each round, what they would add to the rows and the reduced costs is put
+        into the sketch's bounds and costs, so a basis that no longer changes is optimal for the whole matrix.
         """
-        sketch = self._sketch
+        sketch, left_out = self._sketch
+        highs, correction, shift = sketch._highs, np.zeros(self.columns), np.zeros(self.columns + self.rows)
         sketch._restart(start)
-        sketch._run(sketch._highs, cost, bounds, DUAL)
-        basis = sketch._highs.getBasis()
-        return basis if basis.valid else start
+        for again in range(CORRECTIONS):
+            sketch._run(highs, cost - correction, Bounds(bounds.lower - shift, bounds.upper - shift), DUAL)
+            if (basis := highs.getBasis()).valid:
+                start = basis
+            settled = again and highs.getInfo().simplex_iteration_count < SETTLED
+            if settled or highs.getModelStatus() != HighsModelStatus.kOptimal:
+                break
+            found = highs.getSolution()
+            correction, shift[self.columns :] = found.row_dual @ left_out, left_out @ found.col_value
+        return start
 
     @cached_property
-    def _sketch(self) -> "Programme":
-        return Programme(self.matrix * (abs(self.matrix) >= SKETCH_FROM))
+    def _sketch(self) -> tuple["Programme", sparse.csc_array]:
+        kept = self.matrix * (abs(self.matrix) >= SKETCH_FROM)
+        return Programme(kept), self.matrix - kept
 
     def _restart(self, start: HighsBasis | None) -> None:
         self._highs.clearSolver()
