@@ -3,6 +3,8 @@
 Commands import what they need when they run, so that `--help` is quick.
 """
 
+import atexit
+import gc
 import logging
 import sys
 from typing import Annotated
@@ -50,6 +52,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A user's mistake ends with status 2, any other stated failure with 1."""
+    # The libraries' imports make many objects that live to the end; searching them for garbage takes seconds.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     logger = logging.getLogger("knockon")
     logger.handlers, logger.level = [NoticeHandler()], logging.WARNING
     try:
