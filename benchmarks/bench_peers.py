@@ -11,7 +11,6 @@ from bench_acclimate import CASES, day_seconds, load
 from yardstick import Row, pass_seconds, shared
 
 import knockon as ko
-from knockon.readers.acclimate.export import write_acclimate_inputs
 
 REGION, SECTOR, LOSS = "JPN", "c14", 0.3  # electrical equipment, for 20 days
 
@@ -40,8 +39,8 @@ def wiod_year(python):
 def authors_cpu_seconds(binary, scenario, days):
     with tempfile.TemporaryDirectory() as folder:
         shocks = [shock for shock in scenario.shocks if shock.start < days]
-        settings = write_acclimate_inputs(
-            scenario.table.read(), scenario.transit, scenario.model, shocks, days, folder
+        settings = ko.write_acclimate_inputs(
+            folder, scenario.model, scenario.table.read(), shocks, days, transit=scenario.transit
         )
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         environment = os.environ | {"OMP_NUM_THREADS": "1"}

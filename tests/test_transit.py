@@ -66,3 +66,9 @@ def test_bad_transit_files(tmp_path, rows, message):
     (tmp_path / "t.csv").write_text("from_region,to_region,days\n" + rows)
     with pytest.raises(ko.InputError, match=message):
         read_transit(tmp_path / "t.csv", ("N", "S"))
+
+
+def test_a_file_of_coordinates_with_no_lines_is_refused(tmp_path):
+    (tmp_path / "places.csv").write_text("region,lat,lon\n")
+    with pytest.raises(ko.InputError, match="no coordinates"):
+        read_transit(tmp_path / "places.csv", ("Elms", "Hazel"))

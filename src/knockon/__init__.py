@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from knockon.models.acclimate.variants import Acclimate, AcclimateBasic, AcclimateDemand
     from knockon.models.ces.model import Ces
     from knockon.models.mria.model import Mria
+    from knockon.readers.acclimate.export import write_acclimate_inputs
     from knockon.readers.events import read_shocks
     from knockon.readers.table import read_table
     from knockon.report import export, plots, write_report
@@ -51,6 +52,7 @@ __all__ = [
     "read_table",
     "risk",
     "sweep",
+    "write_acclimate_inputs",
     "write_report",
 ]
 
@@ -60,6 +62,7 @@ _HOMES = {
     "models.acclimate.variants": ["Acclimate", "AcclimateBasic", "AcclimateDemand"],
     "models.ces.model": ["Ces"],
     "models.mria.model": ["Mria"],
+    "readers.acclimate.export": ["write_acclimate_inputs"],
     "readers.events": ["read_shocks"],
     "shocks.preview": ["forcing"],
     "studies": ["Study", "compare", "criticality", "read_study", "risk", "sweep"],

@@ -8,11 +8,12 @@ from helpers import shared
 from tables import as_csv
 
 import knockon as ko
-from knockon.readers.acclimate.export import write_acclimate_inputs
+from knockon.economy.transit import Transit
 from knockon.readers.transit import read_transit
 from knockon.shocks.forcing import Forcing
 
 DAYS = np.array([[1, 2], [3, 1]])
+TRANSIT = Transit(DAYS, "")
 REGIONS, AGENTS = ["N", "S"], ["farm", "mill", "FCON"]
 
 
@@ -34,7 +35,8 @@ def write_netcdf(path, **variables):
 @pytest.fixture
 def old(economy, tmp_path):
     """Settings of 2017 for the small table, to be changed and then read by `scenario`."""
-    return yaml.safe_load(write_acclimate_inputs(economy, DAYS, ko.Acclimate(), [], 8, tmp_path).read_text())
+    file = ko.write_acclimate_inputs(tmp_path, ko.Acclimate(), economy, days=8, transit=TRANSIT)
+    return yaml.safe_load(file.read_text())
 
 
 @pytest.fixture
@@ -94,7 +96,7 @@ def test_written_inputs_read_back(economy, tmp_path, model):
         ko.Shock(region="N", sector="mill", loss=0.3, start=1, days=2),
         ko.Shock(kind="consumption", loss=0.1, start=0, days=9),
     )
-    again = ko.read_scenario(write_acclimate_inputs(economy, DAYS, model, shocks, 9, tmp_path))
+    again = ko.read_scenario(ko.write_acclimate_inputs(tmp_path, model, economy, shocks, 9, transit=TRANSIT))
     assert (again.model.model_dump(), again.shocks, again.days, days_of(again)) == (
         model.model_dump(),
         shocks,

@@ -28,6 +28,7 @@ def test_bundled_table():
         (FLOWS + "N,farm,S,FD,lots\n", "line 11.*'lots'"),
         (FLOWS + "N,farm,S,FD,inf\n", "line 11"),
         (FLOWS + "\nN,farm,N,mill,1\n", "line 12.*line 2"),
+        (FLOWS + "N,farm,S,mill.,1\n", "line 11.*elsewhere it is spelt 'mill'"),
         (FLOWS + "N,farm,S\n", "line 11"),
         (FLOWS + "N,farm,S,FD,1,2\n", "line 11"),
         (FLOWS.replace("to_sector", "buyer"), "to_sector"),

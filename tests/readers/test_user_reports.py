@@ -61,6 +61,14 @@ def test_inspect_says_why_a_firm_that_buys_nothing_is_left_out(cli, flows_file):
     assert "homes in N buys no input" in cli("inspect", flows_file).out
 
 
+@pytest.mark.parametrize("model", [ko.Ces, ko.Mria])
+def test_other_models_can_shock_a_firm_that_buys_nothing(model, flows_file):
+    flows_file.write_text(FLOWS + "N,homes,N,FD,3650\n")
+    economy = ko.read_table(flows_file, unit="million USD")
+    data = model().run(economy, ko.Shock(region="N", sector="homes", loss=1, days=3), days=10).data
+    assert data.direct_loss[:3].to_numpy() == pytest.approx(10) and np.isfinite(data.total_loss).all()
+
+
 def test_wiod_runs_and_its_faults_are_reported(cli):
     assert (wiod().output < 0).sum() == 2
     result = ko.AcclimateBasic().run(wiod(), ko.Shock(region="JPN", sector="c15", loss=0.5), days=3)

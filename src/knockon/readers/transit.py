@@ -139,6 +139,8 @@ def _from_pairs(cells: pd.DataFrame, regions: Sequence[str], where: str) -> Tran
 
 def _from_coordinates(cells: pd.DataFrame, regions: Sequence[str], where: str) -> Transit:
     require_columns(cells, ("region", "lat", "lon"), where)
+    if cells.empty:
+        raise InputError(f"{where}: has a header but no coordinates. Add a line for each region.")
     refuse_duplicates(cells, ("region",), where)
     points = zip(cells["region"], numbers(cells["lat"], where), numbers(cells["lon"], where), strict=True)
     given = {region: _position(region, {"lat": lat, "lon": lon}, where) for region, lat, lon in points}

@@ -129,7 +129,8 @@ class Forcing:
     def _add_notes(self) -> None:
         if missing := sorted(self.targets.passed_over):
             reasons = some(map(self.targets.why_missing, missing), 3)
-            self.notes.append(f"The shocks pass over {len(missing):,} firms: {reasons}.")
+            firms = "1 firm" if len(missing) == 1 else f"{len(missing):,} firms"
+            self.notes.append(f"The shocks pass over {firms}: {reasons}.")
         damages = [
             f"{self.economy.unit.words(shock.damage)} is {100 * effect.loss:.3g}%"
             for shock, effect in zip(self.shocks, self.resolved, strict=True)

@@ -57,7 +57,9 @@ class Engine:
             if self.scheduler is not None:
                 raise InputError("Give either workers (on this machine) or a scheduler, not both.")
         if self.scheduler is not None and not find_spec("distributed"):
-            raise InputError("A scheduler needs Dask. Install it with: pip install 'knockon[cluster]'")
+            raise InputError(
+                "A scheduler needs Dask, which is Knockon's extra `cluster`: pip install 'dask[distributed]'"
+            )
         if self.output is not None:
             check_suffix(check_writable(self.output))
 

@@ -9,7 +9,6 @@ import netCDF4
 import numpy as np
 import yaml
 
-from knockon.arrays import Ints
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
 from knockon.errors import InputError
@@ -33,25 +32,25 @@ _PRICE_KEYS = SWITCHES | {
 
 
 def write_acclimate_inputs(
-    economy: Economy,
-    transit_days: Ints | TransitSource,
-    parameters: Settings,
-    shocks: Iterable[Shock],
-    days: int,
     folder: PathLike,
+    model: Settings,
+    economy: Economy,
+    shocks: Shock | Iterable[Shock] = (),
+    days: int = 100,
+    *,
+    transit: TransitSource = None,
 ) -> Path:
-    """Write the network, the transit times and `settings.yml`, whose path is returned.
+    """Write a run as input files for the authors' Acclimate, and return the path of its `settings.yml`.
 
-    transit_days: an array from the seller's region (row) to the buyer's, or what a model's `transit` takes.
-    parameters: an Acclimate model with one value for each parameter.
+    model: an Acclimate model with one value for each parameter. What follows it is as in its `run`.
     Run the program in `folder`. It writes each firm's production, and each day's duration, to `out.nc`.
     """
-    if not isinstance(transit_days, np.ndarray):
-        transit_days = read_transit(transit_days, economy.regions).days
+    shocks = [shocks] if isinstance(shocks, Shock) else shocks
+    transit_days = read_transit(transit, economy.regions).days
     if transit_days.max() > 254:
         raise InputError("The authors' program takes transit times of up to 254 days.")
     observed = [{"agent": {"parameters": ["production"]}}, {"meta": {"parameters": ["duration"]}}]
-    settings = _model_settings(parameters) | {
+    settings = _model_settings(model) | {
         "transport": {"type": "csv", "file": "transit.csv", "index": "regions.csv"},
         "scenario": {
             "type": "events",
@@ -79,7 +78,7 @@ def write_acclimate_inputs(
 def _model_settings(model: Settings) -> dict[str, Any]:
     variant = next((key for key, name in MODELS.items() if name == getattr(model, "name", "")), None)
     if variant is None:
-        raise InputError("parameters: should be an Acclimate model, such as `ko.Acclimate()`.")
+        raise InputError("model: should be an Acclimate model, such as `ko.Acclimate()`.")
     given = dict(model)
     for name, value in given.items():
         if isinstance(value, tuple) or value != _KNOCKON_ONLY.get(name, value):
