@@ -1,37 +1,45 @@
 """A day of each Acclimate variant at the papers' size, recording included."""
 
 import time
+from functools import partial
+from statistics import median
 
 from yardstick import DayClock, Row, pass_seconds, shared
 
 import knockon as ko
 
 CASES = {"prices-paper-s3": (2, 21), "basic-paper-out9": (2, 39), "demand-paper-out9": (2, 39)}
-REPEATS = 3
+REPEATS = 9
 
 
 def load(case):
     return ko.read_scenario(shared(f"cases/acclimate/{case}/scenario.yaml"))
 
 
-def day_seconds(case, threads, clock):
-    """The median over some runs of a day's mean time."""
-    scenario, times = load(case), []
-    economy = scenario.table.read()
-    for _ in range(REPEATS):
+def timer(case):
+    """A function that runs the case, and returns a day's mean time."""
+    scenario = load(case)
+    simulator = scenario.model._prepare(scenario.table.read(), scenario.transit)
+
+    def seconds(threads=1, clock=time.process_time):
         days = DayClock(clock)
-        scenario.model.run(
-            economy, scenario.shocks, scenario.days, transit=scenario.transit, threads=threads, progress=days
-        )
-        times.append(days.mean(*CASES[case]))
-    return sorted(times)[REPEATS // 2]
+        simulator.run(scenario.shocks, scenario.days, threads=threads, progress=days)
+        return days.mean(*CASES[case])
+
+    return seconds
+
+
+def in_turns(first, second):
+    """The median of `first` and of its ratio to `second`. Taking turns evens out a machine's changing speed."""
+    pairs = [(first(), second()) for _ in range(REPEATS)]
+    return median(a for a, _ in pairs), median(a / b for a, b in pairs)
 
 
 def rows(options):
     for case in CASES:
-        seconds = day_seconds(case, 1, time.process_time)
-        yield Row(f"`{case}`, a day on one thread", seconds, seconds / pass_seconds())
-    one, two = (day_seconds("prices-paper-s3", threads, time.perf_counter) for threads in (1, 2))
+        yield Row(f"`{case}`, a day on one thread", *in_turns(timer(case), pass_seconds))
+    day = partial(timer("prices-paper-s3"), clock=time.perf_counter)
+    seconds, ratio = in_turns(partial(day, 2), partial(day, 1))
     yield Row(
-        "`prices-paper-s3`, a day on two threads (wall)", two, remark=f"{one / two:.2f} times one thread"
+        "`prices-paper-s3`, a day on two threads (wall)", seconds, remark=f"{1 / ratio:.2f} times one thread"
     )

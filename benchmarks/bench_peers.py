@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from bench_acclimate import CASES, day_seconds, load
+from bench_acclimate import CASES, in_turns, load, timer
 from yardstick import Row, pass_seconds, shared
 
 import knockon as ko
@@ -44,9 +44,11 @@ def authors_cpu_seconds(binary, scenario, days):
         )
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         environment = os.environ | {"OMP_NUM_THREADS": "1"}
-        subprocess.run(
-            [binary.resolve(), settings], cwd=folder, env=environment, check=True, capture_output=True
+        done = subprocess.run(
+            [binary.resolve(), settings], cwd=folder, env=environment, capture_output=True, text=True
         )
+        if done.returncode:
+            raise SystemExit(f"{binary} failed: {(done.stdout + done.stderr)[-500:]}")
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
@@ -57,8 +59,11 @@ def authors_program(binary):
         scenario, (first, last) = load(case), CASES[case]
         short, long = (authors_cpu_seconds(binary, scenario, days) for days in (first, last + 1))
         seconds = (long - short) / (last + 1 - first)
-        remark = f"{seconds / day_seconds(case, 1, time.process_time):,.0f} times Knockon"
-        yield Row(f"`{case}` in the authors' program, a day", seconds, seconds / pass_seconds(), remark)
+        ours, passes = in_turns(timer(case), pass_seconds)
+        times = seconds / ours
+        yield Row(
+            f"`{case}` in the authors' program, a day", seconds, times * passes, f"{times:,.0f} times Knockon"
+        )
 
 
 def rows(options):
