@@ -22,4 +22,4 @@ def rows(options):
         clock = DayClock()
         model.run(economy, shock, 22, threads=1, progress=clock)
         seconds = clock.mean(2, 21)
-        yield Row(f"`ces` on WIOD 2011, a day: {case}", seconds, seconds / pass_seconds(), "at most 600")
+        yield Row(f"`ces` on WIOD 2011, a day: {case}", seconds, seconds / pass_seconds())

@@ -1,7 +1,5 @@
 """Ten times the links, and ten times the days. Each case has a process of its own, to measure its memory."""
 
-import resource
-import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -9,7 +7,7 @@ from pathlib import Path
 
 from bench_acclimate import load
 from networks import gravity_world
-from yardstick import DayClock, Row, pass_seconds
+from yardstick import DayClock, Row, pass_seconds, peak_gigabytes
 
 import knockon as ko
 
@@ -25,8 +23,7 @@ def measure(economy, transit, shocks, days):
         result.summary()
         links = result.data.sizes["link"]
         result.data.close()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    return clock.mean(2, days - 1), links, peak
+    return clock.mean(2, days - 1), links, peak_gigabytes()
 
 
 def paper(days):

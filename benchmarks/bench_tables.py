@@ -10,11 +10,11 @@ import pandas as pd
 from yardstick import Row, pass_seconds
 
 LOAD = """
-import resource, sys, time
+import sys, time
+from yardstick import peak_gigabytes
 import knockon as ko
 economy = ko.read_table(sys.argv[1])
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-print(time.process_time(), peak, economy.intermediate.nnz)
+print(time.process_time(), peak_gigabytes(), economy.intermediate.nnz)
 if sys.argv[2:]:
     economy.save(sys.argv[2])
 """
@@ -72,11 +72,17 @@ def write_flows(path, rng):
 
 def load(case, path, *save_as):
     done = subprocess.run(
-        [sys.executable, "-c", LOAD, path, *save_as], capture_output=True, text=True, check=True
+        [sys.executable, "-c", LOAD, path, *save_as],
+        cwd=Path(__file__).parent,
+        capture_output=True,
+        text=True,
+        check=True,
     )
     seconds, peak, links = map(float, done.stdout.split())
     size = sum(file.stat().st_size for file in (path.iterdir() if path.is_dir() else [path]))
-    remark = f"{peak / 1e9:.2f} GB of memory at the peak; {size / 1e6:,.0f} MB on disk, {links / 1e6:.1f} million flows"
+    remark = (
+        f"{peak:.2f} GB of memory at the peak; {size / 1e6:,.0f} MB on disk, {links / 1e6:.1f} million flows"
+    )
     return Row(f"Load {case}", seconds, seconds / pass_seconds(), remark)
 
 

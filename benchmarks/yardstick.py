@@ -1,5 +1,6 @@
 """The unit of speed: a *pass* is one sparse matrix-vector product over 500,000 links."""
 
+import resource
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -36,6 +37,13 @@ def pass_seconds(repeats: int = 300) -> float:
         matrix @ vector
         times.append(time.process_time() - start)
     return float(np.median(times))
+
+
+def peak_gigabytes() -> float:
+    """This process's peak memory. On Linux `ru_maxrss` would include that of the process that started it."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
 
 
 class DayClock:
