@@ -75,6 +75,7 @@ def event(first, last, agent="firm", **keys):
 def test_both_samples_give_the_reference_case(cli, tmp_path, version):
     expected = ko.read_scenario(shared("cases/acclimate/prices-small-s3/scenario.yaml")).run(threads=1)
     done = cli("run", shared(f"tables/formats/acclimate/settings-{version}.yml"), "--threads", 1)
+    assert done.err.count("Settings without effect") == 1
     assert done.status == 0 and "optimization_algorithm" in done.err and "outputs" in done.err
     np.testing.assert_array_equal(
         ko.read_result(tmp_path / "result.nc").data.production, expected.data.production

@@ -158,3 +158,10 @@ def test_convert_and_inspect(cli, tmp_path, flows_file):
         == cli("convert", flows_file, "-o", "t.npz").status
         == 2
     )
+
+
+def test_a_mapping_file_with_an_empty_column_and_groups_that_look_alike(tmp_path, flows_file):
+    (tmp_path / "groups.csv").write_text("label,,group\nfarm,,goods\n*,,goods.\n")
+    economy = ko.read_table(flows_file, unit="million USD", aggregate={"sectors": tmp_path / "groups.csv"})
+    assert economy.sectors == ("goods", "goods.")
+    assert "Labels that look alike are kept apart: 'goods' and 'goods.'." in economy.notes

@@ -25,7 +25,7 @@ def run(
 ) -> None:
     """Run a scenario, or repeat the run that made a result file. With `members`, report the spread."""
     from knockon.readers.scenario_file import read_scenario_keys
-    from knockon.scenario import read_scenario
+    from knockon.scenario import read_scenario, scenario_from_keys
 
     keys = {} if scenario.suffix == ".nc" else read_scenario_keys(scenario)
     if studies := [key for key in ("sweep", "criticality", "compare", "risk") if key in keys]:
@@ -42,7 +42,7 @@ def run(
         raise InputError(
             f"--workers and --scheduler share out many runs, but {scenario} is one. Use --threads, or add `members`."
         )
-    settings = read_scenario(scenario)
+    settings = scenario_from_keys(keys, scenario) if keys else read_scenario(scenario)
     check_output(output, scenario, settings.table.path, settings.transit, *settings._shock_files)
     run_and_summarise(settings, output, threads, quiet)
     if not quiet:

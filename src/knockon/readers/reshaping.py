@@ -42,9 +42,10 @@ def read_mapping(path: Path, labels: tuple[str, ...]) -> dict[str, str]:
     groups: dict[str, str] = {}
     lines: dict[str, int] = {}
     for row in rows[header + 1 :]:
-        if row.extent != 2 or not row.cells[0]:
+        filled = [cell for cell in row.cells if cell]
+        if len(filled) != 2 or not row.cells[0]:
             raise InputError(f"{path}, line {row.line}: should hold a label and its group, and nothing else.")
-        label, group = row.cells[:2]
+        label, group = filled
         if label in groups:
             raise InputError(f"{path}, line {row.line}: {label} is on line {lines[label]} too. Remove one.")
         groups[label], lines[label] = group, row.line

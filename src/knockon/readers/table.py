@@ -65,7 +65,9 @@ def read_table(
     if builtin is None and is_file and re.fullmatch(r"[\w-]+", str(path)) and not Path(path).exists():
         raise InputError(f"{path}: no such file. The bundled tables are {some(builtin_names())}.")
     if builtin is not None:
-        return reshape(_builtin(builtin, given_unit, period, hints), select, aggregate)
+        return _with_lookalikes_named(
+            reshape(_builtin(builtin, given_unit, period, hints), select, aggregate)
+        )
     with spelt(encoding, decimal):
         economy = _read(path, format, sheet, labels)
     economy = _in_unit(economy, given_unit, period, path if is_file else "The table")
@@ -75,7 +77,7 @@ def read_table(
         economy = replace(
             economy, source=source | hints | ({"labels": str(Path(labels).resolve())} if labels else {})
         )
-    return reshape(economy, select, aggregate)
+    return _with_lookalikes_named(reshape(economy, select, aggregate))
 
 
 def _read(given: Any, format: str | None, sheet: str | None, labels: PathLike | None) -> Economy:
