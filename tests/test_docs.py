@@ -53,7 +53,8 @@ def test_the_tutorial_can_be_followed(cli):
     (scenario,) = blocks(TUTORIAL, "yaml")
     Path("flood.yaml").write_text(scenario, "utf-8")
     for line in "".join(blocks(TUTORIAL, "console")).splitlines():
-        done = cli(*line.split()[1:], *["--workers", 1] * ("compare" in line))
+        in_this_process = ["--workers", 1] if "compare" in line else []
+        done = cli(*line.split()[1:], *in_this_process)
         assert done.status == 0, (line, done.err)
     mill = run_python(TUTORIAL)["result"].data.production.sel(region="South", sector="mill")
     assert mill.to_numpy()[:8].tolist() == pytest.approx([2, 2, 2, 2, 2, 0, 0, 2])

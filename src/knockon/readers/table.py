@@ -65,19 +65,19 @@ def read_table(
     if builtin is None and is_file and re.fullmatch(r"[\w-]+", str(path)) and not Path(path).exists():
         raise InputError(f"{path}: no such file. The bundled tables are {some(builtin_names())}.")
     if builtin is not None:
-        return _with_lookalikes_named(
-            reshape(_builtin(builtin, given_unit, period, hints), select, aggregate)
-        )
-    with spelt(encoding, decimal):
-        economy = _read(path, format, sheet, labels)
-    economy = _in_unit(economy, given_unit, period, path if is_file else "The table")
-    economy = _with_lookalikes_named(economy)
-    if is_file:
-        source = {"path": str(Path(path).resolve()), "unit": str(economy.unit), "period": economy.period}
-        economy = replace(
-            economy, source=source | hints | ({"labels": str(Path(labels).resolve())} if labels else {})
-        )
-    return _with_lookalikes_named(reshape(economy, select, aggregate))
+        economy = _builtin(builtin, given_unit, period, hints)
+    else:
+        with spelt(encoding, decimal):
+            economy = _read(path, format, sheet, labels)
+        economy = _in_unit(economy, given_unit, period, path if is_file else "The table")
+        economy = _with_lookalikes_named(economy)
+        if is_file:
+            source = {"path": str(Path(path).resolve()), "unit": str(economy.unit), "period": economy.period}
+            index = {"labels": str(Path(labels).resolve())} if labels else {}
+            economy = replace(economy, source=source | hints | index)
+    if select or aggregate:
+        economy = _with_lookalikes_named(reshape(economy, select, aggregate))  # groups are new labels
+    return economy
 
 
 def _read(given: Any, format: str | None, sheet: str | None, labels: PathLike | None) -> Economy:

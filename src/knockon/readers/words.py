@@ -55,6 +55,6 @@ def is_outside(region: str) -> bool:
 
 
 def folded(label: str) -> str:
-    """What two spellings of a label share: no letter case, spacing, leading zeros or closing full stop."""
+    """What two spellings of a label share: no letter case, spacing, leading zeros or closing punctuation."""
     plain = unicodedata.normalize("NFKC", label).casefold().replace("\u2019", "'")
     return re.sub(r"[\s_\u2013-]+|^0+(?=[0-9]+$)|[.,;:]+$", "", plain)

@@ -17,6 +17,7 @@ from knockon.readers.acclimate.network import CONSUMER
 from knockon.readers.acclimate.parameters import MODELS, SECTOR_KEYS, SWITCHES
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.settings import Settings
+from knockon.shocks.schedule import listed
 from knockon.shocks.shock import Shock
 
 _KNOCKON_ONLY = {"essential": 1.0, "essential_share": 0.0, "linear_penalty": None}
@@ -45,7 +46,6 @@ def write_acclimate_inputs(
     model: an Acclimate model with one value for each parameter. What follows it is as in its `run`.
     Run the program in `folder`. It writes each firm's production, and each day's duration, to `out.nc`.
     """
-    shocks = [shocks] if isinstance(shocks, Shock) else shocks
     transit_days = read_transit(transit, economy.regions).days
     if transit_days.max() > 254:
         raise InputError("The authors' program takes transit times of up to 254 days.")
@@ -56,7 +56,7 @@ def write_acclimate_inputs(
             "type": "events",
             "start": 0,
             "stop": days - 1,
-            "events": _events(economy, shocks, days),
+            "events": _events(economy, listed(shocks), days),
         },
         "outputs": [{"format": "netcdf", "file": "out.nc", "flush": 0, "observables": observed}],
     }
@@ -106,7 +106,8 @@ def _model_settings(model: Settings) -> dict[str, Any]:
 
 
 def _events(economy: Economy, shocks: Iterable[Shock], days: int) -> list[dict[str, Any]]:
-    events, reaches = [], []
+    events = []
+    reaches: list[tuple[set[Any], ...]] = []
     for number, shock in enumerate(shocks, 1):
         whole = shock.kind == "capacity" or (shock.kind == "consumption" and shock.sector is None)
         start, end = shock.start, shock.end

@@ -41,7 +41,7 @@ def as_pairs(matrix: Matrix) -> Matrix:
 
 
 def _respell(words: list[str], models: list[str]) -> list[str]:
-    """Words that differ from one of `models` only in letter case or spacing take its spelling."""
+    """Words that differ from one of `models` only in what `folded` drops take its spelling."""
     exact = set(models)
     counts = Counter(map(folded, exact))
     spelling = {folded(word): word for word in exact if counts[folded(word)] == 1}
