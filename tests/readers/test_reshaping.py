@@ -165,3 +165,9 @@ def test_a_mapping_file_with_an_empty_column_and_groups_that_look_alike(tmp_path
     economy = ko.read_table(flows_file, unit="million USD", aggregate={"sectors": tmp_path / "groups.csv"})
     assert economy.sectors == ("goods", "goods.")
     assert "Labels that look alike are kept apart: 'goods' and 'goods.'." in economy.notes
+
+
+def test_a_mapping_file_with_groups_in_two_columns_is_refused(tmp_path, flows_file):
+    (tmp_path / "groups.csv").write_text("label,name,group\nfarm,,goods\nmill,Flour mills,\n")
+    with pytest.raises(ko.InputError, match="line 3: should hold a label and its group"):
+        ko.read_table(flows_file, unit="million USD", aggregate={"sectors": tmp_path / "groups.csv"})

@@ -43,7 +43,7 @@ def read_mapping(path: Path, labels: tuple[str, ...]) -> dict[str, str]:
     lines: dict[str, int] = {}
     for row in rows[header + 1 :]:
         filled = [cell for cell in row.cells if cell]
-        if len(filled) != 2 or not row.cells[0]:
+        if len(filled) != 2 or not row.cells[0] or row.extent != rows[header + 1].extent:
             raise InputError(f"{path}, line {row.line}: should hold a label and its group, and nothing else.")
         label, group = filled
         if label in groups:
