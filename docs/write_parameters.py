@@ -14,7 +14,8 @@ from knockon.shocks.shock import Shock
 INTRODUCTION = """# Parameter reference
 
 Generated from the code by `make docs`. A key has the same name in a scenario file and in Python. A parameter
-that can differ takes [a number or a list of rules](acclimate.md#parameters).
+that can differ takes [a number or a list of rules](acclimate.md#parameters). The keys of sweeps, spreads and
+other studies are in [Studies](studies.md).
 """
 SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
