@@ -4,7 +4,7 @@ import pytest
 from helpers import g20, random_economy
 
 import knockon as ko
-from knockon.studies.baselines import Ghosh, Leontief
+from knockon.studies.compare.baselines import Ghosh, Leontief
 
 COLUMNS = ["region", "sector", "impact", "score", "output_share", "location_quotient"]
 

@@ -128,7 +128,7 @@ def test_a_lost_worker_is_replaced_and_the_table_is_sent_once_to_each(outage, tm
 
 
 def test_a_run_that_kills_its_worker_does_not_end_the_others(outage, monkeypatch):
-    monkeypatch.setattr("knockon.studies.local.ATTEMPTS", 1)
+    monkeypatch.setattr("knockon.studies.engine.local.ATTEMPTS", 1)
     parent = os.getpid()
 
     def deadly(day):

@@ -8,7 +8,7 @@ import xarray as xr
 from helpers import FLOWS, ROOT
 
 import knockon as ko
-from knockon.studies.store import open_store
+from knockon.studies.engine.store import open_store
 
 SAMPLES = ROOT / "tests/samples"
 

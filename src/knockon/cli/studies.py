@@ -30,7 +30,7 @@ def run_study(
     make: Callable[..., "Study"], scenario: Path, output: Path, quiet: bool, **options: Any
 ) -> None:
     """Make a study and print what it found. If a run failed, the rest is written and the status is 1."""
-    from knockon.studies.store import store_beside
+    from knockon.studies.engine.store import store_beside
 
     logging.getLogger(
         "distributed.client"

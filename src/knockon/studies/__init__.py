@@ -1,9 +1,9 @@
 """Many runs as one labelled dataset: sweeps, spread, criticality, model comparison and risk."""
 
-from knockon.studies.comparison import compare
-from knockon.studies.exceedance import risk
-from knockon.studies.ranking import criticality
+from knockon.studies.compare.study import compare
+from knockon.studies.criticality import criticality
+from knockon.studies.risk.study import risk
 from knockon.studies.study import Study, read_study
-from knockon.studies.sweeping import sweep
+from knockon.studies.sweep.study import sweep
 
 __all__ = ["Study", "compare", "criticality", "read_study", "risk", "sweep"]

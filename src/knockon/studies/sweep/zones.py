@@ -11,9 +11,9 @@ import xarray as xr
 from knockon.arrays import Bools
 from knockon.economy.table import Economy
 from knockon.results.variables import RATIO, Variable
-from knockon.studies.case import Case, selected_firms
-from knockon.studies.gathering import Gathered, put
-from knockon.studies.store import Record
+from knockon.studies.engine.case import Case, selected_firms
+from knockon.studies.engine.gathering import Gathered, put
+from knockon.studies.engine.store import Record
 
 DIGITS = 6
 NEGLIGIBLE = 1e-9  # of a day's world output: less rationing is the solver's noise

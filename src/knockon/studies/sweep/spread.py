@@ -12,9 +12,9 @@ from knockon.errors import InputError
 from knockon.results.variables import RATIO, Variable
 from knockon.settings import Settings
 from knockon.shocks.shock import Shock
-from knockon.studies.case import Case, Key, changed, parse_key
-from knockon.studies.gathering import label, put
-from knockon.studies.plan import at
+from knockon.studies.engine.case import Case, Key, changed, parse_key
+from knockon.studies.engine.gathering import label, put
+from knockon.studies.engine.plan import at
 
 QUANTILES = (0.05, 0.5, 0.95)
 

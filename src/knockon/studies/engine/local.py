@@ -12,7 +12,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from knockon.economy.table import Economy
-from knockon.studies.jobs import Bench, Failure, Job, Outcome
+from knockon.studies.engine.jobs import Bench, Failure, Job, Outcome
 
 ATTEMPTS = 3
 LOST = Failure("its worker died each time it was tried. If memory ran out, use fewer workers.")

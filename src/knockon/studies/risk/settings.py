@@ -8,7 +8,7 @@ from knockon.economy.table import Economy
 from knockon.economy.units import Unit
 from knockon.errors import InputError
 from knockon.settings import Settings
-from knockon.studies.plan import at
+from knockon.studies.engine.plan import at
 
 
 class Risk(Settings):

@@ -15,11 +15,11 @@ from knockon.economy.table import Economy
 from knockon.errors import InputError, KnockonError
 from knockon.files import PathLike, check_writable
 from knockon.models.base import _count, available_cores
-from knockon.studies.gathering import Gathered
-from knockon.studies.jobs import Failure, Job, job_key
-from knockon.studies.local import Finished, in_processes, in_this_process
-from knockon.studies.plan import Plan
-from knockon.studies.store import Store, open_store, store_beside
+from knockon.studies.engine.gathering import Gathered
+from knockon.studies.engine.jobs import Failure, Job, job_key
+from knockon.studies.engine.local import Finished, in_processes, in_this_process
+from knockon.studies.engine.plan import Plan
+from knockon.studies.engine.store import Store, open_store, store_beside
 from knockon.studies.study import Study, check_suffix
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -110,7 +110,7 @@ class Engine:
 
     def _start(self, economy: Economy, jobs: Iterator[Job], count: int) -> Finished:
         if self.scheduler is not None and count:
-            from knockon.studies.cluster import on_cluster
+            from knockon.studies.engine.cluster import on_cluster
 
             return on_cluster(economy, jobs, self.scheduler)
         workers = min(self.workers or available_cores(), count)

@@ -13,9 +13,9 @@ from knockon.readers.events import _COLUMNS
 from knockon.readers.frames import column_name
 from knockon.readers.text import numbers, refuse_duplicates
 from knockon.shocks.shock import Shock
-from knockon.studies.case import check_labels
-from knockon.studies.plan import at
-from knockon.studies.risk_settings import Risk
+from knockon.studies.engine.case import check_labels
+from knockon.studies.engine.plan import at
+from knockon.studies.risk.settings import Risk
 
 SUMS = ("total", "totals", "sum", "grand_total")
 _NO_REGIONS = {*SUMS, *_COLUMNS, "at_event", "event_name", "year", "date", "return_period", "probability"}

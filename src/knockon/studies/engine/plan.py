@@ -20,7 +20,7 @@ from knockon.readers.scenario_file import read_scenario_keys
 from knockon.readers.transit import read_transit
 from knockon.scenario import Scenario, read_scenario, scenario_from_keys
 from knockon.shocks.schedule import tabulated
-from knockon.studies.case import Case, check_labels
+from knockon.studies.engine.case import Case, check_labels
 
 ScenarioSource: TypeAlias = PathLike | Scenario | Mapping[str, Any]
 

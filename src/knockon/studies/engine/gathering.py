@@ -10,8 +10,8 @@ import xarray as xr
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.results.variables import RATIO, Variable
-from knockon.studies.measures import MEASURES
-from knockon.studies.store import Record
+from knockon.studies.engine.measures import MEASURES
+from knockon.studies.engine.store import Record
 from knockon.studies.study import FORMAT, FORMAT_VERSION
 from knockon.version import __version__
 

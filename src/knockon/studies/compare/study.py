@@ -11,13 +11,13 @@ from knockon.files import PathLike
 from knockon.models.base import Model
 from knockon.models.registry import MODELS
 from knockon.results.variables import RATIO, Variable
-from knockon.studies.baselines import Ghosh, Leontief
-from knockon.studies.case import other_model
-from knockon.studies.engine import Engine, Progress
-from knockon.studies.gathering import label, put
-from knockon.studies.jobs import Job
-from knockon.studies.measures import everything
-from knockon.studies.plan import Plan, ScenarioSource, at, planned
+from knockon.studies.compare.baselines import Ghosh, Leontief
+from knockon.studies.engine.case import other_model
+from knockon.studies.engine.gathering import label, put
+from knockon.studies.engine.jobs import Job
+from knockon.studies.engine.measures import everything
+from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
+from knockon.studies.engine.running import Engine, Progress
 from knockon.studies.study import Study
 
 BASELINES = (Leontief(), Ghosh())

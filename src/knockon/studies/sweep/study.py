@@ -10,16 +10,16 @@ import xarray as xr
 from knockon.errors import InputError
 from knockon.files import PathLike
 from knockon.results.variables import AMOUNT, Variable
-from knockon.studies.case import Case, Key, changed, check_labels
-from knockon.studies.engine import MAX_RUNS, Engine, EveryRunFailed, Progress
-from knockon.studies.gathering import label, put
-from knockon.studies.grid import Axis, read_axes
-from knockon.studies.jobs import Job
-from knockon.studies.measures import everything
-from knockon.studies.plan import Plan, ScenarioSource, at, planned
-from knockon.studies.spread import Members, Spread
+from knockon.studies.engine.case import Case, Key, changed, check_labels
+from knockon.studies.engine.gathering import label, put
+from knockon.studies.engine.jobs import Job
+from knockon.studies.engine.measures import everything
+from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
+from knockon.studies.engine.running import MAX_RUNS, Engine, EveryRunFailed, Progress
 from knockon.studies.study import Study
-from knockon.studies.zones import NOTE, Thresholds, add_zones
+from knockon.studies.sweep.grid import Axis, read_axes
+from knockon.studies.sweep.spread import Members, Spread
+from knockon.studies.sweep.zones import NOTE, Thresholds, add_zones
 
 
 def sweep(

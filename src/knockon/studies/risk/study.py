@@ -15,13 +15,13 @@ from knockon.errors import InputError
 from knockon.files import PathLike
 from knockon.readers.scenario_file import beside
 from knockon.results.variables import AMOUNT, Variable
-from knockon.studies.catalogue import Catalogue, read_catalogue
-from knockon.studies.engine import Engine, Progress
-from knockon.studies.gathering import label, put
-from knockon.studies.jobs import Job
-from knockon.studies.measures import PARTS, totals
-from knockon.studies.plan import Plan, ScenarioSource, at, planned
-from knockon.studies.risk_settings import Risk
+from knockon.studies.engine.gathering import label, put
+from knockon.studies.engine.jobs import Job
+from knockon.studies.engine.measures import PARTS, totals
+from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
+from knockon.studies.engine.running import Engine, Progress
+from knockon.studies.risk.catalogue import Catalogue, read_catalogue
+from knockon.studies.risk.settings import Risk
 from knockon.studies.study import Study
 
 ROUNDING = 1e-9  # a hundred frequencies of 0.001 must reach 0.1

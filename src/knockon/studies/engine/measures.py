@@ -8,8 +8,8 @@ from knockon.errors import KnockonError
 from knockon.models.base import Simulator
 from knockon.results.losses import _shortfall
 from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
-from knockon.studies.case import Case
-from knockon.studies.store import Record
+from knockon.studies.engine.case import Case
+from knockon.studies.engine.store import Record
 
 PARTS = ("direct", "indirect", "total")
 _PART_NAMES = {

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from knockon.errors import InputError
-from knockon.studies.case import Case, Key, parse_key
-from knockon.studies.measures import MEASURES
-from knockon.studies.plan import at
+from knockon.studies.engine.case import Case, Key, parse_key
+from knockon.studies.engine.measures import MEASURES
+from knockon.studies.engine.plan import at
 
 MAX_VALUES = 100_000
 _LABEL_FIELDS = ("region", "sector", "good", "to_region")

@@ -16,10 +16,10 @@ from knockon.readers.events import _COLUMNS, _events, _frame_cells
 from knockon.readers.frames import column_name
 from knockon.readers.text import numbers, read_cells, require_columns
 from knockon.shocks.shock import Shock
-from knockon.studies.case import check_labels
-from knockon.studies.damage_by_region import SUMS, by_region
-from knockon.studies.plan import at
-from knockon.studies.risk_settings import Risk
+from knockon.studies.engine.case import check_labels
+from knockon.studies.engine.plan import at
+from knockon.studies.risk.damage_by_region import SUMS, by_region
+from knockon.studies.risk.settings import Risk
 
 _SYNONYMS = {
     "event_id": "event",

@@ -13,13 +13,13 @@ from knockon.files import PathLike
 from knockon.results.variables import FIRM, RATIO, Variable
 from knockon.settings import Settings
 from knockon.shocks.forcing import FIRM_KINDS
-from knockon.studies.case import Case, selected_firms
-from knockon.studies.engine import Engine, Progress
-from knockon.studies.gathering import put
-from knockon.studies.jobs import Job
-from knockon.studies.measures import MEASURES, totals
-from knockon.studies.plan import Plan, ScenarioSource, at, planned
-from knockon.studies.store import Record
+from knockon.studies.engine.case import Case, selected_firms
+from knockon.studies.engine.gathering import put
+from knockon.studies.engine.jobs import Job
+from knockon.studies.engine.measures import MEASURES, totals
+from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
+from knockon.studies.engine.running import Engine, Progress
+from knockon.studies.engine.store import Record
 from knockon.studies.study import Study
 from knockon.studies.tables import CRITICALITY
 

@@ -12,8 +12,8 @@ from knockon.economy.transit import Transit
 from knockon.errors import InputError, KnockonError
 from knockon.models.base import Simulator
 from knockon.shocks.forcing import Forcing
-from knockon.studies.case import Case
-from knockon.studies.store import Record
+from knockon.studies.engine.case import Case
+from knockon.studies.engine.store import Record
 from knockon.version import __version__
 
 

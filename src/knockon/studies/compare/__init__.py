@@ -1,0 +1,1 @@
+"""`knockon compare`: one table and shock through several models."""

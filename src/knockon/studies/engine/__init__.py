@@ -1,0 +1,1 @@
+"""What every study runs on: its plan, jobs, workers and store."""

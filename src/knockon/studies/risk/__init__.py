@@ -1,0 +1,1 @@
+"""`knockon risk`: losses from a set of events with frequencies."""
