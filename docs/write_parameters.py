@@ -7,7 +7,7 @@ from annotated_types import Ge, Gt, Le, Lt
 
 from knockon.models.parameters import Rule, Varies
 from knockon.models.registry import MODELS, model_class
-from knockon.readers.table_settings import TableSettings
+from knockon.readers.tables.settings import TableSettings
 from knockon.scenario import Scenario
 from knockon.shocks.shock import Shock
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from knockon.models.mria.model import Mria
     from knockon.readers.acclimate.export import write_acclimate_inputs
     from knockon.readers.events import read_shocks
-    from knockon.readers.table import read_table
+    from knockon.readers.tables.reading import read_table
     from knockon.report import export, plots, write_report
     from knockon.results.result import Result, read_result
     from knockon.scenario import Scenario, read_scenario
@@ -67,7 +67,7 @@ _HOMES = {
     "shocks.preview": ["forcing"],
     "studies": ["Study", "compare", "criticality", "read_study", "risk", "sweep"],
     "report": ["export", "write_report"],
-    "readers.table": ["read_table"],
+    "readers.tables.reading": ["read_table"],
     "results.result": ["Result", "read_result"],
     "scenario": ["Scenario", "read_scenario"],
     "shocks.shock": ["Shock"],

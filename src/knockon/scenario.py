@@ -13,7 +13,7 @@ from knockon.models.base import MAX_DAYS, Model
 from knockon.models.registry import model_class
 from knockon.readers.events import shocks_from_keys
 from knockon.readers.scenario_file import beside, locate_table, read_scenario_keys
-from knockon.readers.table_settings import TableSettings
+from knockon.readers.tables.settings import TableSettings
 from knockon.readers.yaml_file import parse_yaml
 from knockon.results.result import Result, read_result
 from knockon.settings import Settings, SettingsError

@@ -22,7 +22,7 @@ from tables import (
 )
 
 import knockon as ko
-from knockon.readers.text import numbers, read_cells
+from knockon.readers.cells.text import numbers, read_cells
 from knockon.readers.transit import read_transit
 
 NUMBERS = {

@@ -41,8 +41,8 @@ def convert(
     """Save a table in a compact form that loads fast, whole, in part or aggregated."""
     from knockon.economy.overview import facts
     from knockon.economy.saving import check_ending
-    from knockon.readers.reshaping import reshape
-    from knockon.readers.table import read_table
+    from knockon.readers.tables.reading import read_table
+    from knockon.readers.tables.reshaping import reshape
 
     ending = check_ending(output)
     groups = {"regions": aggregate_regions, "sectors": aggregate_sectors, "products": aggregate_products}

@@ -23,7 +23,7 @@ def inspect(
     """Show what was read from a table, and what a model would drop or repair."""
     from knockon.economy.overview import facts, imbalances
     from knockon.models.registry import model_class
-    from knockon.readers.table import read_table
+    from knockon.readers.tables.reading import read_table
 
     defaults = model_class(model)()
     economy = read_table(

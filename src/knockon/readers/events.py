@@ -12,8 +12,8 @@ import xarray as xr
 
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
-from knockon.readers.frames import frame_cells
-from knockon.readers.text import numbers, read_cells
+from knockon.readers.cells.frames import frame_cells
+from knockon.readers.cells.text import numbers, read_cells
 from knockon.settings import SettingsError
 from knockon.shocks.dates import day_comes_first, to_moment
 from knockon.shocks.shock import Origin, Shock

@@ -9,8 +9,8 @@ import pyarrow as pa
 from knockon.errors import InputError
 from knockon.files import PathLike
 from knockon.readers.acclimate.settings import is_acclimate_settings, scenario_keys
-from knockon.readers.frames import column_name
-from knockon.readers.numerals import Numerals, is_number
+from knockon.readers.cells.frames import column_name
+from knockon.readers.cells.numerals import Numerals, is_number
 from knockon.readers.yaml_file import read_yaml
 
 _TEXT_KEYS = {"region", "sector", "good", "product", "to_region", "name", "file", "variable", "table"}

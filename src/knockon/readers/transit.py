@@ -14,14 +14,11 @@ from knockon.economy.transit import MAX_TRANSIT_DAYS, Transit, transit_from_plac
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
 from knockon.readers.acclimate.transport import read_centroids, read_transit_matrix
-from knockon.readers.frames import frame_cells
-from knockon.readers.grid import TextGrid
-from knockon.readers.matrices.frame import frame_matrix
-from knockon.readers.matrices.layout import find_layout, read_labelled
-from knockon.readers.matrices.matrix import Matrix, spell
-from knockon.readers.numerals import is_number
-from knockon.readers.sources import files_beside, is_container, kind_of, only_file
-from knockon.readers.text import (
+from knockon.readers.cells.frames import frame_cells
+from knockon.readers.cells.grid import TextGrid
+from knockon.readers.cells.numerals import is_number
+from knockon.readers.cells.sources import files_beside, is_container, kind_of, only_file
+from knockon.readers.cells.text import (
     cells_of,
     find_header,
     numbers,
@@ -30,6 +27,9 @@ from knockon.readers.text import (
     refuse_duplicates,
     require_columns,
 )
+from knockon.readers.tables.matrices.frame import frame_matrix
+from knockon.readers.tables.matrices.layout import find_layout, read_labelled
+from knockon.readers.tables.matrices.matrix import Matrix, spell
 
 TransitSource: TypeAlias = int | PathLike | pd.DataFrame | Mapping[str, Mapping[str, float]] | Transit | None
 _WHOLE_DAYS = f"a whole number of days from 1 to {MAX_TRANSIT_DAYS}"

@@ -9,7 +9,7 @@ import xarray as xr
 
 from knockon.economy.labels import natural_order
 from knockon.errors import InputError
-from knockon.readers.text import numbers, read_cells, refuse_duplicates, require_columns
+from knockon.readers.cells.text import numbers, read_cells, refuse_duplicates, require_columns
 from knockon.results.variables import AMOUNT, FIRM, RATIO, Variable
 
 CRITICALITY = {

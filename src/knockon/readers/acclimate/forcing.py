@@ -16,7 +16,7 @@ from knockon.readers.acclimate.network import CONSUMER
 from knockon.readers.acclimate.node import Node
 from knockon.readers.acclimate.parameters import Parameters
 from knockon.readers.acclimate.series import read_slices
-from knockon.readers.limits import MAX_FORCING_VALUES
+from knockon.readers.cells.limits import MAX_FORCING_VALUES
 
 _KEYS = {"firm": ("forcing", "remaining_capacity"), "consumer": ("remaining_consumption_rate",)}
 

@@ -11,11 +11,11 @@ from scipy import sparse
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
 from knockon.errors import InputError
-from knockon.readers.limits import check_size
-from knockon.readers.matrices.economy import matrix_economy
-from knockon.readers.matrices.matrix import Label, Matrix, compress_blocks, read_numbers
-from knockon.readers.netcdf import labels, open_netcdf, text_of, variable
-from knockon.readers.text import open_grid
+from knockon.readers.cells.limits import check_size
+from knockon.readers.cells.netcdf import labels, open_netcdf, text_of, variable
+from knockon.readers.cells.text import open_grid
+from knockon.readers.tables.matrices.economy import matrix_economy
+from knockon.readers.tables.matrices.matrix import Label, Matrix, compress_blocks, read_numbers
 
 UNIT = Unit(1e3, "USD")
 CONSUMER = "FCON"

@@ -10,8 +10,8 @@ import numpy as np
 from knockon.arrays import Floats
 from knockon.errors import InputError, some
 from knockon.readers.acclimate.node import Node
-from knockon.readers.limits import MAX_FORCING_FILES
-from knockon.readers.netcdf import labels, open_netcdf, variable
+from knockon.readers.cells.limits import MAX_FORCING_FILES
+from knockon.readers.cells.netcdf import labels, open_netcdf, variable
 
 
 def read_slices(scenario: Node, axes: Mapping[str, list[str]]) -> Iterator[tuple[int, Floats]]:

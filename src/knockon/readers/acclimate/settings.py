@@ -12,7 +12,7 @@ from knockon.readers.acclimate.network import UNIT, is_consumer, read_agents
 from knockon.readers.acclimate.node import Findings, Node
 from knockon.readers.acclimate.parameters import Parameters
 from knockon.readers.acclimate.transport import transit_of
-from knockon.readers.matrices.matrix import Label
+from knockon.readers.tables.matrices.matrix import Label
 
 _LATER_RULES = (
     "These settings are for version 3 of the authors' program. Knockon follows the version of 2017, whose firms "

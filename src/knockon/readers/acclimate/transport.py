@@ -10,10 +10,10 @@ from knockon.arrays import Floats
 from knockon.economy.transit import EARTH_RADIUS_KM, MAX_TRANSIT_DAYS
 from knockon.errors import InputError, some
 from knockon.readers.acclimate.node import Node
-from knockon.readers.limits import check_size
-from knockon.readers.matrices.matrix import read_numbers
-from knockon.readers.netcdf import labels, open_netcdf, variable
-from knockon.readers.text import open_grid
+from knockon.readers.cells.limits import check_size
+from knockon.readers.cells.netcdf import labels, open_netcdf, variable
+from knockon.readers.cells.text import open_grid
+from knockon.readers.tables.matrices.matrix import read_numbers
 
 
 def transit_of(node: Node, old: bool, regions: Sequence[str]) -> int | pd.DataFrame:

@@ -12,9 +12,9 @@ import pandas as pd
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.errors import InputError, some, suggest
+from knockon.readers.cells.frames import column_name
+from knockon.readers.cells.text import numbers, read_cells, require_columns
 from knockon.readers.events import _COLUMNS, _events, _frame_cells
-from knockon.readers.frames import column_name
-from knockon.readers.text import numbers, read_cells, require_columns
 from knockon.shocks.shock import Shock
 from knockon.studies.engine.case import check_labels
 from knockon.studies.engine.plan import at

@@ -9,9 +9,9 @@ import pandas as pd
 from knockon.economy.table import Economy
 from knockon.economy.transit import country_code
 from knockon.errors import InputError, some, suggest
+from knockon.readers.cells.frames import column_name
+from knockon.readers.cells.text import numbers, refuse_duplicates
 from knockon.readers.events import _COLUMNS
-from knockon.readers.frames import column_name
-from knockon.readers.text import numbers, refuse_duplicates
 from knockon.shocks.shock import Shock
 from knockon.studies.engine.case import check_labels
 from knockon.studies.engine.plan import at

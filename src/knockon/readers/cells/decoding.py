@@ -1,0 +1,99 @@
+"""From bytes to lines of text, whatever the encoding and the line ends."""
+
+import codecs
+import io
+import logging
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+
+from knockon.errors import InputError
+from knockon.readers.cells.limits import MAX_LINE_CHARACTERS
+from knockon.readers.cells.sources import open_bytes
+from knockon.readers.cells.spelling import stated_encoding
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_INVISIBLE = re.compile("[\ufeff\u200b]")
+# What other code pages look like when read as Windows-1252: rare signs, signs within words, runs of accents.
+_NOT_WESTERN = re.compile(
+    r"[\ufffdƒ†‡ˆ‰‹›˜Ÿ¤¦¨¬¯¸¹¼¾ÐÞðþ]|[^\W\d_][£¥§©±³µ¶™…“„‚][^\W\d_]|[£¥§©±³µ¶][À-ÿ]|[a-zß-ÿ][À-ÞŠŒŽ]|[À-ÿ]{4}"  # noqa: RUF001
+    r"|(?<![\w\x80-\uffff])[^\x00-\x7f\xa0]{2,}(?![\w\x80-\uffff])"
+)
+
+
+class Lines:
+    """A text file's lines with their ends. It can be gone through more than once."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._warned = path, False
+        with open_bytes(path) as stream:
+            self.encoding = _encoding(stream.read(64))
+
+    def __iter__(self) -> Iterator[str]:
+        with open_bytes(self.path) as stream:
+            text, number = io.TextIOWrapper(stream, self.encoding, "surrogateescape", newline=None), 0
+            try:
+                while line := text.readline(MAX_LINE_CHARACTERS):
+                    number += 1
+                    if "\0" in line:
+                        raise InputError(
+                            f"{self.path}, line {number}: this is not text. The file is damaged, or of a kind "
+                            "that Knockon does not read. Save it as CSV or xlsx."
+                        )
+                    if len(line) == MAX_LINE_CHARACTERS:
+                        raise InputError(
+                            f"{self.path}, line {number}: is longer than the limit of {MAX_LINE_CHARACTERS:,} "
+                            "characters. Give each row a line."
+                        )
+                    yield line if line.isascii() else self._tidy(line, number)
+            except UnicodeError:
+                raise InputError(
+                    f"{self.path}, after line {number}: the {self.encoding} text is cut off or damaged. "
+                    "Save it again as UTF-8."
+                ) from None
+            finally:
+                text.detach()
+
+    def _tidy(self, line: str, number: int) -> str:
+        if _UNDECODED.search(line):
+            line = self._as_western(line, number)
+        return unicodedata.normalize("NFC", _INVISIBLE.sub("", line)).replace("\xa0", " ")
+
+    def _as_western(self, line: str, number: int) -> str:
+        """A line that is not UTF-8 passes only if it makes sense in the code page of Western Excel."""
+        western = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+        word = re.search(r"[A-Za-z ]{0,20}[^\x00-\x7f][\w ]{0,20}", western)
+        sample = word[0].strip() if word else ""
+        if self.encoding != "utf-8" or _NOT_WESTERN.search(western):
+            raise InputError(
+                f"{self.path}, line {number}: the text near {sample!r} is not {self.encoding.upper()}, and its "
+                "encoding cannot be told. Save the file as UTF-8 or, for a table, set `encoding` (such as cp1250)."
+            )
+        if not self._warned:
+            self._warned = True
+            logging.getLogger("knockon").warning(
+                "%s, line %d: not UTF-8, so read as Windows-1252, which gives %r. If that is wrong, save the "
+                "file as UTF-8.",
+                *(self.path, number, sample),
+            )
+        return western
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    if stated := stated_encoding.get():
+        return stated
+    even, odd = start[::2].count(0), start[1::2].count(0)  # UTF-16 without a mark: every other byte is zero
+    if max(even, odd) > len(start) / 4 and not min(even, odd):
+        return "utf-16-be" if even else "utf-16-le"
+    return "utf-8"

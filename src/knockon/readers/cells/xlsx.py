@@ -1,0 +1,65 @@
+"""A look inside an xlsx file for what the workbook library would not tell, or not survive."""
+
+import re
+from html import unescape
+from pathlib import Path
+from zipfile import ZipFile
+
+from knockon.errors import InputError
+from knockon.readers.cells.limits import MAX_SHEET_CELLS
+
+Faults = dict[int, dict[int, str]]  # by line and column, from 1
+
+_LAST_CELL = re.compile(rb'<dimension ref="(?:[A-Z]+[0-9]+:)?([A-Z]+)([0-9]+)"')
+_FAR_CELL = re.compile(rb'<c r="([A-Z]{3})([0-9]{4,})"[^>/]*>')
+_SIGNS = (b't="e"', b"</f><v></v>", b"</f><v/>", b"</f><v />", b"</f></c>")
+_FAULT = re.compile(
+    rb'<c r="([A-Z]+)([0-9]+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
+    rb'|(?![^>]* t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v></v>|<v ?/>|</c>))'
+)
+
+
+def find_faults(archive: ZipFile, sheet: str, path: Path) -> Faults:
+    """Errors such as #REF!, and formulas that were saved without a value. Both would be read as empty cells.
+
+    A sheet is held as a full rectangle, so one stray cell far out could fill the memory. That is refused here.
+    """
+    faults: Faults = {}
+    if (part := _part(archive, sheet)) is None:
+        return faults
+    with archive.open(part) as stream:
+        tail = b""
+        while chunk := stream.read(1 << 22):
+            text, tail = tail + chunk, chunk[-2000:]
+            for letters, line in _LAST_CELL.findall(text, 0, 4096) + _FAR_CELL.findall(text)[-1:]:
+                if _column(letters) * int(line) > MAX_SHEET_CELLS:
+                    raise InputError(
+                        f"{path}, sheet {sheet}: reaches to cell {letters.decode()}{int(line)}, beyond the limit "
+                        f"of {MAX_SHEET_CELLS:,} cells. Delete the cells around the table, or save it as CSV."
+                    )
+            for letters, line, error in _FAULT.findall(text) if any(sign in text for sign in _SIGNS) else ():
+                shown = error.decode(errors="replace") or "a formula that was never calculated"
+                faults.setdefault(int(line), {})[_column(letters)] = shown
+    return faults
+
+
+def _part(archive: ZipFile, sheet: str) -> str | None:
+    """The file in the archive that holds a sheet."""
+    names = set(archive.namelist())
+    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= names:
+        return None
+
+    def tags(file: str, tag: str) -> list[dict[str, str]]:
+        found = re.findall(rf"<(?:\w+:)?{tag} [^>]*>", archive.read(file).decode(errors="replace"))
+        return [{key: unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', one)} for one in found]
+
+    link = next((one.get("id") for one in tags("xl/workbook.xml", "sheet") if one.get("name") == sheet), None)
+    targets = {
+        one.get("Id"): one.get("Target", "") for one in tags("xl/_rels/workbook.xml.rels", "Relationship")
+    }
+    part = "xl/" + targets.get(link, "").removeprefix("/").removeprefix("xl/")
+    return part if part in names else None
+
+
+def _column(letters: bytes) -> int:
+    return sum(26**place * (letter - 64) for place, letter in enumerate(reversed(letters)))

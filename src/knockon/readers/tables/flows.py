@@ -1,0 +1,177 @@
+"""The plain flows format: `from_region,from_sector,to_region,to_sector,value`."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from knockon.arrays import Bools, Floats, Ints
+from knockon.economy.labels import natural_order
+from knockon.economy.table import Economy
+from knockon.economy.units import UNSTATED
+from knockon.errors import InputError, some
+from knockon.readers.cells.limits import check_size
+from knockon.readers.cells.text import numbers, refuse_duplicates, require_columns
+from knockon.readers.cells.words import folded, is_all_regions, is_total, role_of
+from knockon.readers.tables.matrices.checks import check_totals
+
+KEYS = ("from_region", "from_sector", "to_region", "to_sector")
+COLUMNS = (*KEYS, "value")
+_FACTORS = ("labour", "labor", "capital")
+_NO_GOODS = ("labour", "capital", "imports", "value added")
+
+
+class _Column:
+    """A column of labels, held as their places among the distinct ones."""
+
+    def __init__(self, cells: pd.Series) -> None:
+        codes, distinct = pd.factorize(cells)
+        self.cells, self.codes, self.distinct = cells, codes.astype(np.int32), list(distinct)
+
+    def where(self, test: Callable[[str], bool]) -> Bools:
+        return np.array([test(label) for label in self.distinct], bool)[self.codes]
+
+    def among(self, rows: Bools) -> list[str]:
+        return [self.distinct[code] for code in np.flatnonzero(np.bincount(self.codes[rows]))]
+
+    def places(self, labels: Sequence[str]) -> Ints:
+        return pd.Index(labels).get_indexer(self.distinct).astype(np.int32)[self.codes]
+
+
+def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
+    """A `to_sector` that is nowhere a `from_sector` is final demand; `labour` and `capital` are factors.
+
+    Sellers called imports or value added that buy nothing are no firms either, and totals are left out.
+    """
+    cells, sum_notes = _without_sum_line(cells, where)
+    require_columns(cells, COLUMNS, where)
+    origin, good, destination, use = (_Column(cells[key]) for key in KEYS)
+    check_size(where, len(origin.distinct), len(good.distinct) - len(_NO_GOODS), len(cells))
+    refuse_duplicates(cells, KEYS, where)
+    value = numbers(cells["value"], where)
+    trading = set(good.distinct) & set(use.distinct)
+    roles = {label: _role(label, label in trading) for label in good.distinct}
+    total_row = good.where(lambda label: roles[label] == "total") | origin.where(is_all_regions)
+    total_column = use.where(lambda label: is_total(label, label in roles) and not role_of(label))
+    total_row &= ~good.where(lambda label: roles[label] in _NO_GOODS)
+    total_column |= destination.where(is_all_regions) | _summed_demand(use, roles)
+    counted = ~(total_row | total_column)
+    is_good = good.where(lambda label: roles[label] is None) & counted
+    if not is_good.any():
+        raise InputError(f"{where}: the file has no flows.")
+
+    selling, sectors = origin.among(is_good), natural_order(good.among(is_good))
+    regions = natural_order([*selling, *destination.among(counted)])
+    check_size(where, len(regions), len(sectors))
+    _refuse_misspelt(destination, selling, where)
+    _refuse_misspelt(use, sectors, where)
+    firms, to_region, to_sector = (
+        len(regions) * len(sectors),
+        destination.places(regions),
+        use.places(sectors),
+    )
+    seller = origin.places(regions) * len(sectors) + good.places(sectors)
+    buyer, is_final = to_region * len(sectors) + to_sector, (to_sector < 0) & counted
+    if (stray := is_final & good.where(lambda label: label.lower() in _FACTORS)).any():
+        row = cells.iloc[stray.argmax()]
+        raise InputError(
+            f"{where}, line {row.name}: {row['to_sector']!r} pays for {row['from_sector']} but sells nothing. "
+            "Only firms make factor payments."
+        )
+
+    def summed(places: Ints, rows: Bools, size: int = firms) -> Floats:
+        at = np.flatnonzero(rows)
+        at = at[np.argsort(value[at])]  # a fixed order of summing, whatever the order of the rows
+        return np.bincount(places[at], value[at], size).astype(float)
+
+    def paid(role: str) -> Floats | None:
+        rows = good.where(lambda label: roles[label] == role) & counted & ~is_final
+        return summed(buyer, rows) if rows.any() else None
+
+    between = is_good & ~is_final & (value != 0)
+    final = summed(seller * len(regions) + to_region, is_good & is_final, firms * len(regions))
+    economy = Economy(
+        regions=regions,
+        sectors=sectors,
+        intermediate=sparse.csr_array((value[between], (seller[between], buyer[between])), (firms, firms)),
+        final_demand=final.reshape(firms, len(regions)),
+        imports=paid("imports"),
+        labour=paid("labour"),
+        capital=paid("capital"),
+        unit=UNSTATED,
+        final_demand_categories=natural_order(use.among(is_good & is_final)),
+    )
+    notes = _notes(cells, roles, sorted(set(regions) - set(selling)), int((~counted).sum()))
+    if not counted.all():
+        output, added = economy.output.ravel(), economy.value_added.ravel()
+        sold, bought = economy.intermediate.sum(axis=1), economy.intermediate.sum(axis=0)
+        by_firm = (
+            (origin.places(regions) >= 0) & (good.places(sectors) >= 0),
+            (to_region >= 0) & (to_sector >= 0),
+        )
+        for side, labels, places, rows, sums in (
+            ("column", use, seller, total_column & by_firm[0], [output, sold, output - sold]),
+            ("row", good, buyer, total_row & by_firm[1], [output, bought, added, output - added]),
+        ):
+            stated = {name: summed(places, rows & labels.where(name.__eq__)) for name in labels.among(rows)}
+            stated = {name: amounts for name, amounts in stated.items() if is_total(name)}
+            notes += check_totals(side, stated, sums, output, economy._firm_label)
+    return economy._noting(*notes, *sum_notes)
+
+
+def _without_sum_line(cells: pd.DataFrame, where: object) -> tuple[pd.DataFrame, list[str]]:
+    """A last line with only the word Total and a value, as spreadsheets add it."""
+    words = [cell for cell in cells.iloc[-1].reindex(KEYS, fill_value="") if cell != ""] if len(cells) else []
+    if "value" not in cells or len(words) != 1 or not is_total(words[0]):
+        return cells, []
+    values = numbers(cells["value"], where)
+    verdict = "agrees with" if np.isclose(values[-1], values[:-1].sum(), rtol=1e-4) else "differs from"
+    return cells.iloc[:-1], [
+        f"The total on line {cells.index[-1]} {verdict} the sum of the flows, and is left out."
+    ]
+
+
+def _role(seller: str, trades: bool) -> str | None:
+    """What a `from_sector` is, if it is no sector. A short code such as M or D1 is a sector's."""
+    role = role_of(seller)
+    if seller.lower() in _FACTORS:
+        return role
+    if not trades and role in _NO_GOODS and (len(seller) > 2 or seller.upper() == "VA"):
+        return role
+    return "total" if is_total(seller, trades=True) else None
+
+
+def _summed_demand(use: _Column, sellers: dict[str, str | None]) -> Bools:
+    """Rows such as `Total final demand`, if the parts of that total are given too."""
+    demand = [label for label in use.distinct if label not in sellers]
+    detailed = {role_of(label) == "exports" for label in demand if not is_total(label)}
+    sums = {label for label in demand if is_total(label) and (role_of(label) == "exports") in detailed}
+    return use.where(sums.__contains__)
+
+
+def _refuse_misspelt(column: _Column, known: Sequence[str], where: object) -> None:
+    """`Mill` beside `mill`, or 1 beside 01, would pass for final demand or another region."""
+    exact, spelling = set(known), {folded(label): label for label in known}
+    for code, label in enumerate(column.distinct):
+        if label not in exact and folded(label) in spelling:
+            raise InputError(
+                f"{where}, line {column.cells.index[(column.codes == code).argmax()]}: {column.cells.name} is "
+                f"{label!r}, but elsewhere it is spelt {spelling[folded(label)]!r}. Spell them alike, or rename one."
+            )
+
+
+def _notes(cells: pd.DataFrame, roles: dict[str, str | None], idle: list[str], totals: int) -> list[str]:
+    others = [
+        f"{s} ({role})"
+        for s, role in sorted(roles.items())
+        if role in _NO_GOODS and s.lower() not in _FACTORS
+    ]
+    unused = [str(column) for column in cells if column not in COLUMNS]
+    listed = (
+        ("Columns not used: {}.", unused),
+        ("Sellers that buy nothing, and are not taken for sectors: {}.", others),
+        ("Regions that buy but sell nothing: {}. If they should, check whether the file is cut off.", idle),
+        ("{} lines are totals, and are left out.", [f"{totals:,}"] * bool(totals)),
+    )
+    return [text.format(some(items)) for text, items in listed if items]

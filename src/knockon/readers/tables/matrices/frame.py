@@ -1,0 +1,69 @@
+"""A pandas frame as a labelled matrix."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from knockon.arrays import Floats
+from knockon.errors import InputError
+from knockon.readers.cells.numerals import Numerals
+from knockon.readers.cells.spelling import stated_decimal
+from knockon.readers.cells.workbook import as_numeral, as_text
+from knockon.readers.tables.matrices.matrix import Label, Matrix, compress_blocks, spell
+
+LOST_LABEL = "If the label is NA, pandas keeps it only with `keep_default_na=False`."
+
+
+def frame_matrix(frame: pd.DataFrame, where: str) -> Matrix:
+    """The labels are the index or, if that only counts the rows, the first one or two columns of text."""
+    if isinstance(frame.index, pd.RangeIndex):
+        leading = [not pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes.iloc[:2]]
+        if count := [*leading, False].index(False):
+            labels = pd.MultiIndex.from_arrays([frame.iloc[:, n] for n in range(count)])
+            frame = frame.iloc[:, count:].set_axis(labels)
+    rows, columns = _labels(frame.index, where), _labels(frame.columns, where)
+    blanks = 0
+
+    def block(start: int) -> Floats:
+        nonlocal blanks
+        values = _as_numbers(frame.iloc[start : start + step], rows[start:], columns, where)
+        if np.isinf(values).any():
+            row, column = np.argwhere(np.isinf(values))[0]
+            raise InputError(
+                f"{_place(where, rows[start + row], columns[column])} should be a finite number."
+            )
+        blanks += int(np.isnan(values).sum())
+        return np.nan_to_num(values)
+
+    step = 500 if all(map(pd.api.types.is_numeric_dtype, frame.dtypes)) else len(frame)
+    values = compress_blocks(map(block, range(0, len(frame), step or 1)), len(columns), where)
+    return Matrix(
+        where, rows, columns, values, notes=(f"{blanks:,} empty cells were taken as 0.",) * bool(blanks)
+    )
+
+
+def _labels(index: pd.Index, where: str) -> list[Label]:
+    if index.nlevels > 2:
+        raise InputError(f"{where}: its labels have {index.nlevels} levels. Keep two: region and sector.")
+    labels = [label if isinstance(label, tuple) else (label,) for label in index]
+    if [str(name).lower() for name in index.names] == ["sector", "region"]:
+        labels = [label[::-1] for label in labels]
+    if any(pd.isna(label[0]) and len(label) == 1 for label in labels):
+        raise InputError(f"{where}: a label is missing. {LOST_LABEL}")
+    return [tuple("" if pd.isna(part) else as_text(part) for part in label) for label in labels]
+
+
+def _as_numbers(frame: pd.DataFrame, rows: list[Label], columns: list[Label], where: str) -> Floats:
+    if all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
+        return frame.to_numpy(float, na_value=np.nan)
+    text = np.array(
+        ["" if pd.isna(cell) else as_numeral(cell) for cell in frame.to_numpy(object).ravel()], object
+    )
+    cells, width = pa.array(np.where(text == "", "0", text), pa.string()), len(columns)
+    numerals = Numerals(stated_decimal.get())
+    values = numerals.settle(cells, lambda at: _place(where, rows[at // width], columns[at % width]))
+    return np.where(text == "", np.nan, values).reshape(frame.shape)
+
+
+def _place(where: str, row: Label, column: Label) -> str:
+    return f"{where}, row {spell(row)!r}: column {spell(column)!r}"

@@ -1,0 +1,105 @@
+"""Eurostat's FIGARO in million EUR: input-output tables and supply and use tables, as matrices or flat files."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from knockon.economy.table import Economy
+from knockon.economy.units import Unit
+from knockon.errors import InputError, some
+from knockon.readers.cells.grid import Grid
+from knockon.readers.cells.sources import files_beside, files_in, is_container, only_file
+from knockon.readers.cells.text import (
+    cells_of,
+    find_header,
+    numbers,
+    open_grid,
+    refuse_duplicates,
+    require_columns,
+)
+from knockon.readers.tables.matrices.economy import matrix_economy
+from knockon.readers.tables.matrices.matrix import Layout, Matrix, read_matrix
+from knockon.readers.tables.providers.products import products_economy
+
+UNIT = Unit(1e6, "EUR")
+_FLAT = ("ref_area", "counterpart_area", "obs_value", "refarea", "counterpartarea", "obsvalue")
+_PART = re.compile(r"(.*eu-ic-)(supply|use)(.*)", re.IGNORECASE)
+
+
+def is_figaro(grid: Grid) -> bool:
+    header = grid.head[0].cells
+    return bool(find_header(grid, _FLAT)) or header[0].lower() == "rowlabels"
+
+
+def holds_figaro(container: Path) -> bool:
+    return any(_PART.fullmatch(file.name) for file in files_in(container))
+
+
+def read_figaro(path: Path) -> Economy:
+    """Of a supply and a use table, either may be named: the other is found beside it."""
+    if is_container(path):
+        uses = [f for f in files_in(path) if (part := _PART.fullmatch(f.name)) and part[2].lower() == "use"]
+        if len(uses) > 1:
+            raise InputError(f"{path}: holds several use tables ({some(f.name for f in uses)}). Name one.")
+        if not path.is_file() or not _PART.fullmatch(path.name) or len(files_in(path)) > 1:
+            path = uses[0] if uses else only_file(path)
+    if part := _PART.fullmatch(path.name):
+        supply, use = (_read(_partner(path, f"{part[1]}{word}{part[3]}")) for word in ("supply", "use"))
+        made = replace(
+            supply, rows=supply.columns, columns=supply.rows, values=supply.values.T.tocsr(), lines=()
+        )
+        return products_economy(made, use, UNIT)
+    matrix = _read(path)
+    if not set(matrix.rows) & set(matrix.columns):
+        raise InputError(
+            f"{path}: is a supply or use table. Keep Eurostat's names, with eu-ic-supply and eu-ic-use in them, "
+            "and put the two files in one folder."
+        )
+    return matrix_economy(matrix, UNIT, whole_world=True)
+
+
+def _partner(path: Path, name: str) -> Path:
+    for file in files_beside(path):
+        if file.name.lower() == name.lower():
+            return file
+    raise InputError(f"{path}: needs {name} beside it, as supply and use are read together.")
+
+
+def _read(path: Path) -> Matrix:
+    grid = open_grid(only_file(path) if is_container(path) else path)
+    if find_header(grid, _FLAT):
+        return _flat(grid)
+    header = grid.head[0]
+    columns = [(cell,) for cell in header.cells[1 : header.extent]]
+    matrix = read_matrix(grid, Layout(list(columns), header.line + 1, 1, (0,)))
+    rows, heads = ([label[0].partition("_")[::2] for label in side] for side in (matrix.rows, matrix.columns))
+    return replace(matrix, rows=list(rows), columns=list(heads))
+
+
+def _flat(grid: Grid) -> Matrix:
+    """A line a cell. The names of the label columns depend on the table: rowPi and colPi, or rowIi and colIi."""
+    cells = cells_of(grid, _FLAT).rename(columns=lambda name: name.replace("_", ""))
+    row, column = (
+        next((n for n in cells if re.fullmatch(f"{a}[a-z]i", n)), f"{a}pi") for a in ("row", "col")
+    )
+    keys = ("refarea", row, "counterpartarea", column)
+    require_columns(cells, (*keys, "obsvalue"), grid.where)
+    refuse_duplicates(cells, keys, grid.where)
+    values = numbers(cells["obsvalue"], grid.where)
+    (row_at, rows), (column_at, columns) = (_pairs(cells[a], cells[b]) for a, b in (keys[:2], keys[2:]))
+    matrix = sparse.csr_array((values, (row_at, column_at)), (len(rows), len(columns)))
+    matrix.eliminate_zeros()
+    return Matrix(grid.where, rows, columns, matrix)
+
+
+def _pairs(first: pd.Series, second: pd.Series) -> tuple[np.ndarray, list[tuple[str, ...]]]:
+    """Each line's place among the distinct pairs, with the rows of the whole world (W2) last."""
+    (region_at, regions), (name_at, names) = pd.factorize(first), pd.factorize(second)
+    region_at = np.where(np.asarray(regions == "W2")[region_at], len(regions), region_at)
+    places, pairs = pd.factorize(region_at * len(names) + name_at, sort=True)
+    areas = [*regions, "W2"]
+    return places.astype(np.int32), [(areas[pair // len(names)], names[pair % len(names)]) for pair in pairs]

@@ -1,0 +1,136 @@
+"""Reading a table, whatever its source."""
+
+import logging
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from knockon.economy.table import Economy
+from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit
+from knockon.errors import InputError, some, suggest
+from knockon.files import PathLike
+from knockon.readers.acclimate.network import read_bare_network
+from knockon.readers.cells.spelling import spelt
+from knockon.readers.cells.words import folded
+from knockon.readers.tables.builtin import builtin_names, read_builtin
+from knockon.readers.tables.formats import read_file, read_frame
+from knockon.readers.tables.providers.exiobase import is_pymrio, pymrio_economy
+from knockon.readers.tables.reshaping import reshape
+
+ASSUMED_UNIT = "No unit was given, so the values are taken as millions. Set `unit` if they are not."
+
+
+def read_table(
+    path: PathLike | pd.DataFrame | Any = None,
+    *,
+    unit: str | None = None,
+    period: str | None = None,
+    builtin: str | None = None,
+    format: str | None = None,
+    sheet: str | None = None,
+    labels: PathLike | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    select: Mapping[str, Any] | None = None,
+    aggregate: Mapping[str, Any] | None = None,
+) -> Economy:
+    """Read a table from a file, a folder, a pandas frame or a pymrio object, or take a bundled one (`builtin`).
+
+    unit: a scale and a currency, such as "million USD". Left out: what the format implies, or else millions.
+    period: "year" (the default) or "day".
+    format, sheet, encoding, decimal: for the files that leave these open.
+    labels: for one of Acclimate's matrices without labels, the file with a line `region,sector` a row.
+    select, aggregate: the arguments of `Economy.select` and `Economy.aggregate`, applied in this order. A
+        mapping may also be a file with two columns.
+    """
+    if (path is None) == (builtin is None):
+        raise InputError("Give a table either by `path` or by `builtin`.")
+    if period is not None and period not in DAYS_PER_PERIOD:
+        raise InputError(f"Unknown period {period!r}. {suggest(period, DAYS_PER_PERIOD)}")
+    given_unit = Unit.parse(unit) if unit else None
+    hints = {"format": format, "sheet": sheet, "labels": labels, "encoding": encoding, "decimal": decimal}
+    hints = {key: value for key, value in hints.items() if value is not None}
+    is_file = isinstance(path, str | os.PathLike)
+    if (
+        is_file
+        and not Path(path).exists()
+        and (name := str(path).removeprefix("builtin:").strip()) in builtin_names()
+    ):
+        builtin = name
+    if builtin is None and is_file and re.fullmatch(r"[\w-]+", str(path)) and not Path(path).exists():
+        raise InputError(f"{path}: no such file. The bundled tables are {some(builtin_names())}.")
+    if builtin is not None:
+        economy = _builtin(builtin, given_unit, period, hints)
+    else:
+        with spelt(encoding, decimal):
+            economy = _read(path, format, sheet, labels)
+        economy = _in_unit(economy, given_unit, period, path if is_file else "The table")
+        economy = _with_lookalikes_named(economy)
+        if is_file:
+            source = {"path": str(Path(path).resolve()), "unit": str(economy.unit), "period": economy.period}
+            index = {"labels": str(Path(labels).resolve())} if labels else {}
+            economy = replace(economy, source=source | hints | index)
+    if select or aggregate:
+        economy = _with_lookalikes_named(reshape(economy, select, aggregate))  # groups are new labels
+    return economy
+
+
+def _read(given: Any, format: str | None, sheet: str | None, labels: PathLike | None) -> Economy:
+    if isinstance(given, str | os.PathLike):
+        if labels is None:
+            return read_file(Path(given), format, sheet)
+        if format not in (None, "acclimate") or sheet:
+            raise InputError("`labels` is for Acclimate's matrices. Leave out `format` and `sheet`.")
+        return replace(read_bare_network(Path(given), Path(labels)), format="acclimate")
+    if sheet or labels:
+        raise InputError("`sheet` and `labels` are for files. Leave them out.")
+    if isinstance(given, pd.DataFrame):
+        return read_frame(given, "the frame", format)
+    if is_pymrio(given) and format is None:
+        return replace(pymrio_economy(given), format="pymrio")
+    raise InputError(
+        f"A table should be a path, a pandas frame or a pymrio object, not {type(given).__name__}."
+    )
+
+
+def _in_unit(economy: Economy, unit: Unit | None, period: str | None, where: object) -> Economy:
+    """What the user says comes first, then what the format implies. Either doubt is said aloud."""
+    own, note = economy.unit, ""
+    if own is UNSTATED:
+        note = "" if unit else ASSUMED_UNIT
+    elif unit and unit.scale != own.scale:
+        note = f"This table's own unit is {own}, but its values are taken as {unit}, as `unit` says."
+    if note:
+        logging.getLogger("knockon").warning("%s: %s", where, note)
+    notes = [old for old in economy.notes if not (unit and old == ASSUMED_UNIT)]
+    unit = Unit(unit.scale, unit.currency or own.currency) if unit else replace(own)
+    return replace(
+        economy, unit=unit, period=period or economy.period, notes=tuple(filter(None, [note, *notes]))
+    )
+
+
+def _with_lookalikes_named(economy: Economy) -> Economy:
+    """`Agri` and `AGRI` are two sectors, but more often than not by mistake."""
+    alike: dict[tuple[str, str], list[str]] = {}
+    for axis in ("regions", "sectors", "products") if economy.supply_use else ("regions", "sectors"):
+        for label in getattr(economy, axis):
+            alike.setdefault((axis, folded(label)), []).append(repr(label))
+    found = some(" and ".join(labels) for labels in alike.values() if len(labels) > 1)
+    if not found or (note := f"Labels that look alike are kept apart: {found}.") in economy.notes:
+        return economy
+    logging.getLogger("knockon").warning("%s", note)
+    return economy._noting(note)
+
+
+def _builtin(name: str, unit: Unit | None, period: str | None, hints: Mapping[str, Any]) -> Economy:
+    if hints:
+        raise InputError(f"{name} is a bundled table. Leave out `{next(iter(hints))}`.")
+    economy = read_builtin(name)
+    if (unit and unit != economy.unit) or (period and period != economy.period):
+        raise InputError(f"{name} is in {economy.unit} a {economy.period}. Leave out `unit` and `period`.")
+    return economy
