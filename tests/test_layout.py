@@ -7,7 +7,19 @@ from helpers import ROOT
 import knockon as ko
 
 PACKAGE = ROOT / "src/knockon"
-LAYERS = ["economy", "shocks", "results", "readers", "models", "scenario", "studies", "report", "cli"]
+LAYERS = [
+    "economy",
+    "shocks",
+    "geography",
+    "charts",
+    "results",
+    "readers",
+    "models",
+    "scenario",
+    "studies",
+    "report",
+    "cli",
+]
 
 
 def imports():

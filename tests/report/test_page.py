@@ -12,10 +12,10 @@ import xarray as xr
 from helpers import ROOT
 
 import knockon as ko
+from knockon.charts.chart import Chart, Line
 from knockon.report.page.blocks import chart_json
 from knockon.report.page.shading import Scale, world_map
 from knockon.report.sources import Labelled
-from knockon.results.chart import Chart, Line
 
 
 @pytest.fixture

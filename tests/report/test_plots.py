@@ -7,7 +7,7 @@ from helpers import g20
 from matplotlib.text import Text
 
 import knockon as ko
-from knockon.results.chart import scaled
+from knockon.charts.chart import scaled
 
 
 def lines(figure, panel=0):

@@ -5,7 +5,7 @@ import pytest
 from helpers import HEADER, random_economy, shared, wiod
 
 import knockon as ko
-from knockon.results.spells import find_spells
+from knockon.results.tracing.spells import find_spells
 
 # ore -> steel -> cars, and paint -> cars. Ore and paint run on power, which runs on paint.
 CHAIN = {

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from knockon.charts.chart import Chart, Line, money_chart
 from knockon.errors import InputError
 from knockon.report.sources import Labelled
 from knockon.report.study_charts import PARTS
-from knockon.results.chart import Chart, Line, money_chart
 
 
 def exceedance(study: Labelled, region: str | None = None, most_steps: int = 2000) -> Chart:

@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from knockon.errors import InputError
-from knockon.report.sources import Run, extremes
-from knockon.results.chart import (
+from knockon.charts.chart import (
     BLACK,
     BLUE,
     GREEN,
@@ -18,6 +16,8 @@ from knockon.results.chart import (
     loss_chart,
     money_chart,
 )
+from knockon.errors import InputError
+from knockon.report.sources import Run, extremes
 
 
 def flow_chart(run: Run, title: str, lines: list[Line], **rest: Any) -> Chart:

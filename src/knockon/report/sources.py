@@ -8,11 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from knockon.arrays import Floats
+from knockon.charts.chart import shock_spans
 from knockon.economy.labels import natural_order
 from knockon.economy.transit import capitals, country_code
 from knockon.economy.units import Unit
 from knockon.errors import InputError, suggest
-from knockon.results.chart import shock_spans
 from knockon.results.losses import losses_by
 
 _DAYS_AT_ONCE = 128

@@ -26,7 +26,7 @@ def summary_html(summary: "Summary") -> str:
 
 def result_html(result: "Result") -> str:
     """The totals, the daily losses as a picture, and what `data` holds."""
-    from knockon.results.figure import daily_losses
+    from knockon.charts.figure import daily_losses
 
     data = result.data
     picture = b64encode(daily_losses(data)._repr_png_()).decode()

@@ -12,7 +12,7 @@ from knockon.errors import InputError
 from knockon.files import PathLike, replacing
 from knockon.results.losses import losses_by
 from knockon.results.summary import Summary, summarise
-from knockon.results.trace import Trace, trace
+from knockon.results.tracing.trace import Trace, trace
 from knockon.results.variables import FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Result:
 
     def plot(self) -> "Figure":
         """Daily direct and indirect loss, with the days of the shock shaded."""
-        from knockon.results.figure import daily_losses
+        from knockon.charts.figure import daily_losses
 
         return daily_losses(self.data)
 

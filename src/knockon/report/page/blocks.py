@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from knockon.results.chart import Chart, scaled
+from knockon.charts.chart import Chart, scaled
 
 MAX_POINTS = 750  # a longer time course is shown as means of several days
 

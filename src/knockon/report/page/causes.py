@@ -20,7 +20,7 @@ from knockon.report.page.blocks import (
     texts,
 )
 from knockon.report.sources import Run
-from knockon.results.trace import trace
+from knockon.results.tracing.trace import trace
 
 _OVERALL, _PER_REGION = 25, 6  # rows
 _REASONS = {

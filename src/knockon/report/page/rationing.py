@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from knockon.charts.chart import BLACK, GREEN, PINK, Line
 from knockon.report.page.blocks import ByRegion, Row, Section, Text, bars
 from knockon.report.run_charts import flow_chart
 from knockon.report.sources import Run, extremes
-from knockon.results.chart import BLACK, GREEN, PINK, Line
 
 
 def rationing_section(run: Run) -> Section | None:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
+from knockon.charts.figure import figure_of
 from knockon.report import run_charts
 from knockon.report.opening import Source, as_run, count
-from knockon.results.figure import figure_of
 
 
 def daily_losses(result: Source, region: str | None = None) -> Figure:

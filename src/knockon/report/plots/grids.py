@@ -10,11 +10,11 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize, SymLogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import SymmetricalLogLocator
 
+from knockon.charts.chart import BLUE, RED, scaled
+from knockon.charts.figure import dress, literal, new_figure, numbers
 from knockon.errors import InputError, suggest
 from knockon.report.opening import Source, as_run, as_study, count
 from knockon.report.sources import ROUNDING, Labelled, extremes, hardest_hit
-from knockon.results.chart import BLUE, RED, scaled
-from knockon.results.figure import dress, literal, new_figure, numbers
 
 _GAIN_TO_LOSS = LinearSegmentedColormap.from_list(
     "gain_to_loss", ["#08508a", "#4a9bcf", "#c4def0", "#ffffff", "#fbd5a8", "#e27a2b", "#963a03"]

@@ -5,11 +5,11 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from knockon.charts.figure import draw, figure_of, new_figure
 from knockon.errors import InputError
 from knockon.report import risk_chart, study_charts
 from knockon.report.opening import Source, as_study
 from knockon.report.plots.grids import draw_bars
-from knockon.results.figure import draw, figure_of, new_figure
 
 
 def sweep(

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from knockon.arrays import Ints
-from knockon.results.blame import NOISE, NONE, Day, Judge, Reason
+from knockon.results.tracing.blame import NOISE, NONE, Day, Judge, Reason
 
 _DAYS_AT_ONCE = 64
 _SERIES = (

@@ -8,9 +8,9 @@ import xarray as xr
 
 from knockon.economy.units import Unit
 from knockon.errors import some
-from knockon.results.blame import NONE, Reason
 from knockon.results.stated import scenario_keys, stated_shocks
-from knockon.results.supply import cost_shares, input_shares
+from knockon.results.tracing.blame import NONE, Reason
+from knockon.results.tracing.supply import cost_shares, input_shares
 from knockon.shocks.targets import FIRM_KINDS
 
 COLUMNS = "region sector reason first_day last_day loss depth other_region other_sector explanation"

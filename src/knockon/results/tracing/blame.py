@@ -13,7 +13,7 @@ import xarray as xr
 
 from knockon.arrays import Floats, Ints
 from knockon.results.stated import Stated, stated_shocks
-from knockon.results.supply import cost_shares
+from knockon.results.tracing.supply import cost_shares
 
 NONE = -1
 NOISE = 1e-6  # of baseline output: a smaller loss is not traced

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from knockon.results.chart import Chart, loss_chart, shock_spans
+from knockon.charts.chart import Chart, loss_chart, shock_spans
 
 
 class Plot(Figure):

@@ -1,0 +1,1 @@
+"""Following a loss upstream to the shock that caused it."""
