@@ -11,11 +11,11 @@ from helpers import from_python, random_economy
 from scipy.optimize import minimize
 
 import knockon as ko
-from knockon.models.acclimate.allocation import allocate
-from knockon.models.acclimate.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
-from knockon.models.acclimate.market import OFFER
+from knockon.models.acclimate.market.allocation import allocate
+from knockon.models.acclimate.market.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
+from knockon.models.acclimate.market.state import OFFER
+from knockon.models.acclimate.market.supply_curve import CURVE, bid_price, draw_curve
 from knockon.models.acclimate.prices import PriceSimulator
-from knockon.models.acclimate.supply_curve import CURVE, bid_price, draw_curve
 
 EXTENSION, LINEAR = 5.0, 0.05
 

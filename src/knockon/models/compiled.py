@@ -37,15 +37,20 @@ def kernel(function: Function) -> Function:
 
 def sweep(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    # Numba checks only the function's own file for changes. Naming the cache after all the files beside
-    # it makes an edit to an inlined kernel count too.
-    function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
+    # Numba checks only the function's own file for changes. Naming the cache after all the files of its
+    # model family makes an edit to an inlined kernel count too.
+    function.__qualname__ += "_" + _fingerprint(_family(Path(function.__code__.co_filename)))
     return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+
+
+def _family(file: Path) -> Path:
+    """The folder directly under `models/` that holds a file."""
+    return next((folder for folder in file.parents if folder.parent == Path(__file__).parent), file.parent)
 
 
 @cache
 def _fingerprint(folder: Path) -> str:
-    sources = [file.read_bytes() for file in (Path(__file__), *sorted(folder.glob("*.py")))]
+    sources = [file.read_bytes() for file in (Path(__file__), *sorted(folder.rglob("*.py")))]
     return hashlib.sha256(
         b"".join(source for source in sources if b"@kernel" in source or b"@sweep" in source)
     ).hexdigest()[:8]

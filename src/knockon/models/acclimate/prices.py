@@ -5,13 +5,13 @@ import numpy as np
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.models.acclimate.core import Core
-from knockon.models.acclimate.expectation import form_expectations
-from knockon.models.acclimate.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
-from knockon.models.acclimate.market import OFFER, SALES, Habits, Market, Technology
-from knockon.models.acclimate.production import TRACE, produce
-from knockon.models.acclimate.purchasing import Desk, purchase
+from knockon.models.acclimate.market.expectation import form_expectations
+from knockon.models.acclimate.market.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
+from knockon.models.acclimate.market.production import TRACE, produce
+from knockon.models.acclimate.market.purchasing import Desk, purchase
+from knockon.models.acclimate.market.state import OFFER, SALES, Habits, Market, Technology
+from knockon.models.acclimate.market.supply_curve import CURVE
 from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
-from knockon.models.acclimate.supply_curve import CURVE
 from knockon.models.acclimate.variants import Acclimate
 from knockon.models.compiled import Workers
 from knockon.readers.transit import TransitSource

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from knockon.models.acclimate.market import Record, record_type
+from knockon.models.acclimate.market.state import Record, record_type
+from knockon.models.acclimate.market.supply_curve import marginal_outlay
 from knockon.models.acclimate.rounding import NOISE
-from knockon.models.acclimate.supply_curve import marginal_outlay
 from knockon.models.compiled import kernel
 
 SEGMENT = np.dtype(

@@ -7,7 +7,7 @@ slope may drop at the knee.
 
 import math
 
-from knockon.models.acclimate.market import Record, record_type
+from knockon.models.acclimate.market.state import Record, record_type
 from knockon.models.compiled import kernel
 
 CURVE = record_type(

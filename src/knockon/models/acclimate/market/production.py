@@ -13,9 +13,9 @@ from knockon.models.acclimate.core import (
     settle_production,
     tally_orders,
 )
-from knockon.models.acclimate.market import Market
-from knockon.models.acclimate.merit import best_output
-from knockon.models.acclimate.rationing import ration
+from knockon.models.acclimate.market.merit import best_output
+from knockon.models.acclimate.market.rationing import ration
+from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.compiled import kernel, sweep
 

@@ -1,7 +1,7 @@
 """The profit-maximising output for a set of orders (Otto et al., Eq. A.17-A.19 and A.30-A.35)."""
 
 from knockon.arrays import Floats
-from knockon.models.acclimate.market import Market, Record
+from knockon.models.acclimate.market.state import Market, Record
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from knockon.models.acclimate.allocation import allocate
 from knockon.models.acclimate.core import Core, stock_gap
-from knockon.models.acclimate.market import Market, Record
+from knockon.models.acclimate.market.allocation import allocate
+from knockon.models.acclimate.market.state import Market, Record
+from knockon.models.acclimate.market.supply_curve import bid_price, draw_curve
 from knockon.models.acclimate.rounding import settled
-from knockon.models.acclimate.supply_curve import bid_price, draw_curve
 from knockon.models.compiled import kernel, signed, sweep
 
 

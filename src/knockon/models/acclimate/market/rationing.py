@@ -6,8 +6,8 @@ the share that is filled rises linearly with the bid.
 
 import numpy as np
 
-from knockon.models.acclimate.market import Market, Record
-from knockon.models.acclimate.merit import PRICE_TOLERANCE
+from knockon.models.acclimate.market.merit import PRICE_TOLERANCE
+from knockon.models.acclimate.market.state import Market, Record
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel

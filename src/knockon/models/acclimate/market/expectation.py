@@ -4,10 +4,15 @@ import numpy as np
 
 from knockon.arrays import Floats
 from knockon.models.acclimate.core import Core, productive_capacity, ship, tally_transit
-from knockon.models.acclimate.market import Market
-from knockon.models.acclimate.merit import PRICE_TOLERANCE, best_output, extension_per_unit, marginal_cost
-from knockon.models.acclimate.production import blended_price
-from knockon.models.acclimate.rationing import filled_share
+from knockon.models.acclimate.market.merit import (
+    PRICE_TOLERANCE,
+    best_output,
+    extension_per_unit,
+    marginal_cost,
+)
+from knockon.models.acclimate.market.production import blended_price
+from knockon.models.acclimate.market.rationing import filled_share
+from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.transport import book_transit, leave_queue, travel
 from knockon.models.compiled import kernel, sweep

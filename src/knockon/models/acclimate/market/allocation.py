@@ -8,10 +8,10 @@ ends in a local optimum.
 
 import numpy as np
 
-from knockon.models.acclimate.levelling import add_segments, find_level
-from knockon.models.acclimate.market import Record
+from knockon.models.acclimate.market.levelling import add_segments, find_level
+from knockon.models.acclimate.market.state import Record
+from knockon.models.acclimate.market.supply_curve import cost_of_less, cost_of_more
 from knockon.models.acclimate.rounding import NOISE
-from knockon.models.acclimate.supply_curve import cost_of_less, cost_of_more
 from knockon.models.compiled import kernel, signed
 
 SPARE_ROUNDS = 4  # beyond one per supplier; only ties between pieces could use them up
