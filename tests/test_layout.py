@@ -44,5 +44,10 @@ def test_no_model_family_imports_another():
             assert importer[1] == imported[1]
 
 
+def test_no_model_family_imports_a_reader():
+    for importer, imported in imports():
+        assert not (importer[0] == "models" and len(importer) > 2 and imported[0] == "readers"), importer
+
+
 def test_every_public_name_exists_and_is_documented():
     assert all(getattr(ko, name).__doc__ for name in ko.__all__)

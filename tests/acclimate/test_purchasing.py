@@ -16,6 +16,7 @@ from knockon.models.acclimate.market.levelling import SEGMENT, SEGMENTS_PER_SUPP
 from knockon.models.acclimate.market.state import OFFER
 from knockon.models.acclimate.market.supply_curve import CURVE, bid_price, draw_curve
 from knockon.models.acclimate.prices import PriceSimulator
+from knockon.readers.transit import read_transit
 
 EXTENSION, LINEAR = 5.0, 0.05
 
@@ -191,7 +192,7 @@ class Watched(PriceSimulator):
 
 
 def test_over_a_run_the_orders_are_no_dearer_than_slsqp_from_the_same_start():
-    run = Watched(ko.Acclimate(), random_economy(1, regions=4, sectors=2), 3)
+    run = Watched(ko.Acclimate(), random_economy(1, regions=4, sectors=2), read_transit(3, range(4)))
     run.run(ko.Shock(region="R0", sector="S0", loss=0.9, days=10), 25)
     pairs = [(cost(s, orders), slsqp_cost(s, orders.sum())) for s, orders in run.problems]
     ours, theirs = np.array([pair for pair in pairs if pair[1] is not None]).T

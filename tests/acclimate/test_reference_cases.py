@@ -7,6 +7,7 @@ from helpers import shared
 
 import knockon as ko
 from knockon.models.acclimate.prices import PriceSimulator
+from knockon.readers.transit import read_transit
 
 REPLAYS = ["tiny-s3", "tiny-mild", "small-s3", "small-s20", "small-mild"]
 PRICES = [*REPLAYS, "medium-s3", "medium-s20", "medium-mild", "g20-s20", "paper-s3"]
@@ -74,7 +75,7 @@ class Replay(PriceSimulator):
 def test_replay_of_the_authors_orders_gives_their_production(case):
     folder, scenario = load(f"prices-{case}")
     economy = scenario.table.read()
-    replay = Replay(scenario.model, economy, scenario.transit)
+    replay = Replay(scenario.model, economy, read_transit(scenario.transit, economy.regions))
     rows = {tuple(row[:4]): n for n, row in enumerate(pd.read_csv(scenario.table.path).to_numpy())}
     places, sectors = replay.places, (*economy.sectors, "FD")
     names = [(economy.regions[r], sectors[s]) for r, s in zip(places.region, places.sector, strict=True)]

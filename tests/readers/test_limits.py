@@ -12,7 +12,7 @@ from helpers import FLOWS
 from tables import read, write_zip
 
 import knockon as ko
-from knockon.readers import limits
+from knockon.readers.cells import limits
 
 
 def test_the_limits_leave_room_for_gloria():

@@ -12,9 +12,10 @@ from typing import Any, ClassVar
 import yaml
 
 from knockon.economy.table import Economy
+from knockon.economy.transit import Transit
 from knockon.errors import InputError
 from knockon.files import PathLike, replacing
-from knockon.readers.transit import TransitSource
+from knockon.readers.transit import TransitSource, read_transit
 from knockon.results.recorder import Recorder
 from knockon.results.result import Result, read_result, write_dataset
 from knockon.results.variables import Variable
@@ -33,6 +34,7 @@ class Model(Settings):
 
     name: ClassVar[str]
     _shock_kinds: ClassVar[tuple[str, ...]]
+    _has_transit: ClassVar[bool] = False
 
     def run(
         self,
@@ -61,9 +63,19 @@ class Model(Settings):
             shocks, days, start_date=start_date, threads=threads, output=output, progress=progress
         )
 
-    @abstractmethod
     def _prepare(self, economy: Economy, transit: TransitSource) -> "Simulator":
-        """Calibrate to a table. The compiler and solvers are imported here, not before."""
+        """Calibrate to a table. Transit times are read here, so that no model family sees a file."""
+        times = read_transit(transit if self._has_transit else 1, economy.regions)
+        simulator = self._simulator(economy, times)
+        if self._has_transit:
+            simulator.transit_source = transit
+        elif transit is not None:
+            simulator.notes.append(f"`transit` is not used: {self.name} has no transit times.")
+        return simulator
+
+    @abstractmethod
+    def _simulator(self, economy: Economy, transit: Transit) -> "Simulator":
+        """The compiler and solvers are imported here, not before."""
 
 
 class Simulator(ABC):
@@ -71,8 +83,9 @@ class Simulator(ABC):
 
     variables: ClassVar[Mapping[str, Variable]] = {}  # what the model records beyond the common variables
 
-    def __init__(self, model: Model, economy: Economy, transit: TransitSource) -> None:
-        self.model, self.economy, self.transit_source = model, economy, transit
+    def __init__(self, model: Model, economy: Economy) -> None:
+        self.model, self.economy = model, economy
+        self.transit_source: TransitSource = None  # as the user gave it
         self.notes: list[str] = []  # what calibration dropped, repaired or assumed
         self.absent: Mapping[int, str] = {}  # by firm index, why clean-up removed a firm
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
+from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import (
     Core,
     consume,
@@ -22,7 +23,6 @@ from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
 from knockon.models.acclimate.transport import book_transit
 from knockon.models.acclimate.variants import AcclimateDemand
 from knockon.models.compiled import Workers, kernel, sweep
-from knockon.readers.transit import TransitSource
 
 LEAST_RELIABILITY = 0.01
 
@@ -38,7 +38,7 @@ class OrderBook(NamedTuple):
 
 
 class DemandSimulator(AcclimateSimulator):
-    def __init__(self, model: AcclimateDemand, economy: Economy, transit: TransitSource) -> None:
+    def __init__(self, model: AcclimateDemand, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
         self.stretch = 1 + self.per_firm("spare_capacity")
         self.refill_days, self.history_weight = (

@@ -4,6 +4,7 @@ import numpy as np
 
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
+from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import Core
 from knockon.models.acclimate.market.expectation import form_expectations
 from knockon.models.acclimate.market.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
@@ -14,11 +15,10 @@ from knockon.models.acclimate.market.supply_curve import CURVE
 from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
 from knockon.models.acclimate.variants import Acclimate
 from knockon.models.compiled import Workers
-from knockon.readers.transit import TransitSource
 
 
 class PriceSimulator(AcclimateSimulator):
-    def __init__(self, model: Acclimate, economy: Economy, transit: TransitSource) -> None:
+    def __init__(self, model: Acclimate, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
         network = self.network
         self.stretch = stretch = 1 + self.per_firm("spare_capacity")

@@ -9,6 +9,7 @@ import numpy as np
 from knockon.arrays import Floats
 from knockon.economy.cleanup import clean_links
 from knockon.economy.table import Economy
+from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import NONE, Core, Firms, Ledger, Stores
 from knockon.models.acclimate.network import build_network
 from knockon.models.acclimate.observation import VARIABLES, Observer
@@ -17,7 +18,6 @@ from knockon.models.acclimate.variants import AcclimateCore
 from knockon.models.base import Simulator
 from knockon.models.compiled import Workers
 from knockon.models.parameters import per_firm, per_store
-from knockon.readers.transit import TransitSource, read_transit
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 
@@ -34,10 +34,10 @@ class AcclimateSimulator(Simulator):
     variables: ClassVar = VARIABLES
     model: AcclimateCore
 
-    def __init__(self, model: AcclimateCore, economy: Economy, transit: TransitSource) -> None:
-        super().__init__(model, economy, transit)
+    def __init__(self, model: AcclimateCore, economy: Economy, transit: Transit) -> None:
+        super().__init__(model, economy)
         links = clean_links(economy, model.flow_threshold, model.self_supply)
-        self.transit = read_transit(transit, economy.regions)
+        self.transit = transit
         self.network, self.places = build_network(links, economy.shape, self.transit.days)
         self.timetable = Timetable(self.network)
         self.absent = links.removed

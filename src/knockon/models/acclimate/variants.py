@@ -5,15 +5,16 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from knockon.economy.table import Economy
+from knockon.economy.transit import Transit
 from knockon.models.base import Model, Simulator
 from knockon.models.parameters import PER_FIRM, PER_STORE, Varies, Varying
-from knockon.readers.transit import TransitSource
 
 
 class AcclimateCore(Model):
     """What the variants share: the network, its stores and its transport."""
 
     _shock_kinds: ClassVar = ("capacity", "storage", "consumption", "transport")
+    _has_transit: ClassVar = True
 
     stock_days: Annotated[Varying, Varies(PER_STORE, ge=0)] = 3.0
     """Days of baseline use that a store holds (psi)."""
@@ -39,7 +40,7 @@ class AcclimateBasic(AcclimateCore):
     stock_limit: Annotated[Varying, Varies(PER_STORE, ge=1)] = 1.0
     """The most that a store can hold, as a multiple of its baseline stock (omega)."""
 
-    def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
+    def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.acclimate.basic import BasicSimulator
 
         return BasicSimulator(self, economy, transit)
@@ -57,7 +58,7 @@ class AcclimateDemand(AcclimateCore):
     history_weight: Annotated[Varying, Varies(PER_STORE, ge=0, le=1)] = 0.6
     """The weight of the past in a supplier's reliability (phi)."""
 
-    def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
+    def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.acclimate.demand import DemandSimulator
 
         return DemandSimulator(self, economy, transit)
@@ -91,7 +92,7 @@ class Acclimate(AcclimateCore):
     order_when_idle: bool = False
     """Refill stores even with no use expected. Without it, a firm that runs out of an input may never restart."""
 
-    def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
+    def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.acclimate.prices import PriceSimulator
 
         return PriceSimulator(self, economy, transit)

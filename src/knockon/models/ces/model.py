@@ -3,10 +3,10 @@
 from typing import Annotated, ClassVar
 
 from knockon.economy.table import Economy
+from knockon.economy.transit import Transit
 from knockon.models.base import Model, Simulator
 from knockon.models.ces.information import Information
 from knockon.models.parameters import PER_FIRM, PER_STORE, Varies, Varying
-from knockon.readers.transit import TransitSource
 
 __all__ = ["Ces"]
 
@@ -60,7 +60,7 @@ class Ces(Model):
     record_links: bool = False
     """Record every link's daily shipment, order and bid."""
 
-    def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
+    def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.ces.simulator import CesSimulator
 
-        return CesSimulator(self, economy, transit)
+        return CesSimulator(self, economy)

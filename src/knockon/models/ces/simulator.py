@@ -20,7 +20,6 @@ from knockon.models.ces.shipping import produce
 from knockon.models.ces.state import Book, Records
 from knockon.models.compiled import Workers
 from knockon.models.parameters import per_firm
-from knockon.readers.transit import TransitSource
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 
@@ -29,8 +28,8 @@ class CesSimulator(Simulator):
     variables: ClassVar = VARIABLES
     model: Ces
 
-    def __init__(self, model: Ces, economy: Economy, transit: TransitSource) -> None:
-        super().__init__(model, economy, transit)
+    def __init__(self, model: Ces, economy: Economy) -> None:
+        super().__init__(model, economy)
         self.accounts = accounts = read_accounts(economy, per_firm(model, "labour_share", economy))
         self.baseline = calibrate(model, economy, accounts)
         self.absent = accounts.removed
@@ -44,10 +43,6 @@ class CesSimulator(Simulator):
         ]
         if "labour_share" in model.model_fields_set and not accounts.splits_value_added:
             self.notes.append("`labour_share` is not used: the table has every firm's factor payments.")
-        if transit is not None:
-            self.notes.append(
-                "`transit` is not used: in ces, what is shipped on one day can be used on the next."
-            )
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
         state, book = self.start(forcing.days)

@@ -5,9 +5,9 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from knockon.economy.table import Economy
+from knockon.economy.transit import Transit
 from knockon.models.base import Model, Simulator
 from knockon.models.parameters import PER_FIRM, Varies, Varying
-from knockon.readers.transit import TransitSource
 
 PER_ROUTE = ("region", "to_region", "product")
 PRESETS = {  # Vanniya Perumal et al., section 2.4.1
@@ -36,7 +36,7 @@ class Mria(Model):
     """The weight of a unit of disaster trade against a unit of production (alpha). Left out: the least that
     reproduces the table's baseline."""
 
-    def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
+    def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.mria.simulator import MriaSimulator
 
-        return MriaSimulator(self, economy, transit)
+        return MriaSimulator(self, economy)

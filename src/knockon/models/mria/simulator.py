@@ -22,7 +22,6 @@ from knockon.models.mria.steps import NONE, Day, Steps
 from knockon.models.mria.technology import technology_of
 from knockon.models.mria.ties import Plan, TieBreaker
 from knockon.models.parameters import per_firm, spread
-from knockon.readers.transit import TransitSource
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import Shocks
@@ -44,7 +43,7 @@ class MriaSimulator(Simulator):
     variables: ClassVar = VARIABLES
     model: Mria
 
-    def __init__(self, model: Mria, economy: Economy, transit: TransitSource) -> None:
+    def __init__(self, model: Mria, economy: Economy) -> None:
         self.technology = technology = technology_of(economy)
         with _solving("The calibration of trade_cost"):
             least = calibrate(technology)
@@ -53,7 +52,7 @@ class MriaSimulator(Simulator):
         resolved = model._replace(
             **{key: value for key, value in defaults.items() if getattr(model, key) is None}
         )
-        super().__init__(resolved, economy, None)
+        super().__init__(resolved, economy)
 
         spare = per_firm(resolved, "spare_capacity", economy).ravel()[technology.firms]
         self.spare = np.nan_to_num(spare, nan=preset["spare_capacity"])
@@ -64,8 +63,6 @@ class MriaSimulator(Simulator):
         self.keeps_baseline = resolved.trade_cost >= least.trade or not trade_limit.any()
 
         self.notes += [*technology.notes, *self._describe(least)]
-        if transit is not None:
-            self.notes.append("mria has no transit times, so `transit` is not used.")
 
     def _describe(self, least: Costs) -> Iterator[str]:
         yield (

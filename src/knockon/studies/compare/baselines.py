@@ -10,9 +10,9 @@ from scipy import sparse
 
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
+from knockon.economy.transit import Transit
 from knockon.errors import KnockonError
 from knockon.models.base import Model, Simulator
-from knockon.readers.transit import TransitSource
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import FIRM_KINDS, Forcing
 
@@ -25,7 +25,7 @@ class Leontief(Model):
     name: ClassVar = "leontief"
     _shock_kinds: ClassVar = (*FIRM_KINDS, "consumption", "demand")
 
-    def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
+    def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         return _Static(self, economy, economy.intermediate)
 
 
@@ -35,14 +35,14 @@ class Ghosh(Model):
     name: ClassVar = "ghosh"
     _shock_kinds: ClassVar = FIRM_KINDS
 
-    def _prepare(self, economy: Economy, transit: TransitSource) -> Simulator:
+    def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         return _Static(self, economy, economy.intermediate.T)
 
 
 class _Static(Simulator):
     def __init__(self, model: Model, economy: Economy, flows: sparse.sparray) -> None:
         """`flows[i, j]` is what firm i loses when firm j stops."""
-        super().__init__(model, economy, None)
+        super().__init__(model, economy)
         output = economy.output.ravel()
         self.exists = output > 0
         self.output = np.where(self.exists, output, 0.0) / economy.days_per_period

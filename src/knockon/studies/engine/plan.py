@@ -43,7 +43,8 @@ class Plan:
     def text(self, **keys: Any) -> str:
         """The scenario with every default filled in, and the study's `keys`."""
         case = self.case
-        description = _Description(case.model, self.economy, self.transit_source)
+        description = _Description(case.model, self.economy)
+        description.transit_source = self.transit_source
         run = description._scenario(tabulated(case.shocks, case.days), case.days, case.start_date)
         own = _plain({name: value for name, value in keys.items() if value is not None})
         return run + yaml.safe_dump(own, sort_keys=False, default_flow_style=None, allow_unicode=True)

@@ -13,7 +13,7 @@ from knockon.economy.table import Economy
 from knockon.errors import InputError
 from knockon.models.acclimate.cascades.spread import cascade_order, regime
 from knockon.models.acclimate.variants import AcclimateBasic, AcclimateCore
-from knockon.readers.transit import TransitSource
+from knockon.models.base import TransitSource
 from knockon.settings import Settings
 from knockon.shocks.shock import Shock
 
