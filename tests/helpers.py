@@ -14,6 +14,7 @@ from knockon.economy.units import Unit
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
+CASES = ROOT / "tests" / "cases"
 HEADER = "from_region,from_sector,to_region,to_sector,value\n"
 # Two regions and two sectors. A day's flow is a round number: value / 365.
 FLOWS = HEADER + "".join(
@@ -37,6 +38,11 @@ def shared(path):
     if not (SHARED / path).exists():
         pytest.skip(f"the reference material is not beside the project: ../shared/{path}")
     return SHARED / path
+
+
+def case(path):
+    """A reference case's folder or file: the project's own copy, or else the one in the reference material."""
+    return CASES / path if (CASES / path).exists() else shared(f"cases/{path}")
 
 
 @cache

@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from helpers import g20, shared, wiod
+from helpers import case, g20, shared, wiod
 
 import knockon as ko
 from knockon.economy.transit import country_code
@@ -18,7 +18,7 @@ def test_capitals_give_the_reference_times(table, folder):
 
 
 def test_coordinates_give_the_reference_times():
-    folder = shared("cases/acclimate/networks/medium")
+    folder = case("acclimate/networks/medium")
     regions = tuple(pd.read_csv(folder / "centroids.csv").region)
     from_file, from_points = (
         read_transit(folder / name, regions) for name in ("transit_days.csv", "centroids.csv")

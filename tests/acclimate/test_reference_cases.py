@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import shared
+from helpers import case
 
 import knockon as ko
 from knockon.models.acclimate.prices import PriceSimulator
@@ -12,14 +12,14 @@ from knockon.readers.transit import read_transit
 REPLAYS = ["tiny-s3", "tiny-mild", "small-s3", "small-s20", "small-mild"]
 PRICES = [*REPLAYS, "medium-s3", "medium-s20", "medium-mild", "g20-s20", "paper-s3"]
 BY_FIRM = [
-    *(f"basic-{case}" for case in ("tiny-out9", "small-out2", "small-out5", "small-out9", "medium-out9")),
+    *(f"basic-{label}" for label in ("tiny-out9", "small-out2", "small-out5", "small-out9", "medium-out9")),
     *(f"demand-{network}-{shock}" for network in ("tiny", "small", "medium") for shock in ("mild", "out9")),
     *("demand-small-out2", "demand-small-out5"),
 ]
 
 
-def load(case):
-    folder = shared(f"cases/acclimate/{case}")
+def load(label):
+    folder = case(f"acclimate/{label}")
     return folder, ko.read_scenario(folder / "scenario.yaml")
 
 
@@ -41,14 +41,14 @@ def world_losses(folder):
     return pd.DataFrame({"total_loss": lost.sum(axis=1), "gross_loss": lost.clip(lower=0).sum(axis=1)})
 
 
-@pytest.mark.parametrize("case", PRICES)
-def test_price_model_losses(case):
-    folder, scenario = load(f"prices-{case}")
+@pytest.mark.parametrize("label", PRICES)
+def test_price_model_losses(label):
+    folder, scenario = load(f"prices-{label}")
     data, reference, (shock,) = scenario.run().data, world_losses(folder), scenario.shocks
     during = slice(shock.start, shock.start + shock.days)
     assert data.total_loss[during].sum() == pytest.approx(reference.total_loss[during].sum(), rel=0.04)
     assert data.gross_loss.sum() == pytest.approx(
-        reference.gross_loss.sum(), rel=0.25 if "g20" in case else 0.15
+        reference.gross_loss.sum(), rel=0.25 if "g20" in label else 0.15
     )
 
 
@@ -71,9 +71,9 @@ class Replay(PriceSimulator):
         return decisions._replace(step=step)
 
 
-@pytest.mark.parametrize("case", REPLAYS)
-def test_replay_of_the_authors_orders_gives_their_production(case):
-    folder, scenario = load(f"prices-{case}")
+@pytest.mark.parametrize("label", REPLAYS)
+def test_replay_of_the_authors_orders_gives_their_production(label):
+    folder, scenario = load(f"prices-{label}")
     economy = scenario.table.read()
     replay = Replay(scenario.model, economy, read_transit(scenario.transit, economy.regions))
     rows = {tuple(row[:4]): n for n, row in enumerate(pd.read_csv(scenario.table.path).to_numpy())}
@@ -90,9 +90,9 @@ def test_replay_of_the_authors_orders_gives_their_production(case):
     assert error.max(axis=None) < 2e-3
 
 
-@pytest.mark.parametrize("case", BY_FIRM)
-def test_variants_without_prices_match_every_firm_and_day(case):
-    folder, scenario = load(case)
+@pytest.mark.parametrize("label", BY_FIRM)
+def test_variants_without_prices_match_every_firm_and_day(label):
+    folder, scenario = load(label)
     data, baseline = scenario.run().data, expected(folder, "production").iloc[0]
     for name, variable in {
         "production": "production",
@@ -113,9 +113,9 @@ def test_variants_without_prices_match_every_firm_and_day(case):
         assert ((variable.to_pandas() - reference).abs() / reference.iloc[0]).max(axis=None) < 1e-3, name
 
 
-@pytest.mark.parametrize("case", ["basic-g20-out9", "basic-paper-out9", "demand-paper-out9"])
-def test_variants_without_prices_match_world_losses(case):
-    folder, scenario = load(case)
+@pytest.mark.parametrize("label", ["basic-g20-out9", "basic-paper-out9", "demand-paper-out9"])
+def test_variants_without_prices_match_world_losses(label):
+    folder, scenario = load(label)
     data, reference = scenario.run().data, world_losses(folder)
     for name in ("total_loss", "gross_loss"):
         np.testing.assert_allclose(data[name], reference[name], atol=1e-3 * reference[name].max())

@@ -4,7 +4,7 @@ import netCDF4
 import numpy as np
 import pytest
 import yaml
-from helpers import shared
+from helpers import case, shared
 from tables import as_csv
 
 import knockon as ko
@@ -73,7 +73,7 @@ def event(first, last, agent="firm", **keys):
 
 @pytest.mark.parametrize("version", ["2017", "v3.4"])
 def test_both_samples_give_the_reference_case(cli, tmp_path, version):
-    expected = ko.read_scenario(shared("cases/acclimate/prices-small-s3/scenario.yaml")).run(threads=1)
+    expected = ko.read_scenario(case("acclimate/prices-small-s3/scenario.yaml")).run(threads=1)
     done = cli("run", shared(f"tables/formats/acclimate/settings-{version}.yml"), "--threads", 1)
     assert done.err.count("Settings without effect") == 1
     assert done.status == 0 and "optimization_algorithm" in done.err and "outputs" in done.err
