@@ -1,0 +1,53 @@
+"""The one rule for labels that look alike, in tables, events, mappings and shocks.
+
+Labels are never changed or merged on a guess. What is found here goes into an error or a warning.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from itertools import takewhile
+
+SHORTEST_WORD = 4  # shorter ones are codes: AUS is no slip for AUT
+_WORD = re.compile(r"[^\W\d_][^\W\d_A-Z]+|[A-Z]+(?![a-z])|\w")  # "firmB 12" is firm, B, 1 and 2
+_NUMERAL = re.compile("[ivx]+")
+
+
+def folded(label: str) -> str:
+    """What two spellings of a label share: no case, accents, spacing, leading zeros or closing punctuation."""
+    return re.sub(r"[\s_\u2013-]+|^0+(?=[0-9]+$)|[.,;:]+$", "", _unaccented(label).casefold())
+
+
+def alike(labels: Iterable[str]) -> list[list[str]]:
+    """The groups of labels that are spellings of one, such as `Typhoon` and `typhoon`."""
+    spellings: dict[str, list[str]] = {}
+    for label in dict.fromkeys(labels):
+        spellings.setdefault(folded(label), []).append(label)
+    return [group for group in spellings.values() if len(group) > 1]
+
+
+def meant(label: str, known: Iterable[str]) -> str | None:
+    """The known label that an unexpected one stands for: another spelling, or the only one a slip away."""
+    others, spelling = [other for other in known if other != label], folded(label)
+    found = [other for other in others if folded(other) == spelling][:1]
+    found = found or [other for other in others if _is_slip(label, other)]
+    return found[0] if len(found) == 1 else None
+
+
+def _unaccented(label: str) -> str:
+    parts = unicodedata.normalize("NFKD", label).replace("\u2019", "'")
+    return re.sub("(?<=[A-Za-z])[\u0300-\u036f]+", "", parts)
+
+
+def _is_slip(one: str, other: str) -> bool:
+    """Whether one letter of one word is missing, added, wrong, or swapped with the next."""
+    words = [[word.casefold() for word in _WORD.findall(_unaccented(label))] for label in (one, other)]
+    differing = [pair for pair in zip(*words, strict=False) if pair[0] != pair[1]]
+    if len(words[0]) != len(words[1]) or len(differing) != 1:
+        return False
+    short, long = sorted(differing[0], key=len)
+    if len(long) < SHORTEST_WORD or _NUMERAL.fullmatch(short + long):
+        return False
+    same = len(list(takewhile(lambda pair: pair[0] == pair[1], zip(short, long, strict=False))))
+    short, long = short[same:], long[same:]
+    return short == long[1:] or short[1:] == long[1:] or short == long[1::-1] + long[2:]
