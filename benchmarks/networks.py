@@ -41,3 +41,8 @@ def gravity_world(regions: int, links: int) -> tuple[ko.Economy, dict]:
         unit=Unit.parse("million USD"),
     )
     return economy, {label: {"lat": rng.uniform(-35, 60), "lon": rng.uniform(-120, 150)} for label in labels}
+
+
+def eora_sized() -> ko.Economy:
+    """A dense table of Eora26's size: 189 regions and 25 million heavy-tailed flows, two thirds of them at home."""
+    return gravity_world(189, 25_000_000)[0]
