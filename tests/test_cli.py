@@ -61,7 +61,7 @@ def test_labels_stay_text_from_scenario_to_terminal(cli, flows_file, tmp_path):
         ),
         (TABLE + "shocks: [{loss: 30}]", "shocks[1].loss: should be less than or equal to 1"),
         (TABLE + "shocks: [{loss: nan}]", "finite"),
-        (TABLE + "shocks: [{loss: 1, kind: labour}]", "acclimate cannot honour a shock of kind 'labour'"),
+        (TABLE + "shocks: [{loss: 1, kind: capital}]", "acclimate cannot honour a shock of kind 'capital'"),
         (TABLE + "shocks: [{loss: 1, start: 100}]", "the run ends on day 99"),
         (TABLE + "days: 3\ndays: 4", "line 3"),
         (TABLE + "transit: 0", "transit: should be a whole number"),

@@ -139,7 +139,7 @@ def test_the_stored_sample_and_a_newer_version(tmp_path):
     with pytest.raises(ko.InputError, match="is damaged"):
         ko.read_table(file)
     with netCDF4.Dataset(file, "a") as data:
-        data.format_version = 2
+        data.format_version = 99
     with pytest.raises(ko.InputError, match="Upgrade Knockon"):
         ko.read_table(file)
     file.write_bytes(SAMPLE.read_bytes()[:3000])

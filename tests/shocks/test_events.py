@@ -106,7 +106,7 @@ def test_labels_stay_text_and_recoveries_are_read(tmp_path):
         ("region,loss\nN,1\nTHA,1\n", "e.csv, line 3: no region matches 'THA'"),
         ("region,loss,start\nN,1,03/04/2011\n", "line 2: start: '03/04/2011' can be"),
         ("region,loss,start\nN,1,13/04/2011\nN,1,04/13/2011\n", "has the day first"),
-        ("region,loss,kind\nN,1,labour\n", "e.csv, line 2: acclimate-basic cannot honour"),
+        ("region,loss,kind\nN,1,capital\n", "e.csv, line 2: acclimate-basic cannot honour"),
     ],
 )
 def test_mistakes_name_the_line(cli, flows_file, tmp_path, text, message):

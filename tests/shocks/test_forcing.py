@@ -83,7 +83,7 @@ def test_damage_above_the_stock_is_refused(economy):
         ({"loss": 1, "start": -1}, "whole day number from 0"),
         ({"loss": 1, "start": "1.5"}, "whole day number from 0"),
         ({"loss": 1, "recovery": "linear"}, "needs recovery_days"),
-        ({"loss": 1, "recovery_days": 3}, "goes with recovery"),
+        ({"loss": 1, "recovery_days": 3}, "goes with a named recovery"),
         ({"loss": 1, "recovery": "linaer"}, "Did you mean 'linear'"),
         ({"loss": 1, "recovery": [1, 50]}, "value 2 should be"),
         ({"loss": 1, "recovery": lambda t: 1 - t}, r"recovery\(2\) should be"),

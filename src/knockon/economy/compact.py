@@ -14,7 +14,7 @@ from knockon.economy.units import DAYS_PER_PERIOD, Unit
 from knockon.errors import InputError
 from knockon.version import __version__
 
-FORMAT, FORMAT_VERSION = "knockon-table", 1
+FORMAT, FORMAT_VERSION = "knockon-table", 2  # version 1 lacks sections and final demand by category
 _PER_FIRM = ("exports", "imports", "labour", "capital")
 _LISTS = ("regions", "sectors", "final_demand_categories", "notes")
 _OTHERS = ("region_names", "sector_names", "credit", "period")
@@ -23,9 +23,14 @@ _OTHERS = ("region_names", "sector_names", "credit", "period")
 def write_compact(economy: Economy, path: Path) -> None:
     import netCDF4
 
-    about = {name: list(getattr(economy, name)) for name in _LISTS}
+    about: dict[str, Any] = {name: list(getattr(economy, name)) for name in _LISTS}
     about |= {name: getattr(economy, name) for name in _OTHERS}
     arrays = {name: getattr(economy, name) for name in ("intermediate", "final_demand", *_PER_FIRM)}
+    about |= {
+        "sector_sections": economy.sector_sections,
+        "final_by_category": list(economy.final_by_category),
+    }
+    arrays |= {f"final_demand_{n}": part for n, part in enumerate(economy.final_by_category.values())}
     if tables := economy.supply_use:
         about["products"] = list(tables.products)
         arrays |= {f"product_{n}": getattr(tables, n) for n in ("supply", "use", "final_demand", "exports")}
@@ -104,5 +109,10 @@ def _economy(file: Any, about: dict[str, Any]) -> Economy:
         final_demand=file["final_demand"][:].reshape(firms, regions),
         unit=Unit.parse(file.unit),
         supply_use=tables,
+        sector_sections=about.get("sector_sections", {}),
+        final_by_category={
+            name: file[f"final_demand_{n}"][:].reshape(firms, regions)
+            for n, name in enumerate(about.get("final_by_category", ()))
+        },
         **fields,
     )

@@ -20,6 +20,7 @@ def facts(economy: Economy) -> dict[str, str]:
         "Unit": f"{economy.unit} a {economy.period}",
         "World output": words(output.sum()),
         "World value added": words(economy.value_added.sum()),
+        "Sections": economy._recognised.note.partition(": ")[2],
         "Final demand": f"{words(economy.final_demand.sum())}: {some(economy.final_demand_categories, 20)}",
     }
     for name in ("exports", "imports", "labour", "capital"):

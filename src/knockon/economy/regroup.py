@@ -1,5 +1,6 @@
 """Merging a table's regions and sectors, and cutting out a part of it."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -93,6 +94,9 @@ def _regrouped(
         flows = {
             "intermediate": _tidy(by_firm @ economy.intermediate @ by_firm.T),
             "final_demand": by_firm @ economy.final_demand @ by_region.T,
+            "final_by_category": {
+                name: by_firm @ part @ by_region.T for name, part in economy.final_by_category.items()
+            },
             "exports": per_firm(
                 economy.exports, economy.intermediate @ gone + economy.final_demand @ gone_regions
             ),
@@ -106,6 +110,7 @@ def _regrouped(
         capital=per_firm(economy.capital),
         region_names=_names(economy.region_names, regions),
         sector_names=_names(economy.sector_names, sectors),
+        sector_sections=_sections(economy, sectors),
         **flows,
     )
 
@@ -121,6 +126,17 @@ def _tidy(matrix: Any) -> sparse.csr_array:
     tidy = sparse.csr_array(matrix)
     tidy.sum_duplicates()
     return tidy
+
+
+def _sections(economy: Economy, groups: Mapping[str, str]) -> dict[str, str]:
+    """A group is in the section that makes most of its output."""
+    made: dict[str, dict[str, float]] = {group: defaultdict(float) for group in groups.values()}
+    for label, section, output in zip(
+        economy.sectors, economy.sections, economy.output.sum(axis=0), strict=True
+    ):
+        if label in groups and section:
+            made[groups[label]][section] += output
+    return {group: max(parts, key=parts.__getitem__) for group, parts in made.items() if parts}
 
 
 def _names(names: Mapping[str, str], groups: Mapping[str, str]) -> dict[str, str]:

@@ -36,7 +36,7 @@ def save(economy: Economy, path: PathLike) -> None:
 
 
 def flows_frame(economy: Economy) -> pd.DataFrame:
-    """Final demand is bought by `FD`. Exports, imports and factors are booked in the firm's own region."""
+    """Final demand is bought by its categories, or `FD`. Exports, imports and factors are in the firm's region."""
     sectors, firms = len(economy.sectors), np.arange(economy.intermediate.shape[0])
     names = list(economy.sectors)
 
@@ -46,12 +46,11 @@ def flows_frame(economy: Economy) -> pd.DataFrame:
         names.append(name)
         return np.full(count, len(names) - 1)
 
-    cells, (seller, region) = economy.intermediate.tocoo(), np.nonzero(economy.final_demand)
-    final = economy.final_demand[seller, region]
-    parts = [
-        (*np.divmod(cells.row, sectors), *np.divmod(cells.col, sectors), cells.data),
-        (*np.divmod(seller, sectors), region, other("FD", len(seller)), final),
-    ]
+    cells = economy.intermediate.tocoo()
+    parts = [(*np.divmod(cells.row, sectors), *np.divmod(cells.col, sectors), cells.data)]
+    for name, final in (economy.final_by_category or {"FD": economy.final_demand}).items():
+        seller, region = np.nonzero(final)
+        parts.append((*np.divmod(seller, sectors), region, other(name, len(seller)), final[seller, region]))
     for name in ("exports", "imports", "labour", "capital"):
         if (values := getattr(economy, name)) is not None:
             own = np.divmod(firms[values != 0], sectors)

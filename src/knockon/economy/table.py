@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from knockon.arrays import Floats
+from knockon.economy.sectors.recognition import Recognised, recognise
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
 from knockon.files import PathLike
@@ -40,8 +41,10 @@ class Economy:
     capital: Floats | None = None
     supply_use: SupplyUse | None = None  # the tables that the flows above were derived from, if any
     final_demand_categories: tuple[str, ...] = ()
+    final_by_category: Mapping[str, Floats] = field(default_factory=dict)  # its parts, if there are several
     region_names: Mapping[str, str] = field(default_factory=dict)
     sector_names: Mapping[str, str] = field(default_factory=dict)
+    sector_sections: Mapping[str, str] = field(default_factory=dict)  # as far as stated; see `sections`
     credit: str = ""
     format: str = ""  # what the table was read as, such as "eora26"
     notes: tuple[str, ...] = ()  # what reading assumed or repaired
@@ -49,7 +52,8 @@ class Economy:
 
     def __post_init__(self) -> None:
         self.intermediate.sum_duplicates()
-        for array in (self.intermediate.data, *(getattr(self, item.name) for item in fields(self))):
+        parts = (self.intermediate.data, *self.final_by_category.values())
+        for array in (*parts, *(getattr(self, item.name) for item in fields(self))):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
@@ -62,6 +66,15 @@ class Economy:
     def products(self) -> tuple[str, ...]:
         """The goods. In an input-output table each sector makes one, of its own name."""
         return self.supply_use.products if self.supply_use else self.sectors
+
+    @property
+    def sections(self) -> tuple[str, ...]:
+        """Each sector's section of ISIC Rev. 4, A to U: stated, or told from its code or name. Empty if unknown."""
+        return tuple(sector.section for sector in self._recognised.sectors.values())
+
+    @cached_property
+    def _recognised(self) -> Recognised:
+        return recognise(self.sectors, self.sector_names, self.sector_sections)
 
     @property
     def days_per_period(self) -> int:

@@ -125,7 +125,12 @@ class Simulator(ABC):
     def forcing(self, shocks: Shocks, days: int, start_date: date | str | None = None) -> Forcing:
         """The shocks, checked against the model and resolved against its network."""
         days = _count("days", days, MAX_DAYS)
-        return Forcing(self.economy, self._checked(shocks), days, self.absent, start_date)
+        forcing = Forcing(self.economy, self._checked(shocks), days, self.absent, start_date)
+        if "labour" in forcing.kinds and "capital" not in self.model._shock_kinds:
+            forcing.notes.append(
+                f"{self.model.name} has no factors, so a loss of labour acts as one of capacity."
+            )
+        return forcing
 
     def _checked(self, given: Shocks) -> list[Shock]:
         shocks = listed(given)

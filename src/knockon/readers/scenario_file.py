@@ -13,7 +13,19 @@ from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.numerals import Numerals, is_number
 from knockon.readers.yaml_file import read_yaml
 
-_TEXT_KEYS = {"region", "sector", "good", "product", "to_region", "name", "file", "variable", "table"}
+_TEXT_KEYS = {
+    "region",
+    "sector",
+    "good",
+    "product",
+    "to_region",
+    "category",
+    "name",
+    "file",
+    "variable",
+    "table",
+}
+_KEYED_BY_USER = {"loss", "rebuilt_by"}  # their keys are dates or labels
 _OF_SETTINGS = {"table", "model", "shocks"}  # below other keys, the keys may be labels
 
 
@@ -43,6 +55,8 @@ def _plain(value: Any, key: str, file: Path) -> Any:
     if isinstance(value, list):
         return [_plain(entry, key, file) for entry in value]
     if isinstance(value, dict):
+        if key in _KEYED_BY_USER:
+            return {own: _plain(entry, key, file) for own, entry in value.items()}
         plain = _plain_keys(value, file)
         return plain if key == "table" else {name: _plain(entry, name, file) for name, entry in plain.items()}
     if key in _TEXT_KEYS or not (is_number(value) and re.search(r"[^-+0-9.eE]|\..*\.", value)):
@@ -70,4 +84,4 @@ def locate_table(table: Any, file: Path) -> Any:
         return table
     if isinstance(mappings := table.get("aggregate"), dict):
         table = table | {"aggregate": located(mappings, *mappings)}
-    return located(table, "path", "labels")
+    return located(table, "path", "labels", "sectors")

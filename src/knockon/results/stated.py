@@ -10,7 +10,7 @@ import yaml
 
 from knockon.arrays import Bools
 from knockon.economy.labels import select
-from knockon.shocks.recovery import curve
+from knockon.shocks.course import course
 from knockon.shocks.shock import Shock
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -55,9 +55,8 @@ def stated_shocks(data: xr.Dataset) -> list[Stated]:
             when = array.days[array.values.any(axis=(1, 2))] + shock.start
             size, first, last = float(array.values.max()), min(when, default=days), max(when, default=days)
         else:
-            size, first = 1.0 if shock.loss is None else shock.loss, shock.start
-            recovers = first + (shock.days or (0 if shock.recovery else days))
-            last = min(recovers + len(curve(shock.recovery, shock.recovery_days, days - recovers)), days) - 1
+            first, recovers, curve = course(shock, days)
+            size, last = 1.0 if shock._peak is None else shock._peak, recovers + len(curve) - 1
         title = f"shock {number}" + (f" ({shock.name})" if shock.name else "")
         to_region, good = select(shock.to_region, regions, "region"), select(shock.good, sectors, "good")
         found.append(Stated(title, shock.kind, size, first, last, region, sector, to_region, good))

@@ -4,6 +4,7 @@ import numpy as np
 
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
+from knockon.shocks.demand import FinalDemand
 
 MEANINGS = {
     "capacity": "output",
@@ -11,6 +12,7 @@ MEANINGS = {
     "capital": "output",
     "consumption": "final demand",
     "demand": "final demand",
+    "imports": "imports",
     "storage": "purchases",
     "transport": "shipments",
 }
@@ -27,8 +29,9 @@ def _per_period(economy: Economy, kind: str) -> Floats:
     if kind == "consumption":
         return final.sum(axis=0).T
     if kind == "demand":
-        source = economy.supply_use or economy
-        return np.asarray(source.final_demand.sum(axis=1)).reshape(regions, -1)
+        return FinalDemand(economy).flow(None).reshape(regions, -1)
+    if kind == "imports":
+        return np.zeros(economy.shape) if economy.imports is None else economy.imports.reshape(economy.shape)
     if kind not in ("storage", "transport"):
         return economy.output
     links = economy.intermediate.tocoo()

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,16 @@ from knockon.arrays import Bools, Floats
 from knockon.economy.table import Economy
 from knockon.errors import InputError, some
 from knockon.shocks.array import LossArray
+from knockon.shocks.course import course
+from knockon.shocks.demand import Categories, DemandLeft, FinalDemand
 from knockon.shocks.effects import ArrayEffect, Effect, Effects
-from knockon.shocks.recovery import curve
 from knockon.shocks.schedule import numbered, tabulated
 from knockon.shocks.shock import Shock
 from knockon.shocks.targets import FIRM_KINDS, Targets
 
 __all__ = ["FIRM_KINDS", "Forcing"]
+
+Group = tuple[str, Categories]  # shocks of one kind, on the same categories of final demand
 
 
 class Forcing:
@@ -24,7 +28,7 @@ class Forcing:
 
     The array of a day has these axes:
 
-    - `capacity`, `labour`, `capital`: region, sector
+    - `capacity`, `labour`, `capital`, `imports`: region, sector
     - `consumption`: the consumer's region, good (a sector)
     - `demand`: the producing region, product
     - `storage`: region, owner (the sectors, then the consumer), good
@@ -57,10 +61,27 @@ class Forcing:
 
     def remaining(self, kind: str, day: int) -> Floats:
         """The share that remains on `day`: 1 where nothing is hit."""
-        share = np.ones(self.targets.shape(kind))
-        if kind in self._effects:
-            self._effects[kind].apply(share.ravel(), day)
-        if arrays := [array.remaining(day) for array in self._arrays.get(kind, ())]:
+        if kind == "demand" and kind in self.kinds:
+            return self.demand.by_good(self._demand_shares(day))
+        return self._share((kind, None), day)
+
+    def demand_left(self, day: int) -> DemandLeft:
+        """What `demand` shocks leave of each firm's sales to each region's final users, and of its exports."""
+        return self.demand.by_buyer(self._demand_shares(day))
+
+    @cached_property
+    def demand(self) -> FinalDemand:
+        return FinalDemand(self.economy)
+
+    def _demand_shares(self, day: int) -> dict[Categories, Floats]:
+        groups = sorted((group for group in {*self._effects, *self._arrays} if group[0] == "demand"), key=str)
+        return {group[1]: self._share(group, day) for group in groups}
+
+    def _share(self, group: Group, day: int) -> Floats:
+        share = np.ones(self.targets.shape(group[0]))
+        if group in self._effects:
+            self._effects[group].apply(share.ravel(), day)
+        if arrays := [array.remaining(day) for array in self._arrays.get(group, ())]:
             share *= np.prod(np.sort(arrays, axis=0) if len(arrays) > 2 else arrays, axis=0)
         return share
 
@@ -68,13 +89,31 @@ class Forcing:
         """Whether `remaining(kind, day)` may differ from the day before (on day 0: from no shock)."""
         return kind in self.kinds and bool(self._changed[kind][day])
 
+    def firms_change(self, day: int) -> bool:
+        """Whether `capacity(day)` may differ from the day before."""
+        return any(self.changes(kind, day) for kind in FIRM_KINDS)
+
+    def capacity(self, day: int, kinds: Sequence[str] = FIRM_KINDS) -> Floats:
+        """The share left by shocks on the firms themselves, by region and sector.
+
+        Lost imports take away their share of the firm's inputs.
+        """
+        share = np.ones(self.economy.shape)
+        for kind in kinds:
+            if kind in self.kinds:
+                left = self.remaining(kind, day)
+                share *= 1 - (1 - left) * self.targets.import_share if kind == "imports" else left
+        return share
+
     def firm_loss(self, day: int) -> Floats:
         """The share lost to shocks on the firms themselves, by region and sector."""
-        share = np.ones(self.economy.shape)
-        for kind in FIRM_KINDS:
-            if kind in self.kinds:
-                share *= self.remaining(kind, day)
-        return 1 - share
+        return 1 - self.capacity(day)
+
+    def taken(self, day: int) -> Floats:
+        """The share of each firm's output that shocks take with no knock-on: its capacity or its final sales."""
+        if "demand" not in self.kinds:
+            return self.firm_loss(day)
+        return np.clip(self.demand.of_output(self._demand_shares(day)), self.firm_loss(day), 1.0)
 
     def acts(self) -> Bools:
         """By day: whether any shock does."""
@@ -88,12 +127,12 @@ class Forcing:
         first = shock.start + (int(shock.array.days[0]) if shock.array else 0)
         if first >= self.days:
             raise InputError(f"starts on day {first}, but the run ends on day {self.days - 1}. Raise `days`.")
+        if shock.category:
+            self.demand.chosen(shock.category)
         if shock.array:
             return self._place_array(shock, shock.array, shock.start, place)
         cells = self.targets.cells(shock)
-        recovers = min(first + (shock.days or (0 if shock.recovery else self.days)), self.days)
-        left = curve(shock.recovery, shock.recovery_days, self.days - recovers)
-        return Effect(cells, self.targets.loss(shock, cells), first, recovers, left)
+        return Effect(cells, self.targets.loss(shock, cells), *course(shock, self.days))
 
     def _place_array(self, shock: Shock, array: LossArray, start: int, place: str) -> ArrayEffect:
         economy = self.economy
@@ -113,17 +152,17 @@ class Forcing:
         return ArrayEffect(array, start, block, where)
 
     def _gather(self) -> None:
-        plain: dict[str, list[Effect]] = defaultdict(list)
-        self._arrays: dict[str, list[ArrayEffect]] = defaultdict(list)
+        plain: dict[Group, list[Effect]] = defaultdict(list)
+        self._arrays: dict[Group, list[ArrayEffect]] = defaultdict(list)
         self._changed = {kind: np.zeros(self.days + 1, bool) for kind in self.kinds}
         for shock, effect in zip(self.shocks, self.resolved, strict=True):
             if isinstance(effect, Effect):
-                plain[shock.kind].append(effect)
+                plain[shock.kind, shock.category].append(effect)
             else:
-                self._arrays[shock.kind].append(effect)
+                self._arrays[shock.kind, shock.category].append(effect)
                 effect.mark_changes(self._changed[shock.kind])
-        self._effects = {kind: Effects(effects) for kind, effects in plain.items()}
-        for kind, effects in self._effects.items():
+        self._effects = {group: Effects(effects) for group, effects in plain.items()}
+        for (kind, _), effects in self._effects.items():
             effects.mark_changes(self._changed[kind])
 
     def _add_notes(self) -> None:

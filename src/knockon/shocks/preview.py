@@ -71,6 +71,11 @@ class Preview:
             days = effect.days(run_days)
             span = (days[0], days[-1]) if len(days) else (None, None)
             flow = self._exposure[shock.kind].ravel()[effect.cells].sum()
+            if shock.category:
+                flow = (
+                    self._forcing.demand.flow(shock.category)[effect.cells].sum()
+                    / self._economy.days_per_period
+                )
             rows.append((shock.name, shock.kind, _target(shock), *span, effect.peak(run_days), flow))
         columns = ["name", "kind", "target", "first_day", "last_day", "loss", "baseline"]
         table = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="shock"), columns)
@@ -185,6 +190,7 @@ def _target(shock: Shock) -> str:
         route = f"from {named(shock.region, 'anywhere')} to {named(shock.to_region, 'anywhere')}"
         return f"{named(shock.sector, 'all goods')} {route}"
     stores = f"stores of {some(shock.good, 3)} at " if shock.good else ""
+    stores += f"{some(shock.category, 3)} for " if shock.category else ""
     return f"{stores}{named(shock.sector, 'all sectors')} in {named(shock.region, 'all regions')}"
 
 

@@ -1,8 +1,9 @@
 """Recovery curves: the share of a shock's loss that is left t days after recovery begins."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator
@@ -10,15 +11,16 @@ from pydantic import PlainSerializer, PlainValidator
 from knockon.arrays import Floats
 from knockon.errors import InputError, suggest
 
-NAMES = ("at once", "linear", "exponential")
-NEGLIGIBLE = 1e-6  # an exponential recovery ends when this share of the loss is left
+NAMES = ("at once", "linear", "exponential", "s-shaped", "geometric", "geometric-fast")
+SHORTEST = {"s-shaped": 2, "geometric": 1, "geometric-fast": 1}  # recovery_days must be above this
+NEGLIGIBLE = 1e-6  # an endless recovery ends when this share of the loss is left
 
-Curve = Literal["linear", "exponential"] | tuple[float, ...] | Callable[[int], float]
+Curve = str | tuple[float, ...] | Callable[[int], float]
 
 
 def _validate(given: Any) -> Any:
     if isinstance(given, str):
-        name = given.strip().lower().replace("_", " ").replace("-", " ")
+        name = re.sub(r"[\s_-]+", "-", given.strip().lower()).replace("at-once", "at once")
         if name not in NAMES:
             raise ValueError(f"no recovery is called {given!r}. {suggest(name, NAMES)}")
         return None if name == "at once" else name
@@ -61,6 +63,19 @@ def curve(recovery: Curve | None, recovery_days: float | None, most: int) -> Flo
     if not isinstance(recovery, str):
         return np.array(tabulate(recovery, most) if callable(recovery) else recovery[:most])
     assert recovery_days is not None
-    lasts = recovery_days if recovery == "linear" else -math.log(NEGLIGIBLE) * recovery_days
-    elapsed = np.arange(math.ceil(min(most, lasts))) / recovery_days
-    return 1 - elapsed if recovery == "linear" else np.exp(-elapsed)
+    return _named(recovery, recovery_days, most)
+
+
+def _named(name: str, days: float, most: int) -> Floats:
+    def elapsed(scale: float, lasts: float) -> Floats:
+        """Time in units of `scale`, for `lasts` of them."""
+        return np.arange(math.ceil(min(most, lasts * scale))) / scale
+
+    if name == "linear":
+        return 1 - elapsed(days, 1)
+    if name == "s-shaped":  # half is left at half time, and next to nothing is won back on the first day
+        steepness = math.log(days / NEGLIGIBLE) / math.log(days / 2)
+        return 1 / (1 + elapsed(days / 2, NEGLIGIBLE ** (-1 / steepness)) ** steepness)
+    if name != "exponential":  # 1 / days of what is left goes each day, or does so four times
+        days = -1 / math.log(1 - 1 / days) / (4 if name == "geometric-fast" else 1)
+    return np.exp(-elapsed(days, -math.log(NEGLIGIBLE)))

@@ -34,7 +34,7 @@ def numbered(shocks: Sequence[Shock], start_date: Any = None) -> tuple[list[Shoc
 
     With no `start_date`, a run whose shocks all start on dates begins with the earliest.
     """
-    starts = [shock.array.first_date or shock.start if shock.array else shock.start for shock in shocks]
+    starts = [getattr(shock.array or shock._path, "first_date", None) or shock.start for shock in shocks]
     if start_date is not None:
         try:
             start_date = to_date(start_date)
@@ -69,7 +69,10 @@ def _numbered(shock: Shock, start: int | date, start_date: date | None) -> Shock
     days = shock.days if shock.end is None else number(shock.end) - first + 1
     if days is not None and days < 1:
         raise InputError(f"it ends ({shock.end}) before it starts ({start}).")
-    return shock._with(start=first, days=days, end=None, array=shock.array and shock.array.undated())
+    loss = shock._path.undated() if shock._path else shock.loss
+    return shock._with(
+        start=first, days=days, end=None, loss=loss, array=shock.array and shock.array.undated()
+    )
 
 
 def tabulated(shocks: Sequence[Shock], days: int) -> list[Shock]:

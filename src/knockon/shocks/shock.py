@@ -11,9 +11,10 @@ from knockon.economy.labels import Selector
 from knockon.settings import Settings
 from knockon.shocks.array import LossArray, to_loss_array
 from knockon.shocks.dates import Moment
-from knockon.shocks.recovery import Recovery
+from knockon.shocks.path import Loss, LossPath
+from knockon.shocks.recovery import SHORTEST, Recovery
 
-Kind = Literal["capacity", "storage", "consumption", "transport", "labour", "capital", "demand"]
+Kind = Literal["capacity", "storage", "consumption", "transport", "labour", "capital", "demand", "imports"]
 Array = Annotated[LossArray, PlainValidator(to_loss_array), PlainSerializer(repr, when_used="json")]
 
 
@@ -33,8 +34,9 @@ class Shock(Settings):
     """The sectors hit; for `consumption`, `demand` and `transport`, the goods. Left out: all."""
     kind: Kind = "capacity"
     """What is lost."""
-    loss: float | None = Field(None, le=1)
-    """The share that each one hit loses. Only `demand` and `consumption` take a negative one, which is a rise."""
+    loss: Loss | None = None
+    """The share that each one hit loses, or a path such as `{2017-08-24: 0, 2017-08-31: 0.27, 2017-09-30: 0}`.
+    Only `demand` and `consumption` take a negative one, which is a rise."""
     damage: float | None = Field(None, ge=0)
     """Instead of `loss`: capital destroyed, in the table's unit, shared over the firms hit by their capital."""
     capital_stock: float | None = Field(None, gt=0)
@@ -50,13 +52,16 @@ class Shock(Settings):
     end: Moment | None = None
     """Instead of `days`: the last day of the full loss, as a day number or a date."""
     recovery: Recovery | None = None
-    """What follows: `at once`, `linear`, `exponential`, or the share of the loss left each day (list or function)."""
+    """What follows: `at once`, `linear`, `exponential`, `s-shaped`, `geometric`, `geometric-fast`, or the share of
+    the loss left each day (a list or function)."""
     recovery_days: float | None = Field(None, gt=0)
-    """The days that a `linear` recovery takes, or in which an `exponential` one cuts the loss to 1/e."""
+    """The days that a named recovery takes; an `exponential` one cuts the loss to 1/e in that time."""
     to_region: Selector | None = None
     """For `transport`: where the goods go. Left out: all other regions."""
     good: Selector | None = None
     """For `storage`: the goods whose stores are hit. Left out: all."""
+    category: Selector | None = None
+    """For `demand`: the table's categories of final demand, or `exports`. Left out: all."""
     name: str | None = None
     """What to call the shock in previews and traces."""
 
@@ -65,6 +70,15 @@ class Shock(Settings):
     def _place(self, number: int) -> str:
         """Where to find the shock, for messages."""
         return self._origin.place or f"shocks[{number}]"
+
+    @property
+    def _path(self) -> LossPath | None:
+        return self.loss if isinstance(self.loss, LossPath) else None
+
+    @property
+    def _peak(self) -> float | None:
+        """The largest share of `loss`."""
+        return self.loss.peak if isinstance(self.loss, LossPath) else self.loss
 
     def _given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
@@ -98,12 +112,16 @@ class Shock(Settings):
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        shares = np.array(self.loss or 0.0) if self.array is None else self.array.values
+        shares = (
+            self.array.values
+            if self.array
+            else np.array(self._path.shares if self._path else self._peak or 0.0)
+        )
         may_rise = self.kind in ("demand", "consumption")
         for extreme in (shares.min(), shares.max()):
             if not np.isfinite(extreme) or extreme > 1 or (extreme < 0 and not may_rise):
                 raise ValueError(f"the loss of a {self.kind} shock is a share from 0 to 1, not {extreme}")
-        for key, kind in (("to_region", "transport"), ("good", "storage")):
+        for key, kind in (("to_region", "transport"), ("good", "storage"), ("category", "demand")):
             if getattr(self, key) is not None and self.kind != kind:
                 raise ValueError(f"{key} belongs to shocks of kind {kind}, not {self.kind}")
         if self.array is not None and self.kind in ("storage", "transport"):
@@ -112,10 +130,12 @@ class Shock(Settings):
 
     @model_validator(mode="after")
     def _has_one_course(self) -> Self:
-        if self.array is not None and (timing := self._given("days", "end", "recovery")):
-            raise ValueError(f"an array gives every day's loss itself. Remove {timing[0]}")
-        if self.array is not None and self.array.first_date and self.start != 0:
-            raise ValueError("the array has dates of its own. Remove start")
+        if series := self.array or self._path:
+            what = "array" if self.array else "path"
+            if timing := self._given("days", "end", "recovery"):
+                raise ValueError(f"the {what} gives every day's loss itself. Remove {timing[0]}")
+            if series.first_date and self.start != 0:
+                raise ValueError(f"the {what} has dates of its own. Remove start")
         if self.days is not None and self.end is not None:
             raise ValueError("give days or end, not both")
         start, end = (at.toordinal() if isinstance(at, date) else at for at in (self.start, self.end))
@@ -126,5 +146,7 @@ class Shock(Settings):
                 f"{self.recovery} recovery needs recovery_days. (days is how long the full loss lasts before it)"
             )
         if self.recovery_days is not None and not isinstance(self.recovery, str):
-            raise ValueError("recovery_days goes with recovery: linear or exponential")
+            raise ValueError("recovery_days goes with a named recovery, such as linear or exponential")
+        if isinstance(self.recovery, str) and (self.recovery_days or 0) <= SHORTEST.get(self.recovery, 0):
+            raise ValueError(f"{self.recovery} recovery needs recovery_days above {SHORTEST[self.recovery]}")
         return self

@@ -12,7 +12,7 @@ from knockon.economy.table import Economy
 from knockon.errors import InputError, some
 from knockon.shocks.shock import Shock
 
-FIRM_KINDS = ("capacity", "labour", "capital")
+FIRM_KINDS = ("capacity", "labour", "capital", "imports")
 
 
 class Targets:
@@ -48,6 +48,11 @@ class Targets:
         firms = np.outer(region, sector) & within
         if shock.kind in FIRM_KINDS or (shock.kind != "consumption" and shock.sector):
             self._check_firms(shock, np.flatnonzero(firms))
+        if shock.kind == "imports" and firms.any() and not self.import_share[firms].any():
+            raise InputError(
+                "these firms import nothing from outside the table. To cut deliveries between its regions, use "
+                "kind: transport."
+            )
         if shock.kind == "storage":
             axes = (
                 region,
@@ -69,7 +74,7 @@ class Targets:
     def loss(self, shock: Shock, cells: Ints) -> float:
         """The share lost. Damage is shared in proportion to capital, so each firm loses the same share."""
         if shock.damage is None:
-            return shock.loss or 0.0
+            return shock._peak or 0.0
         stock = shock.capital_stock or (shock.capital_ratio or 0.0) * float(self._value_added[cells].sum())
         if shock.damage > stock * (1 + 1e-12):
             unit = self.economy.unit
@@ -92,6 +97,14 @@ class Targets:
         present = self.economy.output.ravel() > 0
         present[list(self._absent)] = False
         return present
+
+    @cached_property
+    def import_share(self) -> Floats:
+        """By region and sector: the share of a firm's inputs that comes from outside the table."""
+        economy = self.economy
+        imports = np.maximum(0.0 if economy.imports is None else economy.imports, 0.0)
+        inputs = imports + np.maximum(economy.intermediate.sum(axis=0), 0.0)
+        return np.divide(imports, inputs, out=np.zeros(len(inputs)), where=inputs > 0).reshape(economy.shape)
 
     @cached_property
     def _value_added(self) -> Floats:

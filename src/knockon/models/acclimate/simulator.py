@@ -125,8 +125,8 @@ class AcclimateSimulator(Simulator):
     def force(self, core: Core, forcing: Forcing, day: int) -> None:
         """Bring the day's shocks into the state."""
         network, places = self.network, self.places
-        if forcing.changes("capacity", day):
-            core.firms.remaining[:] = forcing.remaining("capacity", day)[self.firm_cells]
+        if forcing.firms_change(day):
+            core.firms.remaining[:] = forcing.capacity(day)[self.firm_cells]
         if forcing.changes("storage", day):
             core.stores.limit[:] = self.limit * forcing.remaining("storage", day)[self.store_cells]
         if forcing.changes("consumption", day):

@@ -13,7 +13,7 @@ from knockon.models.parameters import PER_FIRM, PER_STORE, Varies, Varying
 class AcclimateCore(Model):
     """What the variants share: the network, its stores and its transport."""
 
-    _shock_kinds: ClassVar = ("capacity", "storage", "consumption", "transport")
+    _shock_kinds: ClassVar = ("capacity", "labour", "imports", "storage", "consumption", "transport")
     _has_transit: ClassVar = True
 
     stock_days: Annotated[Varying, Varies(PER_STORE, ge=0)] = 3.0

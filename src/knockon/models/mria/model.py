@@ -21,7 +21,7 @@ class Mria(Model):
     """The multiregional impact assessment model: ration as little as possible, then produce and trade least."""
 
     name: ClassVar[str] = "mria"
-    _shock_kinds: ClassVar[tuple[str, ...]] = ("capacity", "demand")
+    _shock_kinds: ClassVar[tuple[str, ...]] = ("capacity", "labour", "imports", "demand")
 
     preset: Literal["rigid", "moderate", "flexible"] = "flexible"
     """Gives `spare_capacity` and `trade_flexibility` wherever they are not set: 0 and 0 for `rigid`, 0.01 and

@@ -144,7 +144,7 @@ class MriaSimulator(Simulator):
     def _day(self, forcing: Forcing, number: int) -> Day:
         """A firm that is hit has no spare capacity."""
         technology = self.technology
-        remaining: Floats = forcing.remaining("capacity", number).ravel()[technology.firms]
+        remaining: Floats = forcing.capacity(number).ravel()[technology.firms]
         rise = forcing.remaining("demand", number).ravel() - 1
         return Day(
             hit=remaining < 1,

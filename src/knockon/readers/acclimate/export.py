@@ -115,8 +115,8 @@ def _events(economy: Economy, shocks: Iterable[Shock], days: int) -> list[dict[s
             raise InputError(
                 f"shocks[{number}]: only a loss of capacity or consumption on numbered days is written."
             )
-        if shock.recovery is not None:
-            raise InputError(f"shocks[{number}]: the authors' program has no recovery curves.")
+        if shock.recovery is not None or not isinstance(shock.loss, float):
+            raise InputError(f"shocks[{number}]: the authors' program has no recovery curves or paths.")
         last = end if end is not None else start + (shock.days or days) - 1
         regions = np.array(economy.regions)[select(shock.region, economy.regions, "region")].tolist()
         sectors = np.array(economy.sectors)[select(shock.sector, economy.sectors, "sector")].tolist()

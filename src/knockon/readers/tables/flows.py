@@ -90,17 +90,22 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
         return summed(buyer, rows) if rows.any() else None
 
     between = is_good & ~is_final & (value != 0)
-    final = summed(seller * len(regions) + to_region, is_good & is_final, firms * len(regions))
+    sold_to, categories = seller * len(regions) + to_region, natural_order(use.among(is_good & is_final))
+
+    def final(rows: Bools) -> Floats:
+        return summed(sold_to, rows & is_good & is_final, firms * len(regions)).reshape(firms, len(regions))
+
     economy = Economy(
         regions=regions,
         sectors=sectors,
         intermediate=sparse.csr_array((value[between], (seller[between], buyer[between])), (firms, firms)),
-        final_demand=final.reshape(firms, len(regions)),
+        final_demand=final(counted),
+        final_by_category={name: final(use.where(name.__eq__)) for name in categories if len(categories) > 1},
         imports=paid("imports"),
         labour=paid("labour"),
         capital=paid("capital"),
         unit=UNSTATED,
-        final_demand_categories=natural_order(use.among(is_good & is_final)),
+        final_demand_categories=categories,
     )
     notes = _notes(cells, roles, sorted(set(regions) - set(selling)), int((~counted).sum()))
     if not counted.all():

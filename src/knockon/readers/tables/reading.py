@@ -21,6 +21,7 @@ from knockon.readers.tables.builtin import builtin_names, read_builtin
 from knockon.readers.tables.formats import read_file, read_frame
 from knockon.readers.tables.providers.exiobase import is_pymrio, pymrio_economy
 from knockon.readers.tables.reshaping import reshape
+from knockon.readers.tables.sectors import with_sectors
 
 ASSUMED_UNIT = "No unit was given, so the values are taken as millions. Set `unit` if they are not."
 
@@ -36,6 +37,7 @@ def read_table(
     labels: PathLike | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    sectors: PathLike | None = None,
     select: Mapping[str, Any] | None = None,
     aggregate: Mapping[str, Any] | None = None,
 ) -> Economy:
@@ -45,6 +47,7 @@ def read_table(
     period: "year" (the default) or "day".
     format, sheet, encoding, decimal: for the files that leave these open.
     labels: for one of Acclimate's matrices without labels, the file with a line `region,sector` a row.
+    sectors: a file with the columns sector, name and section (ISIC Rev. 4), for codes that are not recognised.
     select, aggregate: the arguments of `Economy.select` and `Economy.aggregate`, applied in this order. A
         mapping may also be a file with two columns.
     """
@@ -75,6 +78,9 @@ def read_table(
             source = {"path": str(Path(path).resolve()), "unit": str(economy.unit), "period": economy.period}
             index = {"labels": str(Path(labels).resolve())} if labels else {}
             economy = replace(economy, source=source | hints | index)
+    economy = with_sectors(economy, Path(sectors) if sectors else None)
+    if sectors and economy.source:
+        economy = replace(economy, source={**economy.source, "sectors": str(Path(sectors).resolve())})
     if select or aggregate:
         economy = _with_lookalikes_named(reshape(economy, select, aggregate))  # groups are new labels
     return economy

@@ -69,6 +69,8 @@ class TableSettings(Settings):
     """The encoding of text files that are neither Unicode nor Windows-1252, such as `cp1250`."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where the numbers do not show it."""
+    sectors: Path | None = None
+    """A file with the columns `sector`, `name` and `section` (ISIC Rev. 4, A to U). Known codes need none."""
     select: Selection | None = None
     """The `regions` and `sectors` to keep."""
     aggregate: Aggregation | None = None

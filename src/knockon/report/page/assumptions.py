@@ -64,8 +64,12 @@ def _shock_in_words(source: Labelled, shock: Mapping[str, Any]) -> str:
     lost = _WHAT_IS_LOST.get(shock["kind"], shock["kind"])
     lost += f" of {named('good', 'sector')}" * ("good" in shock)
     lost += f" to {named('to_region', 'region')}" * ("to_region" in shock)
+    lost += f" ({some(shock['category'], 4)})" if "category" in shock else ""
     if "damage" in shock:
         size = f"{source.words(shock['damage'])} of capital destroyed"
+    elif isinstance(shock.get("loss"), Mapping):
+        peak = max(shock["loss"].values(), key=abs)
+        size = f"{lost} {'down' if peak >= 0 else 'up'} by up to {100 * abs(peak):.3g}%, along a path"
     elif "loss" in shock:
         size = f"{lost} {'down' if shock['loss'] >= 0 else 'up'} {100 * abs(shock['loss']):.6g}%"
     else:

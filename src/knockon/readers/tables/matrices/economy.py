@@ -49,8 +49,13 @@ def matrix_economy(matrix: Matrix, unit: Unit = UNSTATED, whole_world: bool = Fa
 
     final_demand = np.zeros((len(sold), len(regions)))
     final = np.flatnonzero(sales.having("final demand"))
+    categories = natural_order(sales.labels[column][1] for column in final)
+    by_category = {name: np.zeros_like(final_demand) for name in categories if len(categories) > 1}
     for column in final:
-        final_demand[:, region_at.get(sales.labels[column][0], 0)] += sales.values[column]
+        region, name = sales.labels[column]
+        final_demand[:, region_at.get(region, 0)] += sales.values[column]
+        if by_category:
+            by_category[name][:, region_at.get(region, 0)] += sales.values[column]
     exports = sales.sum("exports", UNPLACED)
     if (imported := sales.sum("imports")) is not None:
         exports = (0 if exports is None else exports) - imported * (np.sign(imported.sum()) or 1)
@@ -64,7 +69,8 @@ def matrix_economy(matrix: Matrix, unit: Unit = UNSTATED, whole_world: bool = Fa
         labour=costs.sum("labour"),
         capital=costs.sum("capital"),
         unit=unit,
-        final_demand_categories=natural_order(sales.labels[column][1] for column in final),
+        final_demand_categories=categories,
+        final_by_category=by_category,
     )
     _refuse_total_as_firm(economy, matrix.where)
     economy = economy._noting(_perhaps_cut_off(matrix, roles) if len(regions) == 1 else "")
