@@ -1,18 +1,25 @@
-"""Writing files so that they appear whole or not at all."""
+"""Writing files so that they appear whole or not at all, and never in the place of an input."""
 
+import errno
 import os
-import uuid
+import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from knockon.errors import InputError
+from knockon.errors import FileError, InputError, cause_of
+from knockon.inputs import files_read, refuse_input
+from knockon.locks import sole_writer
 
 PathLike = str | os.PathLike[str]
+_TRIES, _PAUSE = 5, 0.2  # seconds; on Windows a virus scanner may hold a new file for a moment
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def check_writable(path: PathLike) -> Path:
-    """Fail before the work, not after it, if `path` cannot be written."""
+    """Fail before the work, not after it, if `path` cannot be written or is an input of the present job."""
     target = Path(path)
     if target.is_dir():
         raise InputError(f"{target} is a folder. Give a file name.")
@@ -24,16 +31,84 @@ def check_writable(path: PathLike) -> Path:
         )
     if not os.access(target.parent, os.W_OK):
         raise InputError(f"Cannot write {target}: no permission to write in {target.parent}.")
+    refuse_input(target, files_read())
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError(f"Cannot write {target}: it is write-protected. Choose another name.")
     return target
+
+
+@contextmanager
+def reserved(path: PathLike) -> Iterator[Path]:
+    """Keep other jobs from writing `path`. Yields a scratch path beside it, whose name is plain ASCII."""
+    target = check_writable(path).resolve()
+    suffix = Path(path).suffix if Path(path).suffix.isascii() else ""
+    with _writing(path), sole_writer(target) as start:
+        yield target.with_name(f"{start}.part{suffix}")
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` only if the block succeeds."""
-    target = check_writable(path).resolve()
-    scratch = target.with_name(f".{target.stem}.{uuid.uuid4().hex[:8]}.part{target.suffix}")
+    with reserved(path) as scratch:
+        try:
+            yield scratch
+            with scratch.open("r+b") as file:
+                os.fsync(file.fileno())  # a network disk may report only now that it is full
+        except BaseException as error:
+            lack = _lack_of_room(scratch) if "NetCDF: " in str(error) else None
+            with suppress(OSError):
+                scratch.unlink()
+            if lack:
+                raise lack from None
+            raise
+        _put_in_place(scratch, Path(path))
+
+
+@contextmanager
+def _writing(path: PathLike) -> Iterator[None]:
+    """Name the output, not its scratch file, in a fault of the disk."""
     try:
-        yield scratch
-        scratch.replace(target)
-    finally:
-        scratch.unlink(missing_ok=True)
+        yield
+    except FileError:
+        raise
+    except (OSError, RuntimeError) as error:
+        named = getattr(error, "filename", None)
+        if isinstance(error, OSError):
+            ours = ".knockon-" in str(named) if named else error.errno in (*_NO_ROOM, errno.EIO)
+        else:
+            ours = str(error).startswith("NetCDF: ")
+        if not ours:
+            raise
+        raise FileError(f"Cannot write {path}: {cause_of(error)}.") from error
+
+
+def _lack_of_room(scratch: Path) -> OSError | None:
+    """NetCDF hides why it could not write. Writing a little more finds out."""
+    try:
+        with scratch.open("ab") as file:
+            file.write(os.urandom(2**20))
+    except OSError as error:
+        return error if error.errno in _NO_ROOM else None
+    return None
+
+
+def _put_in_place(scratch: Path, path: Path) -> None:
+    """If the target cannot be replaced, as on Windows while it is open, the finished file gets another name."""
+    target = path.resolve()
+    with suppress(OSError):
+        shutil.copymode(target, scratch)
+    for attempt in range(_TRIES):
+        try:
+            time.sleep(_PAUSE * bool(attempt))
+            refuse_input(path, files_read())  # it may have been read since the work began
+            scratch.replace(target)
+            return
+        except InputError as error:
+            problem = str(error)
+            break
+        except OSError as error:
+            problem = f"Cannot replace {path} ({cause_of(error)}). Is it open in another program?"
+    names = (target.with_stem(f"{target.stem}-{number}") for number in count(2))
+    with suppress(OSError):
+        scratch = scratch.rename(next(name for name in names if not os.path.lexists(name)))
+    raise FileError(f"{problem} The finished file is kept as {scratch}.")

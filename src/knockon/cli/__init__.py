@@ -20,12 +20,14 @@ from knockon.cli.forcing import forcing
 from knockon.cli.init import init
 from knockon.cli.inspect import inspect
 from knockon.cli.printing import NoticeHandler, complain
+from knockon.cli.process import print_any_label, stopping_tidily, system_fault
 from knockon.cli.report import report
 from knockon.cli.risk import risk
 from knockon.cli.run import run
 from knockon.cli.sweep import sweep
 from knockon.cli.trace import trace
 from knockon.errors import InputError, KnockonError
+from knockon.inputs import job
 from knockon.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -57,8 +59,15 @@ def main(arguments: list[str] | None = None) -> None:
     atexit.register(gc.freeze)
     logger = logging.getLogger("knockon")
     logger.handlers, logger.level = [NoticeHandler()], logging.WARNING
+    print_any_label()
     try:
-        app(arguments, prog_name="knockon")
-    except (KnockonError, OSError) as error:
+        with stopping_tidily(), job():
+            app(arguments, prog_name="knockon")
+    except KnockonError as error:
         complain(str(error))
-        sys.exit(2 if isinstance(error, InputError | OSError) else 1)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except Exception as error:
+        if (fault := system_fault(error)) is None:
+            raise
+        complain(fault)
+        sys.exit(2)

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from knockon.cli.options import Quiet, check_output
+from knockon.cli.options import Quiet
 from knockon.cli.printing import print_facts, print_notes, say
 from knockon.cli.table_options import Decimal, Encoding, Format, Labels, Period, Sheet, Table, UnitOption
+from knockon.files import check_writable
 
 Kept = Annotated[
     list[str] | None,
@@ -46,7 +47,7 @@ def convert(
 
     ending = check_ending(output)
     groups = {"regions": aggregate_regions, "sectors": aggregate_sectors, "products": aggregate_products}
-    check_output(output, Path(table), labels and Path(labels), *groups.values())
+    check_writable(output)
     economy = read_table(
         table,
         unit=unit,

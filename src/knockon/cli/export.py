@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from knockon.cli.options import Quiet, check_output
+from knockon.cli.options import Quiet
 from knockon.cli.printing import say
 
 
@@ -29,7 +29,6 @@ def export(
     from knockon import report
     from knockon.report.opening import opened
 
-    check_output(output, file)
     source = opened(file)
     report.export(source, output, by=by, variable=variable)
     if not quiet:

@@ -12,6 +12,7 @@ import xarray as xr
 
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
+from knockon.netcdf import open_dataset, undamaged
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.text import numbers, read_cells
 from knockon.settings import SettingsError
@@ -175,16 +176,11 @@ def _shock(keys: dict[str, Any], place: str, day_first: bool | None = None) -> S
 
 
 def _read_array(path: Path, variable: str | None) -> xr.DataArray:
-    if not path.is_file():
-        raise InputError(f"{path}: no such file.")
-    try:
-        with xr.open_dataset(path, engine="netcdf4", decode_timedelta=False) as data:
-            names = [str(name) for name, array in data.data_vars.items() if array.ndim]
-            chosen = variable or (names[0] if len(names) == 1 else None)
-            if chosen in names:
-                return data[chosen].load()
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} is not a NetCDF file, or is damaged: {error}") from None
+    with undamaged(path), open_dataset(path) as data:
+        names = [str(name) for name, array in data.data_vars.items() if array.ndim]
+        chosen = variable or (names[0] if len(names) == 1 else None)
+        if chosen in names:
+            return data[chosen].load()
     if variable:
         raise InputError(f"{path} has no variable {variable!r}. {suggest(variable, names)}")
     raise InputError(

@@ -4,10 +4,10 @@ import os
 from numbers import Integral
 from pathlib import Path
 
-import xarray as xr
-
 from knockon.errors import InputError
-from knockon.files import PathLike
+from knockon.files import PathLike, check_writable
+from knockon.inputs import job
+from knockon.netcdf import inputs_of, open_dataset
 from knockon.report.sources import Labelled, Run
 from knockon.results.result import Result, read_result
 from knockon.studies import Study, read_study
@@ -27,17 +27,17 @@ def opened(source: Source) -> Result | Study:
 
 
 def _is_study(file: Path) -> bool:
-    try:
-        with xr.open_dataset(file, engine="netcdf4", decode_timedelta=False) as data:
-            return data.attrs.get("format") == "knockon-study"
-    except (OSError, ValueError):
-        return False  # read_result says what is wrong with it
+    with open_dataset(file) as data:
+        return data.attrs.get("format") == "knockon-study"
 
 
-def check_not_source(path: PathLike, source: Source) -> None:
-    """Refuse to write over the file that is being read."""
-    if isinstance(source, str | os.PathLike) and Path(path).exists() and Path(path).samefile(source):
-        raise InputError(f"{path} is the file to read. Choose another name for the output.")
+def opened_for(source: Source, output: PathLike) -> Result | Study:
+    """As `opened`, unless `output` cannot be written, or is the source or a file that it was made from."""
+    with job() as read:
+        found = opened(source)
+        read |= inputs_of(found.data)
+        check_writable(output)
+    return found
 
 
 def as_run(source: Source) -> Run:

@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from knockon.errors import InputError
-from knockon.files import PathLike, check_writable, replacing
+from knockon.files import PathLike, replacing
 from knockon.report import tidy
-from knockon.report.opening import Source, check_not_source, opened
+from knockon.report.opening import Source, opened_for
 from knockon.report.sources import Labelled, Run
 from knockon.report.tidy import Pieces
 from knockon.results.result import Result
@@ -32,11 +32,9 @@ def export(
         Left out: firms; a workbook has a sheet for each of the four.
     variable: instead of the losses, one variable of `data` with a row for each value.
     """
-    suffix = check_writable(path).suffix.lower()
+    found, suffix = opened_for(source, path), Path(path).suffix.lower()
     if suffix not in _WRITERS:
         raise InputError(f"{path}: end the name in .csv, .xlsx or .parquet to choose the format.")
-    found = opened(source)
-    check_not_source(path, source)
     tables = _tables(found, by, variable)
     about = {key: str(found.data.attrs[key]) for key in _ABOUT if found.data.attrs.get(key)}
     with replacing(path) as scratch:

@@ -8,7 +8,8 @@ import xarray as xr
 
 from knockon.errors import InputError
 from knockon.files import PathLike, replacing
-from knockon.results.result import write_dataset
+from knockon.inputs import job
+from knockon.netcdf import inputs_of, open_dataset, remember, undamaged, write_dataset
 from knockon.studies.summary import StudySummary, summarise
 from knockon.studies.tables import read_criticality, tidy, write_csv
 
@@ -32,7 +33,7 @@ class Study:
 
     def save(self, path: PathLike) -> None:
         """Write `data` as NetCDF-4, or `table()` if the name ends in .csv, whole or not at all."""
-        with replacing(check_suffix(Path(path))) as scratch:
+        with job(inputs_of(self.data)), replacing(check_suffix(Path(path))) as scratch:
             if Path(path).suffix.lower() == ".csv":
                 write_csv(self.table(), scratch)
             else:
@@ -61,13 +62,11 @@ def read_study(path: PathLike) -> Study:
     if not file.is_file():
         raise InputError(f"{file}: no such file.")
     if file.suffix.lower() == ".csv":
-        return Study(read_criticality(file).assign_attrs(format=FORMAT, format_version=FORMAT_VERSION))
-    try:
-        with xr.open_dataset(file, engine="netcdf4", decode_timedelta=False) as data:
-            if data.attrs.get("format") == FORMAT:
-                data.load()
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"{file} is not a NetCDF file, or is damaged: {error}") from None
+        data = read_criticality(file).assign_attrs(format=FORMAT, format_version=FORMAT_VERSION)
+        return Study(remember(data, [file.resolve()]))
+    with undamaged(file), open_dataset(file) as data:
+        if data.attrs.get("format") == FORMAT:
+            data.load()
     if data.attrs.get("format") == "knockon-result":
         raise InputError(f"{file} is the result of one run, not a study. Open it with `read_result`.")
     if data.attrs.get("format") != FORMAT:

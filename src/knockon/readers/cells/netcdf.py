@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from knockon.errors import InputError, some
+from knockon.inputs import reading
+from knockon.netcdf import netcdf_file
 from knockon.readers.cells.sources import kind_of, read_bytes
 from knockon.readers.cells.workbook import as_text
 
@@ -17,11 +19,11 @@ def open_netcdf(path: Path) -> Iterator[Any]:
     """The file as a `netCDF4.Dataset`. Only a file on disk is opened, never an address."""
     import netCDF4
 
-    if kind_of(path) != "netcdf":
+    if kind_of(reading(path)) != "netcdf":
         raise InputError(f"{path}: is not a NetCDF file.")
     packed = not path.is_file() or path.suffix.lower() in (".gz", ".bz2", ".xz")
     try:
-        with netCDF4.Dataset(path.absolute(), memory=read_bytes(path) if packed else None) as file:
+        with netCDF4.Dataset("memory", memory=read_bytes(path)) if packed else netcdf_file(path) as file:
             yield file
     except (OSError, RuntimeError) as error:
         raise InputError(f"{path}: is damaged or cut off ({error}). Fetch or save it again.") from None

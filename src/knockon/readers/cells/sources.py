@@ -12,6 +12,7 @@ from typing import IO, Any, Literal
 from zipfile import BadZipFile, ZipFile
 
 from knockon.errors import InputError, some, suggest
+from knockon.inputs import glancing, reading
 from knockon.readers.cells.limits import MAX_WORKBOOK_BYTES, check_unpacked
 
 Kind = Literal["folder", "archive", "workbook", "parquet", "netcdf", "text"]
@@ -34,7 +35,7 @@ def kind_of(path: Path) -> Kind:
     """What a path holds, by its content."""
     if path.is_dir():
         return "folder"
-    with open_bytes(path) as stream:
+    with glancing(), open_bytes(path) as stream:
         start = stream.read(8)
     if start.startswith(_PICKLES):
         raise InputError(f"{path}: is a pickle, which could run code, and is never opened. Save it as CSV.")
@@ -99,7 +100,7 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
     """The unpacked content of a file."""
     with ExitStack() as stack:
         stream: Any
-        if path.is_file():
+        if reading(path).is_file():
             stream, size = stack.enter_context(path.open("rb")), path.stat().st_size
         else:
             member, size = _open_member(path, stack)

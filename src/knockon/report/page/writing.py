@@ -4,13 +4,14 @@ import base64
 import hashlib
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from knockon.errors import InputError
-from knockon.files import PathLike, check_writable, replacing
-from knockon.report.opening import Source, check_not_source, opened
+from knockon.files import PathLike, replacing
+from knockon.report.opening import Source, opened_for
 from knockon.report.page.blocks import Page, chart_json, figure_parts
 from knockon.report.page.of_result import result_page
 from knockon.report.page.studies import study_page
@@ -22,10 +23,8 @@ def write_report(source: Source, path: PathLike, *, title: str | None = None) ->
 
     title: a heading of your own, above the answer.
     """
-    suffix = check_writable(path).suffix.lower()
-    found = opened(source)
-    check_not_source(path, source)
-    if suffix not in (".html", ".htm"):
+    found = opened_for(source, path)
+    if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(
             f"{path}: a report is a web page. End the name in .html; a browser can print it as PDF."
         )

@@ -2,8 +2,8 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from itertools import compress
 from pathlib import Path
@@ -11,10 +11,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import xarray as xr
 
+from knockon import inputs
 from knockon.economy.table import Economy
-from knockon.errors import InputError, KnockonError
-from knockon.files import PathLike, check_writable
+from knockon.errors import FileError, InputError, KnockonError
+from knockon.files import PathLike, check_writable, reserved
 from knockon.models.base import _count, available_cores
+from knockon.netcdf import remember
 from knockon.studies.engine.gathering import Gathered
 from knockon.studies.engine.jobs import Failure, Job, job_key
 from knockon.studies.engine.local import Finished, in_processes, in_this_process
@@ -44,12 +46,13 @@ Runs: TypeAlias = dict[tuple[int, ...], _Run]  # by place along the study's axes
 
 @dataclass(frozen=True)
 class Engine:
-    """Where a study's runs are made and kept. The fields are the last four arguments of every study."""
+    """Where a study's runs are made and kept. It takes the last four arguments of every study."""
 
     workers: int | None
     scheduler: Any
     output: PathLike | None
     progress: Progress | None
+    _inputs: set[Path] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
         if self.workers is not None:
@@ -65,9 +68,9 @@ class Engine:
 
     def run(self, plan: Plan, axes: dict[str, int], jobs: Callable[[], Iterable[Job]]) -> Gathered:
         """Run `jobs()`, which is called more than once so that the jobs are never all in memory."""
-        self.protect(*plan.inputs)
+        self._inputs.update(inputs.files_read(), (path for path in plan.inputs if isinstance(path, Path)))
         gathered = Gathered(plan.economy, axes)
-        with open_store(self._store) as store:
+        with inputs.job(self._inputs), self._reserved(), open_store(self._store) as store:
             runs, missing, stored = _survey(jobs(), plan.economy, store)
             if stored:
                 logging.getLogger("knockon").warning(
@@ -88,21 +91,22 @@ class Engine:
 
     def finish(self, data: xr.Dataset) -> Study:
         """Write the study. The store goes once the output holds every run."""
-        study = Study(data)
+        study = Study(remember(data, self._inputs))
         if self.output is not None and self._store:
-            study.save(self.output)
-            if not study._failed:
-                self._store.unlink(missing_ok=True)
+            try:
+                with self._reserved():
+                    study.save(self.output)
+                    if not study._failed:
+                        self._store.unlink(missing_ok=True)
+            except FileError as error:
+                raise FileError(
+                    f"{error} The runs are in {self._store}; the same command goes on from there."
+                ) from None
         return study
 
-    def protect(self, *inputs: Any) -> None:
-        """Fail if the output is one of `inputs`."""
-        if self.output is not None and (output := Path(self.output)).exists():
-            for source in inputs:
-                if isinstance(source, Path) and source.exists() and output.samefile(source):
-                    raise InputError(
-                        f"{output} is an input of this study. Choose another name for the output."
-                    )
+    def _reserved(self) -> AbstractContextManager[object]:
+        """No other job may use the output, and so the store beside it."""
+        return nullcontext() if self.output is None else reserved(self.output)
 
     @property
     def _store(self) -> Path | None:

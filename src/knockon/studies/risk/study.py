@@ -56,7 +56,6 @@ def risk(
     with planned(scenario, "risk") as plan:
         given = {"events": events, "frequency": frequency, "shock": shock, "unit": unit, "regions": regions}
         settings = _settings(plan, given | {"return_periods": return_periods})
-        engine.protect(settings.events, settings.frequency)
         catalogue = read_catalogue(settings, plan.economy)
         gathered = engine.run(plan, {"event": len(catalogue.events)}, lambda: _jobs(plan, catalogue))
 
