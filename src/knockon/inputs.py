@@ -15,12 +15,12 @@ _read: ContextVar[set[Path] | None] = ContextVar("files read", default=None)
 
 
 @contextmanager
-def job(earlier: Iterable[Path] = ()) -> Iterator[set[Path]]:
-    """Yield the files read: `earlier` ones, those of any job around this one, and those read within the block."""
+def job(earlier: Iterable[Path] = ()) -> Iterator[None]:
+    """A block or function whose inputs are the files read in it, `earlier` ones, and those of a job around it."""
     outer, own = _read.get(), {*files_read(), *earlier}
     token = _read.set(own)
     try:
-        yield own
+        yield
     finally:
         _read.reset(token)
         if outer is not None:
@@ -32,6 +32,12 @@ def reading(path: Path) -> Path:
     if (read := _read.get()) is not None:
         read.add(next((file for file in (path, *path.parents) if file.is_file()), path).resolve())
     return path
+
+
+def using(earlier: Iterable[Path]) -> None:
+    """Note the files that a table, a shock or a result was made from as inputs of the present job."""
+    if (read := _read.get()) is not None:
+        read.update(earlier)
 
 
 @contextmanager

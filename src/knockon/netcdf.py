@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _INPUTS = "input_files"
+_PACKAGE = Path(__file__).resolve().parent
 _CHANGING_FOLDER = threading.Lock()
 
 
@@ -79,7 +80,7 @@ def write_dataset(data: "xr.Dataset", path: Path) -> None:
         if array.ndim and array.size and array.dtype.kind in "fiu"
     }
     # Each input is named twice: to be found when this file has moved alone, and when its whole folder has.
-    names = {str(file) for file in inputs_of(data)}
+    names = {str(file) for file in inputs_of(data) if not file.is_relative_to(_PACKAGE)}
     for name in tuple(names):
         with suppress(ValueError):  # on another drive
             names.add(Path(os.path.relpath(name, path.parent)).as_posix())

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import BeforeValidator, Field, PlainValidator, PrivateAttr, model_validator
 
-from knockon.errors import InputError
+from knockon.errors import FileError, InputError
 from knockon.files import PathLike
+from knockon.inputs import files_read, job, using
 from knockon.models.base import MAX_DAYS, Model
 from knockon.models.registry import model_class
 from knockon.readers.events import shocks_from_keys
@@ -61,7 +62,7 @@ class Scenario(Settings):
     """What happens: shocks, and `file:` entries for CSV files of events and NetCDF arrays."""
 
     _file: Path | None = PrivateAttr(None)
-    _shock_files: tuple[Path, ...] = PrivateAttr(())  # inputs that no output may replace
+    _inputs: frozenset[Path] = PrivateAttr(frozenset())  # the files read so far, which no output may replace
     _checksum: str | None = PrivateAttr(None)  # of the table, when the scenario comes from a result
 
     @model_validator(mode="after")
@@ -71,6 +72,7 @@ class Scenario(Settings):
         self.model_fields_set.update(["start_date"] if start_date else [])
         return self
 
+    @job()
     def run(
         self,
         *,
@@ -79,6 +81,7 @@ class Scenario(Settings):
         progress: Callable[[int], None] | None = None,
     ) -> Result:
         """Read the table and run the model. The arguments are those of the model's `run`."""
+        using(self._inputs)
         try:
             economy = self.table.read()
             if self._checksum not in (None, economy.checksum):
@@ -93,6 +96,8 @@ class Scenario(Settings):
                 output=output,
                 progress=progress,
             )
+        except FileError:
+            raise
         except InputError as error:
             raise InputError(f"{self._file}: {error}" if self._file else str(error)) from None
 
@@ -105,6 +110,7 @@ class Scenario(Settings):
             raise InputError(f"{self._file}: {error}" if self._file else str(error)) from None
 
 
+@job()
 def read_scenario(path: PathLike) -> Scenario:
     """Read a scenario file, or the scenario that a result file was made from."""
     file = Path(path)
@@ -133,9 +139,7 @@ def scenario_from_keys(keys: dict[str, Any], file: Path) -> Scenario:
         scenario = Scenario(**keys)
     except SettingsError as error:
         raise InputError("\n".join(f"{file}: {line}" for line in str(error).splitlines())) from None
-    entries = keys["shocks"] if isinstance(keys.get("shocks"), list) else [keys.get("shocks")]
-    files = (entry.get("file") if isinstance(entry, dict) else entry for entry in entries)
-    scenario._file, scenario._shock_files = file, tuple(path for path in files if isinstance(path, Path))
+    scenario._file, scenario._inputs = file, files_read()
     return scenario
 
 

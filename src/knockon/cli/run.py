@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from knockon.cli.options import Quiet, ScenarioFile, Threads, check_output
+from knockon.cli.options import Quiet, ScenarioFile, Threads
 from knockon.cli.printing import print_summary, progress_bar, say
 from knockon.cli.studies import Scheduler, Workers, run_study
 from knockon.errors import InputError
+from knockon.files import check_writable
 
 if TYPE_CHECKING:
     from knockon.results.result import Result
@@ -43,7 +44,7 @@ def run(
             f"--workers and --scheduler share out many runs, but {scenario} is one. Use --threads, or add `members`."
         )
     settings = scenario_from_keys(keys, scenario) if keys else read_scenario(scenario)
-    check_output(output, scenario, settings.table.path, settings.transit, *settings._shock_files)
+    check_writable(output)
     run_and_summarise(settings, output, threads, quiet)
     if not quiet:
         say(f"\nWrote {output}")

@@ -12,6 +12,7 @@ from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
 from knockon.errors import InputError
+from knockon.netcdf import netcdf_file
 from knockon.version import __version__
 
 FORMAT, FORMAT_VERSION = "knockon-table", 2  # version 1 lacks sections and final demand by category
@@ -21,8 +22,6 @@ _OTHERS = ("region_names", "sector_names", "credit", "period")
 
 
 def write_compact(economy: Economy, path: Path) -> None:
-    import netCDF4
-
     about: dict[str, Any] = {name: list(getattr(economy, name)) for name in _LISTS}
     about |= {name: getattr(economy, name) for name in _OTHERS}
     arrays = {name: getattr(economy, name) for name in ("intermediate", "final_demand", *_PER_FIRM)}
@@ -34,7 +33,7 @@ def write_compact(economy: Economy, path: Path) -> None:
     if tables := economy.supply_use:
         about["products"] = list(tables.products)
         arrays |= {f"product_{n}": getattr(tables, n) for n in ("supply", "use", "final_demand", "exports")}
-    with netCDF4.Dataset(path, "w") as file:
+    with netcdf_file(path, "w") as file:
         file.setncatts({"format": FORMAT, "format_version": FORMAT_VERSION, "knockon_version": __version__})
         file.setncatts({"unit": str(economy.unit), "about": json.dumps(about, default=dict)})
         for name, array in arrays.items():

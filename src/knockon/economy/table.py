@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from knockon.economy.sectors.recognition import Recognised, recognise
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
 from knockon.files import PathLike
+from knockon.inputs import job
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,6 +51,7 @@ class Economy:
     format: str = ""  # what the table was read as, such as "eora26"
     notes: tuple[str, ...] = ()  # what reading assumed or repaired
     source: Mapping[str, Any] = field(default_factory=dict)  # the scenario's `table` keys that read it again
+    _inputs: frozenset[Path] = frozenset()  # the files that it was read from, which no output may replace
 
     def __post_init__(self) -> None:
         self.intermediate.sum_duplicates()
@@ -142,7 +145,8 @@ class Economy:
         """Write the whole table in a compact form (`.nc`), or its flows (`.csv`, `.csv.gz`, `.tsv`, `.parquet`)."""
         from knockon.economy.saving import save
 
-        save(self, path)
+        with job(self._inputs):
+            save(self, path)
 
     def _noting(self, *notes: str) -> "Economy":
         """A copy with more notes. Empty ones are passed over."""

@@ -15,9 +15,11 @@ from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.errors import InputError
 from knockon.files import PathLike, replacing
+from knockon.inputs import files_read, job, using
+from knockon.netcdf import remember, write_dataset
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.results.recorder import Recorder
-from knockon.results.result import Result, read_result, write_dataset
+from knockon.results.result import Result, read_result
 from knockon.results.variables import Variable
 from knockon.settings import Settings
 from knockon.shocks.dates import MAX_DAYS, date_coordinate
@@ -36,6 +38,7 @@ class Model(Settings):
     _shock_kinds: ClassVar[tuple[str, ...]]
     _has_transit: ClassVar[bool] = False
 
+    @job()
     def run(
         self,
         economy: Economy,
@@ -93,6 +96,7 @@ class Simulator(ABC):
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
         """Give the recorder the baseline, and then each of `forcing.days` days."""
 
+    @job()
     def run(
         self,
         shocks: Shocks,
@@ -106,6 +110,7 @@ class Simulator(ABC):
         """As `Model.run`."""
         forcing = self.forcing(shocks, days, start_date)
         threads = available_cores() if threads is None else _count("threads", threads, 1024)
+        using(self.economy._inputs.union(*(shock._origin.files for shock in forcing.shocks)))
         with replacing(output) if output else nullcontext() as scratch:
             with closing(Recorder(self.economy, forcing, self.variables, scratch, progress)) as recorder:
                 self.simulate(forcing, recorder, threads)
@@ -118,6 +123,7 @@ class Simulator(ABC):
             for number, shock in enumerate(forcing.shocks, 1):
                 if shock.array:
                     data[_array_name(number)] = shock.array.stored(_array_name(number))
+            remember(data, files_read())
             if scratch:
                 write_dataset(data, scratch)
         return read_result(output) if output else Result(data)

@@ -12,6 +12,7 @@ import xarray as xr
 
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
+from knockon.inputs import files_read, job
 from knockon.netcdf import open_dataset, undamaged
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.text import numbers, read_cells
@@ -27,6 +28,7 @@ _COMMENTARY = ("id", "note", "remark", "comment", "description", "source")
 _MOST_PROBLEMS = 10
 
 
+@job()
 def read_shocks(
     source: PathLike | pd.DataFrame, *, variable: str | None = None, **defaults: Any
 ) -> list[Shock]:
@@ -171,7 +173,7 @@ def _shock(keys: dict[str, Any], place: str, day_first: bool | None = None) -> S
         shock = Shock(**keys)
     except ValueError as error:
         raise InputError("\n".join(f"{place}: {line}" for line in str(error).splitlines())) from None
-    shock._origin = Origin(place)
+    shock._origin = Origin(place, files_read())
     return shock
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from knockon.errors import InputError
 from knockon.files import PathLike, check_writable
-from knockon.inputs import job
+from knockon.inputs import job, using
 from knockon.netcdf import inputs_of, open_dataset
 from knockon.report.sources import Labelled, Run
 from knockon.results.result import Result, read_result
@@ -33,9 +33,9 @@ def _is_study(file: Path) -> bool:
 
 def opened_for(source: Source, output: PathLike) -> Result | Study:
     """As `opened`, unless `output` cannot be written, or is the source or a file that it was made from."""
-    with job() as read:
+    with job():
         found = opened(source)
-        read |= inputs_of(found.data)
+        using(inputs_of(found.data))
         check_writable(output)
     return found
 

@@ -10,6 +10,8 @@ import xarray as xr
 
 from knockon.errors import InputError
 from knockon.files import PathLike, replacing
+from knockon.inputs import job
+from knockon.netcdf import inputs_of, open_dataset, undamaged, write_dataset
 from knockon.results.losses import losses_by
 from knockon.results.summary import Summary, summarise
 from knockon.results.tracing.trace import Trace, trace
@@ -50,7 +52,7 @@ class Result:
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF-4 file, whole or not at all."""
-        with replacing(path) as scratch:
+        with job(inputs_of(self.data)), replacing(path) as scratch:
             write_dataset(self.data, scratch)
 
     def _repr_html_(self) -> str:
@@ -66,28 +68,10 @@ class Result:
         )
 
 
-def write_dataset(data: xr.Dataset, path: Path) -> None:
-    """Write `data` to `path`, beside any variables that a run has streamed there."""
-    packed = {"zlib": True, "complevel": 1}
-    encoding = {
-        name: packed
-        for name, array in data.data_vars.items()
-        if array.size > 4096 and array.dtype.kind in "fiu"
-    }
-    data.drop_encoding().to_netcdf(
-        path, mode="a" if path.exists() else "w", engine="netcdf4", encoding=encoding
-    )
-
-
 def read_result(path: PathLike) -> Result:
     """Open a result file. A large one is read from disk as its values are needed."""
     file = Path(path)
-    if not file.is_file():
-        raise InputError(f"{file}: no such file.")
-    try:
-        data = xr.open_dataset(file, engine="netcdf4", decode_timedelta=False, cache=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{file} is not a NetCDF file, or is damaged: {error}") from None
+    data = open_dataset(file)
     kind, version = data.attrs.get("format"), data.attrs.get("format_version", 0)
     if kind != "knockon-result":
         data.close()
@@ -98,5 +82,6 @@ def read_result(path: PathLike) -> Result:
             f"{file} has result format {version}; this Knockon reads up to {FORMAT_VERSION}. Upgrade Knockon."
         )
     if data.nbytes < 256 * 2**20:
-        data.load().close()
+        with undamaged(file), data:
+            data.load()
     return Result(data)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -23,6 +24,7 @@ class Origin:
     """The file and line that a shock was read from. Shocks that differ only in this are equal."""
 
     place: str = field(default="", compare=False)
+    files: frozenset[Path] = field(default=frozenset(), compare=False)  # which no output may replace
 
 
 class Shock(Settings):

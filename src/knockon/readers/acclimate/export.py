@@ -5,14 +5,15 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import yaml
 
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
 from knockon.errors import InputError
-from knockon.files import PathLike, replacing
+from knockon.files import PathLike, check_writable, replacing
+from knockon.inputs import job, using
+from knockon.netcdf import netcdf_file
 from knockon.readers.acclimate.network import CONSUMER
 from knockon.readers.acclimate.parameters import MODELS, SECTOR_KEYS, SWITCHES
 from knockon.readers.transit import TransitSource, read_transit
@@ -32,6 +33,7 @@ _PRICE_KEYS = SWITCHES | {
 }
 
 
+@job()
 def write_acclimate_inputs(
     folder: PathLike,
     model: Settings,
@@ -46,6 +48,8 @@ def write_acclimate_inputs(
     model: an Acclimate model with one value for each parameter. What follows it is as in its `run`.
     Run the program in `folder`. It writes each firm's production, and each day's duration, to `out.nc`.
     """
+    shocks = listed(shocks)
+    using(economy._inputs.union(*(shock._origin.files for shock in shocks)))
     transit_days = read_transit(transit, economy.regions).days
     if transit_days.max() > 254:
         raise InputError("The authors' program takes transit times of up to 254 days.")
@@ -56,19 +60,21 @@ def write_acclimate_inputs(
             "type": "events",
             "start": 0,
             "stop": days - 1,
-            "events": _events(economy, listed(shocks), days),
+            "events": _events(economy, shocks, days),
         },
         "outputs": [{"format": "netcdf", "file": "out.nc", "flush": 0, "observables": observed}],
     }
     target = Path(folder)
     target.mkdir(parents=True, exist_ok=True)
-    with replacing(target / "network.nc") as scratch:
-        _write_network(economy, scratch)
     texts = {
         "transit.csv": "".join(",".join(map(str, row)) + "\n" for row in transit_days.T),  # a row a buyer
         "regions.csv": "".join(f"{region}\n" for region in economy.regions),
         "settings.yml": yaml.safe_dump(settings, sort_keys=False, allow_unicode=True),
     }
+    for name in texts:
+        check_writable(target / name)
+    with replacing(target / "network.nc") as scratch:
+        _write_network(economy, scratch)
     for name, text in texts.items():
         with replacing(target / name) as scratch:
             scratch.write_text(text, "utf-8")
@@ -148,7 +154,7 @@ def _write_network(economy: Economy, path: Path) -> None:
     flows[np.ix_(firms, consumers)] = economy.final_demand
     if economy.exports is not None:
         flows[firms, consumers[region[firms]]] += economy.exports
-    with netCDF4.Dataset(path, "w") as file:
+    with netcdf_file(path, "w") as file:
         for name, labels in (("sector", (*economy.sectors, CONSUMER)), ("region", economy.regions)):
             file.createDimension(name, len(labels))
             file.createVariable(name, str, (name,))[:] = np.array(labels, dtype=object)

@@ -14,6 +14,7 @@ from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
+from knockon.inputs import files_read, job
 from knockon.readers.acclimate.network import read_bare_network
 from knockon.readers.cells.spelling import spelt
 from knockon.readers.cells.words import folded
@@ -26,6 +27,7 @@ from knockon.readers.tables.sectors import with_sectors
 ASSUMED_UNIT = "No unit was given, so the values are taken as millions. Set `unit` if they are not."
 
 
+@job()
 def read_table(
     path: PathLike | pd.DataFrame | Any = None,
     *,
@@ -83,7 +85,7 @@ def read_table(
         economy = replace(economy, source={**economy.source, "sectors": str(Path(sectors).resolve())})
     if select or aggregate:
         economy = _with_lookalikes_named(reshape(economy, select, aggregate))  # groups are new labels
-    return economy
+    return replace(economy, _inputs=files_read())
 
 
 def _read(given: Any, format: str | None, sheet: str | None, labels: PathLike | None) -> Economy:

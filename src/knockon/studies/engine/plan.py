@@ -13,8 +13,9 @@ import yaml
 from pydantic import BaseModel
 
 from knockon.economy.table import Economy
-from knockon.errors import InputError
+from knockon.errors import FileError, InputError
 from knockon.files import PathLike
+from knockon.inputs import job, using
 from knockon.models.base import Simulator
 from knockon.readers.scenario_file import read_scenario_keys
 from knockon.readers.transit import read_transit
@@ -37,7 +38,6 @@ class Plan:
     keys: Mapping[str, Any]  # the study keys for this command, unchecked
     file: Path | None
     transit_source: Any  # as the user gave it
-    inputs: tuple[Any, ...]  # what the output must not overwrite
     notes: tuple[str, ...]
 
     def text(self, **keys: Any) -> str:
@@ -60,12 +60,13 @@ class _Description(Simulator):
 @contextmanager
 def planned(source: ScenarioSource, command: str) -> Iterator[Plan]:
     """Read a study's scenario. Mistakes that come to light within the block are put down to its file."""
-    plan = _read(source, command)
-    with at(plan.file):
-        for number, shock in enumerate(plan.case.shocks, 1):
-            with at(shock._place(number)):
-                check_labels(shock, plan.economy)
-        yield plan
+    with job():
+        plan = _read(source, command)
+        with at(plan.file):
+            for number, shock in enumerate(plan.case.shocks, 1):
+                with at(shock._place(number)):
+                    check_labels(shock, plan.economy)
+            yield plan
 
 
 @contextmanager
@@ -74,7 +75,7 @@ def at(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if place is None or str(error).startswith(str(place)):
+        if place is None or isinstance(error, FileError) or str(error).startswith(str(place)):
             raise
         raise InputError("\n".join(f"{place}: {line}" for line in str(error).splitlines())) from None
 
@@ -90,13 +91,13 @@ def _read(source: ScenarioSource, command: str) -> Plan:
             transit, os.PathLike | pd.DataFrame
         ):  # read once: a cluster's workers may not see the file
             transit = read_transit(transit, economy.regions)
+    using(scenario._inputs.union(economy._inputs, *(shock._origin.files for shock in scenario.shocks)))
     return Plan(
         economy=economy,
         case=Case(scenario.model, tuple(scenario.shocks), scenario.days, transit, scenario.start_date),
         keys={key: value for key, value in own.items() if COMMAND_OF[key] == command},
         file=scenario._file,
         transit_source=scenario.transit,
-        inputs=(scenario._file, scenario.table.path, scenario.transit, *scenario._shock_files),
         notes=tuple(
             f"`{key}` is not used here: it is for `knockon {COMMAND_OF[key]}`."
             for key in own

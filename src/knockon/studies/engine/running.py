@@ -11,10 +11,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import xarray as xr
 
-from knockon import inputs
 from knockon.economy.table import Economy
 from knockon.errors import FileError, InputError, KnockonError
 from knockon.files import PathLike, check_writable, reserved
+from knockon.inputs import files_read
 from knockon.models.base import _count, available_cores
 from knockon.netcdf import remember
 from knockon.studies.engine.gathering import Gathered
@@ -68,9 +68,9 @@ class Engine:
 
     def run(self, plan: Plan, axes: dict[str, int], jobs: Callable[[], Iterable[Job]]) -> Gathered:
         """Run `jobs()`, which is called more than once so that the jobs are never all in memory."""
-        self._inputs.update(inputs.files_read(), (path for path in plan.inputs if isinstance(path, Path)))
+        self._inputs.update(files_read())
         gathered = Gathered(plan.economy, axes)
-        with inputs.job(self._inputs), self._reserved(), open_store(self._store) as store:
+        with self._reserved(), open_store(self._store) as store:
             runs, missing, stored = _survey(jobs(), plan.economy, store)
             if stored:
                 logging.getLogger("knockon").warning(
