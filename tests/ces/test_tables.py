@@ -136,7 +136,7 @@ def test_every_parameter_matters_and_can_be_set_by_rules(table, name):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"information": "complete"}, "information: should be historical, full, or a lag"),
+        ({"information": "complete"}, "information: should be historical, full, foresight, or a lag"),
         ({"information": -1}, "whole days from 0 to 100"),
         ({"information": 1.5}, "whole days"),
         (

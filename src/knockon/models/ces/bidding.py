@@ -5,7 +5,7 @@ import numpy as np
 from knockon.arrays import Floats
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.information import FULL
-from knockon.models.ces.state import CURVE_POINTS, Book, Records, Stores
+from knockon.models.ces.state import CURVE_POINTS, Book, Record, Records, Stores
 from knockon.models.compiled import kernel, sweep
 
 _STEPS = 3.0 ** np.arange(1 - CURVE_POINTS // 2, 1)
@@ -52,6 +52,15 @@ def known_day(book: Book, sale: int, today: int) -> int:
     return day if day >= 0 else day + len(book.orders)
 
 
+@kernel
+def cost_of_new_orders(firm: Record, index: int, stores: Stores, book: Book, today: int) -> float:
+    """The firm's unit cost if it fills all the orders for tomorrow, or as many as it can."""
+    output = min(book.totals[(today + 1) % len(book.totals), index] / firm.baseline, capacity(firm))
+    if output > 0:
+        return max(cheapest_plan(firm, stores.goods, stores.links, output).unit_cost, LOWEST_PRICE)
+    return book.curves[today, index, 1, 0]
+
+
 @sweep
 def place_bids(firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
     """Each buyer bids its supplier's unit cost at the output that the buyer expects it to have.
@@ -64,9 +73,7 @@ def place_bids(firms: Records, stores: Stores, book: Book, today: int, first: in
         for sale in range(firm.first_sale, firm.stop_sale):
             total += book.orders[tomorrow, sale]
         book.totals[tomorrow, index] = total
-        output, true_cost = min(total / firm.baseline, capacity(firm)), book.curves[today, index, 1, 0]
-        if output > 0:
-            true_cost = max(cheapest_plan(firm, stores.goods, stores.links, output).unit_cost, LOWEST_PRICE)
+        true_cost = cost_of_new_orders(firm, index, stores, book, today)
         for sale in range(firm.first_sale, firm.stop_sale):
             if book.lag[sale] == FULL:
                 book.bid[sale] = true_cost

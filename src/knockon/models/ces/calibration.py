@@ -7,7 +7,7 @@ import numpy as np
 from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
 from knockon.models.ces.accounts import Accounts
-from knockon.models.ces.information import lags
+from knockon.models.ces.information import FORESIGHT, lags
 from knockon.models.ces.model import Ces
 from knockon.models.ces.state import FIRM, GOOD, HOUSEHOLD, LINK, Records, Stores
 from knockon.models.parameters import per_firm, per_store, spread
@@ -26,7 +26,7 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     region = np.concatenate([accounts.cells // sectors, np.arange(regions), np.arange(regions)])  # by agent
     role = np.concatenate([accounts.cells % sectors, np.full(2 * regions, sectors)])
     by_sale = np.argsort(accounts.seller, kind="stable")
-    lag = lags(model.information, economy)[region, role][accounts.buyer[by_sale]]
+    lag = lags(model.information, economy)[region, role]
 
     inside = slice(np.searchsorted(accounts.buyer, count + regions))
     buyer, flow = accounts.buyer[inside], accounts.flow[inside]
@@ -58,9 +58,9 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     )
     stores = Stores(goods, links, target, per_store(model, "refill_days", economy)[store])
     firms = _firms(model, economy, accounts, first_good[: count + 1])
-    return Baseline(
-        firms, _households(model, economy, bought[count:], first_good[count:]), stores, by_sale, lag
-    )
+    firms["foresees"] = lag[:count] == FORESIGHT
+    households = _households(model, economy, bought[count:], first_good[count:])
+    return Baseline(firms, households, stores, by_sale, lag[accounts.buyer[by_sale]])
 
 
 def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -> Records:

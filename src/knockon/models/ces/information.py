@@ -1,4 +1,4 @@
-"""The `information` parameter: how much each agent knows when it bids."""
+"""The `information` parameter: how much each agent knows when it orders and bids."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -12,9 +12,9 @@ from knockon.economy.table import Economy
 from knockon.errors import InputError
 from knockon.settings import Settings, SettingsError, explain
 
-FULL = -1
+FULL, FORESIGHT = -1, -2
 LONGEST_LAG = 100
-_LAGS = {"full": FULL, "historical": 0}
+_LAGS = {"foresight": FORESIGHT, "full": FULL, "historical": 0}
 
 
 def _level(given: Any) -> str | int:
@@ -26,7 +26,8 @@ def _level(given: Any) -> str | int:
         days = -1
     if isinstance(given, bool) or days not in range(LONGEST_LAG + 1):
         raise ValueError(
-            f"should be historical, full, or a lag in whole days from 0 to {LONGEST_LAG}, not {given!r:.60}"
+            f"should be historical, full, foresight, or a lag in whole days from 0 to {LONGEST_LAG}, "
+            f"not {given!r:.60}"
         )
     return int(days)
 
@@ -35,7 +36,7 @@ class InformationRule(Settings):
     """The information of the agents that all its selectors match. Later rules override earlier ones."""
 
     value: Annotated[str | int, PlainValidator(_level)]
-    """`historical`, `full` or a lag in days."""
+    """`historical`, `full`, `foresight` or a lag in days."""
     region: Selector | None = None
     """The agents' regions. Left out: all."""
     sector: Selector | None = None
@@ -67,7 +68,7 @@ Information = Annotated[
 
 
 def lags(information: Information, economy: Economy) -> Ints:
-    """The lag in days, or FULL, by region and agent (the sectors, then the household)."""
+    """The lag in days, FULL or FORESIGHT, by region and agent (the sectors, then the household)."""
     rules = information if isinstance(information, tuple) else (InformationRule(value=information),)
     lag = np.zeros((len(economy.regions), len(economy.sectors) + 1), dtype=np.int8)
     for number, rule in enumerate(rules, 1):

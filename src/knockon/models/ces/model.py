@@ -20,8 +20,9 @@ class Ces(Model):
     _shock_kinds: ClassVar = ("capacity", "labour", "capital")
 
     information: Information = "historical"
-    """What a buyer knows of its suppliers: `historical` (today's orders and costs), `full` (tomorrow's orders
-    too), or a lag in days. Rules by region and sector give agents different levels."""
+    """What an agent knows: `historical` (its suppliers' orders and costs of today), `full` (their orders for
+    tomorrow too), `foresight` (also tomorrow's labour and capital, and the orders that it will get), or a lag
+    in days. Rules by region and sector give agents different levels."""
     stock_days: Annotated[Varying, Varies(PER_STORE, ge=1)] = 3.0
     """Days of baseline use that a firm holds of each input. A day's use comes from its opening stock."""
     refill_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 10.0

@@ -13,7 +13,6 @@ def order_inputs(
 ) -> None:
     """Order the use that is expected tomorrow, and part of the gap in this morning's stock."""
     goods, links = stores.goods, stores.links
-    tomorrow = book.orders[(today + 1) % len(book.orders)]
     for number in range(first, stop):
         firm = firms[number]
         firm.stock = 0.0
@@ -24,16 +23,21 @@ def order_inputs(
                 firm.stock += link.stock * link.flow
                 book.need[link.sale] = max(1 - link.stock / stores.target[index], 0.0)
         take_stock(firms, stores, number, number + 1)
+        plan_orders(firm, stores, book, today, book.orders[today], scratch)  # as if tomorrow were like today
 
-        # Eq. 22-25: the new stocks, with today's orders and today's labour and capital.
-        sales = slice(firm.first_sale, firm.stop_sale)
-        firm.expected_production, _ = best_output(
-            firm, goods, links, book.orders[today][sales], book.bid[sales], scratch
-        )
-        plan_use(firm, goods, links, firm.expected_production)
-        for good in goods[firm.first_good : firm.stop_good]:
-            for link in links[good.first_link : good.stop_link]:
-                tomorrow[link.sale] = link.flow * max(link.use + link.refill, 0.0)
+
+@kernel
+def plan_orders(
+    firm: Record, stores: Stores, book: Book, today: int, expected: Floats, scratch: Floats
+) -> None:
+    """Plan tomorrow's output from the new stocks and the `expected` orders (Eq. 22-25), and order its inputs."""
+    goods, links, sales = stores.goods, stores.links, slice(firm.first_sale, firm.stop_sale)
+    tomorrow = book.orders[(today + 1) % len(book.orders)]
+    firm.expected_production, _ = best_output(firm, goods, links, expected[sales], book.bid[sales], scratch)
+    plan_use(firm, goods, links, firm.expected_production)
+    for good in goods[firm.first_good : firm.stop_good]:
+        for link in links[good.first_link : good.stop_link]:
+            tomorrow[link.sale] = link.flow * max(link.use + link.refill, 0.0)
 
 
 @sweep

@@ -12,7 +12,9 @@ from knockon.models.ces.accounts import read_accounts
 from knockon.models.ces.bidding import OFFSETS, place_bids, trace_curves
 from knockon.models.ces.calibration import Baseline, calibrate
 from knockon.models.ces.divergence import Watch
+from knockon.models.ces.foresight import MOST_ROUNDS, agree_on_plans
 from knockon.models.ces.households import shop
+from knockon.models.ces.information import FORESIGHT
 from knockon.models.ces.model import Ces
 from knockon.models.ces.observation import VARIABLES, Observer
 from knockon.models.ces.ordering import order_inputs, take_stock
@@ -50,6 +52,7 @@ class CesSimulator(Simulator):
         observer = Observer(self.economy, self.accounts, state, recorder, self.model.record_links)
         watch = Watch(self.accounts.output, self.settling_days)
         sales = firms["stop_sale"] - firms["first_sale"]
+        foresight, unsettled = firms["foresees"].any() or FORESIGHT in book.lag, 0
         with Workers(
             threads, sales + np.bincount(self.accounts.buyer, minlength=len(firms))[: len(firms)]
         ) as workers:
@@ -63,8 +66,17 @@ class CesSimulator(Simulator):
                 households["income"] = households["baseline"] + self.extra_income(firms)[households["region"]]
                 shop(households, stores, book, today, observer.consumption)
                 workers.run(place_bids, firms, stores, book, today)
+                if foresight:
+                    ahead = firms.copy()
+                    self.force(ahead, forcing, min(day + 1, forcing.days - 1))
+                    unsettled += not agree_on_plans(firms, ahead, stores, book, today, workers, scratch)
                 observer.record(day, book)
                 watch.observe(firms)
+        if unsettled:
+            recorder.notes.append(
+                f"On {unsettled} of the days, firms with foresight were still revising their plans after "
+                f"{MOST_ROUNDS} rounds. They ordered by the last round's."
+            )
         verdict = watch.verdict()
         recorder.attrs["diverged"] = int(verdict is not None)
         if verdict:

@@ -50,7 +50,7 @@ BUYER = [
     "ample_draw",  # a unit of QM takes `ample_draw * appeal` of each good, while none does
 ]
 FIRM = _layout(
-    ["first_good", "stop_good", "first_sale", "stop_sale", "binding_sale", "lost_sale"],
+    ["first_good", "stop_good", "first_sale", "stop_sale", "binding_sale", "lost_sale", "foresees"],
     [
         *BUYER,
         "ample_goods",  # the largest QM at which no stock binds
@@ -114,4 +114,4 @@ class Book(NamedTuple):
     need: Floats  # the share of its target stock that the buyer lacks
     flow: Floats  # the baseline order
     seller: Ints
-    lag: Ints  # the age in days of what the buyer knows, or FULL
+    lag: Ints  # the age in days of what the buyer knows, or FULL or FORESIGHT
