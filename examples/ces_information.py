@@ -26,10 +26,10 @@ for name, title, digits in (("link_order", "Orders", 1), ("link_bid", "Bids", 3)
 losses = pd.Series(
     {
         level: ko.Ces(information=level).run(economy, shock, days=300).summary().total_loss
-        for level in ("full", "historical", 1, 2, 3, 5)
+        for level in ("foresight", "full", "historical", 1, 2, 3, 5)
     }
 )
-values = pd.DataFrame({"total loss": losses, "value of full information": losses - losses["full"]})
+values = pd.DataFrame({"total loss": losses, "value of foresight": losses - losses["foresight"]})
 print(f"\nBy information, or its lag in days (USD)\n{values.round(0)}")
 
 panels = {

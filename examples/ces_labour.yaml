@@ -6,7 +6,7 @@ table:
   builtin: wang-2020
 model:
   name: ces
-  information: historical     # or full, or a lag in days
+  information: historical     # or full, foresight, or a lag in days
 days: 100
 shocks:
   - {region: R1, sector: S1, kind: labour, loss: 0.05, start: 3, days: 7}
