@@ -23,7 +23,7 @@ from knockon.shocks.shock import Origin, Shock
 _COLUMNS = [key for key in Shock.model_fields if key != "array"]
 _SYNONYMS = {"date": "start", "start_date": "start", "end_date": "end", "duration": "days", "event": "name"}
 _SELECTORS = ("region", "sector", "to_region", "good")
-_NUMBERS = ("loss", "damage", "capital_stock", "capital_ratio", "days", "recovery_days")
+_NUMBERS = ("loss", "damage", "capital_stock", "capital_ratio", "days", "recovery_days", "rebuilding_factor")
 _COMMENTARY = ("id", "note", "remark", "comment", "description", "source")
 _MOST_PROBLEMS = 10
 
@@ -161,8 +161,12 @@ def _fitting(defaults: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, A
             unused |= rivals
     if "loss" in row:
         unused |= {"capital_stock", "capital_ratio"}
-    if "recovery" in row and str(row["recovery"]).lower() not in ("linear", "exponential"):
-        unused.add("recovery_days")
+    if str(row.get("kind")) == "housing":
+        unused |= {"capital_stock", "capital_ratio", "sector"}
+    if "recovery" in row:
+        recovery = row["recovery"].lower() if isinstance(row["recovery"], str) else "at once"
+        unused |= {"recovery_days"} if recovery.endswith("once") else set()
+        unused |= {"rebuilt_by", "rebuilding_factor"} if recovery != "rebuild" else set()
     return {key: value for key, value in defaults.items() if key not in unused}
 
 

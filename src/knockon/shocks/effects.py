@@ -57,10 +57,8 @@ class Effects:
 
     def apply(self, share: Floats, day: int) -> None:
         """Multiply the flat `share` by what remains, smallest factor first: the shocks' order leaves no trace."""
-        active = np.flatnonzero((self._start <= day) & (day < self._stop))
-        elapsed = day - self._recovers[active]
-        left = self._curves[np.where(elapsed < 0, 0, self._first_value[active] + elapsed)]
-        factors = 1 - self._loss[active] * left
+        active, losses = self._losses(day)
+        factors = 1 - losses
         order = np.argsort(factors)
         by_group = np.ones(len(self._sizes))
         np.multiply.at(by_group, self._group[active[order]], factors[order])
@@ -70,6 +68,19 @@ class Effects:
         sizes = self._sizes[hit]
         places = np.arange(sizes.sum()) + np.repeat(self._first_cell[hit] - (np.cumsum(sizes) - sizes), sizes)
         np.multiply.at(share, self._cells[places], np.repeat(by_group[hit], sizes))
+
+    def add_up(self, lost: Floats, day: int) -> None:
+        """Add the shares lost to the flat `lost`."""
+        active, losses = self._losses(day)
+        by_group = np.bincount(self._group[active], losses, len(self._sizes))
+        lost += np.bincount(self._cells, np.repeat(by_group, self._sizes), len(lost))
+
+    def _losses(self, day: int) -> tuple[Ints, Floats]:
+        """The effects that act on a day, and the shares that they take."""
+        active = np.flatnonzero((self._start <= day) & (day < self._stop))
+        elapsed = day - self._recovers[active]
+        left = self._curves[np.where(elapsed < 0, 0, self._first_value[active] + elapsed)]
+        return active, self._loss[active] * left
 
 
 class ArrayEffect:

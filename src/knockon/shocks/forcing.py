@@ -14,6 +14,7 @@ from knockon.shocks.array import LossArray
 from knockon.shocks.course import course
 from knockon.shocks.demand import Categories, DemandLeft, FinalDemand
 from knockon.shocks.effects import ArrayEffect, Effect, Effects
+from knockon.shocks.rebuilding.orders import OrderBook
 from knockon.shocks.schedule import numbered, tabulated
 from knockon.shocks.shock import Shock
 from knockon.shocks.targets import FIRM_KINDS, Targets
@@ -31,6 +32,7 @@ class Forcing:
     - `capacity`, `labour`, `capital`, `imports`: region, sector
     - `consumption`: the consumer's region, good (a sector)
     - `demand`: the producing region, product
+    - `housing`: region
     - `storage`: region, owner (the sectors, then the consumer), good
     - `transport`: from region, to region, good
     """
@@ -51,11 +53,13 @@ class Forcing:
         self.shocks = tabulated(shocks, days)  # with day numbers, and daily values for functions
         self.kinds: frozenset[str] = frozenset(shock.kind for shock in shocks)
         self.resolved: list[Effect | ArrayEffect] = []  # one for each shock
+        self._book = OrderBook(self.targets)
         for number, shock in enumerate(self.shocks, 1):
             try:
                 self.resolved.append(self._resolve(shock, shock._place(number)))
             except InputError as error:
                 raise InputError(f"{shock._place(number)}: {error}") from None
+        self.rebuilding = self._book.orders()
         self._gather()
         self._add_notes()
 
@@ -132,7 +136,10 @@ class Forcing:
         if shock.array:
             return self._place_array(shock, shock.array, shock.start, place)
         cells = self.targets.cells(shock)
-        return Effect(cells, self.targets.loss(shock, cells), *course(shock, self.days))
+        effect = Effect(cells, self.targets.loss(shock, cells), *course(shock, self.days))
+        if shock._rebuilds:
+            self._book.add(shock, effect)
+        return effect
 
     def _place_array(self, shock: Shock, array: LossArray, start: int, place: str) -> ArrayEffect:
         economy = self.economy
@@ -173,7 +180,8 @@ class Forcing:
         damages = [
             f"{self.economy.unit.words(shock.damage)} is {100 * effect.loss:.3g}%"
             for shock, effect in zip(self.shocks, self.resolved, strict=True)
-            if shock.damage is not None and isinstance(effect, Effect)
+            if shock.damage is not None and shock.kind != "housing" and isinstance(effect, Effect)
         ]
         if damages:
             self.notes.append(f"Damage as a share of the capital of the firms hit: {some(damages, 3)}.")
+        self.notes += self._book.notes()

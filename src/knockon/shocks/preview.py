@@ -14,6 +14,7 @@ from knockon.errors import InputError, some
 from knockon.shocks.dates import MAX_DAYS, date_coordinate, day_of_run
 from knockon.shocks.exposure import MEANINGS, exposure
 from knockon.shocks.forcing import Forcing
+from knockon.shocks.rebuilding.works import on_schedule
 from knockon.shocks.schedule import Shocks, listed
 from knockon.shocks.shock import Shock
 
@@ -70,20 +71,33 @@ class Preview:
         for shock, effect in zip(self._forcing.shocks, self._forcing.resolved, strict=True):
             days = effect.days(run_days)
             span = (days[0], days[-1]) if len(days) else (None, None)
-            flow = self._exposure[shock.kind].ravel()[effect.cells].sum()
+            housing = shock.kind == "housing"  # it takes no share of any flow
+            flow = np.nan if housing else self._exposure[shock.kind].ravel()[effect.cells].sum()
             if shock.category:
                 flow = (
                     self._forcing.demand.flow(shock.category)[effect.cells].sum()
                     / self._economy.days_per_period
                 )
-            rows.append((shock.name, shock.kind, _target(shock), *span, effect.peak(run_days), flow))
+            rows.append(
+                (
+                    shock.name,
+                    shock.kind,
+                    _target(shock),
+                    *span,
+                    np.nan if housing else effect.peak(run_days),
+                    flow,
+                )
+            )
         columns = ["name", "kind", "target", "first_day", "last_day", "loss", "baseline"]
         table = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="shock"), columns)
         return table.astype({"first_day": "Int64", "last_day": "Int64"})
 
     @cached_property
     def daily(self) -> pd.DataFrame:
-        """A row per day and a column per kind: the shares lost, times the baseline flows that they act on."""
+        """A row per day and a column per kind: the shares lost, times the baseline flows that they act on.
+
+        `rebuilding` is what is ordered for that on schedule.
+        """
         run, columns = self._forcing, {}
         for kind, flows in self._exposure.items():
             lost, columns[kind] = 0.0, np.zeros(run.days)
@@ -91,6 +105,10 @@ class Preview:
                 if run.changes(kind, day):
                     lost = float(((1 - run.remaining(kind, day)) * flows).sum())
                 columns[kind][day] = lost
+        if run.rebuilding:
+            columns["rebuilding"] = np.array(
+                [on_schedule(run.rebuilding, day).sum() for day in range(run.days)]
+            )
         return pd.DataFrame(columns, pd.RangeIndex(run.days, name="day"))
 
     @cached_property
@@ -149,7 +167,7 @@ class Preview:
                 "Kind": shocks["kind"],
                 "From": ["" if pd.isna(day) else self._day(day) for day in shocks["first_day"]],
                 "To": ["" if pd.isna(day) else self._day(day) for day in shocks["last_day"]],
-                "Loss": [f"{100 * loss:.4g}%" for loss in shocks["loss"]],
+                "Loss": ["" if np.isnan(loss) else f"{100 * loss:.4g}%" for loss in shocks["loss"]],
                 "Of, a day": _amounts(shocks["baseline"]),
             }
         )
@@ -167,7 +185,7 @@ class Preview:
                 course.loc[spread.union(course.index[1:2]).union(course.abs().idxmax().unique())],
                 "on some days",
             )
-        text = pd.DataFrame({f"{kind} (of {MEANINGS[kind]})": _amounts(course[kind]) for kind in course})
+        text = pd.DataFrame({_heading(kind): _amounts(course[kind]) for kind in course})
         return {
             f"{heading} ({unit})": listing,
             f"Taken away {steps} ({unit} a day)": text.rename(
@@ -180,12 +198,18 @@ class Preview:
         return "\n\n".join([self._title(), *tables, "\n".join(f"- {note}" for note in self.notes)]).rstrip()
 
 
+def _heading(column: str) -> str:
+    return f"{column} (of {MEANINGS[column]})" if column in MEANINGS else f"added: {column}"
+
+
 def _target(shock: Shock) -> str:
     def named(selector: tuple[str, ...] | None, otherwise: str) -> str:
         return some(selector, 3) if selector else otherwise
 
     if shock.array and not (shock.region or shock.sector):
         return "array"
+    if shock.kind == "housing":
+        return f"homes in {named(shock.region, 'all regions')}"
     if shock.kind == "transport":
         route = f"from {named(shock.region, 'anywhere')} to {named(shock.to_region, 'anywhere')}"
         return f"{named(shock.sector, 'all goods')} {route}"
@@ -196,5 +220,5 @@ def _target(shock: Shock) -> str:
 
 def _amounts(amounts: pd.Series) -> pd.Series:
     largest = amounts.abs().max()
-    digits = int(np.clip(3 - np.floor(np.log10(largest)), 0, 8)) if largest else 0
-    return amounts.map(lambda amount: f"{amount:,.{digits}f}")
+    digits = int(np.clip(3 - np.floor(np.log10(largest)), 0, 8)) if largest > 0 else 0
+    return amounts.map(lambda amount: "" if np.isnan(amount) else f"{amount:,.{digits}f}")

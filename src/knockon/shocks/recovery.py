@@ -11,7 +11,7 @@ from pydantic import PlainSerializer, PlainValidator
 from knockon.arrays import Floats
 from knockon.errors import InputError, suggest
 
-NAMES = ("at once", "linear", "exponential", "s-shaped", "geometric", "geometric-fast")
+NAMES = ("at once", "linear", "exponential", "s-shaped", "geometric", "geometric-fast", "rebuild")
 SHORTEST = {"s-shaped": 2, "geometric": 1, "geometric-fast": 1}  # recovery_days must be above this
 NEGLIGIBLE = 1e-6  # an endless recovery ends when this share of the loss is left
 
@@ -76,6 +76,8 @@ def _named(name: str, days: float, most: int) -> Floats:
     if name == "s-shaped":  # half is left at half time, and next to nothing is won back on the first day
         steepness = math.log(days / NEGLIGIBLE) / math.log(days / 2)
         return 1 / (1 + elapsed(days / 2, NEGLIGIBLE ** (-1 / steepness)) ** steepness)
+    if name == "rebuild" and days == 1:
+        return np.ones(1)
     if name != "exponential":  # 1 / days of what is left goes each day, or does so four times
         days = -1 / math.log(1 - 1 / days) / (4 if name == "geometric-fast" else 1)
     return np.exp(-elapsed(days, -math.log(NEGLIGIBLE)))

@@ -13,9 +13,12 @@ from knockon.settings import Settings
 from knockon.shocks.array import LossArray, to_loss_array
 from knockon.shocks.dates import Moment
 from knockon.shocks.path import Loss, LossPath
+from knockon.shocks.rebuilding.shares import Shares
 from knockon.shocks.recovery import SHORTEST, Recovery
 
-Kind = Literal["capacity", "storage", "consumption", "transport", "labour", "capital", "demand", "imports"]
+Kind = Literal[
+    "capacity", "storage", "consumption", "transport", "labour", "capital", "demand", "imports", "housing"
+]
 Array = Annotated[LossArray, PlainValidator(to_loss_array), PlainSerializer(repr, when_used="json")]
 
 
@@ -54,10 +57,15 @@ class Shock(Settings):
     end: Moment | None = None
     """Instead of `days`: the last day of the full loss, as a day number or a date."""
     recovery: Recovery | None = None
-    """What follows: `at once`, `linear`, `exponential`, `s-shaped`, `geometric`, `geometric-fast`, or the share of
-    the loss left each day (a list or function)."""
+    """What follows: `at once`, `linear`, `exponential`, `s-shaped`, `geometric`, `geometric-fast`, `rebuild`, or
+    the share of the loss left each day (a list or function)."""
     recovery_days: float | None = Field(None, gt=0)
-    """The days that a named recovery takes; an `exponential` one cuts the loss to 1/e in that time."""
+    """The days that a named recovery takes; `exponential` and `rebuild` cut the loss to 1/e in that time."""
+    rebuilt_by: Shares | None = None
+    """For `rebuild`: sectors, patterns or ISIC sections, with their shares of the work. Left out: construction 0.55
+    and makers of equipment 0.45; for `housing`, construction alone."""
+    rebuilding_factor: float | None = Field(None, ge=0)
+    """For `rebuild`: the purchases needed for each unit of `damage`. Left out: 1."""
     to_region: Selector | None = None
     """For `transport`: where the goods go. Left out: all other regions."""
     good: Selector | None = None
@@ -82,6 +90,10 @@ class Shock(Settings):
         """The largest share of `loss`."""
         return self.loss.peak if isinstance(self.loss, LossPath) else self.loss
 
+    @property
+    def _rebuilds(self) -> bool:
+        return self.recovery == "rebuild"
+
     def _given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
 
@@ -92,6 +104,16 @@ class Shock(Settings):
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
         sizes, stocks = self._given("loss", "damage", "array"), self._given("capital_stock", "capital_ratio")
+        if self.kind == "housing":
+            if self.damage is None or not self._rebuilds:
+                raise ValueError(
+                    "lost housing acts through rebuilding alone. Give it damage and recovery: rebuild"
+                )
+            if stray := self._given("loss", "array", "sector") + stocks:
+                raise ValueError(
+                    f"housing is no firm's capital, and has only region and damage. Remove {stray[0]}"
+                )
+            return self
         if not sizes:
             raise ValueError("give its size: loss (a share from 0 to 1) or damage (money)")
         if len(sizes) > 1:
@@ -128,6 +150,19 @@ class Shock(Settings):
                 raise ValueError(f"{key} belongs to shocks of kind {kind}, not {self.kind}")
         if self.array is not None and self.kind in ("storage", "transport"):
             raise ValueError(f"an array has no axis for the goods or routes of a {self.kind} shock")
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_rebuilt(self) -> Self:
+        if not self._rebuilds:
+            if stray := self._given("rebuilt_by", "rebuilding_factor"):
+                raise ValueError(f"{stray[0]} goes with recovery: rebuild")
+        elif self.damage is None:
+            raise ValueError(
+                "rebuilding has to be paid for, so give the size as damage (money), not as a share"
+            )
+        elif self.recovery_days is not None and self.recovery_days < 1:
+            raise ValueError("rebuilding needs recovery_days of at least 1")
         return self
 
     @model_validator(mode="after")

@@ -27,6 +27,7 @@ class Targets:
         regions, sectors = self.economy.shape
         return {
             "demand": (regions, len(self.economy.products)),
+            "housing": (regions,),
             "storage": (regions, sectors + 1, sectors),
             "transport": (regions, regions, sectors),
         }.get(kind, (regions, sectors))
@@ -42,6 +43,8 @@ class Targets:
         """The selected part of a day's array. `within` narrows its regions and sectors."""
         economy = self.economy
         region = select(shock.region, economy.regions, "region")
+        if shock.kind == "housing":
+            return region
         if shock.kind == "demand":
             return np.outer(region, select(shock.sector, economy.products, "product")) & within
         sector = select(shock.sector, economy.sectors, "sector")
@@ -75,6 +78,8 @@ class Targets:
         """The share lost. Damage is shared in proportion to capital, so each firm loses the same share."""
         if shock.damage is None:
             return shock._peak or 0.0
+        if shock.kind == "housing":  # no stock is known, so what is followed is the damage itself
+            return float(shock.damage > 0)
         stock = shock.capital_stock or (shock.capital_ratio or 0.0) * float(self._value_added[cells].sum())
         if shock.damage > stock * (1 + 1e-12):
             unit = self.economy.unit
@@ -84,6 +89,13 @@ class Targets:
                 f"Give the damage in the table's unit, {unit}, or select more firms."
             )
         return min(shock.damage / stock, 1.0) if shock.damage else 0.0
+
+    def damage(self, shock: Shock, cells: Ints) -> Floats:
+        """The money that each one hit loses: firms by their capital, regions' housing by their final demand."""
+        final = np.maximum(self.economy.final_demand, 0.0).sum(axis=0) if shock.kind == "housing" else None
+        sizes = (self._value_added if final is None else final)[cells]
+        sizes = sizes if sizes.any() else np.ones(len(cells))
+        return (shock.damage or 0.0) * sizes / sizes.sum()
 
     def why_missing(self, firm: int) -> str:
         label = self.economy._firm_label(firm)

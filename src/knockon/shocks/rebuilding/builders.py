@@ -1,0 +1,108 @@
+"""The sectors that rebuild, and the suppliers that each victim buys from."""
+
+import re
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from knockon.arrays import Bools, Ints
+from knockon.economy.labels import select
+from knockon.economy.table import Economy
+from knockon.errors import InputError
+from knockon.shocks.rebuilding.shares import Shares
+
+BUILDINGS = 0.55  # of a firm's capital; the rest is equipment
+_EQUIPMENT = re.compile(r"machin|equipment|electronic|computer|vehicle|metal products", re.IGNORECASE)
+
+Mix = tuple[tuple[int, float], ...]  # sectors, and their shares of the work
+
+
+class Builders:
+    """Victims are numbered as the firms, then each region's households. `present` are the model's firms."""
+
+    def __init__(self, economy: Economy, present: Bools) -> None:
+        self.economy, self._present = economy, present
+        regions, sectors = economy.shape
+        self.home = np.append(np.repeat(np.arange(regions), sectors), np.arange(regions))  # by victim
+        self._output = economy.output * present.reshape(economy.shape)
+
+    def mix(self, rebuilt_by: Shares | None, housing: bool) -> Mix:
+        """Sectors that are named together split their share by output."""
+        if rebuilt_by is None:
+            groups = self._default(housing)
+        else:
+            groups = [(key, self._named(key), share) for key, share in rebuilt_by]
+        shares = np.zeros(len(self.economy.sectors))
+        for key, sectors, share in groups:
+            if not (output := self._output.sum(axis=0) * sectors).any():
+                raise InputError(f"rebuilt_by: no firm of {key} has any output. Choose other sectors.")
+            shares += share * output / output.sum()
+        return tuple(
+            (sector, share) for sector, share in enumerate((shares / shares.sum()).tolist()) if share
+        )
+
+    def suppliers(self, victims: Ints, mix: Mix) -> sparse.csr_array:
+        """Victim x firm: the share of the victim's rebuilding that it buys from the firm.
+
+        It picks origins as it does for its usual purchases of the good; failing those, as its region does;
+        failing those too, by output.
+        """
+        regions, sectors = self.economy.shape
+        goods, shares = map(np.array, zip(*mix, strict=True))
+        makers = (np.arange(regions)[:, None] * sectors + goods).ravel()
+        bought, regional = (
+            flows[:, makers].toarray().reshape(len(victims), regions, len(goods))
+            for flows in (self._purchases[victims], self._regional[self.home[victims]])
+        )
+        for instead in (regional, self._output[:, goods]):
+            bought = np.where(bought.any(axis=1, keepdims=True), bought, instead)
+        split = sparse.csr_array(
+            (bought * shares / bought.sum(axis=1, keepdims=True)).reshape(len(victims), -1)
+        )
+        return sparse.csr_array(
+            (split.data, makers[split.indices], split.indptr), (len(victims), regions * sectors)
+        )
+
+    def _named(self, key: str) -> Bools:
+        """A sector's label or a pattern; failing that, the letter of an ISIC section."""
+        try:
+            return select([key], self.economy.sectors, "sector")
+        except InputError as error:
+            if key in self.economy.sections:
+                return np.array(self.economy.sections) == key
+            raise InputError(f"rebuilt_by: {error}") from None
+
+    def _default(self, housing: bool) -> list[tuple[str, Bools, float]]:
+        sections = np.array(self.economy.sections)
+        construction, manufacturing = sections == "F", sections == "C"
+        if not construction.any() or not (housing or manufacturing.any()):
+            lacking = (
+                "manufacturing (ISIC section C)" if construction.any() else "construction (ISIC section F)"
+            )
+            raise InputError(
+                f"no sector is known to be {lacking}, so name those that rebuild, such as "
+                f"rebuilt_by: {{{self.economy.sectors[-1]}: 1}}, or give sections in `table.sectors`."
+            )
+        if housing:
+            return [("construction", construction, 1.0)]
+        known = self.economy._recognised.sectors
+        equipment = manufacturing & [
+            bool(_EQUIPMENT.search(known[s].name or s)) for s in self.economy.sectors
+        ]
+        return [
+            ("construction", construction, BUILDINGS),
+            ("manufacturing", equipment if equipment.any() else manufacturing, 1 - BUILDINGS),
+        ]
+
+    @cached_property
+    def _purchases(self) -> sparse.csr_array:
+        """Victim x firm."""
+        flows = sparse.hstack([self.economy.intermediate, sparse.csr_array(self.economy.final_demand)]).T
+        return sparse.csr_array(sparse.csr_array(flows).maximum(0).multiply(self._present))
+
+    @cached_property
+    def _regional(self) -> sparse.csr_array:
+        """Region x firm: the purchases of the region's firms and final users together."""
+        victims = np.arange(len(self.home))
+        return sparse.csr_array((np.ones(len(victims)), (self.home, victims))) @ self._purchases

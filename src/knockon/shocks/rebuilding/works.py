@@ -1,0 +1,47 @@
+"""Rebuilding as it goes on."""
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.shocks.rebuilding.orders import Orders
+from knockon.shocks.recovery import NEGLIGIBLE
+
+
+def on_schedule(orders: Orders, day: int) -> Floats:
+    """By entry: the day's orders if all earlier ones were filled, in money."""
+    elapsed = day - orders.opens
+    left = (1 - orders.pace) ** np.maximum(elapsed, 0)
+    return orders.owed.sum(axis=1) * orders.pace * left * ((elapsed >= 0) & (left >= NEGLIGIBLE))
+
+
+class Works:
+    """The rebuilding of one run. Each day a share `pace` of what is left is ordered, and some of that delivered."""
+
+    def __init__(self, orders: Orders) -> None:
+        self._orders, self._owed = orders, orders.owed.sum(axis=1)
+        self._by_region, self._by_victim = orders.owed.T.tocsr(), orders.restores.T.tocsr()
+        self._left = np.ones(len(orders.builder))  # by entry, as a share of what was owed
+
+    def demand(self, day: int) -> Floats:
+        """By firm: the day's orders."""
+        return np.bincount(self._orders.builder, self._due(day) * self._owed, self._by_victim.shape[0])
+
+    def missing(self, day: int) -> Floats:
+        """By firm: the share of its capacity that is not yet rebuilt."""
+        return self._by_victim @ (self._left * (day >= self._orders.start))
+
+    def deliver(self, day: int, filled: Floats) -> None:
+        """End a day on which each firm `filled` a share of its orders."""
+        self._left -= self._due(day) * filled[self._orders.builder]
+        self._left[self._left < NEGLIGIBLE] = 0.0
+
+    def left(self, day: int) -> Floats:
+        """By the victims' region: what is still to be bought, for the damage done so far."""
+        return self._by_region @ (self._left * (day >= self._orders.start))
+
+    def rebuilt(self) -> Floats:
+        """By the victims' region: what has been delivered."""
+        return self._by_region @ (1 - self._left)
+
+    def _due(self, day: int) -> Floats:
+        return self._left * self._orders.pace * (day >= self._orders.opens)
