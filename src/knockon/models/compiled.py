@@ -3,24 +3,34 @@
 Kernels run without Numba's memory manager: they cannot allocate, and passing arrays costs no reference counts.
 """
 
-import hashlib
 import logging
+import pickle
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, update_wrapper
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import typeof_impl
 
 from knockon.arrays import Floats
+from knockon.models.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INNER: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+
+# The options that Numba does not promise to keep. Those that it has dropped are left out, which costs only time.
+PRIVATE_OPTIONS = {
+    "_nrt": False,  # no memory manager
+    "no_cfunc_wrapper": True,  # no entry point for C
+    "no_cpython_wrapper": True,  # nor, in a kernel, for Python: this halves the time to compile
+    "forceinline": True,  # a kernel's named tuples then cost nothing to pass
+}
+_FOR_KERNELS_ONLY = ("no_cpython_wrapper", "forceinline")
 
 # Index arrays are unsigned, which spares Numba's check for negative indices. Mixed with a signed number
 # such an index would become a float, unless it goes through this.
@@ -28,45 +38,99 @@ signed: Any = np.int64
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function for other kernels to call. It is inlined there, so named tuples cost nothing to pass.
-
-    Python must not call it: leaving out that entry point halves the time to compile.
-    """
-    return numba.njit(**_INNER, **_OPTIONS)(function)
+    """Compile a function for other kernels to call, inlined. Called from Python, it runs as plain Python."""
+    return cast(Function, _Kernel(function))
 
 
 def sweep(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    # Numba checks only the function's own file for changes. Naming the cache after all the files of its
-    # model family makes an edit to an inlined kernel count too.
-    function.__qualname__ += "_" + _fingerprint(_family(Path(function.__code__.co_filename)))
-    return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    return cast(Function, _Sweep(function))
 
 
-def _family(file: Path) -> Path:
-    """The folder directly under `models/` that holds a file."""
-    return next((folder for folder in file.parents if folder.parent == Path(__file__).parent), file.parent)
+def accepted_options() -> dict[str, bool]:
+    """Those of `PRIVATE_OPTIONS` that this Numba knows."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in PRIVATE_OPTIONS.items() if hasattr(CPUTargetOptions, name)}
+
+
+class _Kernel:
+    """A function that is compiled on first use. Only compiled code gets at its compiled form."""
+
+    _making = threading.Lock()
+
+    def __init__(self, function: Any) -> None:
+        update_wrapper(self, function)
+        self.py_func, self._dispatcher = function, cast(Any, None)
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.py_func(*map(_as_records, arguments), **keywords)
+
+    def dispatcher(self) -> Any:
+        with self._making:
+            self._dispatcher = self._dispatcher or self._make(accepted_options())
+        return self._dispatcher
+
+    def _make(self, options: dict[str, Any]) -> Any:
+        return numba.njit(error_model="numpy", **options)(self.py_func)
+
+
+class _Sweep(_Kernel):
+    """A cache that cannot be read or written is done without."""
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            return super().__call__(*arguments, **keywords)
+        dispatcher = self._dispatcher or self.dispatcher()
+        try:
+            return dispatcher(*arguments, **keywords)
+        except (OSError, EOFError, pickle.UnpicklingError):  # from the cache, so nothing has run yet
+            folder = dispatcher.stats.cache_path
+            _warn_once(f"The kernels' cache is damaged, or its disk is full. It is safe to delete {folder}.")
+            self._dispatcher = self._make(accepted_options(), cached=False)
+            return self._dispatcher(*arguments, **keywords)
+
+    def _make(self, options: dict[str, Any], cached: bool = True) -> Any:
+        own = {name: value for name, value in options.items() if name not in _FOR_KERNELS_ONLY}
+        if cached:
+            recipe = list(options.items()), Path(__file__).read_text("utf-8")
+            self.py_func.__qualname__ += "_" + fingerprint(self, recipe)  # which names the cache
+            try:
+                return super()._make(own | {"nogil": True, "cache": True})
+            except RuntimeError:
+                _warn_once(
+                    "No folder can hold the kernels, so every run compiles. Set NUMBA_CACHE_DIR to one."
+                )
+        return super()._make(own | {"nogil": True})
+
+
+@typeof_impl.register(_Kernel)
+def _as_numba_sees_it(function: _Kernel, context: Any) -> Any:
+    return typeof_impl(function.dispatcher(), context)
+
+
+def _as_records(value: Any) -> Any:
+    """The same data, with the fields of structured arrays as attributes, as compiled code has them."""
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        return value.view(np.recarray)
+    if isinstance(value, np.void):
+        return np.asarray(value).view(np.recarray)[()]
+    return type(value)(*map(_as_records, value)) if hasattr(value, "_fields") else value
 
 
 @cache
-def _fingerprint(folder: Path) -> str:
-    sources = [file.read_bytes() for file in (Path(__file__), *sorted(folder.rglob("*.py")))]
-    return hashlib.sha256(
-        b"".join(source for source in sources if b"@kernel" in source or b"@sweep" in source)
-    ).hexdigest()[:8]
+def _warn_once(text: str) -> None:
+    logging.getLogger("knockon").warning(text)
 
 
 class _CompileNotice(event.Listener):
     """Says once why the first run is slow."""
 
-    told = False
-
     def on_start(self, compiling: event.Event) -> None:
-        if not self.told and compiling.data["dispatcher"].py_func.__module__.startswith("knockon."):
-            self.told = True
-            logging.getLogger("knockon").warning(
-                "Compiling the model's kernels. Only the first run does this."
-            )
+        if compiling.data["dispatcher"].py_func.__module__.startswith("knockon."):
+            _warn_once("Compiling the model's kernels. Only the first run does this.")
 
     def on_end(self, compiling: event.Event) -> None:
         pass
