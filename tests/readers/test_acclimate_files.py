@@ -257,7 +257,7 @@ def test_a_series_is_read_and_nothing_is_run_or_removed(new, scenario, tmp_path,
 def test_unsupported_settings_are_all_named(new, scenario):
     new["model"] |= {"naive_expectations": False, "delta_t": 2, "min_storage": 0.1}
     new["sectors"]["mill"] = {"transport": "immediate", "estimated_price_increase_production_extension": 1}
-    del new["consumers"]["ALL"]["bool_utilitarian"]
+    new["consumers"]["ALL"] = {"consumer_baskets": [{"sectors": ["farm", "mill"]}]}
     new["scenario"]["events"] = [event(1, 2, "production_site", region="N"), event(1, 2, "sea", passage=0)]
     with pytest.raises(ko.InputError) as error:
         scenario(new)
@@ -272,3 +272,41 @@ def test_unsupported_settings_are_all_named(new, scenario):
         "sea",
     ):
         assert key in str(error.value)
+
+
+def test_settings_of_versions_3_2_and_3_3(new, scenario):
+    del new["consumers"]["ALL"]["bool_utilitarian"]  # which came with 3.4
+    hits = [event(1, 2, region="N", sector="farm", forcing=0.5), event(4, 4, region="S", forcing=0.25)]
+    new["scenario"]["events"] = hits
+    later = scenario(new)
+    assert remaining(later)[:5, 0, 0].tolist() == [1, 0.5, 0.5, 1, 1]
+    del new["consumers"], new["scenario"]
+    new |= {
+        "run": {"start": 0, "stop": 7},
+        "scenarios": [{"type": "events", "events": [hit]} for hit in hits],
+    }
+    new["model"]["variant"], new["sectors"]["ALL"]["consumption_price_elasticity"] = "prices", -0.3
+    earlier = scenario(new)
+    assert earlier.shocks == later.shocks and earlier.days == 8
+    assert earlier.model == later.model._replace(consumption_elasticity=-0.3)
+    new["model"]["variant"] = "basic"
+    assert scenario(new).model.name == "acclimate-basic"
+
+
+def test_forcing_on_income_quintiles_is_weighted_by_their_spending(new, scenario, tmp_path):
+    groups = ["first_income_quintile", "fifth_income_quintile"]
+    flows = np.zeros((2, 4, 2, 4))
+    flows[:, :2] = 36_500, 36_500, 100_000, 300_000
+    axes = {"region": ("region", REGIONS), "sector": ("sector", ["farm", "mill", *groups])}
+    write_netcdf(tmp_path / "network.nc", **axes, flows=("region sector region sector", flows))
+    new["scenario"] = {"type": "event_series", "stop": 3, "forcing": {"file": "f.nc", "variable": "left"}}
+
+    def forced(sectors):
+        axes = {"time": ("time", [1], {"units": "days since 2000-1-1"}), "region": ("region", ["S"])}
+        left = "time sector region", [[[0.2], [0.6]]]
+        write_netcdf(tmp_path / "f.nc", **axes, sector=("sector", sectors), left=left)
+        return remaining(scenario(new), "consumption")[:, :, 0]
+
+    np.testing.assert_allclose(forced(groups), [[1, 1], [1, 0.2 / 4 + 0.6 * 3 / 4], [1, 1], [1, 1]])
+    with pytest.raises(ko.InputError, match="none of its sectors, poor, rich"):
+        forced(["poor", "rich"])

@@ -4,7 +4,7 @@ Its forcing is the share that remains, and a later event replaces an earlier one
 lost, and multiply. So events that meet, and series, become one array of losses.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,18 +30,20 @@ class _Target(NamedTuple):
 
 
 class Shocks:
-    """The `scenario` keys of a run whose day 0 is the program's time `start`."""
+    """The scenarios of a run whose day 0 is the program's time `start`."""
 
     def __init__(
         self,
-        node: Node,
+        scenarios: Sequence[Node],
         parameters: Parameters,
         regions: Sequence[str],
         sectors: Sequence[str],
         start: int,
         days: int,
+        consumers: Callable[[], dict[str, Floats]],
     ) -> None:
-        self._node, self._start, self._days = node, start, days
+        """`consumers` gives the share of each kind of consumer in each region's consumption."""
+        self._scenarios, self._start, self._days, self._consumers = scenarios, start, days, consumers
         self._labels = {"region": list(regions), "sector": [*sectors, CONSUMER]}
         self._beta = np.ones((len(regions), len(sectors) + 1))
         for rule in parameters.beta:
@@ -49,9 +51,13 @@ class Shocks:
         self._basic = parameters.variant == "basic"
 
     def read(self) -> list[dict[str, Any]]:
-        if self._node.choice("type", "events", "event_series") == "event_series":
-            return self._as_arrays(self._series())
-        targets = [target for event in self._node.entries("events") for target in self._targets(event)]
+        for node in self._scenarios:
+            if node.choice("type", "events", "event_series") == "event_series":
+                if len(self._scenarios) > 1:
+                    raise node.error("type", "a series must be the only scenario. Merge them in one file.")
+                return self._as_arrays(self._series(node))
+        events = [event for node in self._scenarios for event in node.entries("events")]
+        targets = [target for event in events for target in self._targets(event)]
         if all(np.ptp(target.loss) == 0 for target in targets) and not _meet(targets):
             return [
                 t.keys | {"loss": float(t.loss[0]), "start": t.first, "days": t.last - t.first + 1}
@@ -125,8 +131,8 @@ class Shocks:
 
     def _no_losses(self) -> Floats:
         if self._days * self._beta.size > MAX_FORCING_VALUES:
-            raise self._node.error(
-                "stop", f"the forcing would pass the limit of {MAX_FORCING_VALUES:,} values. Lower it."
+            raise self._scenarios[0].error(
+                "", f"the forcing would pass the limit of {MAX_FORCING_VALUES:,} values. Lower `stop`."
             )
         return np.zeros((self._days, *self._beta.shape))
 
@@ -140,10 +146,18 @@ class Shocks:
             if part.any()
         ]
 
-    def _series(self) -> Floats:
-        """A slice holds until the next one. The last holds for a day."""
+    def _series(self, node: Node) -> Floats:
+        """A slice holds until the next one. The last holds for a day. A region's consumers count as one."""
+        consumers, sectors = self._consumers(), self._labels["sector"][:-1]
+        shares = np.reshape(list(consumers.values()), (len(consumers), len(self._beta))).T
+        if len(consumers) > 1:
+            node.notice(
+                "type", "a region's consumers are one, whose loss is theirs weighted by their spending."
+            )
         losses, held, since = self._no_losses(), np.zeros(self._beta.shape), -1
-        for time, remaining in read_slices(self._node, self._labels):
+        for time, remaining in read_slices(node, self._labels | {"sector": [*sectors, *consumers]}):
+            of_firms, of_consumers = np.hsplit(remaining, [len(sectors)])
+            remaining = np.column_stack([of_firms, 1 - ((1 - of_consumers) * shares).sum(axis=1)])
             day = time - self._start
             losses[max(since, 0) : max(day, 0)] = held
             held, since = self._loss(remaining), day

@@ -1,5 +1,6 @@
 """Acclimate's network: yearly flows in thousand USD between agents, of which the sector FCON is the consumer."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
 from knockon.errors import InputError
@@ -27,22 +29,30 @@ def is_consumer(sector: str) -> bool:
 
 def read_network(path: Path) -> Economy:
     """Flows by (index, index), by sector and region twice in either order, or as a list of records."""
+    return _economy(_matrix(path))
+
+
+def _matrix(path: Path) -> Matrix:
     with open_netcdf(path) as file:
         flows = _flows(file, path)
         agents = _agents(file, flows, path)
         values = _records(flows, len(agents), path) if flows.ndim == 1 else _dense(flows, len(agents), path)
-    return _economy(Matrix(str(path), agents, agents, values))
+    return Matrix(str(path), agents, agents, values)
 
 
 def read_bare_network(path: Path, index: Path) -> Economy:
     """A square matrix without labels, and a file with a line `region,sector` for each of its rows."""
+    return _economy(_bare_matrix(path, index))
+
+
+def _bare_matrix(path: Path, index: Path) -> Matrix:
     agents = _listed_agents(index)
     values = read_numbers(open_grid(path), len(agents))
     if values.shape[0] != len(agents):
         raise InputError(
             f"{path}, line {values.shape[0]}: the file ends here, but {index} has {len(agents):,} labels."
         )
-    return _economy(Matrix(str(path), agents, agents, values))
+    return Matrix(str(path), agents, agents, values)
 
 
 def read_agents(path: Path, index: Path | None) -> list[Label]:
@@ -51,6 +61,21 @@ def read_agents(path: Path, index: Path | None) -> list[Label]:
         return _listed_agents(index)
     with open_netcdf(path) as file:
         return _agents(file, _flows(file, path), path)
+
+
+def consumer_shares(path: Path, index: Path | None, regions: Sequence[str]) -> dict[str, Floats]:
+    """By kind of consumer, such as an income quintile: its share of each region's baseline consumption."""
+    kinds = sorted({name for _, name in read_agents(path, index) if is_consumer(name)})
+    if len(kinds) < 2:
+        return {kind: np.ones(len(regions)) for kind in kinds}
+    matrix = _bare_matrix(path, index) if index else _matrix(path)
+    from_firms = np.array([not is_consumer(name) for _, name in matrix.rows]) @ matrix.values
+    bought = np.zeros((len(kinds), len(regions)))
+    for (region, name), amount in zip(matrix.columns, from_firms, strict=True):
+        if name in kinds:
+            bought[kinds.index(name), regions.index(region)] += max(amount, 0)
+    total = bought.sum(axis=0)
+    return dict(zip(kinds, bought / np.where(total > 0, total, 1), strict=True))
 
 
 def _economy(matrix: Matrix) -> Economy:

@@ -46,19 +46,24 @@ class Parameters:
     def __init__(self, root: Node, old: bool, regions: Sequence[str], sectors: Sequence[str]) -> None:
         """`old` is the 2017 version."""
         self._root, self._old, self._labels = root, old, {"region": regions, "sector": sectors}
-        self.variant = root.choice("variant", *MODELS) if old else "prices"
+        general = root.group("parameters" if old else "model")
+        stated = root if old else general  # from version 3.3 on there is one variant
+        self.variant = stated.choice("variant", *MODELS) if old or "variant" in stated else "prices"
+        by_consumer = (
+            not old and self.variant == "prices" and ("consumers" in root or "scenarios" not in root)
+        )
         self.model: dict[str, Any] = {"name": MODELS[self.variant]}
         by_sector = self._known(self._sector_entries())
         for key, (name, selector) in SECTOR_KEYS[self.variant].items():
-            if key != _ELASTICITY or old:
+            if key != _ELASTICITY or not by_consumer:
                 self._set(name, key, _rules(by_sector, key, selector))
         self.beta = _rules(self._known(self._firm_entries()), _BETA)
         if self.variant != "basic":
             self._set("spare_capacity", _BETA, [r | {"value": round(r["value"] - 1, 12)} for r in self.beta])
-        self._general(root.group("parameters" if old else "model"))
+        self._general(general)
         if self.variant == "prices":
             self._check_sectors(by_sector)
-        if not old:
+        if by_consumer:
             self._consumers(root.group("consumers"))
 
     def _set(self, name: str, key: str, rules: list[Rule]) -> None:
@@ -143,8 +148,10 @@ class Parameters:
             good, by_good, region = name.rpartition("->")
             if by_good:
                 entries.append(({"region": region, "sector": good}, consumers.group(name)))
+        # Utility came with version 3.4, where it is the default and every consumer must have baskets.
+        has_baskets = any("consumer_baskets" in consumers.group(name) for name in consumers.keys)
         for name in {"ALL": "", **consumers.keys}:
-            if (node := consumers.group(name)).flag("bool_utilitarian", name == "ALL"):
+            if (node := consumers.group(name)).flag("bool_utilitarian", name == "ALL" and has_baskets):
                 node.refuse(
                     "bool_utilitarian", "Knockon's consumers do not maximise utility. Set it to false."
                 )

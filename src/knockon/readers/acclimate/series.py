@@ -9,13 +9,15 @@ import numpy as np
 
 from knockon.arrays import Floats
 from knockon.errors import InputError, some
+from knockon.readers.acclimate.network import is_consumer
 from knockon.readers.acclimate.node import Node
 from knockon.readers.cells.limits import MAX_FORCING_FILES
 from knockon.readers.cells.netcdf import labels, open_netcdf, variable
 
 
 def read_slices(scenario: Node, axes: Mapping[str, list[str]]) -> Iterator[tuple[int, Floats]]:
-    """Each slice's first day, and its shares by the `region` and `sector` of `axes`, whose last is the consumer."""
+    """Each slice's first day, and its shares by the `region` and `sector` of `axes`."""
+    firms = [not is_consumer(name) for name in axes["sector"]]
     node, origin, last = scenario.group("forcing"), None, -np.inf
     for path in _forcing_files(node, scenario):
         with open_netcdf(path) as file:
@@ -27,7 +29,7 @@ def read_slices(scenario: Node, axes: Mapping[str, list[str]]) -> Iterator[tuple
             for number, time in enumerate(times):
                 remaining = np.ones([len(known) for known in axes.values()])
                 remaining[places] = np.ma.filled(values[number].astype(float), np.nan).T[picks]
-                if (remaining < 0).any() or (remaining[:, :-1] > 1).any():
+                if (remaining < 0).any() or (remaining[:, firms] > 1).any():
                     raise InputError(f"{path}, time {time:g}: a firm's forcing should lie from 0 to 1.")
                 yield int(np.ceil(time)), np.where(np.isnan(remaining), 1, remaining)
 
@@ -44,6 +46,10 @@ def _variable(file: Any, node: Node, axes: Mapping[str, list[str]], path: Path) 
     ours, theirs = [], []
     for axis, known in axes.items():
         listed = labels(file, axis, path)
+        if not set(listed) & set(known):
+            raise InputError(
+                f"{path}: the network has none of its {axis}s, {some(listed)}. It has {some(known)}."
+            )
         if unknown := [label for label in listed if label not in known]:
             node.notice("file", f"the network lacks the {axis}s {some(unknown)} of {path.name}.")
         theirs.append([n for n, label in enumerate(listed) if label in known])

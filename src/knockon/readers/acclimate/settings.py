@@ -8,11 +8,10 @@ from typing import Any
 from knockon.economy.labels import natural_order
 from knockon.errors import InputError
 from knockon.readers.acclimate.forcing import Shocks
-from knockon.readers.acclimate.network import UNIT, is_consumer, read_agents
+from knockon.readers.acclimate.network import UNIT, consumer_shares, is_consumer, read_agents
 from knockon.readers.acclimate.node import Findings, Node
 from knockon.readers.acclimate.parameters import Parameters
 from knockon.readers.acclimate.transport import transit_of
-from knockon.readers.tables.matrices.matrix import Label
 
 _LATER_RULES = (
     "These settings are for version 3 of the authors' program. Knockon follows the version of 2017, whose firms "
@@ -21,28 +20,44 @@ _LATER_RULES = (
 
 
 def is_acclimate_settings(keys: dict[str, Any]) -> bool:
-    return "table" not in keys and len(keys.keys() & {"network", "scenario", "transport", "variant"}) > 1
+    return (
+        "table" not in keys
+        and len(keys.keys() & {"network", "scenario", "scenarios", "transport", "variant"}) > 1
+    )
 
 
 def scenario_keys(settings: dict[str, Any], file: Path) -> dict[str, Any]:
     """Settings that Knockon cannot honour are an error. Those without effect in it are named in a notice."""
     findings = Findings(file)
     root, old = Node(settings, "", findings), "variant" in settings or "parameters" in settings
-    network, scenario = root.group("network"), root.group("scenario")
-    table, agents = _table(network)
+    # Up to version 3.2 there is a list of scenarios, and their time span stands apart.
+    listed = "scenarios" in root and "scenario" not in root
+    scenarios = root.entries("scenarios") if listed else [root.group("scenario")]
+    network, span = root.group("network"), root.group("run" if listed else "scenario")
+    index = network.path("index") if network.choice("type", "netcdf", "csv") == "csv" else None
+    path = network.path("file")
+    agents = read_agents(path, index)
     regions = natural_order(region for region, _ in agents)
     sectors = natural_order(sector for _, sector in agents if not is_consumer(sector))
     parameters = Parameters(root, old, regions, sectors)
-    start = scenario.whole("start", 0)
-    if (days := scenario.whole("stop") - start + 1) < 1:
-        raise scenario.error("stop", "should not be before start.")
+    start = span.whole("start", 0)
+    if (days := span.whole("stop") - start + 1) < 1:
+        raise span.error("stop", "should not be before start.")
     keys = {
-        "table": table,
+        "table": {"path": str(path), "unit": str(UNIT)} | ({"labels": str(index)} if index else {}),
         "transit": transit_of(root.group("transport"), old, regions),
         "model": parameters.model | {"flow_threshold": network.number("threshold") * UNIT.scale},
         "days": days,
-        "shocks": Shocks(scenario, parameters, regions, sectors, start, days).read(),
-    } | _start_date(scenario, start)
+        "shocks": Shocks(
+            scenarios,
+            parameters,
+            regions,
+            sectors,
+            start,
+            days,
+            lambda: consumer_shares(path, index, regions),
+        ).read(),
+    } | _start_date(scenarios[0] if scenarios else span, start)
     if findings.unsupported:
         raise InputError("\n".join(f"{file}: {problem}" for problem in findings.unsupported))
     if "outputs" in root:
@@ -54,13 +69,6 @@ def scenario_keys(settings: dict[str, Any], file: Path) -> dict[str, Any]:
     for notice in dict.fromkeys(findings.notices):
         logging.getLogger("knockon").warning("%s: %s", file, notice)
     return keys
-
-
-def _table(network: Node) -> tuple[dict[str, Any], list[Label]]:
-    index = network.path("index") if network.choice("type", "netcdf", "csv") == "csv" else None
-    path = network.path("file")
-    table = {"path": str(path), "unit": str(UNIT)} | ({"labels": str(index)} if index else {})
-    return table, read_agents(path, index)
 
 
 def _start_date(scenario: Node, start: int) -> dict[str, date]:
