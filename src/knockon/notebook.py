@@ -13,12 +13,18 @@ def view(title: str, *parts: str) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(title)}</b></p>{"".join(parts)}</div>'
 
 
-def facts_html(facts: Mapping[str, str]) -> str:
+def warnings_html(doubts: Iterable[str]) -> str:
+    style = 'style="border-left:4px solid #D55E00;padding-left:.6em"'
+    return "".join(f"<p {style}><b>Warning:</b> {escape(doubt)}</p>" for doubt in doubts)
+
+
+def facts_html(facts: Mapping[str, str], title: str = "") -> str:
     rows = (
         f"<tr><th {_LEFT}>{escape(name)}</th><td {_LEFT}>{escape(value)}</td></tr>"
         for name, value in facts.items()
     )
-    return f"<table>{''.join(rows)}</table>"
+    table = f"<table>{''.join(rows)}</table>" * bool(facts)
+    return _fold(title, table, folded=False) if title and facts else table
 
 
 def frame_html(frame: pd.DataFrame, title: str, folded: bool = False) -> str:

@@ -1,5 +1,6 @@
 """The scenario file: a table, a model and some shocks."""
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -11,6 +12,7 @@ from knockon.errors import FileError, InputError
 from knockon.files import PathLike
 from knockon.inputs import files_read, job, using
 from knockon.models.base import MAX_DAYS, Model
+from knockon.models.length import Days
 from knockon.models.registry import model_class
 from knockon.readers.events import shocks_from_keys
 from knockon.readers.scenario_file import beside, locate_table, read_scenario_keys
@@ -36,6 +38,14 @@ def _model(given: Any) -> Model:
     return model_class(str(parameters.pop("name", "acclimate")))(**parameters)
 
 
+def _days(given: Any) -> Days:
+    if str(given).strip().lower() == "auto":
+        return "auto"
+    if not re.fullmatch(r"[0-9]{1,9}(\.0*)?", str(given).strip()) or not 1 <= float(given) <= MAX_DAYS:
+        raise ValueError(f"should be a whole number from 1 to {MAX_DAYS:,}, or auto, not {given!r}")
+    return int(float(given))
+
+
 def _transit(given: Any) -> Any:
     if isinstance(given, str):
         try:
@@ -54,8 +64,8 @@ class Scenario(Settings):
     """A number of days, a file or coordinates. Left out: from the countries' capitals."""
     model: Annotated[Model, PlainValidator(_model)] = Field("acclimate", validate_default=True)
     """The model's `name` and its parameters."""
-    days: int = Field(100, ge=1, le=MAX_DAYS)
-    """The length of the run: days 0 to `days` - 1."""
+    days: Annotated[Days, PlainValidator(_days)] = 100
+    """The length of the run: days 0 to `days` - 1. `auto`: until the shocks are over and output has settled."""
     start_date: Date | None = None
     """The date of day 0. Left out: that of the first shock, if all shocks start on dates."""
     shocks: Annotated[tuple[Shock, ...], BeforeValidator(shocks_from_keys)] = ()

@@ -32,8 +32,8 @@ def headings(text):
 
 
 def test_the_answer_comes_first_and_the_credit_last(made, page):
-    text, total = page(made("world")), made("world").summary().total_loss
-    assert f"<h1>{total / 1000:.1f} billion USD of production is lost in 30 days</h1>" in text
+    text, total = page(made("world")), made("world").summary().hit_value_added_loss
+    assert f"<h1>{total / 1000:.1f} billion USD of value added is lost in Japan, " in text
     assert "Manufacturing in Japan: capacity down 100% for 9 days from day 2." in text
     assert headings(text) == ["Where", "When", "Who loses and who gains", "Bottlenecks", "Assumptions"]
     assert text.index("Self-supply:") < text.index("Table: OECD") < text.index("Natural Earth")
@@ -43,17 +43,15 @@ def test_the_answer_comes_first_and_the_credit_last(made, page):
 def test_an_answer_that_can_be_worked_out_by_hand(economy, page):
     # N's farm makes 100 a day. Its buyers' stocks last three days.
     text = page(ko.AcclimateBasic().run(economy, ko.Shock(region="N", sector="farm", loss=0.5, days=2), 6))
-    assert "<h1>100.0 million USD of production is lost in 6 days</h1>" in text
-    assert (
-        "Knock-on effects add nothing" in text
-        and "N loses most: 100.0 million USD, or 8.3% of its output" in text
-    )
+    # Value added is 80 of that, and 150 a day in all of N.
+    assert "<h1>80.0 million USD of value added is lost in N, 0.15% of yearly GDP</h1>" in text
+    assert "Knock-on effects add nothing" in text and "100.0 million USD of production is lost" in text
     assert "A longer run" not in text
 
 
 def test_a_run_that_ends_too_soon_says_so(economy, page):
-    text = page(ko.AcclimateBasic().run(economy, ko.Shock(region="N", sector="farm", loss=0.5), 2))
-    assert "production is still 50.0 million USD below its baseline" in text
+    text = page(ko.AcclimateBasic().run(economy, ko.Shock(region="N", sector="farm", loss=0.5, days=9), 2))
+    assert text.index("output is still 50.0 million USD off its baseline") < text.index("<h1>")
 
 
 def test_no_shock_no_findings(made, page):
@@ -139,7 +137,7 @@ def test_files_of_the_first_format_give_a_report(page, sample):
 
 def test_the_demo_ends_with_the_path_of_its_report(cli):
     report = Path(cli("demo", "-o", "shown").out.splitlines()[-1])
-    assert report.is_absolute() and "Japan loses most" in report.read_text("utf-8")
+    assert report.is_absolute() and "of value added is lost in Japan" in report.read_text("utf-8")
 
 
 def test_failed_runs_are_named_and_left_out(made, page):

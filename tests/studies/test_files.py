@@ -30,7 +30,7 @@ def test_a_store_of_format_1_opens(tmp_path):
 
 
 def test_newer_foreign_and_damaged_files_are_refused_and_kept(outage, tmp_path):
-    ko.read_study(SAMPLES / "study-v1.nc").data.assign_attrs(format_version=2).to_netcdf(tmp_path / "new.nc")
+    ko.read_study(SAMPLES / "study-v1.nc").data.assign_attrs(format_version=99).to_netcdf(tmp_path / "new.nc")
     (tmp_path / "text.nc").write_text("text")
     for path, message in [
         (tmp_path / "new.nc", "Upgrade Knockon"),

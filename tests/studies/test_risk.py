@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import knockon as ko
-from knockon.studies.risk.study import exceedance, loss_once_in
+from knockon.studies.risk.curves import exceedance, loss_once_in
 
 EVENTS = """event,frequency,region,sector,loss,days
 storm,0.1,N,farm,0.1,2

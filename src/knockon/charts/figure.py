@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from knockon.charts.chart import Chart, loss_chart, shock_spans
 
@@ -54,7 +54,9 @@ def draw(axes: Axes, chart: Chart, legend: bool = True) -> None:
         x = np.arange(len(x))
     elif chart.log_x:
         axes.set_xscale("log")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if x[-1] < 2000 * x[0] else (1,)))
         axes.xaxis.set_major_formatter(numbers())
+        axes.xaxis.set_minor_formatter(NullFormatter())
     elif x.dtype.kind == "i":
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     for number, (first, last) in enumerate(chart.shaded):

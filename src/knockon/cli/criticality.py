@@ -9,7 +9,7 @@ from knockon.cli.options import Quiet, ScenarioFile
 from knockon.cli.studies import Output, Scheduler, Workers, run_study
 
 Measure = Annotated[
-    str | None, typer.Option(help="What `impact` is.", show_default="rationing for mria, else total_loss")
+    str | None, typer.Option(help="What `impact` is.", show_default="rationing for mria, else gross_loss")
 ]
 
 

@@ -40,7 +40,7 @@ class NoticeHandler(logging.Handler):
 
 
 @contextmanager
-def progress_bar(label: str, total: int, quiet: bool = False) -> Iterator[Callable[[int], None]]:
+def progress_bar(label: str, total: int | None, quiet: bool = False) -> Iterator[Callable[[int], None]]:
     """Yield a function that takes the number of steps done."""
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
@@ -84,11 +84,17 @@ def print_notes(notes: Iterable[str], title: str = "Notes") -> None:
             say(f"- {note}")
 
 
+def print_doubts(doubts: Iterable[str]) -> None:
+    for doubt in doubts:
+        out.print(plain("\nWarning: ", "bold yellow") + plain(doubt, "yellow"), soft_wrap=True)
+
+
 def print_summary(summary: "Summary", credit: str = "") -> None:
-    say(f"\n{summary.model}, {summary.days} days", "bold")
-    print_facts(summary._headline())
-    for by in ("region", "sector"):
-        print_frame(
-            summary._ranking(by), f"Largest losses and gains by {by} ({summary.unit}; a gain is negative)"
-        )
-    print_notes([*summary.notes, credit])
+    print_doubts(summary.doubts)
+    for title, facts, table in summary._blocks():
+        if facts:
+            say(f"\n{title}", "bold")
+            print_facts(facts)
+        if table is not None:
+            print_frame(table, title * (not facts))
+    print_notes([*summary._remarks, credit])

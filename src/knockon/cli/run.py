@@ -51,7 +51,7 @@ def run(
 
 
 def run_and_summarise(scenario: "Scenario", output: Path, threads: int | None, quiet: bool) -> "Result":
-    with progress_bar("Days", scenario.days, quiet) as progress:
+    with progress_bar("Days", None if scenario.days == "auto" else scenario.days, quiet) as progress:
         result = scenario.run(threads=threads, output=output, progress=progress)
     if not quiet:
         print_summary(result.summary(), result.data.attrs["credit"])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from knockon.cli.printing import err, plain, print_facts, print_frame, print_notes, say
+from knockon.cli.printing import err, plain, print_doubts, print_facts, print_frame, print_notes, say
 from knockon.errors import KnockonError
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ def run_study(
         raise typer.Exit(INTERRUPTED) from None
     summary = study.summary()
     if not quiet:
+        print_doubts(summary.doubts)
         say(f"\n{summary.title}", "bold")
         print_facts(summary.facts)
         for title, table in summary.tables.items():

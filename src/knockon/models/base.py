@@ -16,8 +16,10 @@ from knockon.economy.transit import Transit
 from knockon.errors import InputError
 from knockon.files import PathLike, replacing
 from knockon.inputs import files_read, job, using
+from knockon.models.length import CALM_DAYS, LONGEST, Days, is_auto, longest_run
 from knockon.netcdf import remember, write_dataset
 from knockon.readers.transit import TransitSource, read_transit
+from knockon.results.doubts import add_doubts, judge
 from knockon.results.recorder import Recorder
 from knockon.results.result import Result, read_result
 from knockon.results.variables import Variable
@@ -43,7 +45,7 @@ class Model(Settings):
         self,
         economy: Economy,
         shocks: Shocks = (),
-        days: int = 100,
+        days: Days = 100,
         *,
         transit: TransitSource = None,
         start_date: date | str | None = None,
@@ -53,6 +55,7 @@ class Model(Settings):
     ) -> Result:
         """Simulate days 0 to `days` - 1.
 
+        days: "auto" runs until the shocks are over and the economy has settled.
         shocks: one shock or many; a bare (day, region, sector) array holds shares of capacity lost.
         transit: a number of days, a file, a frame or coordinates; left out, from the countries' capitals.
         start_date: the date of day 0; left out, that of the first shock if all start on dates.
@@ -70,6 +73,7 @@ class Model(Settings):
         """Calibrate to a table. Transit times are read here, so that no model family sees a file."""
         times = read_transit(transit if self._has_transit else 1, economy.regions)
         simulator = self._simulator(economy, times)
+        simulator.longest_transit = int(times.days.max())
         if self._has_transit:
             simulator.transit_source = transit
         elif transit is not None:
@@ -89,18 +93,19 @@ class Simulator(ABC):
     def __init__(self, model: Model, economy: Economy) -> None:
         self.model, self.economy = model, economy
         self.transit_source: TransitSource = None  # as the user gave it
+        self.longest_transit = 1
         self.notes: list[str] = []  # what calibration dropped, repaired or assumed
         self.absent: Mapping[int, str] = {}  # by firm index, why clean-up removed a firm
 
     @abstractmethod
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
-        """Give the recorder the baseline, and then each of `forcing.days` days."""
+        """Give the recorder the baseline, and then each of `recorder.days()`."""
 
     @job()
     def run(
         self,
         shocks: Shocks,
-        days: int,
+        days: Days,
         *,
         start_date: date | str | None = None,
         threads: int | None = None,
@@ -109,17 +114,23 @@ class Simulator(ABC):
     ) -> Result:
         """As `Model.run`."""
         forcing = self.forcing(shocks, days, start_date)
+        calm_days = CALM_DAYS + self.longest_transit if is_auto(days) else None
         threads = available_cores() if threads is None else _count("threads", threads, 1024)
         using(self.economy._inputs.union(*(shock._origin.files for shock in forcing.shocks)))
         with replacing(output) if output else nullcontext() as scratch:
-            with closing(Recorder(self.economy, forcing, self.variables, scratch, progress)) as recorder:
+            with closing(
+                Recorder(self.economy, forcing, self.variables, scratch, progress, calm_days)
+            ) as recorder:
                 self.simulate(forcing, recorder, threads)
             notes = [*self.economy.notes, *self.notes, *forcing.notes]
             data = recorder.dataset(
-                self._scenario(forcing.shocks, forcing.days, forcing.start_date), self.model.name, notes
+                self._scenario(forcing.shocks, recorder.done, forcing.start_date), self.model.name, notes
             )
-            data = data.assign_coords(date_coordinate(forcing.start_date, forcing.days))
-            data["under_shock"] = ("day", forcing.acts().astype("int8"), _UNDER_SHOCK)
+            at_limit = is_auto(days) and not recorder.settled
+            stated, preset = list(map(vars, forcing.shocks)), getattr(self.model, "preset", None)
+            add_doubts(data, judge(recorder.course, data, stated, preset, at_limit))
+            data = data.assign_coords(date_coordinate(forcing.start_date, recorder.done))
+            data["under_shock"] = ("day", forcing.acts()[: recorder.done].astype("int8"), _UNDER_SHOCK)
             for number, shock in enumerate(forcing.shocks, 1):
                 if shock.array:
                     data[_array_name(number)] = shock.array.stored(_array_name(number))
@@ -128,10 +139,12 @@ class Simulator(ABC):
                 write_dataset(data, scratch)
         return read_result(output) if output else Result(data)
 
-    def forcing(self, shocks: Shocks, days: int, start_date: date | str | None = None) -> Forcing:
+    def forcing(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> Forcing:
         """The shocks, checked against the model and resolved against its network."""
-        days = _count("days", days, MAX_DAYS)
-        forcing = Forcing(self.economy, self._checked(shocks), days, self.absent, start_date)
+        checked = self._checked(shocks)
+        if is_auto(days):
+            days = longest_run(Forcing(self.economy, checked, LONGEST, self.absent, start_date))
+        forcing = Forcing(self.economy, checked, _count("days", days, MAX_DAYS), self.absent, start_date)
         if "labour" in forcing.kinds and "capital" not in self.model._shock_kinds:
             forcing.notes.append(
                 f"{self.model.name} has no factors, so a loss of labour acts as one of capacity."
@@ -148,7 +161,7 @@ class Simulator(ABC):
                 )
         return shocks
 
-    def _scenario(self, shocks: Sequence[Shock], days: int, start_date: date | None = None) -> str:
+    def _scenario(self, shocks: Sequence[Shock], days: Days, start_date: date | None = None) -> str:
         """The run as a scenario file, with every default filled in."""
         scenario: dict[str, Any] = {"table": dict(self.economy.source)}
         transit = self.transit_source

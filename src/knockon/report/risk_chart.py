@@ -8,6 +8,7 @@ from knockon.charts.chart import Chart, Line, money_chart
 from knockon.errors import InputError
 from knockon.report.sources import Labelled
 from knockon.report.study_charts import PARTS
+from knockon.studies.summary.risk import measure_of
 
 
 def exceedance(study: Labelled, region: str | None = None, most_steps: int = 2000) -> Chart:
@@ -21,6 +22,8 @@ def exceedance(study: Labelled, region: str | None = None, most_steps: int = 200
     steps = np.unique(periods[np.isfinite(periods)])
     if not len(steps):
         raise InputError("No event of the study has a frequency above 0, so there is no exceedance curve.")
+    frequency = study.data["frequency"].where(study.data["failure"] == "")
+    last = max(steps[-1] * 1.25, 1 / float(frequency[frequency > 0].min()))  # as far as the table of periods
     if len(steps) > most_steps:  # too fine to see: a curve through some of the corners
         x = np.unique(
             steps[
@@ -28,17 +31,18 @@ def exceedance(study: Labelled, region: str | None = None, most_steps: int = 200
             ]
         )
     else:
-        x = np.unique(
-            np.concatenate([steps, steps[1:] * (1 - 1e-5), steps[-1:] * 1.25])
-        )  # both ends of each step
+        x = np.unique(np.concatenate([steps, steps[1:] * (1 - 1e-5)]))  # both ends of each step
+    x = np.append(x, last)
 
     def curve(loss: Any, period: Any) -> Any:
-        reached = np.where((period <= x[:, None]) & np.isfinite(loss), loss, -np.inf).max(axis=1)
-        return np.where(np.isfinite(reached), reached, np.nan)
+        return np.where(period <= x[:, None], loss, 0.0).max(axis=1, initial=0.0)
 
     lines = [
         Line(f"{part.capitalize()} loss", curve(loss, period), PARTS[part], dashed=part == "total")
         for part, loss, period in zip(study.labels("part"), losses, periods, strict=True)
+        if np.isfinite(loss).all()
     ]
-    title = "Loss by return period" + (f" in {study.name('region', region)}" if region else "")
+    title = f"Loss of {measure_of(study.data)}, by return period" + (
+        f" in {study.name('region', region)}" if region else ""
+    )
     return money_chart(title, x, lines, study.unit, x_label="Return period (years)", log_x=True)

@@ -169,10 +169,11 @@ def stocks_and_flows(run: Run) -> list[Chart]:
     data, daily = run.data, run.daily
     output = np.nansum(data["baseline_production"])
     consumption = np.nansum(data["baseline_consumption"])
+    inputs = float(data["link_baseline"][data["link_to_sector"] >= 0].sum())
     flows = {
         "Production": (daily("production"), output),
         "Arrivals": (daily("arrivals"), output),
-        "Inputs used": (daily("input_use"), output - np.nansum(data["baseline_value_added"])),
+        "Inputs used": (daily("input_use"), inputs),
         "Consumption": (daily("consumption"), consumption),
     }
     stored, moving = daily("stock") + daily("consumer_stock"), daily("in_transit")

@@ -13,9 +13,20 @@ from knockon.economy.labels import natural_order
 from knockon.economy.transit import capitals, country_code
 from knockon.economy.units import Unit
 from knockon.errors import InputError, suggest
+from knockon.results.accounts import (
+    Accounts,
+    blocks,
+    firm_days,
+    firm_totals,
+    regions_hit,
+    run_totals,
+    value_added_by_region,
+    yearly_gdp,
+)
+from knockon.results.headline import outcome, place
 from knockon.results.losses import losses_by
+from knockon.studies.summary.wording import hit_in_any
 
-_DAYS_AT_ONCE = 128
 ROUNDING = 1e-9  # a loss under this share of output is rounding, not a finding
 
 
@@ -41,6 +52,21 @@ class Labelled:
         codes = {region: code for region in regions if (code := country_code(region))}
         enough = len(set(codes.values())) > 1 and len(regions) - len(codes) <= max(1, len(regions) / 4)
         return codes if enough else {}
+
+    @cached_property
+    def hit(self) -> list[str]:
+        """The regions hit, in any run."""
+        return hit_in_any(self.data)
+
+    @property
+    def place(self) -> str:
+        """The regions hit, for a sentence."""
+        return place([self.name("region", region) for region in self.hit], self.data.sizes["region"])
+
+    def hit_first(self, table: pd.DataFrame, amounts: pd.Series) -> pd.DataFrame:
+        """The rows of the regions hit, then the others by the size of their `amounts`."""
+        order = amounts[table.index].abs().sort_values(ascending=False, kind="stable").index
+        return table.loc[sorted(order, key=lambda region: region not in self.hit)]
 
     def labels(self, dim: str) -> list[str]:
         return list(self.data[dim].values.tolist())
@@ -73,7 +99,7 @@ class Labelled:
 
     def outcome(self, loss: float) -> str:
         """`a loss of 1.20 million USD`, or `a gain of` as much."""
-        return f"a {'gain' if loss < 0 else 'loss'} of {self.words(abs(loss))}"
+        return outcome(loss, self.words)
 
     def need(self, variable: str, mend: str) -> None:
         if variable not in self.data:
@@ -95,6 +121,27 @@ class Run(Labelled):
     def shaded(self) -> list[tuple[float, float]]:
         return shock_spans(self.data)
 
+    @cached_property
+    def totals(self) -> Accounts:
+        return firm_totals(self.data)
+
+    @cached_property
+    def hit(self) -> list[str]:
+        return list(self.data["region"].to_numpy()[regions_hit(self.data, self.totals)].tolist())
+
+    @cached_property
+    def figures(self) -> dict[str, float]:
+        return run_totals(self.data, self.totals)
+
+    @cached_property
+    def value_added(self) -> pd.Series:
+        """Lost by each region, as the headline counts it."""
+        return pd.Series(value_added_by_region(self.totals), self.labels("region"))
+
+    @cached_property
+    def gdp(self) -> pd.Series:
+        return pd.Series(yearly_gdp(self.data), self.labels("region"))
+
     @property
     def firms(self) -> pd.DataFrame:
         """Each firm's losses, largest first."""
@@ -103,7 +150,7 @@ class Run(Labelled):
     def losses(self, by: str) -> pd.DataFrame:
         """As `Result.losses`, worked out once."""
         if by not in self._losses:
-            self._losses[by] = losses_by(self.data, by)
+            self._losses[by] = losses_by(self.data, by, self.totals)
         return self._losses[by]
 
     @cached_property
@@ -111,10 +158,9 @@ class Run(Labelled):
         """Direct and indirect loss by day and region."""
         baseline = self.data["baseline_production"].to_numpy()
         direct, total = np.empty((2, len(self.days), len(baseline)))
-        for days in self._blocks():
-            lost = np.nan_to_num(baseline - self.data["production"][days].to_numpy())
-            direct[days] = (lost * (self.data["shock"][days].to_numpy() > 0)).sum(axis=2)
-            total[days] = lost.sum(axis=2)
+        for days in blocks(self.data):
+            lost = firm_days(self.data, days)
+            direct[days], total[days] = (np.nansum(lost[name], axis=2) for name in ("direct", "production"))
         indirect = total - direct
         return direct, indirect * (np.abs(indirect) > ROUNDING * np.nansum(baseline, axis=1))
 
@@ -122,13 +168,16 @@ class Run(Labelled):
         """A variable summed over all but its days."""
         array = self.data[variable]
         rest = tuple(range(1, array.ndim))
-        return np.concatenate([np.nansum(array[days].to_numpy() * weights, rest) for days in self._blocks()])
+        return np.concatenate(
+            [np.nansum(array[days].to_numpy() * weights, rest) for days in blocks(self.data)]
+        )
 
     def mean_price(self, firms: Any = True) -> Floats:
         """The selling price of some firms on each day, weighted by what they sell."""
         price, production = self.data["price"], self.data["production"]
         sales = [
-            np.nansum((price[days] * production[days]).to_numpy() * firms, (1, 2)) for days in self._blocks()
+            np.nansum((price[days] * production[days]).to_numpy() * firms, (1, 2))
+            for days in blocks(self.data)
         ]
         sold = self.daily("production", firms)
         return np.concatenate(sales) / np.where(sold > 0, sold, np.nan)
@@ -136,12 +185,8 @@ class Run(Labelled):
     def summed(self, variable: str) -> xr.DataArray:
         """A variable summed over its days."""
         array = self.data[variable]
-        total = sum(np.nansum(array[days].to_numpy(), axis=0) for days in self._blocks())
+        total = sum(np.nansum(array[days].to_numpy(), axis=0) for days in blocks(self.data))
         return array[0].drop_vars(["day", "date"], errors="ignore").copy(data=total)
-
-    def _blocks(self) -> list[slice]:
-        """The days in blocks, so that a result on disk is never loaded whole."""
-        return [slice(first, first + _DAYS_AT_ONCE) for first in range(0, len(self.days), _DAYS_AT_ONCE)]
 
 
 def counted(number: int, noun: str) -> str:

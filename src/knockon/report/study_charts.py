@@ -15,6 +15,11 @@ MOST_LINES = 10
 PARTS = {"direct": BLUE, "indirect": RED, "total": BLACK}
 _TITLES = {
     "amplification": "Amplification: total over direct loss",
+    "hit_value_added_loss": "Value added lost in the regions hit",
+    "value_added_loss": "Value added lost",
+    "total_loss": "Production lost",
+    "output_taken": "Output taken",
+    "damage": "Damage to assets",
     "mean_production": "Mean production over its baseline",
     "trade": "Disaster trade",
 }
@@ -101,7 +106,11 @@ def sweep(study: Labelled, measure: str, x: str | None = None, region: str | Non
     axes, x = axes_of(study), x or main_axis(study)
     if x not in axes:
         raise InputError(f"x: the study has no axis {x!r}. {suggest(x, axes)}")
-    known = measures_of(study) if region is None else [f"{part}_loss" for part in PARTS]
+    known = (
+        measures_of(study)
+        if region is None
+        else [m for m in measures_of(study) if f"region_{m}" in study.data]
+    )
     if measure not in known:
         raise InputError(
             f"The study has no measure {measure!r}{' by region' * bool(region)}. {suggest(measure, known)}"

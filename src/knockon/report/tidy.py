@@ -9,6 +9,7 @@ import xarray as xr
 
 from knockon.errors import InputError, suggest
 from knockon.report.sources import Labelled, Run
+from knockon.results.accounts import firm_days
 
 Pieces = Iterator[pd.DataFrame]
 _ROWS_AT_ONCE = 500_000
@@ -20,6 +21,7 @@ _COLUMNS = {
     "production": "total_loss",
     "value_added": "value_added_loss",
     "consumption": "consumption_loss",
+    "exports": "export_loss",
     "rationing": "rationing",
 }
 
@@ -41,26 +43,13 @@ def losses(run: Run, dims: Sequence[str]) -> Pieces:
             run, table[[name for name in _COLUMNS if name in table]].rename(columns=_COLUMNS), run.unit
         )
         return
-    wanted = [
-        "production",
-        "shock",
-        "consumption",
-        "baseline_production",
-        "baseline_value_added",
-        "baseline_consumption",
-    ]
-    for data in _pieces(
-        run.data[[name for name in wanted if name in run.data]].reset_coords(drop=True), "day"
-    ):
-        baseline = data["baseline_production"].broadcast_like(data["production"])
-        lost = baseline - data["production"]
-        direct = lost * (data["shock"] > 0)
-        columns = {"baseline": baseline, "direct": direct, "indirect": lost - direct, "production": lost}
-        if "baseline_value_added" in data:
-            columns["value_added"] = lost / baseline.where(baseline > 0) * data["baseline_value_added"]
-        if "consumption" in data:
-            columns["consumption"] = data["baseline_consumption"] - data["consumption"]
-        table = xr.Dataset({_COLUMNS[name]: values for name, values in columns.items()})
+    data = run.data.reset_coords(drop=True)
+    for days in _slices(data["production"], "day"):
+        lost = firm_days(data, days)
+        table = xr.Dataset(
+            {column: (_DIMS, lost[name]) for name, column in _COLUMNS.items() if name in lost},
+            {"day": data["day"][days], "region": data["region"], "sector": data["sector"]},
+        )
         if summed := [dim for dim in _DIMS if dim not in dims]:
             table = table.sum(summed, min_count=1)
         yield _labelled(run, table.to_dataframe(dims).dropna(how="all").fillna(0.0), f"{run.unit} per day")
@@ -78,17 +67,15 @@ def variable(source: Labelled, name: str) -> Pieces:
         return
     if "link" in array.dims:
         array = array.assign_coords(link=np.arange(array.sizes["link"]))
-    for piece in _pieces(array.to_dataset(), str(array.dims[0])):
-        table = piece.to_dataframe(array.dims).dropna()
+    for rows in _slices(array, str(array.dims[0])):
+        table = array[rows].compute().to_dataset().to_dataframe(array.dims).dropna()
         table[name] = _as_labels(source, name, table[name].to_numpy())
         yield _labelled(source, table, unit)
 
 
-def _pieces(data: xr.Dataset, dim: str) -> Iterator[xr.Dataset]:
-    step = max(1, _ROWS_AT_ONCE * data.sizes[dim] // max(array.size for array in data.data_vars.values()))
-    return (
-        data.isel({dim: slice(first, first + step)}).compute() for first in range(0, data.sizes[dim], step)
-    )
+def _slices(array: xr.DataArray, dim: str) -> Iterator[slice]:
+    step = max(1, _ROWS_AT_ONCE * array.sizes[dim] // array.size)
+    return (slice(first, first + step) for first in range(0, array.sizes[dim], step))
 
 
 def _as_labels(source: Labelled, name: str, values: np.ndarray) -> np.ndarray:

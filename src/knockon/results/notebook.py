@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from knockon.notebook import facts_html, frame_html, notes_html, view
+from knockon.notebook import facts_html, frame_html, notes_html, view, warnings_html
 
 if TYPE_CHECKING:
     from knockon.results.result import Result
@@ -13,22 +13,22 @@ if TYPE_CHECKING:
 
 
 def summary_html(summary: "Summary") -> str:
-    """The totals, and the regions and sectors that lose and gain most."""
-    rankings = (
-        frame_html(
-            summary._ranking(by), f"Largest losses and gains by {by} ({summary.unit}; a gain is negative)"
-        )
-        for by in ("region", "sector")
-    )
-    title = f"{summary.model}, {summary.days} days"
-    return view(title, facts_html(summary._headline()), *rankings, notes_html(summary.notes))
+    """The doubts, the totals, and the regions and sectors that lose and gain most."""
+    first, *others = summary._blocks()
+    parts = [warnings_html(summary.doubts), facts_html(first.facts)]
+    for title, facts, table in others:
+        parts += [
+            facts_html(facts, title),
+            "" if table is None else frame_html(table, title * (not facts) or "Details"),
+        ]
+    return view(first.title, *parts, notes_html(summary._remarks))
 
 
 def result_html(result: "Result") -> str:
     """The totals, the daily losses as a picture, and what `data` holds."""
     from knockon.charts.figure import daily_losses
 
-    data = result.data
+    data, summary = result.data, result.summary()
     picture = b64encode(daily_losses(data)._repr_png_()).decode()
     variables = pd.DataFrame(
         [
@@ -40,8 +40,9 @@ def result_html(result: "Result") -> str:
     )
     return view(
         repr(result).strip("<>"),
-        facts_html(result.summary()._headline()),
+        warnings_html(summary.doubts),
+        *(facts_html(facts, title * bool(n)) for n, (title, facts, _) in enumerate(summary._blocks())),
         f'<img alt="Daily direct and indirect loss" width="640" src="data:image/png;base64,{picture}">',
         frame_html(variables, "Variables in .data", folded=True),
-        notes_html([*data.attrs["notes"].splitlines(), data.attrs["credit"]]),
+        notes_html([*summary._remarks, data.attrs["credit"]]),
     )

@@ -1,6 +1,7 @@
 """Collecting a run's days into a result."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +11,23 @@ import xarray as xr
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.errors import InputError, KnockonError
+from knockon.results.accounts import baselines, production_lost
+from knockon.results.course import Course
+from knockon.results.doubts import Doubt, add_doubts
 from knockon.results.variables import COMMON, FORMAT_VERSION, Variable
-from knockon.shocks.forcing import FIRM_KINDS, Forcing
+from knockon.shocks.forcing import Forcing
 from knockon.version import __version__
 
 STREAM_FROM_BYTES = 32 * 2**20
 MAX_BYTES_IN_MEMORY = 8 * 2**30
+SLIGHT = 1e-4  # of the deepest shock: a region with none deeper does not count as hit
 
 
 class Recorder:
     """Takes a model's arrays day by day and works out the losses.
 
     Given a file, it writes large daily variables there as they come instead of keeping them in memory.
+    Given `calm_days`, it ends the run once the shocks are over and output has stayed at its baseline that long.
     """
 
     def __init__(
@@ -31,45 +37,93 @@ class Recorder:
         own_variables: Mapping[str, Variable],
         file: Path | None = None,
         progress: Callable[[int], None] | None = None,
+        calm_days: int | None = None,
     ) -> None:
         self.notes: list[str] = []
         self.attrs: dict[str, Any] = {}
+        self.done = 0  # days
         self._economy, self._forcing, self._progress = economy, forcing, progress
         self._variables = {**COMMON, **own_variables}
         self._arrays: dict[str, Any] = {}
+        self._daily: dict[str, Any] = {}
         self._streamed: dict[str, Any] = {}
+        self._doubts: list[Doubt] = []
         self._path = file
         self._file: Any = None
-        self._shock = np.zeros(economy.shape)
+        self._shock = self._taken = np.zeros(economy.shape)
+        self._depth = np.zeros(len(economy.regions))  # of the deepest shock in each region
+        self._calm_days = calm_days
+        self._room = forcing.days  # in the daily arrays
+        if calm_days is not None:
+            starts = [shock.start for shock in forcing.shocks if isinstance(shock.start, int)]
+            self._earliest = max([0, *starts, *np.flatnonzero(forcing.acts())[-1:] + 1]) + calm_days
+            self._room = min(forcing.days, 2 * self._earliest)
 
     def add(self, **arrays: Any) -> None:
         """Store whole variables. `baseline_production` (NaN where there is no firm) comes before any day."""
         self._arrays |= arrays
+        if (baseline := arrays.get("baseline_production")) is not None:
+            self._arrays |= baselines(self._economy, baseline)
+            self.course = Course(baseline)
 
-    def record(self, day: int, *, production: Floats, **arrays: Any) -> None:
-        """Store one day. Days come in order, each with the same variables."""
-        if any(self._forcing.changes(kind, day) for kind in FIRM_KINDS):
-            self._shock = self._forcing.firm_loss(day)
-        baseline = self._arrays["baseline_production"]
-        lost = np.where(np.isnan(baseline), 0.0, baseline - production)
-        total = lost.sum()  # Otto et al., Eq. 10
-        if not np.isfinite(total):
+    def doubt(self, kind: str, text: str) -> None:
+        """Say above the figures why they may be wrong, and what mends it. `kind` is one word."""
+        self._doubts.append(Doubt(kind, text))
+        self.notes.append(text)
+
+    def days(self) -> Iterator[int]:
+        """The days to simulate. Each is to be recorded before the next is asked for."""
+        while self.done < self._forcing.days and not self.settled:
+            yield self.done
+
+    @property
+    def settled(self) -> bool:
+        if self._calm_days is None or self.done < self._earliest:
+            return False
+        return self.course.calm_days >= self._calm_days
+
+    def record(self, day: int, *, production: Floats, shock: Floats | None = None, **arrays: Any) -> None:
+        """Store one day. Days come in order, each with the same variables.
+
+        shock: the share of capacity lost, from a model in which it is not the forcing's alone.
+        """
+        self._follow_shocks(day)
+        taken = (
+            self._taken
+            if shock is None
+            else np.where(self._taken > self._shock, np.maximum(self._taken, shock), shock)
+        )
+        lost = self.course.observe(production_lost(self._arrays["baseline_production"], production, taken))
+        if not np.isfinite(lost["production"]):
             raise KnockonError(f"The run broke down on day {day}: production is no longer finite.")
-        direct = lost[self._shock > 0].sum()  # Eq. 9
         arrays |= {
             "production": production,
-            "shock": self._shock,
-            "direct_loss": direct,
-            "indirect_loss": total - direct,  # Eq. 11
-            "total_loss": total,
-            "gross_loss": np.maximum(lost, 0.0).sum(),
+            "shock": self._shock if shock is None else shock,
+            **({"taken": taken} if "demand" in self._forcing.kinds else {}),
+            "direct_loss": lost["direct"],
+            "indirect_loss": lost["production"] - lost["direct"],
+            "total_loss": lost["production"],
+            "gross_loss": lost["gross"],
         }
         if day == 0:
             self._allocate({name: np.asarray(values) for name, values in arrays.items()})
+        elif day == self._room:
+            self._make_room(min(2 * day, self._forcing.days))
         for name, values in arrays.items():
-            (self._streamed if name in self._streamed else self._arrays)[name][day] = values
+            (self._streamed if name in self._streamed else self._daily)[name][day] = values
+        self.done = day + 1
         if self._progress:
-            self._progress(day + 1)
+            self._progress(self.done)
+
+    def _follow_shocks(self, day: int) -> None:
+        forcing = self._forcing
+        changed = [kind for kind in forcing.kinds if forcing.changes(kind, day)]
+        if changed:
+            self._shock, self._taken = forcing.firm_loss(day), forcing.taken(day)
+        for kind in changed:
+            depth = np.abs(1 - forcing.remaining(kind, day))
+            for ends in (depth, depth.swapaxes(0, 1))[: 1 + (kind == "transport")]:
+                self._depth = np.maximum(self._depth, ends.reshape(len(ends), -1).max(axis=1))
 
     def close(self) -> None:
         """Release the file, if one was opened."""
@@ -78,7 +132,11 @@ class Recorder:
 
     def dataset(self, scenario: str, model: str, notes: Sequence[str]) -> xr.Dataset:
         """Everything that was not written to the file already."""
-        for part in ("direct", "indirect", "total"):  # Eq. 12
+        self._make_room(self.done)
+        self._arrays |= self._daily | {
+            "region_hit": (self._depth > SLIGHT * self._depth.max()).astype("int8")
+        }
+        for part in ("direct", "indirect", "total"):  # Otto et al., Eq. 12
             self._arrays[f"cumulative_{part}_loss"] = np.cumsum(self._arrays[f"{part}_loss"])
         economy = self._economy
         variables = {
@@ -96,27 +154,34 @@ class Recorder:
             "credit": economy.credit,
             "notes": "\n".join([*notes, *self.notes]),
         }
-        return xr.Dataset(variables, self._coordinates(), attrs | self.attrs)
+        data = xr.Dataset(variables, self._coordinates(), attrs | self.attrs)
+        add_doubts(data, self._doubts)
+        return data
 
     def _allocate(self, first_day: Mapping[str, Any]) -> None:
-        days = self._forcing.days
-        large = [
-            name for name, one in first_day.items() if self._path and one.nbytes * days > STREAM_FROM_BYTES
-        ]
-        needed = sum(one.nbytes * days for name, one in first_day.items() if name not in large)
+        days = self._forcing.days if self._calm_days is None else None  # None: the file's days can grow
+        for name, one in first_day.items():
+            if self._path and one.nbytes * self._room > STREAM_FROM_BYTES:
+                self._streamed[name] = self._create_in_file(name, (days, *one.shape), one.dtype)
+            else:
+                self._daily[name] = np.empty((0, *one.shape), one.dtype)
+        self._make_room(self._room)
+
+    def _make_room(self, days: int) -> None:
+        needed = days * sum(array.itemsize * math.prod(array.shape[1:]) for array in self._daily.values())
         if needed > MAX_BYTES_IN_MEMORY:
             raise InputError(
                 f"The result would take {needed / 2**30:.0f} GB of memory; the limit is "
                 f"{MAX_BYTES_IN_MEMORY // 2**30} GB. Run fewer days, or pass output='result.nc' to write it "
                 "to disk as it grows."
             )
-        for name, one in first_day.items():
-            if name in large:
-                self._streamed[name] = self._create_in_file(name, (days, *one.shape), one.dtype)
-            else:
-                self._arrays[name] = np.empty((days, *one.shape), one.dtype)
+        for name, array in self._daily.items():
+            if len(array) != days:
+                self._daily[name] = np.empty((days, *array.shape[1:]), array.dtype)
+                self._daily[name][: self.done] = array[: self.done]
+        self._room = days
 
-    def _create_in_file(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
+    def _create_in_file(self, name: str, shape: tuple[int | None, ...], dtype: Any) -> Any:
         import netCDF4
 
         if self._file is None:
@@ -137,7 +202,7 @@ class Recorder:
         economy = self._economy
         used = {dim for name in (*self._arrays, *self._streamed) for dim in self._variables[name].dims}
         labels = {
-            "day": ("day", np.arange(self._forcing.days), "day of the run"),
+            "day": ("day", np.arange(self.done), "day of the run"),
             "region": ("region", economy.regions, "region"),
             "sector": ("sector", economy.sectors, "sector"),
             "product": ("product", economy.products, "product"),

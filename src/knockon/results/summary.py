@@ -1,19 +1,34 @@
 """The few figures that answer "who lost how much"."""
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import pandas as pd
 import xarray as xr
 
 from knockon.economy.units import Unit
-from knockon.results.losses import losses_by, summed
+from knockon.results.accounts import firm_totals, regions_hit, run_totals, summed
+from knockon.results.doubts import doubts_of
+from knockon.results.headline import FIGURES, headline_facts, listed, names_of, place, ranked
+from knockon.results.losses import losses_by
 
+
+class Block(NamedTuple):
+    """A part of a summary, as text: named figures, a table, or both."""
+
+    title: str
+    facts: Mapping[str, str] = {}
+    table: pd.DataFrame | None = None
+
+
+# Further blocks, shown below the totals in the terminal and in Jupyter. Each gives None for a result without it.
+BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = ()
 _HEADINGS = {
-    "direct": "Direct",
-    "indirect": "Indirect",
-    "production": "Total",
     "value_added": "Value added",
+    "production": "Production",
+    "direct": "Direct",
     "consumption": "Consumption",
     "rationing": "Rationing",
 }
@@ -50,36 +65,86 @@ class Summary:
     cost_of_supply: float | None = None
     cost_of_waste: float | None = None
     cost_of_rationing: float | None = None
+    doubts: tuple[str, ...] = ()  # why the figures may be wrong, and the mend
+    regions_hit: tuple[str, ...] = ()
+    hit_value_added_loss: float = math.nan  # the figure to quote: the sum of the next two
+    hit_direct_loss: float = math.nan
+    hit_knock_on_loss: float = math.nan
+    hit_share_of_gdp: float = math.nan  # of a year's
+    losses_elsewhere: float = math.nan  # value added, of the other regions that lose
+    gains_elsewhere: float = math.nan
+    rebuilding_value_added: float = 0.0  # left out of the five above, and netted in `value_added_loss`
+    output_taken: float = math.nan  # by the shocks, with no knock-on and no spare capacity
+    export_loss: float | None = None
     _names: dict[str, dict[str, str]] = field(default_factory=dict)
+    _more: tuple[Block, ...] = ()
+
+    @property
+    def _figures(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in FIGURES}
+
+    @property
+    def _place(self) -> str:
+        return place(self._hit_names, len(self._names["region"]))
+
+    @property
+    def _hit_names(self) -> list[str]:
+        return [self._names["region"][region] for region in self.regions_hit]
+
+    @property
+    def _remarks(self) -> list[str]:
+        """The notes that are not shown as doubts already."""
+        return [note for note in self.notes if note not in self.doubts]
 
     def _headline(self) -> dict[str, str]:
-        """The totals in words."""
+        """The value added lost, in words."""
+        regions, words = len(self._names["region"]), Unit.parse(self.unit).words
+        facts = headline_facts(self._figures, self._place, words, alone=len(self.regions_hit) == regions)
+        return facts | listed(self._hit_names, regions)
+
+    def _totals(self) -> dict[str, str]:
+        """The other measures, in words."""
         words = Unit.parse(self.unit).words
         amounts = {
             "Direct loss": self.direct_loss,
             "Indirect loss": self.indirect_loss,
             "Total loss": self.total_loss,
             "Gross loss (gains left out)": self.gross_loss,
-            "Value added lost": self.value_added_loss,
-            "Consumption lost": self.consumption_loss,
         }
-        lines = {name: words(amount) for name, amount in amounts.items() if amount is not None}
+        lines = {name: words(amount) for name, amount in amounts.items()}
         if not math.isnan(self.amplification):
             lines["Amplification (total / direct)"] = f"{self.amplification:.2f}"
-        totals = {heading: getattr(self, name) for name, heading in _TOTALS.items()}
+        totals = {"Consumption lost": self.consumption_loss, "Exports lost": self.export_loss}
+        totals |= {heading: getattr(self, name) for name, heading in _TOTALS.items()}
         return lines | {name: words(amount) for name, amount in totals.items() if amount is not None}
 
-    def _ranking(self, by: str, losers: int = 6, winners: int = 3) -> pd.DataFrame:
-        """The regions or sectors that lose and gain most, as text."""
+    def _blocks(self) -> list[Block]:
+        """All that stands between the doubts and the notes."""
+        rankings = [
+            Block(
+                f"Largest losses and gains by {by} ({self.unit}; a gain is negative)", table=self._ranking(by)
+            )
+            for by in ("region", "sector")
+            if len(self._names[by]) > 1
+        ]
+        return [
+            Block(f"{self.model}, {self.days} days", self._headline()),
+            Block("Production and final use, in all regions", self._totals()),
+            *self._more,
+            *(block for block in rankings if block.table is not None and len(block.table)),
+        ]
+
+    def _ranking(self, by: str) -> pd.DataFrame:
+        """The regions hit, then the regions or sectors whose value added changes most, as text."""
         table = self.by_region if by == "region" else self.by_sector
-        if len(table) > losers + winners:
-            table = pd.concat([table.head(losers), table.tail(winners)])
+        hit = self.regions_hit if by == "region" else ()
+        table = table.loc[ranked(table["value_added"], hit, 9)]
         amounts = table[[column for column in _HEADINGS if column in table]].rename(columns=_HEADINGS)
         largest = amounts.abs().max().max()
-        digits = 0 if largest >= 1000 or not largest else min(8, 3 - math.floor(math.log10(largest)))
+        digits = min(8, 3 - math.floor(math.log10(largest))) if 0 < largest < 1000 else 0
         text = amounts.map(lambda amount: f"{round(amount, digits) + 0.0:,.{digits}f}")
         shares = [f"{round(share, 4) + 0.0:.2%}" if share == share else "" for share in table["share"]]
-        text.insert(3, "Of output", shares)
+        text.insert(2, "Of output", shares)
         names = self._names[by]
         return text.rename(lambda label: label if names[label] == label else f"{label} {names[label]}")
 
@@ -89,35 +154,30 @@ class Summary:
         return summary_html(self)
 
     def __repr__(self) -> str:
-        parts = [f"{self.model}, {self.days} days", pd.Series(self._headline()).to_string()]
-        for by in ("region", "sector"):
-            ranking = self._ranking(by).rename_axis(None).to_string()
-            parts.append(f"Largest losses and gains by {by} ({self.unit}; a gain is negative)\n{ranking}")
-        return "\n\n".join([*parts, "\n".join(f"- {note}" for note in self.notes)]).rstrip()
+        parts = ["\n".join(f"Warning: {doubt}" for doubt in self.doubts)]
+        for title, facts, table in self._blocks():
+            width = max(map(len, facts), default=0)
+            lines = [f"{name:{width}}  {text}" for name, text in facts.items()]
+            lines += [] if table is None else [table.rename_axis(None).to_string()]
+            parts.append("\n".join([title, *lines]))
+        return "\n\n".join([*parts, "\n".join(f"- {note}" for note in self._remarks)]).strip()
 
 
 def summarise(data: xr.Dataset) -> Summary:
     """Sum a result over its days."""
-    by_region = losses_by(data, "region")
-    direct, total = float(data["direct_loss"].sum()), float(data["total_loss"].sum())
-    lost = by_region.sum()
+    totals = firm_totals(data)
+    figures: dict[str, Any] = {"consumption_loss": None, **run_totals(data, totals)}
+    figures |= {name: float(summed(data[name]).sum()) for name in _TOTALS if name in data}
     return Summary(
         model=data.attrs["model"],
         days=data.sizes["day"],
         unit=data.attrs["unit"],
-        direct_loss=direct,
-        indirect_loss=total - direct,
-        total_loss=total,
-        gross_loss=float(data["gross_loss"].sum()),
-        amplification=total / direct if direct > 0 else math.nan,  # Otto et al., Fig. 6c
-        value_added_loss=float(lost["value_added"]) if "value_added" in lost else None,
-        consumption_loss=float(lost["consumption"]) if "consumption" in lost else None,
-        by_region=by_region,
-        by_sector=losses_by(data, "sector"),
+        by_region=losses_by(data, "region", totals),
+        by_sector=losses_by(data, "sector", totals),
         notes=tuple(data.attrs["notes"].splitlines()),
-        **{name: float(summed(data[name]).sum()) for name in _TOTALS if name in data},
-        _names={
-            by: dict(zip(data[by].values.tolist(), data[f"{by}_name"].values.tolist(), strict=True))
-            for by in ("region", "sector")
-        },
+        doubts=tuple(doubt.text for doubt in doubts_of(data)),
+        regions_hit=tuple(data["region"].to_numpy()[regions_hit(data, totals)].tolist()),
+        **figures,
+        _names={by: names_of(data, by) for by in ("region", "sector")},
+        _more=tuple(block for make in BLOCKS if (block := make(data))),
     )

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 FLOW = "{unit} per day"
 AMOUNT = "{unit}"
@@ -22,9 +22,14 @@ class Variable(NamedTuple):
 COMMON = {
     "production": Variable(FIRM_DAILY, FLOW, "production at baseline prices"),
     "baseline_production": Variable(FIRM, FLOW, "production with no shock"),
-    "baseline_value_added": Variable(FIRM, FLOW, "value added with no shock"),
+    "baseline_value_added": Variable(
+        FIRM, FLOW, "value added with no shock: sales less purchases and imports"
+    ),
+    "baseline_gdp": Variable(("region",), FLOW, "value added of all the table's firms in the region"),
+    "region_hit": Variable(("region",), RATIO, "1 for the regions in which shocks act"),
     "shock": Variable(FIRM_DAILY, RATIO, "share of the firm's capacity or factors lost to shocks"),
-    "direct_loss": Variable(("day",), FLOW, "production lost by the firms under shock"),
+    "taken": Variable(FIRM_DAILY, RATIO, "share of output that shocks take: `shock`, or final sales if more"),
+    "direct_loss": Variable(("day",), FLOW, "production lost by the firms hit, up to what the shocks take"),
     "indirect_loss": Variable(("day",), FLOW, "total less direct loss"),
     "total_loss": Variable(("day",), FLOW, "baseline less actual production, net of gains"),
     "gross_loss": Variable(("day",), FLOW, "production lost by the firms below their baseline"),
@@ -33,6 +38,10 @@ COMMON = {
     "cumulative_total_loss": Variable(("day",), AMOUNT, "total loss up to and including the day"),
     "consumption": Variable(FIRM_DAILY, FLOW, "the region's consumption of the sector's good"),
     "baseline_consumption": Variable(FIRM, FLOW, "consumption with no shock"),
+    "exports": Variable(
+        FIRM_DAILY, FLOW, "the region's sales of the sector's good to places outside the table"
+    ),
+    "baseline_exports": Variable(FIRM, FLOW, "exports with no shock"),
     "price": Variable(FIRM_DAILY, RATIO, "average selling price over the baseline price; 0 with no sales"),
     "incoming_demand": Variable(FIRM_DAILY, FLOW, "orders that the firm faces on the day"),
     "expected_production": Variable(FIRM_DAILY, FLOW, "production that the firm expects for the next day"),

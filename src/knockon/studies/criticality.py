@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from knockon.arrays import Bools, Floats
-from knockon.errors import InputError, some, suggest
+from knockon.errors import InputError, some
 from knockon.files import PathLike
 from knockon.results.variables import FIRM, RATIO, Variable
 from knockon.settings import Settings
@@ -16,25 +16,19 @@ from knockon.shocks.forcing import FIRM_KINDS
 from knockon.studies.engine.case import Case, selected_firms
 from knockon.studies.engine.gathering import put
 from knockon.studies.engine.jobs import Job
-from knockon.studies.engine.measures import MEASURES, totals
+from knockon.studies.engine.measures import MEASURES, check_measure, totals
 from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.engine.running import Engine, Progress
 from knockon.studies.engine.store import Record
 from knockon.studies.study import Study
 from knockon.studies.tables import CRITICALITY
 
-LOSSES = [
-    *(name for name in MEASURES if name.endswith("_loss") and not MEASURES[name].dims),
-    "rationing",
-    "cost",
-]
-
 
 class Criticality(Settings):
     """The `criticality` keys of a scenario."""
 
     measure: str | None = None
-    """What `impact` is. Left out: `rationing` for `mria`, and `total_loss` for the other models."""
+    """What `impact` is. Left out: `rationing` for `mria`, and `gross_loss` for the other models."""
 
 
 def criticality(
@@ -48,8 +42,8 @@ def criticality(
 ) -> Study:
     """Apply the scenario's shock to each firm that it selects, in turn, and rank the firms by the loss.
 
-    measure: what `impact` is, summed over the run: `rationing` (the default for `mria`), `total_loss` (the
-    default for the others), `indirect_loss`, `gross_loss`, `value_added_loss`, `consumption_loss` or `cost`.
+    measure: what `impact` is: any amount that a sweep gives, such as `total_loss` or `hit_value_added_loss`.
+    Left out, one that cannot be negative: `rationing` for `mria`, and `gross_loss` for the others.
     The other arguments are those of `sweep`.
     """
     engine = Engine(workers, scheduler, output, progress)
@@ -93,13 +87,8 @@ def _measure(plan: Plan, measure: str | None) -> str:
         if not isinstance(keys, Mapping):
             raise InputError("should be `criticality: {measure: total_loss}`, or be left out.")
         stated = Criticality(**keys).measure
-        measure = measure or stated or ("rationing" if plan.case.model.name == "mria" else "total_loss")
-        if measure not in LOSSES:
-            raise InputError(f"no measure is called {measure!r}. {suggest(measure, LOSSES)}")
-        lacking = ("consumption_loss",) if plan.case.model.name == "mria" else ("rationing", "cost")
-        if measure in lacking:
-            others = some((name for name in LOSSES if name not in lacking), len(LOSSES))
-            raise InputError(f"{plan.case.model.name} has no measure {measure}. Choose from: {others}.")
+        measure = measure or stated or ("rationing" if plan.case.model.name == "mria" else "gross_loss")
+        check_measure(measure, plan.case.model.name)
     return measure
 
 
@@ -137,13 +126,14 @@ class _Impact:
             return {"impact": math.nan, "notes": notes}
         if self.measure == "rationing":  # the first of MRIA's steps is enough
             return {"impact": float(simulator.impact(case.shocks, case.days)), "notes": notes}
-        return {"impact": totals(simulator, case)[self.measure], "notes": notes}
+        record = totals(simulator, case)
+        return {"impact": record.get(self.measure, 0.0), "notes": notes, "doubts": record["doubts"]}
 
 
 def _scores(impact: Floats) -> Floats:
-    """Eq. 5. If nothing is lost on balance, no firm is critical."""
-    total = np.nansum(impact)
-    return impact / total if total > 0 else abs(impact) * 0.0
+    """Eq. 5, from 0 to 1. A firm whose outage ends in a gain scores 0."""
+    harm = np.maximum(impact, 0.0)
+    return harm / (np.nansum(harm) or 1.0)
 
 
 def _structure(output: Floats) -> dict[str, Floats]:

@@ -14,7 +14,7 @@ from knockon.studies.summary import StudySummary, summarise
 from knockon.studies.tables import read_criticality, tidy, write_csv
 
 FORMAT = "knockon-study"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)

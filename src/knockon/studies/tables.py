@@ -10,6 +10,7 @@ import xarray as xr
 from knockon.economy.labels import natural_order
 from knockon.errors import InputError
 from knockon.readers.cells.text import numbers, read_cells, refuse_duplicates, require_columns
+from knockon.results.doubts import Doubt, add_doubts, doubts_of
 from knockon.results.variables import AMOUNT, FIRM, RATIO, Variable
 
 CRITICALITY = {
@@ -28,10 +29,13 @@ def tidy(data: xr.Dataset) -> pd.DataFrame:
     if kind == "risk":
         return _risk_table(data)
     if kind == "criticality":
-        table = _columns(data, list(CRITICALITY), axes)[data["selected"].to_numpy().ravel() > 0]
+        names = [*CRITICALITY, *["doubt"] * bool(doubts_of(data))]
+        table = _columns(data, names, axes)[data["selected"].to_numpy().ravel() > 0]
         return table.sort_values("impact", ascending=False, kind="stable", ignore_index=True)
     names = [str(name) for name, array in data.data_vars.items() if set(array.dims) <= set(axes)]
-    return _columns(data, [*(name for name in names if name != "failure"), "failure"], axes)
+    figures = [name for name in names if name not in ("doubt", "failure") and not name.endswith("_band")]
+    last = [name for name in ("doubt", "failure") if name in data]
+    return _columns(data, figures + last, axes)
 
 
 def _columns(data: xr.Dataset, names: list[str], dims: list[str]) -> pd.DataFrame:
@@ -48,7 +52,10 @@ def _risk_table(data: xr.Dataset) -> pd.DataFrame:
 
     columns = ["expected_annual_loss", *(f"loss_{years:g}_years" for years in data["return_period"].values)]
     values = np.hstack([stacked("expected_annual_loss"), stacked("return_period_loss")])
-    return pd.DataFrame(values, rows, columns).reset_index()
+    table = pd.DataFrame(values, rows, columns).reset_index().dropna(subset=columns[0])
+    if doubts := doubts_of(data):
+        table["doubt"] = " ".join(doubt.kind for doubt in doubts)
+    return table
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -80,6 +87,11 @@ def read_criticality(path: Path) -> xr.Dataset:
     selected = np.zeros(shape, np.int8)
     selected[region, sector] = 1
     data["selected"] = FIRM, selected, {"units": RATIO, "long_name": "1 for the firms that the shock selects"}
+    if "doubt" in cells:
+        doubt = np.full(shape, "", object)
+        doubt[region, sector] = cells["doubt"]
+        data["doubt"] = FIRM, doubt, {"units": RATIO, "long_name": "the kinds of doubt that the run raises"}
+        add_doubts(data, [Doubt(kind, "") for kind in sorted(set(" ".join(cells["doubt"]).split()))])
     data["failure"] = FIRM, np.full(shape, "", object), {"units": RATIO, "long_name": "why the run failed"}
     for dim in FIRM:
         data.coords[dim] = dim, order[dim], {"units": RATIO, "long_name": dim}

@@ -46,6 +46,17 @@ VARIABLES = {
 }
 
 
+def _final_uses(economy: Economy) -> dict[str, Floats]:
+    """By region and good, a day's final demand and exports. Empty for a table with no exports."""
+    if economy.exports is None or not economy.exports.any():
+        return {}
+    bought = np.maximum(economy.final_demand, 0.0).reshape(*economy.shape, -1).sum(axis=0).T
+    uses = {"consumption": bought, "exports": economy.exports.reshape(economy.shape)}
+    return {
+        use: np.where(amounts > 0, amounts / economy.days_per_period, np.nan) for use, amounts in uses.items()
+    }
+
+
 class Observer:
     """Hands the state to the recorder, in the table's unit."""
 
@@ -67,11 +78,11 @@ class Observer:
             )
         )
         self.baseline_transit = np.bincount(places.owner[places.store], network.flow * network.transit)
-        inputs = np.bincount(places.owner, network.use)[:firms]
+        self.appetite = self._by_good(network.use)
+        self.final_uses = _final_uses(economy)
         recorder.add(
             baseline_production=self._by_firm(network.output / self.scale),
-            baseline_value_added=self._by_firm((network.output - inputs) / self.scale),
-            baseline_consumption=self._by_good(network.use),
+            **{f"baseline_{use}": amounts for use, amounts in self._split(self.appetite).items()},
         )
 
     def record(self, day: int, firm_series: Mapping[str, Floats], link_series: Mapping[str, Floats]) -> None:
@@ -88,7 +99,7 @@ class Observer:
             day,
             **{name: self._by_firm(self._in_unit(name, values)) for name, values in series.items()},
             **{name: self._in_unit(name, values) for name, values in link_series.items()},
-            consumption=self._by_good(self.core.stores.used),
+            **self._split(self._by_good(self.core.stores.used)),
             binding_input=self._by_firm(self.good_of[firms.binding_store], NONE),
             binding_region=self._by_firm(self.region_of[firms.binding_supplier], NONE),
             lost_buyer_region=self._by_firm(self.region_of[firms.lost_buyer], NONE),
@@ -112,6 +123,13 @@ class Observer:
             link_baseline=network.flow / self.scale,
             link_loss=(routes.shortfall + routes.idle_days[network.seller] * network.flow) / self.scale,
         )
+
+    def _split(self, used: Floats) -> dict[str, Floats]:
+        """A consumer also buys its region's exports. They and the table's final demand are met in like shares."""
+        if not self.final_uses:
+            return {"consumption": used}
+        met = np.where(self.appetite > 0, used / self.appetite, 1.0)
+        return {use: amounts * met for use, amounts in self.final_uses.items()}
 
     def _in_unit(self, name: str, values: Floats) -> Floats:
         return values if (VARIABLES.get(name) or COMMON[name]).units == RATIO else values / self.scale

@@ -55,7 +55,7 @@ class PriceSimulator(AcclimateSimulator):
             per_firm[self.network.seller], self.network.first_link[:-1].astype(np.intp)
         )
 
-    def closing_notes(self, core: Core) -> list[str]:
+    def stalls(self, core: Core) -> list[str]:
         """An empty store with nothing on its way stays empty, unless idle firms order."""
         coming = self.habits.rolling_stock + core.pipeline.surplus > TRACE * self.network.use
         owners = np.unique(self.places.owner[(core.stores.stock == 0) & ~coming & self.essential])
@@ -64,8 +64,8 @@ class PriceSimulator(AcclimateSimulator):
             return []
         return [
             f"{len(stalled):,} firms with {100 * stalled.sum() / self.network.output.sum():.3g} % of output have "
-            "run out of an input and will never restart, as idle firms order nothing. Try order_when_idle: true, "
-            "or essential_share."
+            "run out of an input and will never restart, as idle firms order nothing. Try `preset: recommended`, "
+            "`order_when_idle: true` or `essential_share`."
         ]
 
     def baseline_market(self, core: Core) -> Market:

@@ -80,7 +80,7 @@ class AcclimateSimulator(Simulator):
         links_bought = np.diff(self.network.first_link[self.network.first_store])
         with Workers(threads, links_bought.astype(float)) as workers:
             decisions = self.start(core, workers)
-            for day in range(forcing.days):
+            for day in recorder.days():
                 self.force(core, forcing, day)
                 core.routes.row[:] = self.timetable.rows(day)
                 decisions.step()
@@ -88,10 +88,11 @@ class AcclimateSimulator(Simulator):
                     day, decisions.firm_series, decisions.link_series if self.model.record_links else {}
                 )
         observer.finish(self.transit.days)
-        recorder.notes += self.closing_notes(core)
+        for text in self.stalls(core):
+            recorder.doubt("stalled", text)
 
-    def closing_notes(self, core: Core) -> list[str]:
-        """What a user should know about the state in which the run ended."""
+    def stalls(self, core: Core) -> list[str]:
+        """What is to be said of the firms that end the run unable to restart."""
         return []
 
     def baseline_state(self, disrupted: bool) -> Core:

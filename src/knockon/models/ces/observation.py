@@ -70,10 +70,12 @@ class Observer:
         self.consumption = np.where(consumption > 0, consumption, np.nan)  # the households write it daily
         recorder.add(
             baseline_production=self._by_firm(accounts.output),
-            baseline_value_added=self._by_firm(accounts.value_added),
             baseline_consumption=self.consumption.copy(),
             baseline_savings=self._by_household("baseline_savings"),
         )
+        self.exported = np.flatnonzero(accounts.buyer[state.by_sale] >= firms + regions)  # of the sales
+        self.exporters = accounts.cells[accounts.seller[state.by_sale][self.exported]]
+        recorder.add(**self._exports("baseline_exports", accounts.flow[state.by_sale]))
         # By sale. Each ends in NONE, which is what the index NONE picks.
         seller, buyer = (np.append(agent[state.by_sale], NONE) for agent in (accounts.seller, accounts.buyer))
         region = np.concatenate([region, np.arange(regions), np.full(regions, NONE)], dtype=np.int16)
@@ -112,9 +114,15 @@ class Observer:
                 for name, (sale, end) in _CAUSES.items()
             },
             consumption=self.consumption,
+            **self._exports("exports", book.shipped),
             savings=self._by_household("savings"),
             income=self._by_household("income"),
         )
+
+    def _exports(self, name: str, sales: Floats) -> dict[str, Floats]:
+        grid = np.full(self.shape, np.nan)
+        grid.flat[self.exporters] = sales[self.exported]
+        return {name: grid} if len(self.exported) else {}
 
     def _by_firm(self, values: Any, missing: float = np.nan) -> Any:
         grid = np.full(self.shape, missing, values.dtype)

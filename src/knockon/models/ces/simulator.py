@@ -57,7 +57,7 @@ class CesSimulator(Simulator):
             threads, sales + np.bincount(self.accounts.buyer, minlength=len(firms))[: len(firms)]
         ) as workers:
             scratch = [np.empty((2, sales.max())) for _ in range(workers.threads)]
-            for day in range(forcing.days):
+            for day in recorder.days():
                 today = day % len(book.orders)
                 self.force(firms, forcing, day)
                 workers.run(produce, firms, stores, book, today, scratch=scratch)
@@ -80,7 +80,7 @@ class CesSimulator(Simulator):
         verdict = watch.verdict()
         recorder.attrs["diverged"] = int(verdict is not None)
         if verdict:
-            recorder.notes.append(verdict)
+            recorder.doubt("diverged", verdict)
             logging.getLogger("knockon").warning(verdict)
 
     def start(self, days: int) -> tuple[Baseline, Book]:

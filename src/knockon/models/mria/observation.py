@@ -39,12 +39,8 @@ class Observer:
 
     def baseline(self) -> dict[str, Floats]:
         technology = self.technology
-        output = technology.output * technology.per_day
-        imports = self.economy.imports
-        imported = 0 if imports is None else imports[technology.firms] / self.economy.days_per_period
         return {
-            "baseline_production": self._by_firm(output),
-            "baseline_value_added": self._by_firm(output * technology.net_supply.sum(axis=0) - imported),
+            "baseline_production": self._by_firm(technology.output * technology.per_day),
             "baseline_final_demand": self._by_good(technology.final_demand * technology.per_day),
         }
 

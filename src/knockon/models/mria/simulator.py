@@ -14,6 +14,7 @@ from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.errors import KnockonError
 from knockon.models.base import Simulator
+from knockon.models.length import Days
 from knockon.models.mria.calibration import Costs, calibrate
 from knockon.models.mria.model import PER_ROUTE, PRESETS, Mria
 from knockon.models.mria.observation import VARIABLES, Observer
@@ -104,11 +105,11 @@ class MriaSimulator(Simulator):
                 warnings.add(NEGATIVE_COST)
             return arrays
 
-        for number, arrays in enumerate(self._each_day(forcing, solve)):
+        for number, arrays in zip(recorder.days(), self._each_day(forcing, solve), strict=False):
             recorder.record(number, **arrays)
         recorder.notes += sorted(warnings)
 
-    def impact(self, shocks: Shocks, days: int, start_date: date | str | None = None) -> float:
+    def impact(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> float:
         """Rationing summed over a run, from step 1 alone. Earlier calls do not change it by a single bit."""
         forcing = self.forcing(shocks, days, start_date)
         first: Solution | None = None

@@ -1,15 +1,12 @@
 """What a run found, in plain words."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from knockon.report.page.assumptions import scenario_of, what_happens
 from knockon.report.page.blocks import Text
 from knockon.report.sources import ROUNDING, Run, counted
-
-UNSETTLED = 0.05  # of the worst day's loss: with more left on the last day, the total is not final
+from knockon.results.headline import headline_sentence, percent
 
 
 def moved(run: Run) -> bool:
@@ -20,10 +17,9 @@ def moved(run: Run) -> bool:
 
 
 def headline(run: Run) -> str:
-    total, days = float(run.data["total_loss"].sum()), counted(len(run.days), "day")
     if not moved(run):
-        return f"No production is lost in {days}"
-    return f"{run.words(abs(total))} of production is {'lost' if total >= 0 else 'gained'} in {days}"
+        return f"No production is lost in {counted(len(run.days), 'day')}"
+    return headline_sentence(run.figures, run.place, run.words)
 
 
 def answer(run: Run) -> list[Text]:
@@ -37,36 +33,46 @@ def answer(run: Run) -> list[Text]:
         return [shocks, Text(f"Every firm stays at its baseline production.{lost}")]
     return [
         shocks,
-        Text(_direct_and_indirect(run)),
-        Text(_who_and_when(run) + _rationing(run)),
-        *_warnings(run),
+        Text(_direct_and_knock_on(run) + _elsewhere(run)),
+        Text(_production(run) + _rationing(run)),
     ]
 
 
-def _direct_and_indirect(run: Run) -> str:
-    direct, indirect = (float(run.data[f"{part}_loss"].sum()) for part in ("direct", "indirect"))
+def _direct_and_knock_on(run: Run) -> str:
+    direct, knock_on = run.figures["hit_direct_loss"], run.figures["hit_knock_on_loss"]
+    days = counted(len(run.days), "day")
     if not direct:
-        return "No firm loses capacity itself, so all of the change in production is indirect."
-    first = f"The firms hit {_verb(direct)} {run.words(abs(direct))} of production while the shock lasts."
-    if abs(indirect) <= ROUNDING * run.firms["baseline"].sum():
+        return f"The shocks take no output directly, so all of the change in {days} is a knock-on effect."
+    first = f"In {days}, the firms hit lose {run.words(direct)} of value added directly."
+    if abs(knock_on) <= ROUNDING * run.firms["baseline"].sum():
         return f"{first} Knock-on effects add nothing to that."
-    if indirect > 0:
-        ratio = f", which makes the total {1 + indirect / direct:,.2f} times the direct loss" * (direct > 0)
-        return f"{first} Knock-on effects add {run.words(indirect)}{ratio}."
-    return f"{first} Extra production elsewhere or later, net of knock-on losses, makes up {run.words(-indirect)}."
+    if knock_on > 0:
+        return f"{first} Knock-on effects in {run.place} add {run.words(knock_on)}."
+    return f"{first} Extra production there, net of knock-on losses, makes up {run.words(-knock_on)}."
 
 
-def _who_and_when(run: Run) -> str:
-    regions, daily = run.losses("region"), run.data["total_loss"].to_numpy()
-    sentences = [
-        f"{run.name('region', row.name)} {verb} most: {_amount_and_share(run, row)}."
-        for row, verb, sign in ((regions.iloc[0], "loses", 1), (regions.iloc[-1], "gains", -1))
-        if sign * row["share"] > ROUNDING and len(regions) > 1
-    ]
+def _elsewhere(run: Run) -> str:
+    others = run.value_added.drop(run.hit)
+    others = others[others.abs() > ROUNDING * run.gdp[others.index]]
+    return "".join(
+        f" Of the other regions, {run.name('region', region)} {verb} most: {_amount_and_share(run, region)}."
+        for verb, side in (("loses", others[others > 0]), ("gains", -others[others < 0]))
+        for region in side.nlargest(1).index
+    )
+
+
+def _production(run: Run) -> str:
+    total, ratio, daily = (
+        run.figures["total_loss"],
+        run.figures["amplification"],
+        run.data["total_loss"].to_numpy(),
+    )
+    text = f"In all regions, {run.words(abs(total))} of production is {'lost' if total >= 0 else 'gained'}"
+    text += f", {ratio:,.2f} times the direct loss." if ratio > 0 else "."
     if daily.max() > 0 and np.ptp(daily) > 1e-6 * daily.max():
         worst = int(np.argmax(daily >= daily.max() * (1 - ROUNDING)))
-        sentences.append(f"The daily loss peaks on {_day(run, worst)}, at {run.words(daily[worst])}.")
-    return " ".join(sentences)
+        text += f" The daily loss peaks on {_day(run, worst)}, at {run.words(daily[worst])}."
+    return text
 
 
 def _rationing(run: Run) -> str:
@@ -77,33 +83,17 @@ def _rationing(run: Run) -> str:
     return f" {rationed}, and the economic cost is {run.words(cost)}."
 
 
-def _warnings(run: Run) -> list[Text]:
-    if run.data.attrs.get("diverged"):
-        return [
-            Text("The run diverges, so its figures mean little. See the notes under Assumptions.", "warning")
-        ]
-    daily = run.data["total_loss"].to_numpy()
-    if len(daily) == 1 or abs(daily[-1]) <= UNSETTLED * np.abs(daily).max():
-        return []
-    level = f"{run.words(abs(daily[-1]))} {'below' if daily[-1] > 0 else 'above'}"
-    return [
-        Text(
-            f"On the last day, production is still {level} its baseline. A longer run gives another total.",
-            "warning",
-        )
-    ]
-
-
 def region_answer(run: Run, row: pd.Series, sectors: pd.DataFrame) -> Text:
     """What befalls one region, from its row of the losses and those of its sectors."""
     name = run.name("region", str(row.name))
     if not (sectors["share"].abs() > ROUNDING).any():
         return Text(f"{name} neither loses nor gains production.", "picked")
-    text = f"{name} {_verb(row['production'])}s {_amount_and_share(run, row)} in {counted(len(run.days), 'day')}."
-    if row["direct"]:
-        text += f" Its direct loss is {run.words(row['direct'])}."
-    else:
-        text += " All of it is indirect."
+    region, days = str(row.name), counted(len(run.days), "day")
+    text = f"{name} {_verb(run.value_added[region])}s {_amount_and_share(run, region)}, in {days}."
+    text += f" In production that is {run.outcome(row['production'])}"
+    text += (
+        f", with a direct loss of {run.words(row['direct'])}." if row["direct"] else ", all of it indirect."
+    )
     for sector, verb, sign in ((sectors.iloc[0], "loses", 1), (sectors.iloc[-1], "gains", -1)):
         if sign * sector["share"] > ROUNDING:
             text += (
@@ -116,9 +106,11 @@ def _verb(loss: float) -> str:
     return "lose" if loss >= 0 else "gain"
 
 
-def _amount_and_share(run: Run, row: Any) -> str:
-    share = np.format_float_positional(100 * abs(row["share"]), 2, fractional=False, trim="-")
-    return f"{run.words(abs(row['production']))}, or {share}% of its output"
+def _amount_and_share(run: Run, region: str) -> str:
+    lost, gdp = run.value_added[region], run.gdp[region]
+    return f"{run.words(abs(lost))} of value added" + (
+        f", or {percent(lost / gdp)} of its yearly GDP" if gdp > 0 else ""
+    )
 
 
 def _day(run: Run, day: int) -> str:

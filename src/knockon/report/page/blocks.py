@@ -58,11 +58,12 @@ class Page:
     sections: Sequence[Section]
     regions: Mapping[str, str] = field(default_factory=dict)  # those that can be picked, with their titles
     start_date: str = ""  # of day 0
+    doubts: Sequence[str] = ()  # shown above the headline
 
 
 def figure_parts(text: str) -> list[str]:
     """A key figure, and the remark that follows it."""
-    return re.split(r", |: | (?=at )", text, maxsplit=1)
+    return re.split(r", |: | (?=at |a year|of )", text, maxsplit=1)
 
 
 class Cell(NamedTuple):

@@ -1,5 +1,6 @@
 """The page of one run."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -7,49 +8,59 @@ import pandas as pd
 from knockon.report import run_charts
 from knockon.report.page import answer
 from knockon.report.page.assumptions import assumptions, scenario_of
-from knockon.report.page.blocks import ByRegion, Page, Row, Section, Table, Text, money, percents, texts
+from knockon.report.page.blocks import (
+    ByRegion,
+    Listing,
+    Page,
+    Row,
+    Section,
+    Table,
+    Text,
+    money,
+    percents,
+    texts,
+)
 from knockon.report.page.causes import bottleneck_section
 from knockon.report.page.places import ranking, where
 from knockon.report.page.rationing import rationing_section
 from knockon.report.page.shading import Map, heat_table
 from knockon.report.sources import Run, extremes, hardest_hit
+from knockon.results.headline import headline_facts
 from knockon.results.result import Result
 
 _HEADINGS = {
-    "production": "Total",
+    "value_added": "Value added",
+    "production": "Production",
     "direct": "Direct",
     "indirect": "Indirect",
-    "value_added": "Value added",
     "consumption": "Consumption",
+    "exports": "Exports",
     "rationing": "Rationing",
 }
 _LISTED_FIRMS = 40
+# Further sections, shown before the assumptions. Each gives None for a result without it.
+SECTIONS: tuple[Callable[[Run], Section | None], ...] = ()
 
 
 def result_page(result: Result) -> Page:
-    run = Run(result.data)
+    run, summary = Run(result.data), result.summary()
     sectors_of = {region: rows.droplevel("region") for region, rows in run.firms.groupby(level="region")}
     sections, moved = [], answer.moved(run)
     if moved:
-        sections += [
-            _where(run, sectors_of),
-            _when(run),
-            _who(run, sectors_of),
-            rationing_section(run),
-            bottleneck_section(run),
-        ]
+        sections += [_where(run, sectors_of), _when(run), _who(run, sectors_of, summary._totals())]
+        sections += [rationing_section(run), bottleneck_section(run)]
+    sections += [section(run) for section in SECTIONS]
     with_map = any(isinstance(block, Map) for section in sections if section for block in section.blocks)
     regions = [region for region in run.labels("region") if region in sectors_of and moved]
     return Page(
-        kind=f"Knockon report · {run.data.attrs['model']} · production at baseline prices",
+        kind=f"Knockon report · {run.data.attrs['model']} · at baseline prices",
         headline=answer.headline(run),
         answer=answer.answer(run),
-        figures={
-            name: text for name, text in result.summary()._headline().items() if not name.startswith(" ")
-        },
+        figures=headline_facts(run.figures, run.place, run.words, len(run.hit) == len(run.gdp)),
         sections=[*filter(None, sections), assumptions(run, with_map)],
         regions={region: run.title("region", region) for region in regions},
         start_date=str(scenario_of(run).get("start_date", "")),
+        doubts=summary.doubts,
     )
 
 
@@ -58,16 +69,14 @@ def _where(run: Run, sectors_of: dict[str, pd.DataFrame]) -> Section:
     picked = {
         region: [
             answer.region_answer(run, regions.loc[region], sectors),
-            ranking(run, f"Sectors of {run.name('region', region)}", "sector", sectors["production"], 8),
+            ranking(run, f"Sectors of {run.name('region', region)}", "sector", sectors["value_added"], 8),
         ]
         for region, sectors in sectors_of.items()
     }
     overall = [
-        ranking(run, "Sectors that lose or gain most", "sector", run.losses("sector")["production"], 8)
+        ranking(run, "Sectors that lose or gain most", "sector", run.losses("sector")["value_added"], 8)
     ]
-    return Section(
-        "Where", where(run, "Production lost", regions["production"], regions["baseline"], overall, picked)
-    )
+    return Section("Where", where(run, "Value added lost", run.value_added, run.gdp, overall, picked))
 
 
 def _when(run: Run) -> Section | None:
@@ -86,7 +95,7 @@ def _when(run: Run) -> Section | None:
     return Section("When", [ByRegion(overall, {region: regional(region) for region in run.labels("region")})])
 
 
-def _who(run: Run, sectors_of: dict[str, pd.DataFrame]) -> Section:
+def _who(run: Run, sectors_of: dict[str, pd.DataFrame], totals: dict[str, str]) -> Section:
     firms = run.firms.loc[extremes(run.firms["production"], _LISTED_FIRMS).index]
     shares = hardest_hit(run.firms["share"], 15, 20, by=run.firms["production"])
     overall = [
@@ -105,12 +114,18 @@ def _who(run: Run, sectors_of: dict[str, pd.DataFrame]) -> Section:
         for region, sectors in sectors_of.items()
     }
     meaning = (
-        "Losses over the whole run; a gain is negative. Direct loss is the production that firms lose while a "
-        "shock acts on them, and indirect loss is all the rest. A firm is one sector of one region. Production "
-        "counts each sale along a supply chain; value added does not, and compares with GDP. Click a heading to sort."
+        "Losses over the whole run; a gain is negative. Direct loss is the production that the firms hit "
+        "lose, up to what the shocks take, and indirect loss is all the rest. A firm is one sector of one "
+        "region. Production counts each sale along a supply chain; value added does not, and compares with GDP. "
+        "Click a heading to sort."
     )
-    regions = _losses(run, "Regions", run.losses("region"))
-    return Section("Who loses and who gains", [Text(meaning, "aside"), regions, ByRegion(overall, picked)])
+    regions = _losses(run, "Regions, those hit first", run.hit_first(run.losses("region"), run.value_added))
+    world = Listing(
+        "Production and final use, in all regions", [f"{n.strip()}: {t}" for n, t in totals.items()]
+    )
+    return Section(
+        "Who loses and who gains", [Text(meaning, "aside"), regions, ByRegion(overall, picked), world]
+    )
 
 
 def _losses(run: Run, title: str, losses: pd.DataFrame) -> Table:
@@ -120,6 +135,7 @@ def _losses(run: Run, title: str, losses: pd.DataFrame) -> Table:
         for dim in index.names
     }
     amounts, unit = money(run.unit, {name: losses[key] for key, name in _HEADINGS.items() if key in losses})
-    columns = labels | {"Total": amounts.pop("Total"), "Of output": percents(losses["share"])} | amounts
+    columns = labels | {name: amounts.pop(name) for name in ("Value added", "Production")}
+    columns |= {"Of output": percents(losses["share"])} | amounts
     picks = index.get_level_values("region").tolist() if "region" in index.names else ()
     return Table(f"{title} ({unit})", columns, picks=picks)

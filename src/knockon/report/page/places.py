@@ -8,11 +8,12 @@ import pandas as pd
 from knockon.report.page.blocks import Bars, ByRegion, Row, Text, bars
 from knockon.report.page.shading import world_map
 from knockon.report.sources import Labelled, extremes
+from knockon.results.headline import ranked
 
 
 def ranking(source: Labelled, title: str, dim: str, amounts: pd.Series, most: int) -> Bars:
-    """The regions, sectors or products with the largest amounts."""
-    shown = extremes(amounts, most)
+    """The regions, sectors or products with the largest amounts; the regions hit come first."""
+    shown = amounts[ranked(amounts, source.hit, most)] if dim == "region" else extremes(amounts, most)
     notes = [f"{len(shown)} of {len(amounts):,} shown."] * (len(shown) == most < len(amounts))
     notes += ["Blue is a gain."] * bool((shown < 0).any())
     return bars(
@@ -29,12 +30,12 @@ def where(
     source: Labelled,
     measure: str,
     amounts: pd.Series,
-    output: pd.Series | None = None,
+    gdp: pd.Series | None = None,
     overall: Sequence[Any] = (),
     picked: Mapping[str, Sequence[Any]] | None = None,
 ) -> list[Any]:
     """A map if the regions are countries, and their ranking. Beside it stands `overall`, or a region's blocks."""
-    chart = world_map(source, measure, amounts, output)
+    chart = world_map(source, measure, amounts, gdp)
     regions = ranking(source, f"{measure}, by region", "region", amounts, 10 if chart else 16)
     hint = Text("Click a region to show it alone, and again to show all.", "aside") if picked else None
     return [chart, Row([regions, ByRegion(overall, picked or {})]) if overall or picked else regions, hint]

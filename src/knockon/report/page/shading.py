@@ -14,6 +14,7 @@ import pandas as pd
 from knockon.economy.transit import capitals
 from knockon.report.page.blocks import Cell, Table, texts
 from knockon.report.sources import ROUNDING, Labelled
+from knockon.results.headline import percent
 
 CLASSES = 4  # on each side of zero, each ten times the one before
 _PIXELS_PER_RADIAN = 185
@@ -56,29 +57,31 @@ class Map:
     note: str
 
 
-def world_map(source: Labelled, name: str, amounts: pd.Series, output: pd.Series | None = None) -> Map | None:
-    """The regions' amounts, and their shares of `output`. None if the regions are not countries."""
+def world_map(source: Labelled, name: str, amounts: pd.Series, gdp: pd.Series | None = None) -> Map | None:
+    """The regions' amounts, and their shares of `gdp`. None if the regions are not countries."""
     codes = pd.Series({region: code for region, code in source.countries.items() if region in amounts})
     unplaced = [region for region in amounts.index if region not in codes]
     if codes.empty:
         return None
     total = amounts.groupby(codes).sum()
     measures = {name: (total, Scale(total, lambda edge: _round_words(source.words(edge))))}
-    if output is not None:
-        share = total / output.groupby(codes).sum().where(lambda sums: sums > 0)
-        measures["Share of output"] = share, Scale(share, lambda edge: f"{_positional(100 * edge)}%")
+    if gdp is not None:
+        share = total / gdp.groupby(codes).sum().where(lambda sums: sums > 0)
+        measures["Share of yearly GDP"] = share, Scale(share, lambda edge: f"{_positional(100 * edge)}%")
     outlines = _outlines()
     countries = [Country(path) for code, path in outlines.items() if code not in total]
     for code in sorted(total.index, key=lambda code: code not in outlines):  # dots go on top
         regions = amounts[codes.index[codes == code]].abs().sort_values(ascending=False).index
         amount = source.outcome(total[code])
-        of_output = (
-            f", {abs(share[code]):.2%} of output" if output is not None and share[code] == share[code] else ""
+        of_gdp = (
+            f", {percent(share[code])} of yearly GDP"
+            if gdp is not None and share[code] == share[code]
+            else ""
         )
-        tip = f"{', '.join(source.title('region', region) for region in regions)}: {amount}{of_output}"
+        tip = f"{', '.join(source.title('region', region) for region in regions)}: {amount}{of_gdp}"
         colours = [scale.colour(values[code]) for values, scale in measures.values()]
         countries.append(Country(outlines.get(code) or _dot(code), regions[0], tip, colours))
-    note = "Hatched countries are not regions of the table. " * any(not c.region for c in countries)
+    note = "Hatched countries have no figure of their own here. " * any(not c.region for c in countries)
     note += f"Not on the map: {', '.join(source.title('region', r) for r in unplaced)}." * bool(unplaced)
     return Map(countries, {measure: scale.legend() for measure, (_, scale) in measures.items()}, note)
 

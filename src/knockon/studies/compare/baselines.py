@@ -54,13 +54,9 @@ class _Static(Simulator):
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
         economy = self.economy
         baseline = np.where(self.exists, self.output, np.nan).reshape(economy.shape)
-        value_added = economy.value_added / economy.days_per_period
-        recorder.add(
-            baseline_production=baseline,
-            baseline_value_added=np.where(np.isnan(baseline), np.nan, value_added),
-        )
+        recorder.add(baseline_production=baseline)
         lost = np.zeros(economy.shape)
-        for day in range(forcing.days):
+        for day in recorder.days():
             if any(forcing.changes(kind, day) for kind in forcing.kinds):
                 lost = self._lost(forcing.firm_loss(day).ravel(), self._demand_lost(forcing, day))
             recorder.record(day, production=baseline - lost.reshape(economy.shape))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from knockon.errors import InputError, some
 from knockon.files import PathLike
@@ -12,8 +13,9 @@ from knockon.models.base import Model
 from knockon.models.registry import MODELS
 from knockon.results.variables import RATIO, Variable
 from knockon.studies.compare.baselines import Ghosh, Leontief
+from knockon.studies.compare.central import counted_models, median_production
 from knockon.studies.engine.case import other_model
-from knockon.studies.engine.gathering import label, put
+from knockon.studies.engine.gathering import add_bands, label, put
 from knockon.studies.engine.jobs import Job
 from knockon.studies.engine.measures import everything
 from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
@@ -31,6 +33,8 @@ WHAT_IT_MEASURES = {
     "a fall in output is partly planned.",
     "ces": "Firms and households substitute between inputs and origins. A capacity shock removes labour and "
     "capital, part of which can be replaced.",
+    "ario": "Losses travel both ways with no prices or transit. Firms stretch their capacity as demand goes "
+    "unmet, and rebuilding adds demand.",
     "leontief": "Static, upstream only: suppliers lose the orders of the firms hit, whose buyers lack nothing.",
     "ghosh": "Static, downstream only: buyers lose output in proportion to the value of the inputs they lack.",
 }
@@ -50,6 +54,8 @@ def compare(
     models: names, dicts of `name` and parameters, or models; in a dict, each under a label. Left out: the
     scenario's `compare`, or else every model that takes the shocks. One given by name inherits the scenario's
     parameters that it has too. The other arguments are those of `sweep`.
+
+    Each measure's `NAME_band` holds its least value, the central figure and its greatest value.
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "compare") as plan:
@@ -72,7 +78,25 @@ def compare(
         label(data, "model", names, "model")
         meanings = np.array([WHAT_IT_MEASURES[model.name] for model in chosen.values()], dtype=object)
         put(data, "measures", Variable(("model",), RATIO, "what the model's loss means"), meanings)
+        counted = counted_models(
+            [model.name for model in chosen.values()], gathered.doubt, gathered.failure == ""
+        )
+        add_bands(data, "model", (0.0, 0.5, 1.0), counted)
+        central = Variable(("model",), RATIO, "1 for the models that the central figure and the range are of")
+        put(data, "in_central", central, counted.astype(np.int8))
     return engine.finish(data)
+
+
+def central_production(scenario: ScenarioSource, models: Any = None) -> xr.DataArray:
+    """By day, region and sector: the production of the central answer of `compare` with these arguments."""
+    with planned(scenario, "compare") as plan:
+        case, chosen = plan.case, _choose(plan, plan.keys.get("compare") if models is None else models)[0]
+        runs = [
+            model.run(plan.economy, case.shocks, case.days, transit=case.transit, start_date=case.start_date)
+            for model in chosen.values()
+            if model.name in MODELS
+        ]
+    return median_production(plan.economy, [run.data for run in runs])
 
 
 def _choose(plan: Plan, given: Any) -> tuple[dict[str, Model], list[str]]:
@@ -116,7 +140,7 @@ def _differences(plan: Plan, chosen: Mapping[str, Model]) -> list[str]:
     if dropping and (share := economy.intermediate.diagonal().sum() / economy.output.sum()) > 0:
         notes.append(
             f"Self-supply ({100 * share:.3g} % of output) is dropped by {some(dropping)} and kept by the others, "
-            "so the same shock is a smaller direct loss there. `self_supply: true` keeps it."
+            "so the same shock takes less output there. `self_supply: true` keeps it."
         )
     for parameter in sorted(plan.case.model.model_fields_set):
         value = getattr(plan.case.model, parameter)

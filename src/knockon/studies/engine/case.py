@@ -13,6 +13,7 @@ from knockon.economy.labels import select
 from knockon.economy.table import Economy
 from knockon.errors import InputError, suggest
 from knockon.models.base import MAX_DAYS, Model
+from knockon.models.length import Days
 from knockon.models.registry import model_class
 from knockon.settings import Settings
 from knockon.shocks.schedule import numbered
@@ -27,7 +28,7 @@ class Case:
 
     model: Model
     shocks: tuple[Shock, ...]
-    days: int
+    days: Days
     transit: Any = None
     start_date: date | None = None  # for shocks that are changed to start on a date
 
@@ -80,7 +81,8 @@ def changed(case: Case, changes: Mapping[Key, Any]) -> Case:
         case, model=_with(model, fields("model")), shocks=tuple(numbered(shocks, case.start_date)[0])
     )
     if Key("days") in changes:
-        case = replace(case, days=_whole_number("days", changes[Key("days")]))
+        days = changes[Key("days")]
+        case = replace(case, days=days if days == "auto" else _whole_number("days", days))
     if Key("transit") in changes:
         case = replace(case, transit=_whole_number("transit", changes[Key("transit")]))
     return case
@@ -93,6 +95,8 @@ def other_model(model: Model, given: Any) -> Model:
     own = dict(given) if isinstance(given, Mapping) else {"name": given}
     kind = model_class(str(own.pop("name", model.name)))
     inherited = {name: getattr(model, name) for name in model.model_fields_set if name in kind.model_fields}
+    if kind is not type(model) and inherited.get("preset") != "recommended":  # the one preset that all have
+        inherited.pop("preset", None)
     return kind(**inherited | own)
 
 

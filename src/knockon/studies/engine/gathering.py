@@ -1,5 +1,6 @@
 """The records of a study's runs, put together as a labelled dataset."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -9,6 +10,8 @@ import xarray as xr
 
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
+from knockon.results.accounts import DAYS_A_YEAR, daily_value_added
+from knockon.results.doubts import Doubt, add_doubts
 from knockon.results.variables import RATIO, Variable
 from knockon.studies.engine.measures import MEASURES
 from knockon.studies.engine.store import Record
@@ -29,6 +32,8 @@ class Gathered:
         self.made = np.zeros(self.shape, bool)
         self.failure = np.full(self.shape, "", dtype=object)
         self.notes: dict[str, list[tuple[int, ...]]] = {}  # each with the first few runs that gave it
+        self.doubt = np.full(self.shape, "", dtype=object)
+        self._doubts: dict[str, tuple[tuple[int, ...], str]] = {}  # by kind: the first run, and its words
         self._alike: Counter[str] = Counter()
         self._failures: list[str] = []
 
@@ -36,6 +41,10 @@ class Gathered:
         self.made[place] = True
         for note in record.pop("notes", ()):
             self._note(note, place)
+        doubts = record.pop("doubts", ())
+        self.doubt[place] = " ".join(dict.fromkeys(kind for kind, _ in doubts))
+        for kind, text in doubts:
+            self._doubts[kind] = min(self._doubts.get(kind, (place, text)), (place, text))
         for name, values in record.items():
             shape = np.shape(values)
             if name not in self.arrays:
@@ -91,12 +100,17 @@ class Gathered:
         for name, variable in variables.items():
             if name in self.arrays:
                 put(data, name, variable._replace(dims=self.axes + variable.dims), self.arrays[name])
+        add_doubts(data, [Doubt(kind, text) for kind, (_, text) in self._doubts.items()])
+        put(data, "doubt", Variable(self.axes, RATIO, "the kinds of doubt that the run raises"), self.doubt)
         put(
             data,
             "failure",
             Variable(self.axes, RATIO, "why the run failed; empty if it did not"),
             self.failure,
         )
+        if "region_hit" in data:
+            gdp = DAYS_A_YEAR * daily_value_added(economy).sum(axis=1)
+            put(data, "gdp", Variable(("region",), "{unit} per year", "the table's value added"), gdp)
         if "day" in data.dims:
             label(data, "day", np.arange(data.sizes["day"]), "day of the run")
         for dim, labels, names in (
@@ -119,3 +133,16 @@ def label(
     data: xr.Dataset, dim: str, values: Sequence[Any] | Floats, long_name: str, units: str = RATIO
 ) -> None:
     data.coords[dim] = dim, np.array(values), {"units": units, "long_name": long_name}
+
+
+def add_bands(data: xr.Dataset, dim: str, quantiles: Sequence[float], among: Any = slice(None)) -> None:
+    """Add `NAME_band` for each measure: its quantiles over the runs along `dim`, or over some of them."""
+    label(data, "quantile", quantiles, f"quantile over the {dim}s")
+    for name, array in list(data.data_vars.items()):
+        if dim in array.dims and array.dtype.kind == "f":
+            axis, runs = array.dims.index(dim), array.isel({dim: among}).to_numpy()
+            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # all NaN
+                band = np.moveaxis(np.nanquantile(runs, quantiles, axis=axis), 0, axis)
+            dims = tuple("quantile" if one == dim else str(one) for one in array.dims)
+            long_name = f"{array.attrs['long_name']}: median and band"
+            put(data, f"{name}_band", Variable(dims, array.attrs["units"], long_name), band)

@@ -11,6 +11,8 @@ from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.errors import InputError, KnockonError
 from knockon.models.base import Simulator
+from knockon.models.length import horizon
+from knockon.results.variables import FORMAT_VERSION
 from knockon.shocks.forcing import Forcing
 from knockon.studies.engine.case import Case
 from knockon.studies.engine.store import Record
@@ -37,14 +39,14 @@ def job_key(job: Job, economy: Economy) -> str:
     case = job.case
     stated = [shock.model_dump_json(warnings=False) for shock in case.shocks]
     measure = getattr(job.measure, "__name__", job.measure)
-    parts = (__version__, economy.checksum, str(economy.unit), measure, case.days, stated)
+    parts = (__version__, FORMAT_VERSION, economy.checksum, str(economy.unit), measure, case.days, stated)
     digest = hashlib.sha256(repr((parts, _calibration(case))).encode())
     try:
-        forcing = Forcing(economy, case.shocks, case.days)
+        forcing = Forcing(economy, case.shocks, horizon(case.days))
     except InputError:  # the run will fail and say why
         return digest.hexdigest()
     for kind in sorted(forcing.kinds):
-        for day in range(case.days):
+        for day in range(forcing.days):
             if forcing.changes(kind, day):
                 digest.update(f"{kind}{day}".encode() + forcing.remaining(kind, day).tobytes())
     return digest.hexdigest()

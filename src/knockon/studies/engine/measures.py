@@ -1,21 +1,31 @@
 """What a study keeps of each run."""
 
-import math
-
 import numpy as np
+import xarray as xr
 
-from knockon.errors import KnockonError
+from knockon.arrays import Floats
+from knockon.errors import InputError, KnockonError, suggest
 from knockon.models.base import Simulator
-from knockon.results.losses import _shortfall
+from knockon.results.accounts import firm_totals, regions_hit, run_totals, summed, value_added_by_region
+from knockon.results.doubts import doubts_of
 from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
 from knockon.studies.engine.case import Case
 from knockon.studies.engine.store import Record
 
 PARTS = ("direct", "indirect", "total")
 _PART_NAMES = {
-    "direct": "production lost by the firms under shock",
+    "direct": "production lost by the firms hit, up to what the shocks take",
     "indirect": "total less direct loss",
     "total": "baseline less actual production, net of gains",
+}
+_OF_REGIONS = {
+    **{f"{part}_loss": name for part, name in _PART_NAMES.items()},
+    "gross_loss": "production lost by the firms below their baseline",
+    "value_added_loss": "value added lost, apart from rebuilding",
+    "direct_value_added_loss": "value added in the direct loss",
+    "consumption_loss": "consumption lost",
+    "export_loss": "exports to places outside the table lost",
+    "rationing": "final demand for the region's products that is not met",
 }
 _OF_MRIA = {
     "rationing": Variable((), AMOUNT, "final demand that is not met"),
@@ -26,54 +36,81 @@ _OF_MRIA = {
 # The dimensions are those beyond the study's axes. Amounts are summed over the run.
 MEASURES = {
     **{f"{part}_loss": Variable((), AMOUNT, name) for part, name in _PART_NAMES.items()},
-    "gross_loss": Variable((), AMOUNT, "production lost by the firms below their baseline"),
+    "gross_loss": Variable((), AMOUNT, _OF_REGIONS["gross_loss"]),
     "amplification": Variable((), RATIO, "total over direct loss"),
-    "value_added_loss": Variable((), AMOUNT, "value added lost"),
+    "value_added_loss": Variable((), AMOUNT, "value added lost in all regions, net of gains"),
     "consumption_loss": Variable((), AMOUNT, "consumption lost"),
     **_OF_MRIA,
     "mean_production": Variable((), RATIO, "mean world production over its baseline"),
     "baseline_production": Variable((), FLOW, "world production with no shock, as the model sees the table"),
+    "hit_value_added_loss": Variable((), AMOUNT, "value added lost in the regions hit"),
+    "hit_share_of_gdp": Variable((), RATIO, "value added lost in the regions hit, over their yearly GDP"),
+    "hit_direct_loss": Variable((), AMOUNT, "value added lost directly in the regions hit"),
+    "hit_knock_on_loss": Variable((), AMOUNT, "value added lost in the regions hit, less the direct part"),
+    "losses_elsewhere": Variable((), AMOUNT, "value added lost by those other regions that lose"),
+    "gains_elsewhere": Variable((), AMOUNT, "value added gained by those other regions that gain"),
+    "rebuilding_value_added": Variable((), AMOUNT, "value added in the output that serves rebuilding"),
+    "export_loss": Variable((), AMOUNT, _OF_REGIONS["export_loss"]),
+    "output_taken": Variable((), AMOUNT, "output that the shocks take, with no knock-on or spare capacity"),
+    "run_days": Variable((), "d", "length of the run"),
     **{f"daily_{part}_loss": Variable(("day",), FLOW, name) for part, name in _PART_NAMES.items()},
     "daily_shock": Variable(("day",), FLOW, "baseline production times the share lost to shocks"),
-    **{f"region_{part}_loss": Variable(("region",), AMOUNT, name) for part, name in _PART_NAMES.items()},
+    **{f"region_{name}": Variable(("region",), AMOUNT, meaning) for name, meaning in _OF_REGIONS.items()},
+    "region_hit": Variable(("region",), RATIO, "1 for the regions in which shocks act"),
     "sector_total_loss": Variable(("sector",), AMOUNT, _PART_NAMES["total"]),
+    "sector_value_added_loss": Variable(("sector",), AMOUNT, "value added lost"),
 }
 
 
 def everything(simulator: Simulator, case: Case) -> Record:
-    """All of `MEASURES` that the model has."""
+    """All of `MEASURES` that the model has, and the run's notes and doubts."""
     data = simulator.run(case.shocks, case.days, threads=1).data
-    if data.attrs.get("diverged"):  # its figures would spoil every median and sum
-        raise KnockonError(next(note for note in data.attrs["notes"].splitlines() if "diverges" in note))
-    baseline = np.nan_to_num(data["baseline_production"].to_numpy())
-    lost, direct = (
-        np.nan_to_num(_shortfall(data, "production", only_shocked)) for only_shocked in (False, True)
-    )
-    daily = {part: data[f"{part}_loss"].to_numpy() for part in (*PARTS, "gross")}
-    summed = {part: values.sum() for part, values in daily.items()}
-    by_firm = {"direct": direct, "indirect": lost - direct, "total": lost}
+    doubts = doubts_of(data)
+    if diverged := [text for kind, text in doubts if kind == "diverged"]:
+        raise KnockonError(diverged[0])  # its figures would spoil every median and sum
+    baseline, firms = np.nan_to_num(data["baseline_production"].to_numpy()), firm_totals(data)
+    figures = run_totals(data, firms)
     record = {
-        **{f"{part}_loss": amount for part, amount in summed.items()},
-        "amplification": summed["total"] / summed["direct"] if summed["direct"] > 0 else math.nan,
+        **figures,
         **{name: np.nansum(data[name].to_numpy()) for name in _OF_MRIA if name in data},
-        "mean_production": 1 - summed["total"] / case.days / baseline.sum(),
+        "mean_production": 1 - figures["total_loss"] / data.sizes["day"] / baseline.sum(),
         "baseline_production": baseline.sum(),
-        **{f"daily_{part}_loss": daily[part] for part in PARTS},
-        "daily_shock": (data["shock"].to_numpy() * baseline).sum(axis=(1, 2)),
-        **{f"region_{part}_loss": values.sum(axis=1) for part, values in by_firm.items()},
-        "sector_total_loss": lost.sum(axis=0),
+        "run_days": data.sizes["day"],
+        **{f"daily_{part}_loss": data[f"{part}_loss"].to_numpy() for part in PARTS},
+        "daily_shock": (data.get("taken", data["shock"]).to_numpy() * baseline).sum(axis=(1, 2)),
+        **{f"region_{name}": values for name, values in _by_region(data, firms).items()},
+        "sector_total_loss": np.nansum(firms["production"], axis=0),
+        "sector_value_added_loss": np.nansum(firms["value_added"], axis=0),
     }
-    # As in `losses_by`, whose frames would take as long as a quick model's whole run.
-    if "baseline_value_added" in data:
-        share = np.divide(lost, baseline, out=np.zeros_like(lost), where=baseline > 0)
-        record["value_added_loss"] = np.nansum(share * data["baseline_value_added"].to_numpy())
-    if "consumption" in data:
-        record["consumption_loss"] = np.nansum(_shortfall(data, "consumption"))
     numbers = {name: np.asarray(values, dtype=float).tolist() for name, values in record.items()}
-    return numbers | {"notes": data.attrs["notes"].splitlines()}
+    texts = {text for _, text in doubts}
+    notes = [note for note in data.attrs["notes"].splitlines() if note not in texts]
+    return numbers | {"notes": notes, "doubts": doubts}
+
+
+def _by_region(data: xr.Dataset, firms: dict[str, Floats]) -> dict[str, Floats]:
+    measures = {"production": "total_loss", "exports": "export_loss"}
+    found = {measures.get(name, f"{name}_loss"): np.nansum(values, axis=1) for name, values in firms.items()}
+    found["value_added_loss"] = value_added_by_region(firms)
+    if "rationing" in data:
+        found["rationing"] = summed(data["rationing"]).sum(axis=1)
+    return {name: found[name] for name in _OF_REGIONS if name in found} | {
+        "hit": regions_hit(data, firms) * 1.0
+    }
 
 
 def totals(simulator: Simulator, case: Case) -> Record:
     """`everything` but the series by day and sector, for studies of very many runs."""
     record = everything(simulator, case)
     return {name: values for name, values in record.items() if not name.startswith(("daily_", "sector_"))}
+
+
+def check_measure(measure: str, model: str) -> None:
+    """Refuse what is no amount of loss, or one that the model lacks."""
+    amounts = [name for name, variable in MEASURES.items() if variable[:2] == ((), AMOUNT)]
+    if measure not in amounts:
+        raise InputError(f"no measure is called {measure!r}. {suggest(measure, amounts)}")
+    lacking = ("consumption_loss", "export_loss") if model == "mria" else _OF_MRIA
+    if measure in lacking:
+        others = ", ".join(name for name in amounts if name not in lacking)
+        raise InputError(f"{model} has no measure {measure}. Choose from: {others}.")

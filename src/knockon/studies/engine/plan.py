@@ -17,6 +17,7 @@ from knockon.errors import FileError, InputError
 from knockon.files import PathLike
 from knockon.inputs import job, using
 from knockon.models.base import Simulator
+from knockon.models.length import horizon
 from knockon.readers.scenario_file import read_scenario_keys
 from knockon.readers.transit import read_transit
 from knockon.scenario import Scenario, read_scenario, scenario_from_keys
@@ -45,7 +46,7 @@ class Plan:
         case = self.case
         description = _Description(case.model, self.economy)
         description.transit_source = self.transit_source
-        run = description._scenario(tabulated(case.shocks, case.days), case.days, case.start_date)
+        run = description._scenario(tabulated(case.shocks, horizon(case.days)), case.days, case.start_date)
         own = _plain({name: value for name, value in keys.items() if value is not None})
         return run + yaml.safe_dump(own, sort_keys=False, default_flow_style=None, allow_unicode=True)
 

@@ -28,6 +28,8 @@ class Risk(Settings):
         (5, 10, 25, 50, 100, 250, 500, 1000), min_length=1
     )
     """The years for which to give the loss."""
+    measure: str = "gross_loss"
+    """What the expected losses and the curves are of: any amount that a sweep gives."""
 
     def _scale(self, economy: Economy) -> float:
         """What one unit of the events' damage is in the table's unit."""

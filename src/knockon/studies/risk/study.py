@@ -7,24 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import xarray as xr
-
-from knockon.arrays import Floats
 from knockon.errors import InputError
 from knockon.files import PathLike
 from knockon.readers.scenario_file import beside
 from knockon.results.variables import AMOUNT, Variable
 from knockon.studies.engine.gathering import label, put
 from knockon.studies.engine.jobs import Job
-from knockon.studies.engine.measures import PARTS, totals
+from knockon.studies.engine.measures import check_measure, totals
 from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.engine.running import Engine, Progress
 from knockon.studies.risk.catalogue import Catalogue, read_catalogue
+from knockon.studies.risk.curves import add_risk
 from knockon.studies.risk.settings import Risk
 from knockon.studies.study import Study
 
-ROUNDING = 1e-9  # a hundred frequencies of 0.001 must reach 0.1
 _NUMBER = re.compile(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?")
 
 
@@ -37,6 +33,7 @@ def risk(
     unit: str | None = None,
     regions: Mapping[str, str] | None = None,
     return_periods: Sequence[float] | None = None,
+    measure: str | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     output: PathLike | None = None,
@@ -50,12 +47,15 @@ def risk(
     shock: fields that all shocks share, such as `{"days": 20, "capital_ratio": 3}`.
     unit: of the damage, such as "USD".
     regions: where the columns belong that are no region of the table, such as `{"*": "ROW"}`.
+    measure: what the curves are of: any amount that a sweep gives. Left out: `gross_loss`, never negative.
     These override the scenario's `risk` keys. The last four arguments are those of `sweep`.
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "risk") as plan:
         given = {"events": events, "frequency": frequency, "shock": shock, "unit": unit, "regions": regions}
-        settings = _settings(plan, given | {"return_periods": return_periods})
+        settings = _settings(plan, given | {"return_periods": return_periods, "measure": measure})
+        with at("risk"):
+            check_measure(settings.measure, plan.case.model.name)
         catalogue = read_catalogue(settings, plan.economy)
         gathered = engine.run(plan, {"event": len(catalogue.events)}, lambda: _jobs(plan, catalogue))
 
@@ -77,7 +77,14 @@ def risk(
             Variable(("event",), "1/year", "how often the event happens"),
             catalogue.frequency,
         )
-        _add_risk(data, sorted(set(settings.return_periods)))
+        damage = [
+            sum(shock.damage or 0.0 for shock in catalogue.shocks(n)) for n in range(len(catalogue.events))
+        ]
+        if any(damage):
+            put(data, "damage", Variable(("event",), AMOUNT, "assets destroyed"), damage)
+        if settings.measure not in data:
+            raise InputError(f"risk: no event gives the measure {settings.measure}. Choose another.")
+        add_risk(data, settings.measure, sorted(set(settings.return_periods)))
     return engine.finish(data)
 
 
@@ -102,57 +109,3 @@ def _settings(plan: Plan, given: Mapping[str, Any]) -> Risk:
 def _jobs(plan: Plan, catalogue: Catalogue) -> Iterator[Job]:
     for number, event in enumerate(catalogue.events):
         yield Job((number,), f"event {event}", replace(plan.case, shocks=catalogue.shocks(number)), totals)
-
-
-def _add_risk(data: xr.Dataset, periods: Sequence[float]) -> None:
-    """Events that failed or never happen are in no curve."""
-    counted = ((data["failure"] == "") & (data["frequency"] > 0)).to_numpy()
-    frequency = data["frequency"].to_numpy()[counted]
-    label(data, "part", PARTS, "part of the loss")
-    label(data, "rank", np.arange(1, len(frequency) + 1), "rank of the event's loss, from the largest")
-    label(data, "return_period", periods, "return period", "year")
-    for prefix, dims in (("", ("part",)), ("region_", ("part", "region"))):
-        losses = np.stack([data[f"{prefix}{part}_loss"].to_numpy()[counted].T for part in PARTS])
-        ranked, exceeded = exceedance(losses, frequency)
-        for name, more, units, long_name, values in (
-            (
-                "expected_annual_loss",
-                (),
-                "{unit} per year",
-                "expected annual loss",
-                (losses * frequency).sum(axis=-1),
-            ),
-            ("exceedance_loss", ("rank",), AMOUNT, "the events' losses, from the largest", ranked),
-            (
-                "exceedance_frequency",
-                ("rank",),
-                "1/year",
-                "frequency of a loss at least this large",
-                exceeded,
-            ),
-            (
-                "return_period_loss",
-                ("return_period",),
-                AMOUNT,
-                "loss reached or exceeded once in the return period, on average",
-                np.stack([loss_once_in(years, ranked, exceeded, frequency) for years in periods], axis=-1),
-            ),
-        ):
-            put(data, prefix + name, Variable(dims + more, units, long_name), values)
-
-
-def exceedance(losses: Floats, frequency: Floats) -> tuple[Floats, Floats]:
-    """Along the last axis: the losses from the largest, and how often a year each is reached or exceeded."""
-    order = np.argsort(-losses, axis=-1, kind="stable")
-    ranked, summed = np.take_along_axis(losses, order, axis=-1), np.cumsum(frequency[order], axis=-1)
-    last_of_equals = np.where(np.diff(ranked, append=-np.inf) != 0, summed, np.inf)
-    return ranked, np.minimum.accumulate(last_of_equals[..., ::-1], axis=-1)[..., ::-1]
-
-
-def loss_once_in(years: float, ranked: Floats, exceeded: Floats, frequency: Floats) -> Floats:
-    """The largest loss reached at least once in `years`: 0 if no event is that frequent, NaN if none is that rare."""
-    if not len(frequency) or frequency.min() * years > 1 + ROUNDING:
-        return np.full(ranked.shape[:-1], np.nan)
-    reached = exceeded * years >= 1 - ROUNDING
-    first = np.take_along_axis(ranked, reached.argmax(axis=-1)[..., None], axis=-1)[..., 0]
-    return np.where(reached.any(axis=-1), first, 0.0)

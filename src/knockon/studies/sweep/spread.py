@@ -1,6 +1,5 @@
 """Members: one run repeated with tiny seeded perturbations, and with settings drawn from ranges."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +12,7 @@ from knockon.results.variables import RATIO, Variable
 from knockon.settings import Settings
 from knockon.shocks.shock import Shock
 from knockon.studies.engine.case import Case, Key, changed, parse_key
-from knockon.studies.engine.gathering import label, put
+from knockon.studies.engine.gathering import add_bands, label, put
 from knockon.studies.engine.plan import at
 
 QUANTILES = (0.05, 0.5, 0.95)
@@ -68,15 +67,7 @@ class Members:
     def describe(self, data: xr.Dataset) -> None:
         """Add the median and band of every measure, and what was drawn."""
         label(data, "member", np.arange(self.spread.members), "member")
-        label(data, "quantile", QUANTILES, "quantile over the members")
-        for name, array in list(data.data_vars.items()):
-            if "member" in array.dims and array.dtype.kind == "f":
-                axis = array.dims.index("member")
-                with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # all NaN
-                    band = np.moveaxis(np.nanquantile(array.to_numpy(), QUANTILES, axis=axis), 0, axis)
-                dims = tuple("quantile" if dim == "member" else str(dim) for dim in array.dims)
-                long_name = f"{array.attrs['long_name']}: median and band"
-                put(data, f"{name}_band", Variable(dims, array.attrs["units"], long_name), band)
+        add_bands(data, "member", QUANTILES)
         draws = [self.drawn(member) for member in range(self.spread.members)]
         for key in self.ranges:
             variable = Variable(("member",), RATIO, f"{key.name} as drawn")

@@ -19,10 +19,9 @@ def study_page(given: Study) -> Page:
     shocks = scenario.get("shocks") if kind in ("spread", "compare") else None
     answer = [Text(what_happens(study, shocks))] if shocks else []
     answer.append(Text(found.answer))
-    if failed := int((study.data["failure"] != "").sum()):
-        answer.append(
-            Text(f"Failed runs, left out of every figure: {failed:,}. See the assumptions.", "warning")
-        )
+    doubts = list(summary.doubts)
+    if failed := given._failed:
+        doubts.append(f"Failed runs, left out of every figure: {failed:,}. See the assumptions.")
     with_map = any(isinstance(block, Map) for section in found.sections for block in section.blocks)
     return Page(
         kind=f"Knockon report · {summary.title}",
@@ -32,6 +31,7 @@ def study_page(given: Study) -> Page:
         sections=[*found.sections, assumptions(study, with_map, _design(scenario))],
         regions={region: study.title("region", region) for region in study.labels("region")},
         start_date=str(scenario.get("start_date", "")),
+        doubts=doubts,
     )
 
 
@@ -46,5 +46,6 @@ def _design(scenario: dict[str, Any]) -> list[str]:
         lines.append(f"Every event has {in_words(shared)}, unless its row says otherwise.")
     for label, model in (scenario.get("compare") or {}).items():
         lines += [f"{label} is {in_words(model)}."] * (model != {"name": label})
-    lines += [f"Each run lasts {scenario.get('days')} days."] * (scenario.get("days", 1) > 1)
+    if (days := scenario.get("days", 1)) != 1:
+        lines.append(f"Each run lasts {'until it has settled' if days == 'auto' else f'{days} days'}.")
     return lines + [f"Each setting is run {scenario.get('members')} times."] * ("members" in scenario)

@@ -7,36 +7,47 @@ import pandas as pd
 from knockon.report import study_charts
 from knockon.report.page.blocks import ByRegion, Listing, Section, bars
 from knockon.report.page.places import where
-from knockon.report.page.studies.parts import Findings, each_region, loss_range, regions_table, runs_table
+from knockon.report.page.studies import parts
+from knockon.report.page.studies.parts import Findings
 from knockon.report.sources import Labelled
+from knockon.results.headline import headline_sentence
+from knockon.studies.summary.compare import central_facts
+from knockon.studies.summary.wording import LEAD, medians, regional_measure
 
 
 def findings(study: Labelled) -> Findings:
-    data, totals = study.data, study.data["total_loss"].to_series().dropna()
-    regions: Any = data["region_total_loss"].transpose("region", "model").to_pandas()
-    simulated = regions.drop(columns=["leontief", "ghosh"], errors="ignore").median(axis=1)
+    data, lead = study.data, parts.lead_measure(study)
+    totals, (by_region, measure) = data[lead].to_series().dropna(), regional_measure(data)
+    regions: Any = data[by_region].transpose("region", "model").to_pandas()
+    counted = data["in_central"].values > 0 if LEAD in data else ~regions.columns.isin(["leontief", "ghosh"])
 
     def by_model(title: str, amounts: pd.Series) -> list[Any]:
         return [bars(title, amounts.dropna(), str, study.words)]
 
-    picked = each_region(
-        study, lambda r: by_model(f"Total loss in {study.name('region', r)}", regions.loc[r])
+    picked = parts.each_region(
+        study, lambda r: by_model(f"{measure} in {study.name('region', r)}", regions.loc[r])
     )
     meanings = Listing(
         "What each measures", [f"{m}: {text}" for m, text in data["measures"].to_series().items()]
     )
-    places = where(study, "Median loss of the simulated models", simulated.dropna())
+    central = regions.loc[:, counted].median(axis=1).dropna()
+    overall = ByRegion(by_model(study_charts.heading(lead), totals), picked)
+    places = where(study, f"{measure}: the median", central, parts.gdp_of(study))
     sections = [
-        Section(
-            "Models",
-            [ByRegion(by_model("Total loss", totals), picked), runs_table(study, "Losses"), meanings],
-        ),
-        Section("Where", [*places, regions_table(study, "Total loss", regions)]),
+        Section("Models", [overall, parts.runs_table(study, "Losses"), meanings]),
+        Section("Where", [*places, parts.regions_table(study, measure, regions)]),
         *[Section("When", [study_charts.loss_curves(study)])] * (data.sizes["day"] > 1),
     ]
     answer = (
         f"The same table and shocks went through {data.sizes['model']} models; leontief and ghosh are the static "
-        "textbook answers. The figures are the production lost. Their range shows how much the assumptions matter."
+        "textbook answers. The range shows how much the assumptions matter."
     )
-    figures = {str(model): study.words(total) for model, total in totals.items()}
-    return Findings(f"{loss_range(study, totals)} across models", answer, sections, figures)
+    if LEAD not in data:
+        figures = {str(model): study.words(total) for model, total in totals.items()}
+        return Findings(f"{parts.loss_range(study, totals)} across models", answer, sections, figures)
+    answer += (
+        " Each central figure is the median of the other models, without those whose run collapses, stalls or "
+        "absorbs the shock, unless all do."
+    )
+    headline = headline_sentence(medians(data), parts.place_hit(study), study.words, "About ")
+    return Findings(headline, answer, sections, central_facts(data))

@@ -8,34 +8,44 @@ import pandas as pd
 from knockon.report import study_charts
 from knockon.report.page.blocks import ByRegion, Row, Section
 from knockon.report.page.places import ranking, where
-from knockon.report.page.studies.parts import Findings, each_region, loss_range, regions_table, runs_table
+from knockon.report.page.studies.parts import (
+    Findings,
+    each_region,
+    lead_measure,
+    loss_range,
+    regions_table,
+    runs_table,
+)
 from knockon.report.sources import Labelled, counted
+from knockon.studies.summary.wording import LEAD, regional_measure
 
-_CURVES = ("total_loss", "amplification", "rationing", "cost", "trade", "waste", "value_of_information")
+_CURVES = (LEAD, "total_loss", "amplification", "rationing", "cost", "trade", "waste", "value_of_information")
 
 
 def findings(study: Labelled) -> Findings:
     axes, banded = study_charts.axes_of(study), "member" in study.data.dims
-    data = study.data[["total_loss", "region_total_loss", "sector_total_loss"]]
+    (by_region, measure), lead = regional_measure(study.data), lead_measure(study)
+    by_sector = by_region.replace("region", "sector")
+    data = study.data[[lead, by_region, by_sector]]
     data = data.median("member") if banded else data
-    regions = data["region_total_loss"]
+    regions = data[by_region]
     spans = pd.DataFrame(
         {"Mean": regions.mean(axes), "Least": regions.min(axes), "Most": regions.max(axes)},
         study.labels("region"),
     )
     sectors = ranking(
-        study, "Mean loss, by sector", "sector", data["sector_total_loss"].mean(axes).to_series(), 10
+        study, f"{measure}, mean by sector", "sector", data[by_sector].mean(axes).to_series(), 10
     )
-    answer = f"The scenario was run at {counted(data['total_loss'].size, 'setting')} of {', '.join(axes)}. "
-    answer += "Losses are of production, summed over each run; a negative loss is a gain."
+    answer = f"The scenario was run at {counted(data[lead].size, 'setting')} of {', '.join(axes)}. "
+    answer += "Losses are summed over each run; a negative loss is a gain."
     answer += " Lines and figures are the members' medians; bands reach from 5 to 95%." * banded
-    tables = [runs_table(study, "Runs"), regions_table(study, "Total loss over the settings", spans)]
+    tables = [runs_table(study, "Runs"), regions_table(study, f"{measure} over the settings", spans)]
     sections = [
         Section("Curves", [_curves(study)]),
-        Section("Where", where(study, "Mean loss", spans["Mean"], overall=[sectors])),
+        Section("Where", where(study, f"{measure} on average", spans["Mean"], overall=[sectors])),
         Section("Runs and regions", tables),
     ]
-    return Findings(loss_range(study, data["total_loss"]), answer, sections)
+    return Findings(loss_range(study, data[lead]), answer, sections)
 
 
 def _curves(study: Labelled) -> ByRegion:
@@ -44,6 +54,7 @@ def _curves(study: Labelled) -> ByRegion:
     overall: list[Any] = [Row(curves[first : first + 2]) for first in range(0, len(curves), 2)]
     if study.data.sizes["day"] > 1:
         overall.append(study_charts.loss_curves(study))
+    regional = regional_measure(study.data)[0].removeprefix("region_")
     return ByRegion(
-        overall, each_region(study, lambda region: [study_charts.sweep(study, "total_loss", region=region)])
+        overall, each_region(study, lambda region: [study_charts.sweep(study, regional, region=region)])
     )

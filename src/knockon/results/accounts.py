@@ -1,0 +1,137 @@
+"""The accounts of a run. Every measure of loss is defined here, for results, studies, plots and exports alike.
+
+A gain is a negative loss. Arrays are by region and sector, and NaN where there is no firm or no such purchase.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import xarray as xr
+
+from knockon.arrays import Bools, Floats
+from knockon.economy.table import Economy
+
+DAYS_A_YEAR = 365
+FINAL_USES = ("consumption", "exports")
+_DAYS_AT_ONCE = 128
+
+Accounts = dict[str, Floats]
+
+
+def daily_value_added(economy: Economy) -> Floats:
+    """The table's, whatever a model drops: sales less all purchases, imports among them."""
+    return economy.value_added / economy.days_per_period
+
+
+def baselines(economy: Economy, production: Floats) -> Accounts:
+    value_added = daily_value_added(economy)
+    return {
+        "baseline_value_added": np.where(np.isnan(production), np.nan, value_added),
+        "baseline_gdp": value_added.sum(axis=1),
+    }
+
+
+def production_lost(baseline: Floats, production: Floats, taken: Floats) -> Accounts:
+    """Otto et al., Eq. 9-11, but that no more is direct than the share `taken` by the shocks, and no gain is."""
+    lost, gone = baseline - production, baseline * taken
+    gross = np.maximum(lost, 0.0)
+    direct = np.minimum(gross, gone)
+    return {"taken": gone, "direct": direct, "indirect": lost - direct, "production": lost, "gross": gross}
+
+
+def amplification(total: float, direct: float) -> float:
+    """Otto et al., Fig. 6c."""
+    return total / direct if direct > 0 else math.nan
+
+
+def blocks(data: xr.Dataset | xr.DataArray) -> Iterator[slice]:
+    """The days in blocks, so that a result on disk is never loaded whole."""
+    return (slice(first, first + _DAYS_AT_ONCE) for first in range(0, data.sizes["day"], _DAYS_AT_ONCE))
+
+
+def summed(daily: xr.DataArray) -> Floats:
+    """A variable's sum over days."""
+    return np.asarray(sum(daily.variable[days].to_numpy().sum(axis=0) for days in blocks(daily)))
+
+
+def firm_days(data: xr.Dataset, days: slice) -> Accounts:
+    """The measures that a result has, on some of its days. Value added moves in proportion to production."""
+
+    def read(name: str) -> Floats:
+        variable = data.variables[name]
+        return (variable[days] if "day" in variable.dims else variable).to_numpy()
+
+    baseline, taken = read("baseline_production"), read("taken" if "taken" in data else "shock")
+    found = production_lost(baseline, read("production"), taken)
+    if (
+        data.attrs["format_version"] == 1
+    ):  # as its stored series have it: all the change of a firm under shock
+        direct = found["production"] * (taken > 0)
+        found |= {"direct": direct, "indirect": found["production"] - direct}
+    added = read("baseline_value_added") / np.where(baseline > 0, baseline, np.nan)
+    found |= {
+        "baseline": np.broadcast_to(baseline, taken.shape),
+        "value_added": added * found["production"],
+        "direct_value_added": added * found["direct"],
+    }
+    if "rebuilding_output" in data:
+        found["rebuilding_value_added"] = added * read("rebuilding_output")
+    return found | {use: read(f"baseline_{use}") - read(use) for use in FINAL_USES if use in data}
+
+
+def firm_totals(data: xr.Dataset) -> Accounts:
+    """`firm_days`, summed over the run."""
+    totals: Accounts = {}
+    for days in blocks(data):
+        for name, values in firm_days(data, days).items():
+            totals[name] = totals.get(name, 0.0) + values.sum(axis=0)
+    return totals
+
+
+def yearly_gdp(data: xr.Dataset) -> Floats:
+    """By region."""
+    daily = data["baseline_gdp"] if "baseline_gdp" in data else data["baseline_value_added"].sum("sector")
+    return DAYS_A_YEAR * daily.to_numpy()
+
+
+def regions_hit(data: xr.Dataset, totals: Mapping[str, Floats]) -> Bools:
+    """The regions in which shocks act; all, if none is known to."""
+    hit = (
+        data["region_hit"].to_numpy() > 0 if "region_hit" in data else np.nansum(totals["taken"], axis=1) > 0
+    )
+    return hit if hit.any() else ~hit
+
+
+def value_added_by_region(totals: Mapping[str, Floats]) -> Floats:
+    """What each region loses apart from the work of rebuilding, which only replaces what was destroyed."""
+    return np.nansum(totals["value_added"] + totals.get("rebuilding_value_added", 0.0), axis=1)
+
+
+def run_totals(data: xr.Dataset, totals: Mapping[str, Floats]) -> dict[str, float]:
+    """The figures of a whole run, under the names that summaries and studies give them."""
+    world = {name: float(np.nansum(values)) for name, values in totals.items()}
+    hit, lost = regions_hit(data, totals), value_added_by_region(totals)
+    in_hit, direct = float(lost[hit].sum()), float(np.nansum(totals["direct_value_added"][hit]))
+    gdp = float(yearly_gdp(data)[hit].sum())
+    optional = {
+        "consumption_loss": "consumption",
+        "export_loss": "exports",
+        "rebuilding_value_added": "rebuilding_value_added",
+    }
+    return {
+        "hit_value_added_loss": in_hit,
+        "hit_direct_loss": direct,
+        "hit_knock_on_loss": in_hit - direct,
+        "hit_share_of_gdp": in_hit / gdp if gdp > 0 else math.nan,
+        "losses_elsewhere": float(np.maximum(lost[~hit], 0.0).sum()),
+        "gains_elsewhere": float(np.maximum(-lost[~hit], 0.0).sum()),
+        "value_added_loss": world["value_added"],
+        "output_taken": world["taken"],
+        "direct_loss": world["direct"],
+        "indirect_loss": world["production"] - world["direct"],
+        "total_loss": world["production"],
+        "gross_loss": world["gross"],
+        "amplification": amplification(world["production"], world["direct"]),
+        **{name: world[account] for name, account in optional.items() if account in world},
+    }

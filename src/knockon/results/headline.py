@@ -1,0 +1,90 @@
+"""The figures to quote, in the order and words that every view of a run or a study uses."""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from knockon.errors import some
+
+Words = Callable[[float], str]
+FIGURES = (
+    "hit_value_added_loss",
+    "hit_share_of_gdp",
+    "hit_direct_loss",
+    "hit_knock_on_loss",
+    "losses_elsewhere",
+    "gains_elsewhere",
+    "rebuilding_value_added",
+    "value_added_loss",
+)
+
+
+def names_of(data: xr.Dataset, dim: str) -> dict[str, str]:
+    return dict(zip(data[dim].values.tolist(), data[f"{dim}_name"].values.tolist(), strict=True))
+
+
+def ranked(amounts: pd.Series, hit: Collection[str], most: int) -> pd.Index:
+    """The labels to list: those hit, then by size of loss or gain, down to a thousandth of the largest."""
+    sizes = amounts.abs().sort_values(ascending=False, kind="stable")
+    first = sizes.index.isin(hit)
+    return sizes.index[first].append(sizes.index[~first & (sizes > 1e-3 * sizes.max())])[:most]
+
+
+def place(hit: Sequence[str], regions: int) -> str:
+    """The regions hit, for a sentence."""
+    if len(hit) == regions > 1:
+        return "all regions"
+    return " and ".join(hit) if len(hit) <= 2 else f"the {len(hit):,} regions hit"
+
+
+def percent(share: float) -> str:
+    """With two digits that count, however small."""
+    return (
+        np.format_float_positional(100 * abs(share), 2 + (abs(share) >= 0.1), fractional=False, trim="-")
+        + "%"
+    )
+
+
+def outcome(loss: float, words: Words) -> str:
+    return f"a {'gain' if loss < 0 else 'loss'} of {words(abs(loss))}"
+
+
+def headline_facts(figures: Mapping[str, float], where: str, words: Words, alone: bool) -> dict[str, str]:
+    """Value added: in the regions hit, then elsewhere, then in all. `alone`: the table has no other regions."""
+    lost, share = figures["hit_value_added_loss"], figures["hit_share_of_gdp"]
+    direct, rebuilding = figures["hit_direct_loss"], figures.get("rebuilding_value_added", 0.0)
+
+    def signed(loss: float) -> str:
+        return words(loss) + ", a gain" * bool(loss < 0)
+
+    of_gdp = f", {percent(share)} of yearly GDP" * math.isfinite(share)
+    facts = {
+        f"Value added {'gained' if lost < 0 else 'lost'} in {where}": words(abs(lost)) + of_gdp,
+        "  direct loss": words(direct),
+        "  knock-on loss": signed(lost - direct),
+    }
+    if not alone:
+        facts["Lost in other regions"] = words(figures["losses_elsewhere"])
+        facts["Gained in other regions"] = words(figures["gains_elsewhere"])
+    if rebuilding > 0:
+        facts["Added by rebuilding"] = words(rebuilding)
+    if rebuilding > 0 or not alone:
+        facts["Net loss of all regions"] = signed(figures["value_added_loss"])
+    return facts
+
+
+def headline_sentence(figures: Mapping[str, float], where: str, words: Words, about: str = "") -> str:
+    """Such as `12.0 billion USD of value added is lost in Japan, 0.24% of yearly GDP`."""
+    lost, share = figures["hit_value_added_loss"], figures["hit_share_of_gdp"]
+    of_gdp = f", {percent(share)} of yearly GDP" * math.isfinite(share)
+    return (
+        f"{about}{words(abs(lost))} of value added is {'gained' if lost < 0 else 'lost'} in {where}{of_gdp}"
+    )
+
+
+def listed(hit: Sequence[str], regions: int) -> dict[str, str]:
+    """The names that `place` leaves out."""
+    return {"Regions hit": some(hit, 8)} if 2 < len(hit) < regions else {}
