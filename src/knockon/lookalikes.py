@@ -6,8 +6,9 @@ Labels are never changed or merged on a guess. What is found here goes into an e
 import re
 import unicodedata
 from collections.abc import Iterable
-from itertools import takewhile
+from itertools import combinations, takewhile
 
+MOST_LABELS = 100
 SHORTEST_WORD = 4  # shorter ones are codes: AUS is no slip for AUT
 _WORD = re.compile(r"[^\W\d_][^\W\d_A-Z]+|[A-Z]+(?![a-z])|\w")  # "firmB 12" is firm, B, 1 and 2
 _NUMERAL = re.compile("[ivx]+")
@@ -32,6 +33,18 @@ def meant(label: str, known: Iterable[str]) -> str | None:
     found = [other for other in others if folded(other) == spelling][:1]
     found = found or [other for other in others if _is_slip(label, other)]
     return found[0] if len(found) == 1 else None
+
+
+def slips(labels: Iterable[str]) -> list[list[str]]:
+    """The pairs of labels that are a slip apart, such as `industy` and `industry`. A long list has too many."""
+    distinct = list(dict.fromkeys(labels))
+    pairs = combinations(distinct, 2) if len(distinct) <= MOST_LABELS else ()
+    return [list(pair) for pair in pairs if _is_slip(*pair)]
+
+
+def named(groups: Iterable[list[str]]) -> list[str]:
+    """Each group of `alike` or `slips` for a message."""
+    return [" and ".join(map(repr, group)) for group in groups]
 
 
 def _unaccented(label: str) -> str:

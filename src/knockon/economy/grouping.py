@@ -1,12 +1,15 @@
 """Mappings from labels to groups, as users give them."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import Any, TypeAlias
 
 import pandas as pd
 
+from knockon.economy.transit import country_code
 from knockon.errors import InputError, some, suggest
+from knockon.lookalikes import named, slips
 
 Grouping: TypeAlias = Mapping[str, str | Sequence[str]] | pd.Series
 OTHERS = "*"  # as a label: all that no other entry names; as a group: the label itself
@@ -39,6 +42,11 @@ def resolve(grouping: Grouping | None, labels: Sequence[str], what: str) -> tupl
     # A concordance may cover more than the table. Beside a catch-all, though, a slip would go unnoticed.
     if unused and others and any(label not in entries for label in labels):
         raise InputError(f"aggregate: no {what} matches {unused[0]!r}. {suggest(unused[0], labels)}")
+    new = [group for group in groups.values() if group not in known and not country_code(group)]
+    if doubtful := named(slips(new)):
+        logging.getLogger("knockon").warning(
+            "aggregate: groups that look alike are kept apart: %s.", some(doubtful)
+        )
     return groups, unused
 
 

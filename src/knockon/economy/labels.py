@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from knockon.arrays import Bools
+from knockon.economy.countries import suggest_region
 from knockon.errors import InputError, suggest
 
 
@@ -43,6 +44,7 @@ def select(selector: Sequence[str] | None, labels: Sequence[str], what: str) -> 
             continue
         matches = [fnmatchcase(label, entry) for label in labels]
         if not any(matches):
-            raise InputError(f"no {what} matches {entry!r}. {suggest(entry, labels)}")
+            hint = suggest_region if what == "region" else suggest
+            raise InputError(f"no {what} matches {entry!r}. {hint(entry, labels)}")
         chosen |= matches
     return chosen

@@ -30,7 +30,7 @@ _REMAINDERS = {
     "WM": (25.0, 45.0),
 }
 # Codes that providers use beside ISO 3166: old ones, and the OECD's parts of China and Mexico.
-_ALIASES = {"ROM": "ROU", "SUD": "SDN", "SDS": "SSD", "USR": "RUS", "UK": "GBR", "EL": "GRC"}
+_ALIASES = {"ROM": "ROU", "SUD": "SDN", "SDS": "SSD", "USR": "RUS", "UK": "GBR", "EL": "GRC", "XKO": "XKX"}
 _ALIASES |= {f"{code}{n}": country for code, country in (("CN", "CHN"), ("MX", "MEX")) for n in range(1, 5)}
 
 
@@ -62,12 +62,27 @@ def country_code(region: str) -> str | None:
     return None if region in _REMAINDERS else _codes_by_name().get(region.casefold())
 
 
+def is_rest_of_world(region: str) -> bool:
+    return bool(_REST_OF_WORLD.fullmatch(region))
+
+
+@cache
+def codes_by_number() -> dict[int, str]:
+    """Alpha-3 codes by ISO 3166 number. Kosovo has none, and gets the one that CLIMADA gives it."""
+    rows = [row for row in _country_list() if row["ISOnumeric"].isdigit()]
+    return {int(row["ISOnumeric"]): row["ISO3"] for row in rows} | {983: "XKX"}
+
+
+def _country_list() -> csv.DictReader:
+    lines = files("country_converter").joinpath("country_data.tsv").read_text("utf-8").splitlines()
+    return csv.DictReader(lines, delimiter="\t")
+
+
 @cache
 def _codes_by_name() -> dict[str, str]:
     """Whole names and alpha-2 codes from country_converter's list. Its patterns take New Mexico for Mexico."""
-    lines = files("country_converter").joinpath("country_data.tsv").read_text("utf-8").splitlines()
     known = {capital.country.casefold(): code for code, capital in capitals().items()}
-    for row in csv.DictReader(lines, delimiter="\t"):
+    for row in _country_list():
         if row["ISO3"] in capitals():
             names = (*re.findall("[A-Z]{2}", row["ISO2"]), row["name_short"], row["name_official"])
             known |= dict.fromkeys(map(str.casefold, names), row["ISO3"])
@@ -97,7 +112,7 @@ def transit_from_places(regions: Sequence[str], given: Mapping[str, Position]) -
 
     positions |= {region: capitals()[code].position for region, code in countries.items()}
     remainders = {region: _REMAINDERS[region] for region in others if region in _REMAINDERS}
-    remainders |= {region: REST_OF_WORLD for region in others if _REST_OF_WORLD.fullmatch(region)}
+    remainders |= {region: REST_OF_WORLD for region in others if is_rest_of_world(region)}
     positions |= remainders
     if unknown := [region for region in regions if region not in positions]:
         raise InputError(

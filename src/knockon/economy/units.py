@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from knockon.errors import InputError
 
 SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "trillion": 1e12}
-_SHORT = {"k": "thousand", "m": "million", "mn": "million", "mio": "million", "bn": "billion"}
-_SHORT |= {"000": "thousand", "1000": "thousand", "'000": "thousand", "mill": "million", "mln": "million"}
+_SHORT = dict.fromkeys(("k", "000", "000s", "1000", "ths", "thsd", "tsd"), "thousand")
+_SHORT |= dict.fromkeys(("m", "mn", "mio", "mill", "mln"), "million")
+_SHORT |= dict.fromkeys(("bn", "bln", "mrd"), "billion")
 _CURRENCY = re.compile(r"[A-Za-z]{3}|[$€£¥]|(?i:euros?|dollars?|pounds?|pesos?|yuan|rupees?|units?)")
+_NO_CURRENCY = ("mil", "bil", "ton", "kwh", "mwh", "gwh", "twh", "pct", "nan", "per", "the")
+_FILLERS = ("of", "in", "at", "current", "basic", "prices")
+_SIGNS = {"$": "USD", "DOLLAR": "USD", "€": "EUR", "EURO": "EUR", "£": "GBP", "POUND": "GBP"}
 DAYS_PER_PERIOD = {"year": 365, "day": 1}
 
 
@@ -21,9 +25,11 @@ class Unit:
 
     @classmethod
     def parse(cls, text: str) -> "Unit":
-        """Read `million USD`, `USD millions`, `thousands of EUR`, `million` or `USD`."""
-        spaced = re.sub(r"^M(?=EUR|USD)", "million ", str(text).replace("US$", "USD"))
-        words = [word for word in re.split(r"[\s.,]+", spaced) if word and word.lower() != "of"]
+        """Read `million USD`, `thousands of EUR`, `MIO_EUR`, `€m`, `'000 US$`, `million` or `USD`."""
+        spaced = re.sub(r"(?i:US ?\$|U\.?S\.? dollars?)", " USD ", str(text))
+        spaced = re.sub(r"^([Mk])(?=EUR|USD)|([$€£¥])", r" \1\2 ", re.sub(r"\b1[,. ]000\b", "1000", spaced))
+        words = re.split(r"[\s.,_()'\u2018\u2019]+", spaced)
+        words = [word for word in words if word and word.lower() not in _FILLERS]
         scales = [_scale(word) for word in words if _scale(word)]
         currencies = [word for word in words if not _scale(word)]
         if not words or len(scales) > 1 or len(currencies) > 1 or not all(map(_is_currency, currencies)):
@@ -32,6 +38,19 @@ class Unit:
                 "three-letter currency, such as 'million USD'."
             )
         return cls(scales[0] if scales else 1.0, currencies[0] if currencies else "")
+
+    @classmethod
+    def stated(cls, text: str) -> "Unit":
+        """The unit that a table's own file names, or an `UnknownUnit`."""
+        try:
+            return cls.parse(text)
+        except InputError:
+            return UnknownUnit(1.0, text=text)
+
+    def same_currency(self, other: "Unit") -> bool:
+        """Whether nothing says that the currencies differ."""
+        names = {unit.currency.upper() for unit in (self, other) if unit.currency}
+        return len({_SIGNS.get(name.removesuffix("S"), name) for name in names}) < 2
 
     def __str__(self) -> str:
         scale = next((word for word, size in SCALES.items() if size == self.scale), "")
@@ -45,6 +64,13 @@ class Unit:
         return " ".join(filter(None, [f"{money / size + 0.0:,.{digits}f}", word, self.currency]))
 
 
+@dataclass(frozen=True)
+class UnknownUnit(Unit):
+    """What a reader gives for a unit that it does not understand. The user must then state one."""
+
+    text: str = ""
+
+
 UNSTATED = Unit(1e6)
 """What a reader gives, as this very object, when its file names no unit."""
 
@@ -55,4 +81,4 @@ def _scale(word: str) -> float:
 
 
 def _is_currency(word: str) -> bool:
-    return bool(_CURRENCY.fullmatch(word)) and word.lower() not in ("mil", "bil", "bln", "ths")
+    return bool(_CURRENCY.fullmatch(word)) and word.lower() not in _NO_CURRENCY

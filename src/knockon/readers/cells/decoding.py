@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from knockon.errors import InputError
-from knockon.readers.cells.limits import MAX_LINE_CHARACTERS
+from knockon.readers.cells.limits import MAX_BLANK_LINES, MAX_LINE_CHARACTERS
 from knockon.readers.cells.sources import open_bytes
 from knockon.readers.cells.spelling import stated_encoding
 
@@ -20,6 +20,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_MANY_LINES = 50_000
+_BLANK = b'\r\n\t ,;|"\0'
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 # What other code pages look like when read as Windows-1252: rare signs, signs within words, runs of accents.
@@ -33,7 +35,7 @@ class Lines:
     """A text file's lines with their ends. It can be gone through more than once."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._warned = path, False
+        self.path, self._warned, self._measured = path, False, False
         with open_bytes(path) as stream:
             self.encoding = _encoding(stream.read(64))
 
@@ -43,6 +45,8 @@ class Lines:
             try:
                 while line := text.readline(MAX_LINE_CHARACTERS):
                     number += 1
+                    if number == _MANY_LINES and not self._measured:
+                        self._measure()
                     if "\0" in line:
                         raise InputError(
                             f"{self.path}, line {number}: this is not text. The file is damaged, or of a kind "
@@ -61,6 +65,19 @@ class Lines:
                 ) from None
             finally:
                 text.detach()
+
+    def _measure(self) -> None:
+        """Skim a long file's bytes, so that one beyond the limits is refused at once, not line by line."""
+        blank = 0
+        with open_bytes(self.path) as stream:
+            while chunk := stream.read(1 << 18):
+                blank = 0 if chunk.translate(None, _BLANK) else blank + max(map(chunk.count, b"\r\n"))
+                if blank > MAX_BLANK_LINES:
+                    raise InputError(
+                        f"{self.path}: has more than the limit of {MAX_BLANK_LINES:,} empty lines in a row. "
+                        "Remove them."
+                    )
+        self._measured = True
 
     def _tidy(self, line: str, number: int) -> str:
         if _UNDECODED.search(line):

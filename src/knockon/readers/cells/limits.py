@@ -9,6 +9,7 @@ MAX_UNPACKED_BYTES = 32 * 10**9
 MAX_PACKING_RATIO = 300  # beyond this, a file is nearly all repetition
 SMALL_BYTES = 10**8  # up to here, any ratio passes
 MAX_LINE_CHARACTERS = 10**7
+MAX_BLANK_LINES = 2**20  # in a row; as many as a sheet has
 MAX_COLUMNS = 200_000
 MAX_WORKBOOK_BYTES = 4 * 10**9  # unpacked
 MAX_SHEET_CELLS = 10**8
@@ -21,11 +22,14 @@ MAX_YAML_VALUES = 10**6  # with every alias written out
 
 def check_size(where: object, regions: int = 0, sectors: int = 0, links: int = 0) -> None:
     """Refuse a table before its arrays are made."""
-    if regions * sectors > MAX_INDUSTRIES or regions > MAX_REGIONS:
+    if regions > MAX_REGIONS:
+        raise InputError(
+            f"{where}: {regions:,} regions is beyond the limit of {MAX_REGIONS:,}. Aggregate the table."
+        )
+    if regions * sectors > MAX_INDUSTRIES:
         raise InputError(
             f"{where}: {regions:,} regions x {sectors:,} sectors is beyond the limit of {MAX_INDUSTRIES:,} "
-            f"industries and {MAX_REGIONS:,} regions. Aggregate the table, or check that all regions spell "
-            "their sectors alike."
+            "industries. Aggregate the table, or check that all regions spell their sectors alike."
         )
     if links > MAX_LINKS:
         raise InputError(

@@ -1,5 +1,6 @@
 """The events of a risk study, from a table with a row for each shock or from one of damage by event and region."""
 
+import logging
 import os
 import re
 from collections.abc import Callable, Mapping
@@ -12,6 +13,7 @@ import pandas as pd
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.errors import InputError, some, suggest
+from knockon.lookalikes import alike, named, slips
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.text import numbers, read_cells, require_columns
 from knockon.readers.events import _COLUMNS, _events, _frame_cells
@@ -28,6 +30,12 @@ _SYNONYMS = {
     "yearly_frequency": "frequency",
 }
 _EXPECTED = ("event", "event_id", "frequency", "event_frequency", "region", "sector", "loss", "damage")
+_PER_YEAR = {"year": 1, "month": 12, "week": 365 / 7, "day": 365}
+_FREQUENCY_UNITS = {"annual": 1, "1/a": 1, "daily": 365} | {
+    spelling: times
+    for span, times in _PER_YEAR.items()
+    for spelling in (f"1/{span}", f"1/{span[0]}", f"per {span}", f"{span}ly")
+}
 _NO_NAME = re.compile(r"index|unnamed:_0|column_1")  # of the column in which pandas saves an index
 
 
@@ -59,9 +67,21 @@ def read_catalogue(risk: Risk, economy: Economy) -> Catalogue:
     if (sums := cells["event"].map(column_name).isin(SUMS)).any():
         raise InputError(f"{where}, line {sums.idxmax()}: a row of totals is no event. Remove it.")
     events = list(dict.fromkeys(cells["event"]))
-    frequency = _frequency(risk.frequency, cells, events, where)
-    shocks, notes = (_by_shock if by_shock else by_region)(risk, cells, economy, where)
-    return Catalogue(events, frequency, shocks, notes)
+    frequency, notes = _frequency(risk.frequency, cells, events, where)
+    cells = cells.drop(columns="frequency_unit", errors="ignore")
+    shocks, placed = (_by_shock if by_shock else by_region)(risk, cells, economy, where)
+    return Catalogue(events, frequency, shocks, notes + placed + _lookalikes(events, frequency))
+
+
+def _lookalikes(events: list[str], frequency: Floats) -> list[str]:
+    """A mistyped name splits an event in two, which are as frequent as each other."""
+    often = dict(zip(events, frequency, strict=True))
+    found = named(alike(events) + [pair for pair in slips(events) if often[pair[0]] == often[pair[1]]])
+    if not found:
+        return []
+    note = f"Events whose names look alike are run apart: {some(found)}. If they are one, spell them alike."
+    logging.getLogger("knockon").warning("%s", note)
+    return [note]
 
 
 def _cells(source: Any, name: str) -> tuple[pd.DataFrame, object]:
@@ -80,7 +100,7 @@ def _cells(source: Any, name: str) -> tuple[pd.DataFrame, object]:
     return cells, where
 
 
-def _frequency(given: Any, cells: pd.DataFrame, events: list[str], where: object) -> Floats:
+def _frequency(given: Any, cells: pd.DataFrame, events: list[str], where: object) -> tuple[Floats, list[str]]:
     if (given is None) == ("frequency" not in cells):
         raise InputError(
             f"{where}: give the events' yearly frequency once: as a column `frequency`, or as `risk.frequency`."
@@ -88,7 +108,7 @@ def _frequency(given: Any, cells: pd.DataFrame, events: list[str], where: object
     if isinstance(given, pd.Series | Mapping):
         given = pd.Series(given).rename("frequency").rename_axis("event").to_frame()
     if given is not None and not isinstance(given, pd.DataFrame | os.PathLike):
-        return _listed(given, len(events))
+        return _yearly(_listed(given, len(events)), cells, where)
     if given is not None:
         cells, where = _cells(given, "the frequencies")
         if not {"event", "frequency"} <= set(cells.columns):
@@ -108,7 +128,20 @@ def _frequency(given: Any, cells: pd.DataFrame, events: list[str], where: object
         raise InputError(
             f"{where}: no frequency for event {some(frequency.index[frequency.isna()])}. Add it."
         )
-    return frequency.to_numpy()
+    return _yearly(frequency.to_numpy(), cells, where)
+
+
+def _yearly(frequency: Floats, cells: pd.DataFrame, where: object) -> tuple[Floats, list[str]]:
+    """CLIMADA's files give a `frequency_unit` once, in their first row."""
+    units = sorted({unit.lower() for unit in cells.get("frequency_unit", ()) if unit})
+    if len(units) > 1 or not _FREQUENCY_UNITS.keys() >= {*units}:
+        raise InputError(
+            f"{where}: frequency_unit is {some(units)}. Give one of 1/year, 1/month, 1/week and 1/day for all events."
+        )
+    times = _FREQUENCY_UNITS[units[0]] if units else 1
+    return frequency * times, [
+        f"Frequencies in {unit} were made yearly: times {times:.4g}." for unit in units if times != 1
+    ]
 
 
 def _listed(given: Any, count: int) -> Floats:

@@ -1,5 +1,7 @@
 """EXIOBASE 3, folders that pymrio saved in the same layout, and pymrio's objects."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit
 from knockon.errors import InputError, some
+from knockon.readers.cells.decoding import Lines
 from knockon.readers.cells.frames import read_parquet
 from knockon.readers.cells.grid import TextGrid
 from knockon.readers.cells.sources import files_beside, files_in, is_container, kind_of
@@ -22,7 +25,9 @@ from knockon.readers.tables.matrices.layout import read_labelled, two_level_layo
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
 from knockon.readers.tables.providers import eora
 
-_PARTS = ("Z", "A", "Y", "x", "unit")
+_PARTS = ("Z", "A", "Y", "x", "unit", "metadata")
+_EORA = re.compile(r"(?<![/\\])\beora(26|\b)", re.IGNORECASE)  # but not as the name of a folder
+_EORA_SECTOR = "Re-export & Re-import"
 
 
 def is_exiobase(path: Path) -> bool:
@@ -35,16 +40,15 @@ def read_exiobase(path: Path) -> Economy:
     if not is_exiobase(path):
         raise InputError(f"{path}: should hold Y.txt, and Z.txt or A.txt.")
     files = _files(path)
-    unit, notes = (
-        _unit(read_cells(files["unit"]).iloc[:, -1], files["unit"]) if "unit" in files else (UNSTATED, ())
-    )
+    units = read_cells(files["unit"]).iloc[:, -1] if "unit" in files else ()
+    history = "".join(Lines(files["metadata"])) if "metadata" in files else ""
     output = None
     if "Z" not in files and "x" in files:
         cells = read_cells(files["x"])
         labels = zip(cells.iloc[:, 0], cells.iloc[:, 1], strict=True)
         output = dict(zip(labels, numbers(cells.iloc[:, -1], files["x"]), strict=True))
     matrix = _joined(_matrix(files.get("Z") or files["A"]), _matrix(files["Y"]), "Z" not in files, output)
-    return matrix_economy(matrix, unit, whole_world=True)._noting(*notes)
+    return _economy(matrix, units, history, files.get("unit"))
 
 
 def is_pymrio(given: object) -> bool:
@@ -62,14 +66,23 @@ def pymrio_economy(system: Any) -> Economy:
         known = frame_matrix(pd.DataFrame(system.x), where)
         output = dict(zip(known.rows, known.values.toarray()[:, 0], strict=True))
     matrix = _joined(flows, frame_matrix(system.Y, where), system.Z is None, output)
-    stated = getattr(system, "unit", None)
-    unit, notes = (UNSTATED, ()) if stated is None else _unit(pd.Series(np.ravel(stated)), where)
-    if unit.scale == 1e6 and "eora" in str(getattr(system, "meta", "")).lower():
-        unit, notes = (
-            eora.UNIT,
-            ("Eora's values are thousands of USD, though older pymrio calls them millions.",),
+    units, meta = getattr(system, "unit", None), getattr(system, "meta", None)
+    history = f"{getattr(meta, 'name', meta)} {getattr(meta, 'history', '')}"
+    return _economy(matrix, () if units is None else np.ravel(units), history, where)
+
+
+def _economy(matrix: Matrix, units: Iterable[Any], history: str, where: object) -> Economy:
+    """`history` is what pymrio has noted of the table. Before its version 0.7, it gave Eora the wrong unit."""
+    found = [str(unit) for unit in pd.Series(units, dtype=object).dropna().unique() if unit != ""]
+    if len(found) > 1:
+        raise InputError(
+            f"{where}: the rows are in several units ({some(found)}). Use a table in money alone."
         )
-    return matrix_economy(matrix, unit, whole_world=True)._noting(*notes)
+    is_eora = _EORA.search(history) or any(label[-1] == _EORA_SECTOR for label in matrix.rows)
+    if found == ["Mill USD"] and is_eora:
+        note = "Eora's values are thousands of USD, though older pymrio calls them millions."
+        return matrix_economy(matrix, eora.UNIT, whole_world=True)._noting(note)
+    return matrix_economy(matrix, Unit.stated(found[0]) if found else UNSTATED, whole_world=True)
 
 
 def _files(path: Path) -> dict[str, Path]:
@@ -90,18 +103,6 @@ def _matrix(file: Path) -> Matrix:
         return frame_matrix(read_parquet(file), str(file))
     grid = TextGrid(file)
     return read_labelled(grid, two_level_layout(grid.head))
-
-
-def _unit(units: pd.Series, where: object) -> tuple[Unit, tuple[str, ...]]:
-    found = [str(unit) for unit in units.dropna().unique()]
-    if len(found) > 1:
-        raise InputError(
-            f"{where}: the rows are in several units ({some(found)}). Use a table in money alone."
-        )
-    try:
-        return (Unit.parse(found[0]) if found else UNSTATED), ()
-    except InputError:
-        return UNSTATED, (f"The table calls its unit {found[0]!r}, which is not understood.",)
 
 
 def _joined(flows: Matrix, final: Matrix, coefficients: bool, output: dict[Any, float] | None) -> Matrix:
