@@ -63,3 +63,19 @@ def test_frequencies_are_made_yearly(tmp_path):
 def test_events_that_look_alike(caplog, name, warned):
     found = catalogue(pd.DataFrame({"event": ["typhoon", name], "region": ["JPN", "KOR"], "loss": 0.5}))
     assert (f"'typhoon' and '{name}'" in caplog.text) == bool(found.notes) == warned
+
+
+def test_return_periods_as_steps_or_interpolated(economy, tmp_path):
+    """By hand: the events are reached every 1 / 0.112, 1 / 0.012 and 500 years, and the farm makes 100 a day."""
+    events = pd.DataFrame({"frequency": [0.1, 0.01, 0.002], "loss": [0.0794, 0.3174, 0.7142]})
+    scenario = {"table": economy, "model": ko.AcclimateBasic(stock_days=30), "days": 12}
+    keys = {
+        "shock": {"region": "N", "sector": "farm", "days": 10},
+        "return_periods": [5, 50, 250],
+        "workers": 1,
+    }
+    for interpolate, expected in ((None, [0, 79.4, 317.4]), (True, [79.4, 210.8, 476.1])):
+        study = ko.risk(scenario, events, interpolate=interpolate, **keys)
+        found = study.data["return_period_loss"].sel(part="direct")
+        assert found.values == pytest.approx(expected, abs=0.05) and "CLIMADA" in study.data.attrs["notes"]
+        ko.write_report(study, tmp_path / "risk.html")

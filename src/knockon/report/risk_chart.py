@@ -12,7 +12,7 @@ from knockon.studies.summary.risk import measure_of
 
 
 def exceedance(study: Labelled, region: str | None = None, most_steps: int = 2000) -> Chart:
-    """The largest loss that is reached at least once in a return period, on average: a staircase."""
+    """The largest loss that is reached at least once in a return period, on average: steps, unless interpolated."""
     names = [f"{'region_' * bool(region)}exceedance_{what}" for what in ("loss", "frequency")]
     place = {"region": study.position("region", region)} if region else {}
     losses, frequencies = (
@@ -33,8 +33,12 @@ def exceedance(study: Labelled, region: str | None = None, most_steps: int = 200
     else:
         x = np.unique(np.concatenate([steps, steps[1:] * (1 - 1e-5)]))  # both ends of each step
     x = np.append(x, last)
+    if interpolated := study.data["return_period"].attrs.get("interpolated"):
+        x = np.union1d(x, np.geomspace(x[0], last, 60))  # straight lines bend on a logarithmic axis
 
     def curve(loss: Any, period: Any) -> Any:
+        if interpolated:
+            return np.interp(x, period[::-1], loss[::-1].clip(0))
         return np.where(period <= x[:, None], loss, 0.0).max(axis=1, initial=0.0)
 
     lines = [

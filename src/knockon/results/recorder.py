@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
@@ -11,6 +11,7 @@ import xarray as xr
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.errors import InputError, KnockonError
+from knockon.netcdf import netcdf_file
 from knockon.results.accounts import baselines, production_lost
 from knockon.results.course import Course
 from knockon.results.doubts import Doubt, add_doubts
@@ -182,15 +183,15 @@ class Recorder:
         self._room = days
 
     def _create_in_file(self, name: str, shape: tuple[int | None, ...], dtype: Any) -> Any:
-        import netCDF4
-
         if self._file is None:
-            self._file = netCDF4.Dataset(str(self._path), "w")
+            self._file = netcdf_file(cast(Path, self._path), "w")
         dims = self._variables[name].dims
         for dim, size in zip(dims, shape, strict=True):
             if dim not in self._file.dimensions:
                 self._file.createDimension(dim, size)
-        variable = self._file.createVariable(name, dtype, dims, fill_value=False)
+        variable = self._file.createVariable(
+            name, dtype, dims, fill_value=False, fletcher32=True, chunksizes=(1, *shape[1:])
+        )
         variable.setncatts(self._describe(name))
         return variable
 

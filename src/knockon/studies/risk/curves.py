@@ -20,19 +20,32 @@ _DIRECT_PART = {
     "hit_value_added_loss": "hit_direct_loss",
 }
 _IN_REGIONS_HIT = {"hit_value_added_loss": "value_added_loss", "hit_direct_loss": "direct_value_added_loss"}
+_STEPS = (
+    "A return period's loss is that of an event, a step of the curve. CLIMADA interpolates between the steps, "
+    "which gives as much or more: for that, set `interpolate: true` under `risk`."
+)
+_INTERPOLATED = (
+    "Losses by return period are interpolated between the events, as in CLIMADA, and held level beyond the most "
+    "and the least frequent. The curve's own steps are as high or lower."
+)
 
 
-def add_risk(data: xr.Dataset, measure: str, periods: Sequence[float]) -> None:
+def add_risk(data: xr.Dataset, measure: str, periods: Sequence[float], interpolate: bool = False) -> None:
     """Events that failed or never happen are in no curve."""
     events = data.isel(event=((data["failure"] == "") & (data["frequency"] > 0)).to_numpy())
     frequency = events["frequency"].to_numpy()
     label(data, "part", PARTS, "part of the loss")
     label(data, "rank", np.arange(1, len(frequency) + 1), "rank of the event's loss, from the largest")
     label(data, "return_period", periods, "return period", "year")
+    data["return_period"].attrs["interpolated"] = int(interpolate)
+    data.attrs["notes"] += "\n" + (_INTERPOLATED if interpolate else _STEPS)
 
     def add(name: str, dims: tuple[str, ...], losses: Floats, curve: bool) -> None:
         ranked, exceeded = exceedance(losses, frequency)
-        once = np.stack([loss_once_in(years, ranked, exceeded, frequency) for years in periods], axis=-1)
+        if interpolate and len(frequency):
+            once = np.apply_along_axis(interpolated_losses, -1, losses, frequency, periods)
+        else:
+            once = np.stack([loss_once_in(years, ranked, exceeded, frequency) for years in periods], axis=-1)
         figures = {
             "expected_annual": (Variable(dims, YEARLY, "expected in a year"), losses @ frequency),
             "return_period": (
@@ -111,3 +124,10 @@ def loss_once_in(years: float, ranked: Floats, exceeded: Floats, frequency: Floa
     reached = exceeded * years >= 1 - ROUNDING
     first = np.take_along_axis(ranked, reached.argmax(axis=-1)[..., None], axis=-1)[..., 0]
     return np.where(reached.any(axis=-1), np.maximum(first, 0.0), 0.0)
+
+
+def interpolated_losses(losses: Floats, frequency: Floats, periods: Sequence[float]) -> Floats:
+    """Straight lines between the events' return periods, level beyond both ends, as in CLIMADA's frequency curve."""
+    rising = np.argsort(losses, kind="stable")
+    exceeded = np.cumsum(frequency[rising[::-1]])[::-1]
+    return np.interp(periods, 1 / exceeded, losses[rising].clip(0))

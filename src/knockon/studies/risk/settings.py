@@ -28,6 +28,8 @@ class Risk(Settings):
         (5, 10, 25, 50, 100, 250, 500, 1000), min_length=1
     )
     """The years for which to give the loss."""
+    interpolate: bool = False
+    """Whether the losses by return period are interpolated between the events, as in CLIMADA."""
     measure: str = "gross_loss"
     """What the expected losses and the curves are of: any amount that a sweep gives."""
 
@@ -35,7 +37,7 @@ class Risk(Settings):
         """What one unit of the events' damage is in the table's unit."""
         with at("risk.unit"):
             unit, own = Unit.parse(self.unit) if self.unit else economy.unit, economy.unit
-            if unit.currency and own.currency and unit.currency.casefold() != own.currency.casefold():
+            if not unit.same_currency(own):
                 raise InputError(
                     f"the damage is in {unit.currency} and the table in {own.currency}. Convert the damage."
                 )

@@ -33,6 +33,7 @@ def risk(
     unit: str | None = None,
     regions: Mapping[str, str] | None = None,
     return_periods: Sequence[float] | None = None,
+    interpolate: bool | None = None,
     measure: str | None = None,
     workers: int | None = None,
     scheduler: Any = None,
@@ -47,13 +48,16 @@ def risk(
     shock: fields that all shocks share, such as `{"days": 20, "capital_ratio": 3}`.
     unit: of the damage, such as "USD".
     regions: where the columns belong that are no region of the table, such as `{"*": "ROW"}`.
+    interpolate: between the events' return periods, as CLIMADA does. Left out: the curve's steps.
     measure: what the curves are of: any amount that a sweep gives. Left out: `gross_loss`, never negative.
     These override the scenario's `risk` keys. The last four arguments are those of `sweep`.
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "risk") as plan:
         given = {"events": events, "frequency": frequency, "shock": shock, "unit": unit, "regions": regions}
-        settings = _settings(plan, given | {"return_periods": return_periods, "measure": measure})
+        settings = _settings(
+            plan, given | {"return_periods": return_periods, "interpolate": interpolate, "measure": measure}
+        )
         with at("risk"):
             check_measure(settings.measure, plan.case.model.name)
         catalogue = read_catalogue(settings, plan.economy)
@@ -84,7 +88,7 @@ def risk(
             put(data, "damage", Variable(("event",), AMOUNT, "assets destroyed"), damage)
         if settings.measure not in data:
             raise InputError(f"risk: no event gives the measure {settings.measure}. Choose another.")
-        add_risk(data, settings.measure, sorted(set(settings.return_periods)))
+        add_risk(data, settings.measure, sorted(set(settings.return_periods)), settings.interpolate)
     return engine.finish(data)
 
 
