@@ -9,6 +9,7 @@ from knockon.models.parameters import Rule, Varies
 from knockon.models.registry import MODELS, model_class
 from knockon.readers.tables.settings import TableSettings
 from knockon.scenario import Scenario
+from knockon.shocks.hazard import Curve, Exposure, Hazard
 from knockon.shocks.shock import Shock
 
 INTRODUCTION = """# Parameter reference
@@ -60,7 +61,8 @@ def section(title, settings):
 
 
 def reference():
-    groups = {"Scenario": Scenario, "Table": TableSettings, "Shock": Shock, "Rule": Rule}
+    groups = {"Scenario": Scenario, "Table": TableSettings, "Shock": Shock}
+    groups |= {"Hazard": Hazard, "Exposure": Exposure, "Curve": Curve, "Rule": Rule}
     groups |= {f"Model `{name}`": model_class(name) for name in MODELS}
     return "\n".join([INTRODUCTION, *(section(title, settings) for title, settings in groups.items())])
 

@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from knockon.models.mria.model import Mria
     from knockon.readers.acclimate.export import write_acclimate_inputs
     from knockon.readers.events import read_shocks
+    from knockon.readers.previewing import forcing
     from knockon.readers.tables.reading import read_table
     from knockon.report import export, plots, write_report
     from knockon.results.result import Result, read_result
     from knockon.scenario import Scenario, read_scenario
-    from knockon.shocks.preview import forcing
     from knockon.shocks.shock import Shock
     from knockon.studies import Study, compare, criticality, read_study, risk, sweep
 
@@ -64,7 +64,7 @@ _HOMES = {
     "models.mria.model": ["Mria"],
     "readers.acclimate.export": ["write_acclimate_inputs"],
     "readers.events": ["read_shocks"],
-    "shocks.preview": ["forcing"],
+    "readers.previewing": ["forcing"],
     "studies": ["Study", "compare", "criticality", "read_study", "risk", "sweep"],
     "report": ["export", "write_report"],
     "readers.tables.reading": ["read_table"],

@@ -15,7 +15,7 @@ from knockon.models.base import MAX_DAYS, Model
 from knockon.models.length import Days
 from knockon.models.registry import model_class
 from knockon.readers.events import shocks_from_keys
-from knockon.readers.scenario_file import beside, locate_table, read_scenario_keys
+from knockon.readers.scenario_file import beside, locate_maps, locate_table, read_scenario_keys
 from knockon.readers.tables.settings import TableSettings
 from knockon.readers.yaml_file import parse_yaml
 from knockon.results.result import Result, read_result
@@ -159,8 +159,8 @@ def _locate_shocks(shocks: Any, file: Path) -> Any:
     if isinstance(shocks, str) and shocks:
         return beside(file, shocks)
     if isinstance(shocks, dict) and isinstance(shocks.get("file"), str):
-        return shocks | {"file": beside(file, shocks["file"])}
-    return shocks
+        shocks = shocks | {"file": beside(file, shocks["file"])}
+    return locate_maps(shocks, file) if isinstance(shocks, dict) else shocks
 
 
 def _from_result(file: Path) -> Scenario:

@@ -13,10 +13,10 @@ def forcing(
     rows: Annotated[int, typer.Option(min=5, help="How many shocks and days to list.")] = 15,
 ) -> None:
     """Show what a scenario's shocks take away, and when, without running it."""
+    from knockon.readers import previewing
     from knockon.scenario import read_scenario
-    from knockon.shocks import preview
 
-    found = preview.forcing(read_scenario(scenario))
+    found = previewing.forcing(read_scenario(scenario))
     say(found._title(), "bold")
     for heading, table in found._tables(rows).items():
         print_frame(table, heading)

@@ -9,7 +9,8 @@ from knockon.cli.options import Quiet, ScenarioFile
 from knockon.cli.studies import Output, Scheduler, Workers, run_study
 
 Events = Annotated[
-    Path | None, typer.Option(help="The table of events.", show_default="the scenario's `risk`")
+    Path | None,
+    typer.Option(help="The table of events, or a map of many.", show_default="the scenario's `risk`"),
 ]
 Measure = Annotated[str | None, typer.Option(help="What the curves are of.", show_default="gross_loss")]
 

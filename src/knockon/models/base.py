@@ -18,6 +18,7 @@ from knockon.files import PathLike, replacing
 from knockon.inputs import files_read, job, using
 from knockon.models.length import CALM_DAYS, LONGEST, Days, is_auto, longest_run
 from knockon.netcdf import remember, write_dataset
+from knockon.readers.geography.locating import locate
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.results.doubts import add_doubts, judge
 from knockon.results.recorder import Recorder
@@ -121,6 +122,8 @@ class Simulator(ABC):
             with closing(
                 Recorder(self.economy, forcing, self.variables, scratch, progress, calm_days)
             ) as recorder:
+                for doubt in forcing.doubts:
+                    recorder.doubt("map", doubt)
                 self.simulate(forcing, recorder, threads)
             notes = [*self.economy.notes, *self.notes, *forcing.notes]
             data = recorder.dataset(
@@ -141,7 +144,7 @@ class Simulator(ABC):
 
     def forcing(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> Forcing:
         """The shocks, checked against the model and resolved against its network."""
-        checked = self._checked(shocks)
+        checked = locate(self._checked(shocks), self.economy, self.absent)
         if is_auto(days):
             days = longest_run(Forcing(self.economy, checked, LONGEST, self.absent, start_date))
         forcing = Forcing(self.economy, checked, _count("days", days, MAX_DAYS), self.absent, start_date)

@@ -16,6 +16,7 @@ from knockon.inputs import files_read, job
 from knockon.netcdf import open_dataset, undamaged
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.text import numbers, read_cells
+from knockon.readers.scenario_file import locate_maps
 from knockon.settings import SettingsError
 from knockon.shocks.dates import day_comes_first, to_moment
 from knockon.shocks.shock import Origin, Shock
@@ -116,6 +117,8 @@ def _events(cells: pd.DataFrame, where: object, defaults: Mapping[str, Any]) -> 
         for line, value in zip(filled.index, values, strict=True):
             is_list = key in _SELECTORS or (key == "recovery" and not value[0].isalpha())
             rows[line][key] = value.split("|") if is_list else value
+    if isinstance(where, Path):
+        rows = {line: locate_maps(row, where) for line, row in rows.items()}
     try:
         day_first = day_comes_first(
             row[key] for row in rows.values() for key in ("start", "end") if key in row

@@ -12,6 +12,7 @@ from knockon.readers.acclimate.settings import is_acclimate_settings, scenario_k
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.numerals import Numerals, is_number
 from knockon.readers.yaml_file import read_yaml
+from knockon.shocks.hazard import is_curve_name
 
 _TEXT_KEYS = {
     "region",
@@ -24,8 +25,9 @@ _TEXT_KEYS = {
     "file",
     "variable",
     "table",
+    *("hazard", "exposure", "curve", "ports", "path", "regions", "event", "label", "value", "crs"),
 }
-_KEYED_BY_USER = {"loss", "rebuilt_by"}  # their keys are dates or labels
+_KEYED_BY_USER = {"loss", "rebuilt_by", "ports", "sea_share"}  # their keys are dates or labels
 _OF_SETTINGS = {"table", "model", "shocks"}  # below other keys, the keys may be labels
 
 
@@ -70,6 +72,20 @@ def beside(file: Path, path: PathLike) -> Path:
     given = file.parent / Path(path).expanduser()
     forward = file.parent / Path(str(path).replace("\\", "/")).expanduser()
     return given if given.exists() else forward
+
+
+def locate_maps(shock: dict[str, Any], file: Path) -> dict[str, Any]:
+    """A shock's keys in `file`, with the paths of its maps and ports resolved."""
+
+    def located(given: Any, key: str) -> Any:
+        if isinstance(given, dict) and key in ("hazard", "exposure", "curve"):
+            return given | {name: located(given[name], name) for name in given.keys() & {"path", "regions"}}
+        is_path = isinstance(given, str) and given and not (key == "curve" and is_curve_name(given))
+        return beside(file, given) if is_path else given
+
+    return shock | {
+        key: located(shock[key], key) for key in shock.keys() & {"hazard", "exposure", "curve", "ports"}
+    }
 
 
 def locate_table(table: Any, file: Path) -> Any:

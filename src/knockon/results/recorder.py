@@ -55,6 +55,7 @@ class Recorder:
         self._depth = np.zeros(len(economy.regions))  # of the deepest shock in each region
         self._calm_days = calm_days
         self._room = forcing.days  # in the daily arrays
+        self._earliest = 0  # the fewest days of a run that ends by itself
         if calm_days is not None:
             starts = [shock.start for shock in forcing.shocks if isinstance(shock.start, int)]
             self._earliest = max([0, *starts, *np.flatnonzero(forcing.acts())[-1:] + 1]) + calm_days
@@ -76,6 +77,10 @@ class Recorder:
         """The days to simulate. Each is to be recorded before the next is asked for."""
         while self.done < self._forcing.days and not self.settled:
             yield self.done
+
+    def wait_for(self, day: int) -> None:
+        """Keep a run that ends by itself going until it has recorded `day`."""
+        self._earliest = max(self._earliest, day + 1)
 
     @property
     def settled(self) -> bool:

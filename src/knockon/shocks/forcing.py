@@ -21,7 +21,9 @@ from knockon.shocks.targets import FIRM_KINDS, Targets
 
 __all__ = ["FIRM_KINDS", "Forcing"]
 
-Group = tuple[str, Categories]  # shocks of one kind, on the same categories of final demand
+Group = tuple[
+    str, Categories
+]  # shocks of one kind, on the same categories of final demand or the same passage
 
 
 class Forcing:
@@ -34,7 +36,7 @@ class Forcing:
     - `demand`: the producing region, product
     - `housing`: region
     - `storage`: region, owner (the sectors, then the consumer), good
-    - `transport`: from region, to region, good
+    - `transport`: from region, to region, good; shocks to a passage are in `passage_left` instead
     """
 
     def __init__(
@@ -47,7 +49,8 @@ class Forcing:
     ) -> None:
         """`absent` tells, by firm index, why the model has dropped a firm."""
         self.economy, self.days = economy, days
-        self.notes: list[str] = []
+        self.notes = list(dict.fromkeys(note for shock in shocks for note in shock._origin.notes))
+        self.doubts = list(dict.fromkeys(doubt for shock in shocks for doubt in shock._origin.doubts))
         self.targets = Targets(economy, absent or {})
         shocks, self.start_date = numbered(shocks, start_date)
         self.shocks = tabulated(shocks, days)  # with day numbers, and daily values for functions
@@ -68,6 +71,10 @@ class Forcing:
         if kind == "demand" and kind in self.kinds:
             return self.demand.by_good(self._demand_shares(day))
         return self._share((kind, None), day)
+
+    def passage_left(self, passage: str, day: int) -> Floats:
+        """The share of the goods on their way through a passage that it lets pass, with the axes of `transport`."""
+        return self._share(("transport", (passage,)), day)
 
     def demand_left(self, day: int) -> DemandLeft:
         """What `demand` shocks leave of each firm's sales to each region's final users, and of its exports."""
@@ -131,6 +138,7 @@ class Forcing:
         first = shock.start + (int(shock.array.days[0]) if shock.array else 0)
         if first >= self.days:
             raise InputError(f"starts on day {first}, but the run ends on day {self.days - 1}. Raise `days`.")
+        assert shock.hazard is None, "maps are read before: see readers.geography.locating"
         if shock.category:
             self.demand.chosen(shock.category)
         if shock.array:
@@ -164,7 +172,7 @@ class Forcing:
         self._changed = {kind: np.zeros(self.days + 1, bool) for kind in self.kinds}
         for shock, effect in zip(self.shocks, self.resolved, strict=True):
             if isinstance(effect, Effect):
-                plain[shock.kind, shock.category].append(effect)
+                plain[shock.kind, (shock.passage,) if shock.passage else shock.category].append(effect)
             else:
                 self._arrays[shock.kind, shock.category].append(effect)
                 effect.mark_changes(self._changed[shock.kind])

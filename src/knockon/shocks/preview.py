@@ -2,20 +2,19 @@
 
 from datetime import date
 from functools import cached_property
-from numbers import Integral
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.economy.table import Economy
+from knockon.arrays import Floats
 from knockon.errors import InputError, some
-from knockon.shocks.dates import MAX_DAYS, date_coordinate, day_of_run
+from knockon.shocks.dates import date_coordinate, day_of_run
 from knockon.shocks.exposure import MEANINGS, exposure
 from knockon.shocks.forcing import Forcing
+from knockon.shocks.passage import PASSAGES
 from knockon.shocks.rebuilding.works import on_schedule
-from knockon.shocks.schedule import Shocks, listed
 from knockon.shocks.shock import Shock
 
 MAX_BYTES = 2 * 2**30
@@ -26,43 +25,21 @@ _AXES = {
 }
 
 
-def forcing(
-    source: Any,
-    shocks: Shocks = (),
-    days: int = 100,
-    *,
-    start_date: date | str | None = None,
-    model: Any = None,
-) -> "Preview":
-    """What shocks take away on each day, without a run: `forcing(scenario)` or `forcing(economy, shocks, days)`.
+class Sea(Protocol):
+    """The shares of trade, by selling region, buying region and good, that shocks to passages act on."""
 
-    model: also check the shocks against its kinds and the firms that its clean-up removes. A scenario's model
-    is always checked.
-    """
-    if hasattr(source, "_forcing"):
-        if listed(shocks) or days != 100 or start_date or model:
-            raise InputError("A scenario has its own shocks, days, start_date and model. Pass it alone.")
-        return Preview(source._forcing())
-    if not isinstance(source, Economy):
-        raise InputError(
-            f"Expected a table from `read_table` or a scenario from `read_scenario`, not {type(source).__name__}."
-        )
-    if model is not None:
-        if isinstance(model, type) or not hasattr(model, "_prepare"):
-            raise InputError(f"model: expected a model such as ko.Acclimate(), not {model!r:.60}.")
-        return Preview(model._prepare(source, 1).forcing(shocks, days, start_date))
-    if isinstance(days, bool) or not isinstance(days, Integral) or not 1 <= days <= MAX_DAYS:
-        raise InputError(f"days: should be a whole number from 1 to {MAX_DAYS:,}, not {days!r}.")
-    return Preview(Forcing(source, listed(shocks), int(days), start_date=start_date))
+    def through(self, passage: str) -> Floats: ...
+
+    def held_up(self, forcing: Forcing, day: int) -> Floats: ...
 
 
 class Preview:
     """The forcing of a run, as shares lost after overlaps. Money is the table's unit a day, before clean-up."""
 
-    def __init__(self, resolved: Forcing) -> None:
-        self._forcing, self._economy = resolved, resolved.economy
+    def __init__(self, resolved: Forcing, sea: Sea | None = None) -> None:
+        self._forcing, self._economy, self._sea = resolved, resolved.economy, sea
         self._exposure = {kind: exposure(self._economy, kind) for kind in MEANINGS if kind in resolved.kinds}
-        self.notes = tuple(resolved.notes)
+        self.notes = (*resolved.doubts, *resolved.notes)
 
     @cached_property
     def shocks(self) -> pd.DataFrame:
@@ -77,6 +54,12 @@ class Preview:
                 flow = (
                     self._forcing.demand.flow(shock.category)[effect.cells].sum()
                     / self._economy.days_per_period
+                )
+            if shock.passage and self._sea:
+                flow = (
+                    (self._exposure[shock.kind] * self._sea.through(shock.passage))
+                    .ravel()[effect.cells]
+                    .sum()
                 )
             rows.append(
                 (
@@ -103,7 +86,7 @@ class Preview:
             lost, columns[kind] = 0.0, np.zeros(run.days)
             for day in range(run.days):
                 if run.changes(kind, day):
-                    lost = float(((1 - run.remaining(kind, day)) * flows).sum())
+                    lost = float((self._lost(kind, day) * flows).sum())
                 columns[kind][day] = lost
         if run.rebuilding:
             columns["rebuilding"] = np.array(
@@ -127,6 +110,12 @@ class Preview:
         number = day_of_run(day, self._forcing.days, self._forcing.start_date)
         return self._dataset(np.array([number])).isel(day=0)
 
+    def _lost(self, kind: str, day: int) -> Floats:
+        remaining = self._forcing.remaining(kind, day)
+        if kind == "transport" and self._sea:
+            remaining *= 1 - self._sea.held_up(self._forcing, day)
+        return 1 - remaining
+
     def _dataset(self, days: np.ndarray) -> xr.Dataset:
         run, economy = self._forcing, self._economy
         labels = dict.fromkeys(("region", "to_region"), economy.regions)
@@ -137,9 +126,7 @@ class Preview:
         for kind, flows in self._exposure.items():
             axes, lost = _AXES.get(kind, ("region", "sector")), np.empty((len(days), *flows.shape))
             for row, day in enumerate(days):
-                lost[row] = (
-                    lost[row - 1] if row and not run.changes(kind, day) else 1 - run.remaining(kind, day)
-                )
+                lost[row] = lost[row - 1] if row and not run.changes(kind, day) else self._lost(kind, day)
             attrs = {"units": "1", "long_name": f"share of {kind} lost"}
             data[kind] = xr.DataArray(lost, {a: list(labels[a]) for a in axes}, ("day", *axes), attrs=attrs)
         return data
@@ -212,6 +199,7 @@ def _target(shock: Shock) -> str:
         return f"homes in {named(shock.region, 'all regions')}"
     if shock.kind == "transport":
         route = f"from {named(shock.region, 'anywhere')} to {named(shock.to_region, 'anywhere')}"
+        route += f" through {PASSAGES[shock.passage]}" if shock.passage else ""
         return f"{named(shock.sector, 'all goods')} {route}"
     stores = f"stores of {some(shock.good, 3)} at " if shock.good else ""
     stores += f"{some(shock.category, 3)} for " if shock.category else ""

@@ -12,6 +12,8 @@ from knockon.economy.labels import Selector
 from knockon.settings import Settings
 from knockon.shocks.array import LossArray, to_loss_array
 from knockon.shocks.dates import Moment
+from knockon.shocks.hazard import CurveKeys, ExposureKeys, HazardKeys
+from knockon.shocks.passage import Passage, Ports, SeaShare
 from knockon.shocks.path import Loss, LossPath
 from knockon.shocks.rebuilding.shares import Shares
 from knockon.shocks.recovery import SHORTEST, Recovery
@@ -28,6 +30,11 @@ class Origin:
 
     place: str = field(default="", compare=False)
     files: frozenset[Path] = field(default=frozenset(), compare=False)  # which no output may replace
+    mapped: bool = field(
+        default=False, compare=False
+    )  # whether it is one of the shocks that a hazard map gave
+    notes: tuple[str, ...] = field(default=(), compare=False)  # what reading its maps or ports assumed
+    doubts: tuple[str, ...] = field(default=(), compare=False)  # what may be wrong with them
 
 
 class Shock(Settings):
@@ -50,6 +57,12 @@ class Shock(Settings):
     """For `damage`, instead of `capital_stock`: a firm's capital over its value added in a year."""
     array: Array | None = None
     """Instead of `loss`: the shares lost by (day, region, sector). Its day 0 falls on `start`."""
+    hazard: HazardKeys | None = None
+    """Instead of `loss`: a map of intensity (GeoTIFF or NetCDF), which `exposure` and `curve` turn into shares."""
+    exposure: ExposureKeys | None = None
+    """For `hazard`: a file of assets (`region`, `sector`, `lat`, `lon`, `value`), or of the regions' polygons."""
+    curve: CurveKeys | None = None
+    """For `hazard`: `jrc` (flood depth), `emanuel` (wind), or a file of `intensity` and `share`."""
     start: Moment = 0
     """The first day of the shock: a day number or a date."""
     days: int | None = Field(None, ge=1)
@@ -68,6 +81,13 @@ class Shock(Settings):
     """For `rebuild`: the purchases needed for each unit of `damage`. Left out: 1."""
     to_region: Selector | None = None
     """For `transport`: where the goods go. Left out: all other regions."""
+    passage: Passage | None = None
+    """For `transport`: `suez`, `panama`, `malacca`, `hormuz`, `bab-el-mandeb`, `turkish-straits` or `gibraltar`."""
+    ports: Ports | None = None
+    """For `passage`: a file of `region`, `lat`, `lon` and `share`. Left out: each country's main ports."""
+    sea_share: SeaShare | None = None
+    """For `passage`: the share of trade that goes by sea, for all goods or by sector. Left out: 0.9 of ISIC
+    sections A and B, and 0.7 of C."""
     good: Selector | None = None
     """For `storage`: the goods whose stores are hit. Left out: all."""
     category: Selector | None = None
@@ -103,13 +123,15 @@ class Shock(Settings):
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
-        sizes, stocks = self._given("loss", "damage", "array"), self._given("capital_stock", "capital_ratio")
+        sizes = self._given("loss", "damage", "array", "hazard")
+        stocks = self._given("capital_stock", "capital_ratio")
+        in_money = self.damage is not None or (self.hazard is not None and self._rebuilds)
         if self.kind == "housing":
-            if self.damage is None or not self._rebuilds:
+            if not in_money or not self._rebuilds:
                 raise ValueError(
                     "lost housing acts through rebuilding alone. Give it damage and recovery: rebuild"
                 )
-            if stray := self._given("loss", "array", "sector") + stocks:
+            if stray := self._given("loss", "array", "sector") + stocks + sizes[1:]:
                 raise ValueError(
                     f"housing is no firm's capital, and has only region and damage. Remove {stray[0]}"
                 )
@@ -118,9 +140,13 @@ class Shock(Settings):
             raise ValueError("give its size: loss (a share from 0 to 1) or damage (money)")
         if len(sizes) > 1:
             raise ValueError(f"give {' or '.join(sizes)}, not both")
-        if self.damage is None and stocks:
+        if self.hazard and stocks and (not in_money or self.capital_stock):
+            raise ValueError(
+                f"a hazard takes capital_ratio alone, and only for recovery: rebuild. Remove {stocks[0]}"
+            )
+        if not in_money and stocks:
             raise ValueError(f"{stocks[0]} goes with damage (money), not with {sizes[0]} (a share)")
-        if self.damage is not None and self.kind not in ("capacity", "capital"):
+        if in_money and self.kind not in ("capacity", "capital"):
             raise ValueError(f"damage destroys capacity or capital. Give a {self.kind} shock a loss")
         if self.damage is not None and len(stocks) != 1:
             raise ValueError(
@@ -153,11 +179,25 @@ class Shock(Settings):
         return self
 
     @model_validator(mode="after")
+    def _has_its_geography(self) -> Self:
+        if 0 < len(mapped := self._given("hazard", "exposure", "curve")) < 3:
+            raise ValueError(
+                f"hazard, exposure and curve go together, but it has only {' and '.join(mapped)}"
+            )
+        if mapped and self.kind not in ("capacity", "capital", "labour", "storage", "housing"):
+            raise ValueError(f"a hazard strikes firms or homes. Give a {self.kind} shock a loss")
+        if self.passage and self.kind != "transport":
+            raise ValueError("passage belongs to shocks of kind transport. Add kind: transport")
+        if not self.passage and (stray := self._given("ports", "sea_share")):
+            raise ValueError(f"{stray[0]} goes with a passage")
+        return self
+
+    @model_validator(mode="after")
     def _can_be_rebuilt(self) -> Self:
         if not self._rebuilds:
             if stray := self._given("rebuilt_by", "rebuilding_factor"):
                 raise ValueError(f"{stray[0]} goes with recovery: rebuild")
-        elif self.damage is None:
+        elif self.damage is None and self.hazard is None:
             raise ValueError(
                 "rebuilding has to be paid for, so give the size as damage (money), not as a share"
             )

@@ -103,6 +103,10 @@ def _selected(plan: Plan) -> Bools:
         raise InputError(
             f"shocks[1]: a {shocks[0].kind} shock does not hit firms. Use one of: {some(kinds)}."
         )
+    if shocks[0].hazard:
+        raise InputError(
+            "shocks[1]: criticality gives each firm the same shock, and a map does not. Give a loss."
+        )
     return selected_firms(shocks[0], economy)
 
 

@@ -118,6 +118,7 @@ class PriceSimulator(AcclimateSimulator):
                 "offer_price": market.offer_price,
             },
             {"link_shipment": market.shipment, "link_order": market.order, "link_bid": market.bid},
+            market.values,
         )
 
 

@@ -13,7 +13,8 @@ from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import NONE, Core, Firms, Ledger, Stores
 from knockon.models.acclimate.network import build_network
 from knockon.models.acclimate.observation import VARIABLES, Observer
-from knockon.models.acclimate.transport import Timetable
+from knockon.models.acclimate.passages import PASSAGE_VARIABLES, Passages
+from knockon.models.acclimate.transport import Pipeline, Timetable
 from knockon.models.acclimate.variants import AcclimateCore
 from knockon.models.base import Simulator
 from knockon.models.compiled import Workers
@@ -28,10 +29,11 @@ class Decisions(NamedTuple):
     step: Callable[[], None]
     firm_series: dict[str, Floats]  # to record, in currency unless they are prices
     link_series: dict[str, Floats]
+    values: Pipeline | None = None  # of the goods in transit, where they have prices
 
 
 class AcclimateSimulator(Simulator):
-    variables: ClassVar = VARIABLES
+    variables: ClassVar = VARIABLES | PASSAGE_VARIABLES
     model: AcclimateCore
 
     def __init__(self, model: AcclimateCore, economy: Economy, transit: Transit) -> None:
@@ -80,13 +82,19 @@ class AcclimateSimulator(Simulator):
         links_bought = np.diff(self.network.first_link[self.network.first_store])
         with Workers(threads, links_bought.astype(float)) as workers:
             decisions = self.start(core, workers)
+            by_sea = any(shock.passage for shock in forcing.shocks)
+            passages = Passages(core, decisions.values, self.places, forcing, recorder) if by_sea else None
             for day in recorder.days():
                 self.force(core, forcing, day)
                 core.routes.row[:] = self.timetable.rows(day)
                 decisions.step()
+                if passages:
+                    passages.divert(day)
                 observer.record(
                     day, decisions.firm_series, decisions.link_series if self.model.record_links else {}
                 )
+        if passages:
+            passages.finish()
         observer.finish(self.transit.days)
         for text in self.stalls(core):
             recorder.doubt("stalled", text)

@@ -16,6 +16,7 @@ from knockon.inputs import job, using
 from knockon.netcdf import netcdf_file
 from knockon.readers.acclimate.network import CONSUMER
 from knockon.readers.acclimate.parameters import MODELS, SECTOR_KEYS, SWITCHES
+from knockon.readers.geography.locating import locate
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.settings import Settings
 from knockon.shocks.schedule import listed
@@ -48,7 +49,7 @@ def write_acclimate_inputs(
     model: an Acclimate model with one value for each parameter. What follows it is as in its `run`.
     Run the program in `folder`. It writes each firm's production, and each day's duration, to `out.nc`.
     """
-    shocks = listed(shocks)
+    shocks = locate(listed(shocks), economy)
     using(economy._inputs.union(*(shock._origin.files for shock in shocks)))
     transit_days = read_transit(transit, economy.regions).days
     if transit_days.max() > 254:

@@ -3,7 +3,8 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,6 +19,7 @@ from knockon.files import PathLike
 from knockon.inputs import job, using
 from knockon.models.base import Simulator
 from knockon.models.length import horizon
+from knockon.readers.geography.locating import Locator
 from knockon.readers.scenario_file import read_scenario_keys
 from knockon.readers.transit import read_transit
 from knockon.scenario import Scenario, read_scenario, scenario_from_keys
@@ -40,6 +42,14 @@ class Plan:
     file: Path | None
     transit_source: Any  # as the user gave it
     notes: tuple[str, ...]
+
+    def located(self, case: Case) -> Case:
+        """With its maps and ports read: once for the whole study, and here, as workers may not see the files."""
+        return replace(case, shocks=tuple(self._locator(case.shocks)))
+
+    @cached_property
+    def _locator(self) -> Locator:
+        return Locator(self.economy)
 
     def text(self, **keys: Any) -> str:
         """The scenario with every default filled in, and the study's `keys`."""
@@ -130,7 +140,7 @@ def _scenario(source: ScenarioSource) -> tuple[Scenario, Economy | None, dict[st
 def _plain(value: Any) -> Any:
     """What YAML can hold of a value given in Python."""
     if isinstance(value, BaseModel):
-        name = {"name": value.name} if hasattr(value, "name") else {}
+        name = {"name": value.name} if getattr(value, "name", None) else {}
         return name | value.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}

@@ -68,15 +68,20 @@ class Engine:
 
     def run(self, plan: Plan, axes: dict[str, int], jobs: Callable[[], Iterable[Job]]) -> Gathered:
         """Run `jobs()`, which is called more than once so that the jobs are never all in memory."""
-        self._inputs.update(files_read())
+
+        def located() -> Iterator[Job]:
+            return (job._replace(case=plan.located(job.case)) for job in jobs())
+
+        next(located(), None)  # its maps are inputs, which the output may not replace
         gathered = Gathered(plan.economy, axes)
         with self._reserved(), open_store(self._store) as store:
-            runs, missing, stored = _survey(jobs(), plan.economy, store)
+            runs, missing, stored = _survey(located(), plan.economy, store)
+            self._inputs.update(files_read())
             if stored:
                 logging.getLogger("knockon").warning(
                     "Going on: %s of %s runs are in %s already.", f"{stored:,}", f"{len(runs):,}", self._store
                 )
-            finished = self._start(plan.economy, compress(jobs(), missing), sum(missing))
+            finished = self._start(plan.economy, compress(located(), missing), sum(missing))
             failures = self._keep(finished, store, runs, done=len(runs) - sum(missing))
             if all(run.key in failures for run in runs.values()):
                 first = runs[min(runs)]

@@ -21,6 +21,7 @@ from knockon.shocks.shock import Shock
 from knockon.studies.engine.case import check_labels
 from knockon.studies.engine.plan import at
 from knockon.studies.risk.damage_by_region import SUMS, by_region
+from knockon.studies.risk.footprints import are_footprints, read_footprints
 from knockon.studies.risk.settings import Risk
 
 _SYNONYMS = {
@@ -31,10 +32,10 @@ _SYNONYMS = {
 }
 _EXPECTED = ("event", "event_id", "frequency", "event_frequency", "region", "sector", "loss", "damage")
 _PER_YEAR = {"year": 1, "month": 12, "week": 365 / 7, "day": 365}
-_FREQUENCY_UNITS = {"annual": 1, "1/a": 1, "daily": 365} | {
+_FREQUENCY_UNITS = {"annual": 1, "1/a": 1, "1/yr": 1, "yr-1": 1, "a-1": 1, "daily": 365} | {
     spelling: times
     for span, times in _PER_YEAR.items()
-    for spelling in (f"1/{span}", f"1/{span[0]}", f"per {span}", f"{span}ly")
+    for spelling in (f"1/{span}", f"1/{span[0]}", f"per {span}", f"{span}ly", f"{span}-1")
 }
 _NO_NAME = re.compile(r"index|unnamed:_0|column_1")  # of the column in which pandas saves an index
 
@@ -49,10 +50,15 @@ class Catalogue(NamedTuple):
 def read_catalogue(risk: Risk, economy: Economy) -> Catalogue:
     if unknown := [key for key in risk.shock if key not in _COLUMNS]:
         raise InputError(f"risk.shock.{unknown[0]}: unknown key. {suggest(unknown[0], _COLUMNS)}")
+    if are_footprints(risk.events):
+        layers = read_footprints(risk, economy)
+        names = layers.events["event"].tolist()
+        frequency, notes = _frequency(risk.frequency, _frame_cells(layers.events), names, layers.where)
+        return Catalogue(names, frequency, layers.shocks, notes + layers.notes)
     cells, where = _cells(risk.events, "the events")
     if cells.empty:
         raise InputError(f"{where}: there are no events below the header.")
-    by_shock = bool({"region", "sector", "loss", "damage"} & set(cells.columns))
+    by_shock = bool({"region", "sector", "loss", "damage", "hazard"} & set(cells.columns))
     first = cells.columns[0]
     if "event" not in cells and "name" in cells:
         cells = cells.rename(columns={"name": "event"})

@@ -15,7 +15,8 @@ class Risk(Settings):
     """The `risk` keys of a scenario."""
 
     events: Any
-    """A file or frame: `event`, `frequency` and a shock's fields, or damage with a column for each region."""
+    """A file or frame: `event`, `frequency` and a shock's fields, or damage with a column for each region. Or a
+    hazard map with a layer for each event."""
     frequency: Any = None
     """Times a year, if the events lack that column: one number, one for each event, or a file of `event,frequency`."""
     shock: dict[str, Any] = Field(default_factory=dict)

@@ -9,7 +9,7 @@ from typing import Any
 
 from knockon.errors import InputError
 from knockon.files import PathLike
-from knockon.readers.scenario_file import beside
+from knockon.readers.scenario_file import beside, locate_maps
 from knockon.results.variables import AMOUNT, Variable
 from knockon.studies.engine.gathering import label, put
 from knockon.studies.engine.jobs import Job
@@ -43,7 +43,8 @@ def risk(
     """Run each event on the scenario's table and model, and weigh the losses by how often they happen.
 
     events: a file or frame with `event`, `frequency` and a shock's fields, a row for each shock; or damage with
-    a row for each event and a column for each region, as CLIMADA's `Impact.impact_at_reg()` gives it.
+    a row for each event and a column for each region, as CLIMADA's `Impact.impact_at_reg()` gives it; or a
+    hazard map with a layer for each event, for which `shock` gives `exposure` and `curve`.
     frequency: times a year, if `events` lacks it: a number, one for each event, a series by event, or a file.
     shock: fields that all shocks share, such as `{"days": 20, "capital_ratio": 3}`.
     unit: of the damage, such as "USD".
@@ -64,7 +65,7 @@ def risk(
         gathered = engine.run(plan, {"event": len(catalogue.events)}, lambda: _jobs(plan, catalogue))
 
         notes = [*plan.notes, *catalogue.notes, "Each event is run by itself, on an economy at its baseline."]
-        if plan.case.shocks:
+        if plan.case.shocks and settings.events is not plan.case.shocks[0].hazard:
             notes.append(
                 "The scenario's `shocks` are not used here: `risk.shock` holds what all events share."
             )
@@ -104,10 +105,26 @@ def _settings(plan: Plan, given: Mapping[str, Any]) -> Risk:
     keys = located(stated if isinstance(stated, Mapping) else {"events": stated}, plan.file) | located(
         given, None
     )
+    if plan.file and isinstance(stated, Mapping):
+        if isinstance(keys.get("shock"), dict) and given["shock"] is None:
+            keys["shock"] = locate_maps(keys["shock"], plan.file)
+        if isinstance(keys.get("events"), dict) and given["events"] is None:
+            keys["events"] = locate_maps({"hazard": keys["events"]}, plan.file)["hazard"]
+    if "events" not in keys:
+        keys |= _map_as_events(plan, keys.get("shock"))
     if "events" not in keys:
         raise InputError("no events are given. Add `risk: {events: events.csv}`, or pass them with --events.")
     with at("risk"):
         return Risk(**keys)
+
+
+def _map_as_events(plan: Plan, shared: Any) -> dict[str, Any]:
+    """With no `events`, they are the layers of the `hazard` in `risk.shock` or in the scenario's only shock."""
+    if shared is None and len(plan.case.shocks) == 1:
+        shared = {key: value for key, value in plan.case.shocks[0] if value is not None}
+    if not (isinstance(shared, Mapping) and "hazard" in shared):
+        return {}
+    return {"events": shared["hazard"], "shock": {key: shared[key] for key in shared if key != "hazard"}}
 
 
 def _jobs(plan: Plan, catalogue: Catalogue) -> Iterator[Job]:

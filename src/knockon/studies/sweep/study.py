@@ -9,6 +9,7 @@ import xarray as xr
 
 from knockon.errors import InputError
 from knockon.files import PathLike
+from knockon.readers.scenario_file import locate_maps
 from knockon.results.variables import AMOUNT, Variable
 from knockon.studies.engine.case import Case, Key, changed, check_labels
 from knockon.studies.engine.gathering import label, put
@@ -111,10 +112,14 @@ def _jobs(plan: Plan, axes: Sequence[Axis], repeats: Members | None) -> Iterator
 
 def _case(plan: Plan, changes: Mapping[Key, Any], words: Sequence[str]) -> Case:
     with at(f"sweep, at {', '.join(words)}" if words else "ranges"):
+        if file := plan.file:
+            changes = {
+                key: locate_maps({key.field: value}, file)[key.field] for key, value in changes.items()
+            }
         case = changed(plan.case, changes)
         for shock in case.shocks:
             check_labels(shock, plan.economy)
-    return case
+        return plan.located(case)
 
 
 def _model_changes(axes: Sequence[Axis]) -> list[dict[Key, Any]]:

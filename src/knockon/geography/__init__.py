@@ -1,0 +1,1 @@
+"""Where things are: hazard maps turned into shares lost, and the sea routes of trade."""

@@ -1,0 +1,148 @@
+"""Closed straits and canals: after each day's step, some of its shipments are taken off their usual way.
+
+Goods on a detour go into a calendar of late arrivals. Goods with no detour queue. Both still count as in
+transit, so nothing is made or lost, and the kernels need not know of either.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from knockon.arrays import Floats, Ints
+from knockon.geography.sea.shipping import Shipping
+from knockon.models.acclimate.core import Core
+from knockon.models.acclimate.network import Places
+from knockon.models.acclimate.transport import Pipeline
+from knockon.results.recorder import Recorder
+from knockon.results.variables import AMOUNT, Variable
+from knockon.shocks.forcing import Forcing
+
+_ROUTE = ("from_region", "to_region", "sector")
+PASSAGE_VARIABLES = {
+    "delayed_trade": Variable(_ROUTE, AMOUNT, "goods that took a detour or queued at a passage"),
+    "delay": Variable(_ROUTE, "day", "their mean delay; a queue counts until the run's end"),
+    "on_detour": Variable(("day",), AMOUNT, "goods on a detour at the day's end"),
+    "queued": Variable(("day",), AMOUNT, "goods that wait for a passage at the day's end"),
+}
+
+
+class Detours(NamedTuple):
+    """An entry for each link and delay."""
+
+    link: Ints  # among those that pass
+    days: Ints
+    share: Floats  # of the link's shipments
+
+
+class Passages:
+    """The state of the links that pass a shocked passage."""
+
+    def __init__(
+        self, core: Core, values: Pipeline | None, places: Places, forcing: Forcing, recorder: Recorder
+    ) -> None:
+        self._core, self._forcing, self._recorder = core, forcing, recorder
+        self._pipelines = [core.pipeline] if values is None else [core.pipeline, values]
+        shipping, network = Shipping(forcing.economy, forcing.shocks), core.network
+        self._shipping, routes = shipping, shipping.routes
+        store = places.store
+        origin, home, good = (
+            places.region[network.seller],
+            places.region[places.owner[store]],
+            places.good[store],
+        )
+        self._links = np.flatnonzero(
+            routes.through(shipping.passages)[origin, home] * shipping.sea_share[good]
+        )
+        self._cell = origin[self._links], home[self._links], good[self._links]
+        self._store, self._transit = store[self._links], network.transit[self._links].astype(int)
+        blocked = routes.without(frozenset(shipping.passages)).blocked[self._cell[:2]]
+        self._trapped = (
+            blocked * shipping.sea_share[self._cell[2]]
+        )  # the share of each link that can have no way
+
+        count = len(self._links)
+        self._detours = Detours(np.empty(0, int), np.empty(0, int), np.empty(0))
+        self._blocked = np.zeros(count)  # the share of each link that has no way today
+        self._queue = np.zeros((len(self._pipelines), count))
+        self._late: dict[int, Floats] = {}  # by day of arrival: pipeline, store
+        self._detoured, self._queued, self._waited = np.zeros((3, count))  # the last is goods times days
+        self._daily: dict[str, list[float]] = {"on_detour": [], "queued": []}
+
+    def divert(self, day: int) -> None:
+        """Act on what set off today, and add the late goods to what is due tomorrow."""
+        if self._forcing.changes("transport", day):
+            self._reroute(day)
+        if len(self._detours.link) or self._blocked.any() or self._queue.any():
+            self._hold_back(day)
+        if (arriving := self._late.pop(day + 1, None)) is not None:
+            for pipeline, amounts in zip(self._pipelines, arriving, strict=True):
+                pipeline.due[:] += amounts
+        self._daily["on_detour"].append(sum(late[0].sum() for late in self._late.values()))
+        self._daily["queued"].append(self._queue[0].sum())
+        self._recorder.wait_for(max(self._late, default=0))
+
+    def finish(self) -> None:
+        """Record which trade was delayed, and by how long."""
+        self._core.routes.shortfall[self._links] -= self._detoured  # they did set off
+        economy = self._forcing.economy
+        delayed, waited = np.zeros((2, len(economy.regions), *economy.shape))
+        np.add.at(delayed, self._cell, self._detoured + self._queued)
+        np.add.at(waited, self._cell, self._waited)
+        delay = np.divide(waited, delayed, out=np.full_like(waited, np.nan), where=delayed > 0)
+        daily = {name: np.array(amounts) / economy.unit.scale for name, amounts in self._daily.items()}
+        self._recorder.add(delayed_trade=delayed / economy.unit.scale, delay=delay, **daily)
+        if total := delayed.sum():
+            self._recorder.notes.append(
+                f"{economy.unit.words(total / economy.unit.scale)} of goods are delayed, by "
+                f"{waited.sum() / total:.1f} days on average."
+            )
+
+    def _reroute(self, day: int) -> None:
+        self._blocked, parts = np.zeros(len(self._links)), [Detours(*(part[:0] for part in self._detours))]
+        for closed, share in self._shipping.closures(self._forcing, day, self._cell):
+            diversion, pairs = self._shipping.routes.without(closed), self._cell[:2]
+            self._blocked += share * diversion.blocked[pairs]
+            for days, late in zip(diversion.days, diversion.late, strict=True):
+                shares = share * late[pairs]
+                link = np.flatnonzero(shares)
+                parts.append(Detours(link, np.full(len(link), days), shares[link]))
+        self._detours = Detours(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _hold_back(self, day: int) -> None:
+        core, detours, count = self._core, self._detours, len(self._links)
+        slots = core.routes.row[self._transit] + core.network.lane[self._links]
+        shipped = np.array([pipeline.rings[slots] for pipeline in self._pipelines])
+
+        late = shipped[:, detours.link] * detours.share
+        self._book(day + self._transit[detours.link] + detours.days, self._store[detours.link], late)
+        leaving = np.bincount(detours.link, detours.share, count)
+        detoured, trapped = shipped * leaving, np.minimum(self._trapped, 1 - leaving)
+
+        # As on a closed route, at most the open share of the baseline flow passes, and all once it is open.
+        joining = shipped * trapped
+        waiting = self._queue + joining
+        allowed = np.maximum(trapped - self._blocked, 0.0) * core.network.flow[self._links]
+        narrow = (self._blocked > 0) & (waiting[0] > allowed)
+        queue = waiting * (1 - np.divide(allowed, waiting[0], out=np.ones(count), where=narrow))
+        held, self._queue = detoured + queue - self._queue, queue
+
+        tomorrow = self._transit == 1  # these are due already
+        for pipeline, amounts in zip(self._pipelines, held, strict=True):
+            pipeline.rings[slots] = np.maximum(pipeline.rings[slots] - amounts, 0.0)
+            np.subtract.at(pipeline.due, self._store[tomorrow], amounts[tomorrow])
+            np.maximum(pipeline.due, 0.0, out=pipeline.due)  # against rounding
+        core.routes.shortfall[self._links] += held[0]  # so that a shortage is put down to these suppliers
+        self._detoured += detoured[0]
+        self._queued += np.minimum(queue[0], joining[0])
+        self._waited += queue[0] + np.bincount(detours.link, late[0] * detours.days, count)
+
+    def _book(self, days: Ints, stores: Ints, amounts: Floats) -> None:
+        if not len(days):
+            return
+        first, size = days.min(), len(self._core.network.use)
+        cells, span = (days - first) * size + stores, days.max() - first + 1
+        booked = np.stack(
+            [np.bincount(cells, row, span * size).reshape(span, size) for row in amounts], axis=1
+        )
+        for day, late in enumerate(booked, first):
+            self._late[day] = self._late.get(day, 0.0) + late

@@ -1,0 +1,115 @@
+"""The keys of a shock whose size comes from a map: `hazard`, `exposure` and `curve`."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import pandas as pd
+import xarray as xr
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
+
+from knockon.settings import Settings
+from knockon.shocks.passage import described
+
+CURVES = {"jrc": ("asset", "continent"), "emanuel": ("half",), "threshold": ("at",)}  # with their keys
+
+
+def _source(*in_memory: type) -> PlainValidator:
+    def validate(given: Any) -> Any:
+        if isinstance(given, str | os.PathLike) and str(given):
+            return Path(given)
+        if not isinstance(given, in_memory):
+            raise ValueError(f"should be the name of a file, not {given!r:.60}")
+        return given
+
+    return PlainValidator(validate)
+
+
+def _words(given: Any) -> Any:
+    return given.strip().lower().replace("_", " ").replace("-", " ") if isinstance(given, str) else given
+
+
+_DESCRIBED, _WORDS = PlainSerializer(described, when_used="json"), BeforeValidator(_words)
+Continent = Literal["africa", "asia", "europe", "north america", "south america", "oceania", "global"]
+Asset = Literal["residential", "commercial", "industrial", "transport", "roads", "agriculture"]
+
+
+class Hazard(Settings):
+    """A map of intensity, such as the depth of a flood or the peak wind of a storm."""
+
+    path: Annotated[Any, _source(xr.DataArray, xr.Dataset), _DESCRIBED]
+    """A GeoTIFF or NetCDF file, in any projection; in Python also an xarray object."""
+    variable: str | None = None
+    """The NetCDF variable, if the file has several maps."""
+    event: Annotated[str, BeforeValidator(str)] | None = None
+    """For a file of many events: the label of one, or the number of a GeoTIFF's band."""
+    unit: str | None = None
+    """m, cm, mm, ft; m/s, km/h, knots, mph. Left out: the file's, or else m or m/s. For named curves only."""
+    crs: str | None = None
+    """The projection, such as `EPSG:32619`, if the file states none or a wrong one."""
+
+
+class Exposure(Settings):
+    """Where each firm's capital lies, on the map and off it."""
+
+    path: Annotated[Any, _source(pd.DataFrame, xr.DataArray), _DESCRIBED] = None
+    """Assets (`region`, `sector`, `lat`, `lon`, `value`), or a raster of an amount in each cell."""
+    regions: Annotated[Any, _source(), _DESCRIBED] = None
+    """Polygons, as GeoJSON, GeoPackage or shapefile. With no `path`, the exposure is their area."""
+    label: str | None = None
+    """The column or property that names the region. Left out: `region`, or the one that fits the table."""
+    value: str | None = None
+    """The column of the assets' values, or the raster's NetCDF variable."""
+    unit: str | None = None
+    """For rebuilding with no `capital_ratio`: the money that the values are in. Left out: the table's."""
+
+    @model_validator(mode="after")
+    def _has_a_source(self) -> Self:
+        if self.path is None and self.regions is None:
+            raise ValueError("give path (assets or a raster), regions (polygons) or both")
+        return self
+
+
+class Curve(Settings):
+    """The share lost at each intensity."""
+
+    path: Annotated[Any, _source(pd.DataFrame), _DESCRIBED] = None
+    """A file of `intensity` and `share`, in the map's unit. A column `sector` gives sectors their own."""
+    name: Annotated[Literal["jrc", "emanuel", "threshold"], _WORDS] | None = None
+    """Instead: `jrc` (flood depth), `emanuel` (wind) or `threshold`."""
+    asset: Annotated[Asset, _WORDS] | None = None
+    """For `jrc`: one kind of asset for all sectors. Left out: by each sector's ISIC section."""
+    continent: Annotated[Continent, _WORDS] | None = None
+    """For `jrc`. Left out: that of each country."""
+    half: float | None = Field(None, gt=25.7)
+    """For `emanuel`: the wind that destroys half, in m/s. Left out: 74.7."""
+    at: float | None = None
+    """For `threshold`: all is lost from this intensity up, in the map's unit."""
+
+    @model_validator(mode="after")
+    def _is_one_curve(self) -> Self:
+        if (self.path is None) == (self.name is None):
+            raise ValueError(f"give either a file or a name: {', '.join(CURVES)}")
+        for name, keys in CURVES.items():
+            for key in keys:
+                if getattr(self, key) is not None and name != self.name:
+                    raise ValueError(f"{key} belongs to the curve {name}")
+        if self.name == "threshold" and self.at is None:
+            raise ValueError("a threshold needs its intensity, as in {name: threshold, at: 33}")
+        return self
+
+
+def is_curve_name(given: Any) -> bool:
+    return isinstance(given, str) and _words(given) in CURVES
+
+
+def _keys(given: Any) -> Any:
+    """A bare file stands for `{path: file}`."""
+    is_keys = isinstance(given, Mapping | Settings) and not isinstance(given, xr.Dataset)
+    return given if is_keys else {"path": given}
+
+
+HazardKeys = Annotated[Hazard, BeforeValidator(_keys)]
+ExposureKeys = Annotated[Exposure, BeforeValidator(_keys)]
+CurveKeys = Annotated[Curve, BeforeValidator(lambda c: {"name": c} if is_curve_name(c) else _keys(c))]

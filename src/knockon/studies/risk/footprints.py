@@ -1,0 +1,65 @@
+"""Events as the layers of one hazard map."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from knockon.economy.table import Economy
+from knockon.errors import InputError, some
+from knockon.netcdf import open_dataset, undamaged
+from knockon.readers.cells.sources import kind_of
+from knockon.readers.geography.footprint import Footprint
+from knockon.readers.geography.gridded import frequencies
+from knockon.readers.geography.locating import mapped
+from knockon.readers.geography.maps import is_map
+from knockon.shocks.hazard import Hazard
+from knockon.shocks.shock import Origin, Shock
+from knockon.studies.engine.plan import at
+from knockon.studies.risk.settings import Risk
+
+
+class Footprints(NamedTuple):
+    events: pd.DataFrame  # `event`, and `frequency` if the map has it
+    where: str
+    shocks: Callable[[int], tuple[Shock, ...]]
+    notes: list[str]
+
+
+def are_footprints(events: Any) -> bool:
+    return isinstance(events, dict | Hazard) or is_map(events)
+
+
+def read_footprints(risk: Risk, economy: Economy) -> Footprints:
+    """The map is read once. `risk.shock` gives the exposure, the curve and the timing."""
+    if risk.unit or risk.regions:
+        raise InputError("risk: `unit` and `regions` are for a table of damage, not for a map. Remove them.")
+    with at("risk.shock"):
+        shock = Shock(**risk.shock | {"hazard": risk.events})
+    assert shock.hazard is not None
+    footprint = Footprint(shock, economy, many=True)
+    events = pd.DataFrame({"event": footprint.events})
+    if events["event"].duplicated().any():
+        twice = some(events["event"][events["event"].duplicated()].unique())
+        raise InputError(f"{footprint.name}: two events are called {twice}. Give each a label of its own.")
+    notes = [*footprint.notes, *footprint.money_notes(shock)]
+    if (own := _own_frequencies(shock.hazard.path)) is not None:
+        if own.size not in (1, len(events)):
+            raise InputError(f"{footprint.name}: has {own.size:,} frequencies for {len(events):,} events.")
+        events["frequency"] = own.to_numpy().ravel() if own.size > 1 else own.item()
+        if unit := own.attrs.get("units"):
+            events["frequency_unit"] = unit
+    origin = Origin("risk.shock", doubts=tuple(footprint.doubts))
+    return Footprints(
+        events, footprint.name, lambda event: tuple(mapped(footprint.shocks(shock, event), origin)), notes
+    )
+
+
+def _own_frequencies(source: Any) -> Any:
+    if not isinstance(source, Path):
+        return frequencies(source)
+    if kind_of(source) != "netcdf":
+        return None
+    with open_dataset(source) as data, undamaged(source):
+        return frequencies(data)
