@@ -20,6 +20,7 @@ _COLUMNS = {
     "indirect": "indirect_loss",
     "production": "total_loss",
     "value_added": "value_added_loss",
+    "rebuilding_value_added": "rebuilding_value_added",
     "consumption": "consumption_loss",
     "exports": "export_loss",
     "rationing": "rationing",

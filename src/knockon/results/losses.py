@@ -6,7 +6,15 @@ import xarray as xr
 from knockon.errors import InputError, suggest
 from knockon.results.accounts import FINAL_USES, Accounts, firm_totals, summed
 
-COLUMNS = ("baseline", "direct", "indirect", "production", "value_added", *FINAL_USES)
+COLUMNS = (
+    "baseline",
+    "direct",
+    "indirect",
+    "production",
+    "value_added",
+    "rebuilding_value_added",
+    *FINAL_USES,
+)
 _GROUPS = {"region": ["region"], "sector": ["sector"], "firm": ["region", "sector"]}
 
 

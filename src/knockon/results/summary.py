@@ -13,6 +13,7 @@ from knockon.results.accounts import firm_totals, regions_hit, run_totals, summe
 from knockon.results.doubts import doubts_of
 from knockon.results.headline import FIGURES, headline_facts, listed, names_of, place, ranked
 from knockon.results.losses import losses_by
+from knockon.results.rebuilding import progress_facts
 
 
 class Block(NamedTuple):
@@ -23,8 +24,14 @@ class Block(NamedTuple):
     table: pd.DataFrame | None = None
 
 
+def _rebuilding(data: xr.Dataset) -> Block | None:
+    if "rebuilt" not in data:
+        return None
+    return Block("Rebuilding", progress_facts(data, Unit.parse(data.attrs["unit"]).words))
+
+
 # Further blocks, shown below the totals in the terminal and in Jupyter. Each gives None for a result without it.
-BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = ()
+BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = (_rebuilding,)
 _HEADINGS = {
     "value_added": "Value added",
     "production": "Production",

@@ -9,6 +9,7 @@ AMOUNT = "{unit}"
 RATIO = "1"
 FIRM = ("region", "sector")
 FIRM_DAILY = ("day", *FIRM)
+LINK = ("link",)
 
 
 class Variable(NamedTuple):
@@ -50,4 +51,33 @@ COMMON = {
         FIRM_DAILY, RATIO, "position in `sector` of the input that limits production; -1 for none"
     ),
     "transit_days": Variable(("from_region", "to_region"), "d", "days from shipment to use"),
+}
+
+# For models that can tell who failed whom, and that have links.
+CAUSES = {
+    "capacity": Variable(FIRM_DAILY, FLOW, "the most that shocks and inputs let the firm produce"),
+    "binding_region": Variable(
+        FIRM_DAILY,
+        RATIO,
+        "position in `region` of the supplier that has failed the binding input most; -1 for none",
+    ),
+    "lost_buyer_region": Variable(
+        FIRM_DAILY,
+        RATIO,
+        "position in `region` of the buyer that has cut its order most; -1 if demand is not down",
+    ),
+    "lost_buyer_sector": Variable(
+        FIRM_DAILY, RATIO, "position in `sector` of that buyer; -1 if it is no firm"
+    ),
+}
+LINKS = {
+    "link_from_region": Variable(LINK, RATIO, "position in `region` of the seller"),
+    "link_from_sector": Variable(LINK, RATIO, "position in `sector` of the seller"),
+    "link_to_region": Variable(LINK, RATIO, "position in `region` of the buyer; -1 outside the table"),
+    "link_to_sector": Variable(LINK, RATIO, "position in `sector` of the buyer; -1 if it is no firm"),
+    "link_baseline": Variable(LINK, FLOW, "shipment with no shock"),
+    "link_loss": Variable(LINK, AMOUNT, "baseline less what set off, summed over the run"),
+    "link_shipment": Variable(("day", *LINK), FLOW, "what the seller ships"),
+    "link_order": Variable(("day", *LINK), FLOW, "what the buyer orders for the next day"),
+    "link_bid": Variable(("day", *LINK), RATIO, "the price that the buyer bids for that order"),
 }

@@ -23,6 +23,7 @@ from knockon.report.page.blocks import (
 from knockon.report.page.causes import bottleneck_section
 from knockon.report.page.places import ranking, where
 from knockon.report.page.rationing import rationing_section
+from knockon.report.page.rebuilding import rebuilding_section
 from knockon.report.page.shading import Map, heat_table
 from knockon.report.sources import Run, extremes, hardest_hit
 from knockon.results.headline import headline_facts
@@ -39,7 +40,7 @@ _HEADINGS = {
 }
 _LISTED_FIRMS = 40
 # Further sections, shown before the assumptions. Each gives None for a result without it.
-SECTIONS: tuple[Callable[[Run], Section | None], ...] = ()
+SECTIONS: tuple[Callable[[Run], Section | None], ...] = (rebuilding_section,)
 
 
 def result_page(result: Result) -> Page:

@@ -1,0 +1,59 @@
+"""What a result says of rebuilding, so that the work can be told apart from all other output."""
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from knockon.arrays import Floats
+from knockon.economy.table import Economy
+from knockon.results.headline import Words
+from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, Variable
+from knockon.shocks.rebuilding.orders import Orders
+from knockon.shocks.rebuilding.works import Works
+
+VARIABLES = {
+    "rebuilding": Variable(FIRM_DAILY, FLOW, "what the firm delivers for rebuilding"),
+    "rebuilding_output": Variable(FIRM_DAILY, FLOW, "output that serves rebuilding, directly or as inputs"),
+    "rebuilt": Variable(
+        ("day", "region"), AMOUNT, "deliveries for the region's rebuilding up to the day's end"
+    ),
+    "rebuilding_left": Variable(("day", "region"), AMOUNT, "what the region has still to buy for rebuilding"),
+}
+
+
+class Ledger:
+    """Follows a run's `works`.
+
+    The inputs of rebuilding are found with the table's coefficients, one tier of suppliers further each day,
+    so that they sum to the Leontief inverse times the deliveries.
+    """
+
+    def __init__(self, economy: Economy, orders: Orders) -> None:
+        self.works = Works(orders)
+        flows = sparse.csr_array(economy.intermediate.maximum(0))
+        costs = np.maximum(economy.output.ravel(), flows.sum(axis=0))
+        self._flows, self._per_cost = flows, np.divide(1, costs, out=np.zeros(len(costs)), where=costs > 0)
+        self._serving = np.zeros(len(costs))
+
+    def close(self, day: int, production: Floats, filled: Floats) -> dict[str, Floats]:
+        """End a day on which each firm `filled` a share of its orders. Returns the day's variables."""
+        delivered = self.works.demand(day) * filled
+        self.works.deliver(day, filled)
+        self._serving = delivered + self._flows @ (self._serving * self._per_cost)
+        return {
+            "rebuilding": np.where(np.isnan(production), np.nan, delivered.reshape(production.shape)),
+            "rebuilding_output": np.minimum(self._serving.reshape(production.shape), production),
+            "rebuilt": self.works.rebuilt(),
+            "rebuilding_left": self.works.left(day),
+        }
+
+
+def progress_facts(data: xr.Dataset, words: Words) -> dict[str, str]:
+    """How far rebuilding has got by the end of a run, in words."""
+    rebuilt, left = (data[name].to_numpy().sum(axis=1) for name in ("rebuilt", "rebuilding_left"))
+    whole = rebuilt[-1] + left[-1]
+    facts = {"To be rebuilt": words(whole), "Rebuilt": words(rebuilt[-1]), "Left": words(left[-1])}
+    for name, share in (("Half", 0.5), ("Nine tenths", 0.9)):
+        if len(days := np.flatnonzero(rebuilt >= share * whole)) and whole > 0:
+            facts[f"{name} done on"] = f"day {days[0]}"
+    return facts
