@@ -1,13 +1,15 @@
 """What a result says of rebuilding, so that the work can be told apart from all other output."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 from scipy import sparse
 
 from knockon.arrays import Floats
-from knockon.economy.table import Economy
 from knockon.results.headline import Words
 from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, Variable
+from knockon.shocks.forcing import Forcing
 from knockon.shocks.rebuilding.orders import Orders
 from knockon.shocks.rebuilding.works import Works
 
@@ -28,19 +30,28 @@ class Ledger:
     so that they sum to the Leontief inverse times the deliveries.
     """
 
-    def __init__(self, economy: Economy, orders: Orders) -> None:
-        self.works = Works(orders)
+    def __init__(self, forcing: Forcing, orders: Orders) -> None:
+        self._forcing, economy = forcing, forcing.economy
+        self.works = Works(orders, scheduled=forcing.schedule is not None)
         flows = sparse.csr_array(economy.intermediate.maximum(0))
         costs = np.maximum(economy.output.ravel(), flows.sum(axis=0))
         self._flows, self._per_cost = flows, np.divide(1, costs, out=np.zeros(len(costs)), where=costs > 0)
         self._serving = np.zeros(len(costs))
 
-    def close(self, day: int, production: Floats, filled: Floats) -> dict[str, Floats]:
-        """End a day on which each firm `filled` a share of its orders. Returns the day's variables."""
+    def close(self, day: int, recorded: Mapping[str, Floats], filled: Floats | None) -> dict[str, Floats]:
+        """End a day on which each firm `filled` a share of its orders. Returns the variables to add or replace.
+
+        With none given, rebuilding is part of the `recorded` consumption, and is taken out of it.
+        """
+        production, found = recorded["production"], {}
+        if filled is None:
+            assert self._forcing.schedule
+            wanted = self._forcing.demand_left(day).final
+            filled, found["consumption"] = self._forcing.schedule.served(day, recorded["consumption"], wanted)
         delivered = self.works.demand(day) * filled
         self.works.deliver(day, filled)
         self._serving = delivered + self._flows @ (self._serving * self._per_cost)
-        return {
+        return found | {
             "rebuilding": np.where(np.isnan(production), np.nan, delivered.reshape(production.shape)),
             "rebuilding_output": np.minimum(self._serving.reshape(production.shape), production),
             "rebuilt": self.works.rebuilt(),

@@ -12,6 +12,7 @@ from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.errors import InputError, KnockonError
 from knockon.netcdf import netcdf_file
+from knockon.results import rebuilding
 from knockon.results.accounts import baselines, production_lost
 from knockon.results.course import Course
 from knockon.results.doubts import Doubt, add_doubts
@@ -44,7 +45,9 @@ class Recorder:
         self.attrs: dict[str, Any] = {}
         self.done = 0  # days
         self._economy, self._forcing, self._progress = economy, forcing, progress
-        self._variables = {**COMMON, **own_variables}
+        self._variables = {**COMMON, **rebuilding.VARIABLES, **own_variables}
+        self._ledger = rebuilding.Ledger(forcing, forcing.rebuilding) if forcing.rebuilding else None
+        self.works = self._ledger.works if self._ledger else None  # how far rebuilding has got
         self._arrays: dict[str, Any] = {}
         self._daily: dict[str, Any] = {}
         self._streamed: dict[str, Any] = {}
@@ -52,7 +55,6 @@ class Recorder:
         self._path = file
         self._file: Any = None
         self._shock = self._taken = np.zeros(economy.shape)
-        self._depth = np.zeros(len(economy.regions))  # of the deepest shock in each region
         self._calm_days = calm_days
         self._room = forcing.days  # in the daily arrays
         self._earliest = 0  # the fewest days of a run that ends by itself
@@ -88,29 +90,35 @@ class Recorder:
             return False
         return self.course.calm_days >= self._calm_days
 
-    def record(self, day: int, *, production: Floats, shock: Floats | None = None, **arrays: Any) -> None:
+    def record(
+        self,
+        day: int,
+        *,
+        production: Floats,
+        shock: Floats | None = None,
+        filled: Floats | None = None,
+        **arrays: Any,
+    ) -> None:
         """Store one day. Days come in order, each with the same variables.
 
         shock: the share of capacity lost, from a model in which it is not the forcing's alone.
+        filled: by firm, the share of its orders for rebuilding that it delivers, if `consumption` leaves them out.
         """
-        self._follow_shocks(day)
-        taken = (
-            self._taken
-            if shock is None
-            else np.where(self._taken > self._shock, np.maximum(self._taken, shock), shock)
-        )
+        shock, taken = self._shares_lost(day, shock)
         lost = self.course.observe(production_lost(self._arrays["baseline_production"], production, taken))
         if not np.isfinite(lost["production"]):
             raise KnockonError(f"The run broke down on day {day}: production is no longer finite.")
         arrays |= {
             "production": production,
-            "shock": self._shock if shock is None else shock,
+            "shock": shock,
             **({"taken": taken} if "demand" in self._forcing.kinds else {}),
             "direct_loss": lost["direct"],
             "indirect_loss": lost["production"] - lost["direct"],
             "total_loss": lost["production"],
             "gross_loss": lost["gross"],
         }
+        if self._ledger:
+            arrays |= self._ledger.close(day, arrays, filled)
         if day == 0:
             self._allocate({name: np.asarray(values) for name, values in arrays.items()})
         elif day == self._room:
@@ -121,15 +129,25 @@ class Recorder:
         if self._progress:
             self._progress(self.done)
 
-    def _follow_shocks(self, day: int) -> None:
+    def _shares_lost(self, day: int, given: Floats | None) -> tuple[Floats, Floats]:
+        """Of capacity, and of output with no knock-on."""
         forcing = self._forcing
-        changed = [kind for kind in forcing.kinds if forcing.changes(kind, day)]
-        if changed:
+        if given is not None and "demand" not in forcing.kinds:
+            return given, given
+        if any(forcing.changes(kind, day) for kind in forcing.kinds):
             self._shock, self._taken = forcing.firm_loss(day), forcing.taken(day)
-        for kind in changed:
-            depth = np.abs(1 - forcing.remaining(kind, day))
-            for ends in (depth, depth.swapaxes(0, 1))[: 1 + (kind == "transport")]:
-                self._depth = np.maximum(self._depth, ends.reshape(len(ends), -1).max(axis=1))
+        if given is None:
+            return self._shock, self._taken
+        return given, np.where(self._taken > self._shock, np.maximum(self._taken, given), given)
+
+    def _regions_hit(self) -> Floats:
+        forcing, deepest = self._forcing, np.zeros(len(self._economy.regions))
+        for kind in forcing.kinds:
+            for day in (day for day in range(self.done) if forcing.changes(kind, day)):
+                depth = np.abs(1 - forcing.remaining(kind, day))
+                for ends in (depth, depth.swapaxes(0, 1)) if kind == "transport" else (depth,):
+                    deepest = np.maximum(deepest, ends.reshape(len(ends), -1).max(axis=1))
+        return (deepest > SLIGHT * deepest.max()).astype("int8")
 
     def close(self) -> None:
         """Release the file, if one was opened."""
@@ -139,9 +157,7 @@ class Recorder:
     def dataset(self, scenario: str, model: str, notes: Sequence[str]) -> xr.Dataset:
         """Everything that was not written to the file already."""
         self._make_room(self.done)
-        self._arrays |= self._daily | {
-            "region_hit": (self._depth > SLIGHT * self._depth.max()).astype("int8")
-        }
+        self._arrays |= self._daily | {"region_hit": self._regions_hit()}
         for part in ("direct", "indirect", "total"):  # Otto et al., Eq. 12
             self._arrays[f"cumulative_{part}_loss"] = np.cumsum(self._arrays[f"{part}_loss"])
         economy = self._economy

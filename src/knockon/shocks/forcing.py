@@ -15,6 +15,7 @@ from knockon.shocks.course import course
 from knockon.shocks.demand import Categories, DemandLeft, FinalDemand
 from knockon.shocks.effects import ArrayEffect, Effect, Effects
 from knockon.shocks.rebuilding.orders import OrderBook
+from knockon.shocks.rebuilding.schedule import NOTE, Schedule
 from knockon.shocks.schedule import numbered, tabulated
 from knockon.shocks.shock import Shock
 from knockon.shocks.targets import FIRM_KINDS, Targets
@@ -46,8 +47,9 @@ class Forcing:
         days: int,
         absent: Mapping[int, str] | None = None,
         start_date: Any = None,
+        scheduled: bool = False,
     ) -> None:
-        """`absent` tells, by firm index, why the model has dropped a firm."""
+        """`absent` tells, by firm index, why the model has dropped a firm. `scheduled` rebuilding is final demand."""
         self.economy, self.days = economy, days
         self.notes = list(dict.fromkeys(note for shock in shocks for note in shock._origin.notes))
         self.doubts = list(dict.fromkeys(doubt for shock in shocks for doubt in shock._origin.doubts))
@@ -56,13 +58,15 @@ class Forcing:
         self.shocks = tabulated(shocks, days)  # with day numbers, and daily values for functions
         self.kinds: frozenset[str] = frozenset(shock.kind for shock in shocks)
         self.resolved: list[Effect | ArrayEffect] = []  # one for each shock
-        self._book = OrderBook(self.targets)
+        self._book = OrderBook(self.targets, scheduled)
         for number, shock in enumerate(self.shocks, 1):
             try:
                 self.resolved.append(self._resolve(shock, shock._place(number)))
             except InputError as error:
                 raise InputError(f"{shock._place(number)}: {error}") from None
         self.rebuilding = self._book.orders()
+        self.schedule = Schedule(economy, self.rebuilding) if scheduled and self.rebuilding else None
+        self.shifts_demand = "demand" in self.kinds or self.schedule is not None
         self._gather()
         self._add_notes()
 
@@ -77,8 +81,16 @@ class Forcing:
         return self._share(("transport", (passage,)), day)
 
     def demand_left(self, day: int) -> DemandLeft:
-        """What `demand` shocks leave of each firm's sales to each region's final users, and of its exports."""
-        return self.demand.by_buyer(self._demand_shares(day))
+        """What `demand` shocks leave of each firm's sales to each region's final users, and of its exports.
+
+        Rebuilding on a schedule comes on top.
+        """
+        left = self.demand.by_buyer(self._demand_shares(day))
+        return left._replace(final=left.final + self.schedule.rise(day)) if self.schedule else left
+
+    def demand_changes(self, day: int) -> bool:
+        """Whether `demand_left(day)` may differ from the day before."""
+        return self.changes("demand", day) or bool(self.schedule and self.schedule.changes(day))
 
     @cached_property
     def demand(self) -> FinalDemand:
@@ -192,4 +204,4 @@ class Forcing:
         ]
         if damages:
             self.notes.append(f"Damage as a share of the capital of the firms hit: {some(damages, 3)}.")
-        self.notes += self._book.notes()
+        self.notes += self._book.notes() + [NOTE] * bool(self.schedule)

@@ -14,7 +14,6 @@ from knockon.shocks.dates import date_coordinate, day_of_run
 from knockon.shocks.exposure import MEANINGS, exposure
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.passage import PASSAGES
-from knockon.shocks.rebuilding.works import on_schedule
 from knockon.shocks.shock import Shock
 
 MAX_BYTES = 2 * 2**30
@@ -88,10 +87,9 @@ class Preview:
                 if run.changes(kind, day):
                     lost = float((self._lost(kind, day) * flows).sum())
                 columns[kind][day] = lost
-        if run.rebuilding:
-            columns["rebuilding"] = np.array(
-                [on_schedule(run.rebuilding, day).sum() for day in range(run.days)]
-            )
+        if orders := run.rebuilding:
+            owed = orders.owed.sum(axis=1)
+            columns["rebuilding"] = np.array([owed @ orders.on_schedule(day) for day in range(run.days)])
         return pd.DataFrame(columns, pd.RangeIndex(run.days, name="day"))
 
     @cached_property

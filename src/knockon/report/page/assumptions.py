@@ -27,6 +27,8 @@ _MODELS = {
     "rationing is unique; its split over regions and products is one of several that are equally good.",
     "ces": "Firms substitute as far as their elasticities allow, and act on what they know of their suppliers; "
     "households smooth consumption with savings (Wang 2020).",
+    "ario": "Firms share out a shortage in proportion, refill their stocks and stretch their capacity (Hallegatte "
+    "2008, 2014). There are no prices or transit times, and final demand that goes unmet is lost, not owed.",
 }
 _WHAT_IS_LOST = {
     "capacity": "capacity",
@@ -66,7 +68,7 @@ def _shock_in_words(source: Labelled, shock: Mapping[str, Any]) -> str:
     lost += f" to {named('to_region', 'region')}" * ("to_region" in shock)
     lost += f" ({some(shock['category'], 4)})" if "category" in shock else ""
     if "damage" in shock:
-        size = f"{source.words(shock['damage'])} of capital destroyed"
+        size = f"{source.words(shock['damage'])} of {'housing' if shock['kind'] == 'housing' else 'capital'} destroyed"
     elif isinstance(shock.get("loss"), Mapping):
         peak = max(shock["loss"].values(), key=abs)
         size = f"{lost} {'down' if peak >= 0 else 'up'} by up to {100 * abs(peak):.3g}%, along a path"
@@ -75,7 +77,8 @@ def _shock_in_words(source: Labelled, shock: Mapping[str, Any]) -> str:
     else:
         size = f"{lost} down by the shares of a given array"
     name = f" ({shock['name']})" if "name" in shock else ""
-    where = f"{named('sector', 'sector')} in {named('region', 'region')}"
+    who = "households" if shock["kind"] == "housing" else named("sector", "sector")
+    where = f"{who} in {named('region', 'region')}"
     return f"Shock{name} to {where}: {size} {_course(shock)}."
 
 
@@ -88,6 +91,8 @@ def _course(shock: Mapping[str, Any]) -> str:
         when += f" to {moment('end')}"
     elif "days" in shock:
         when = f"for {shock['days']} days {when}" if shock["days"] > 1 else f"on {moment('start')}"
+    if shock.get("recovery") == "rebuild":
+        return f"{when}, then rebuilt (each day 1/{shock['recovery_days']:g} of what is left is ordered)"
     if "recovery_days" in shock:
         return f"{when}, then {shock['recovery']} recovery ({shock['recovery_days']:g} days)"
     return f"{when}, then a given recovery" if "recovery" in shock else when

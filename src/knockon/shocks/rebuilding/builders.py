@@ -2,6 +2,7 @@
 
 import re
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,7 @@ from scipy import sparse
 from knockon.arrays import Bools, Ints
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.errors import InputError
+from knockon.errors import InputError, some
 from knockon.shocks.rebuilding.shares import Shares
 
 BUILDINGS = 0.55  # of a firm's capital; the rest is equipment
@@ -63,6 +64,19 @@ class Builders:
         return sparse.csr_array(
             (split.data, makers[split.indices], split.indptr), (len(victims), regions * sectors)
         )
+
+    def check_final_users(self, victims: Ints, mix: Mix) -> None:
+        """Extra final demand needs some to begin with."""
+        economy = self.economy
+        for region in np.unique(self.home[victims]):
+            bought: Any = (
+                ((economy.final_demand[:, region] > 0) & self._present).reshape(economy.shape).any(axis=0)
+            )
+            if lacking := [economy.sectors[sector] for sector, _ in mix if not bought[sector]]:
+                raise InputError(
+                    f"this model buys rebuilding as final demand, but the table has none for {some(lacking)} in "
+                    f"{economy.regions[region]}. Name other sectors in rebuilt_by, or use ario."
+                )
 
     def _named(self, key: str) -> Bools:
         """A sector's label or a pattern; failing that, the letter of an ISIC section."""

@@ -11,6 +11,7 @@ from knockon.arrays import Floats, Ints
 from knockon.errors import some
 from knockon.shocks.effects import Effect
 from knockon.shocks.rebuilding.builders import Builders, Mix
+from knockon.shocks.recovery import NEGLIGIBLE
 from knockon.shocks.shock import Shock
 from knockon.shocks.targets import Targets
 
@@ -28,6 +29,11 @@ class Orders(NamedTuple):
     owed: sparse.csr_array  # entry x the victims' region
     restores: sparse.csr_array  # entry x firm: the share of the firm's capacity that waits for the entry
 
+    def on_schedule(self, day: int) -> Floats:
+        """By entry: the share of what was owed that is ordered on a day, if all earlier orders were filled."""
+        left = (1 - self.pace) ** np.maximum(day - self.opens, 0)
+        return self.pace * left * ((day >= self.opens) & (left >= NEGLIGIBLE))
+
 
 class Project(NamedTuple):
     """Shocks that agree in all this are rebuilt as one."""
@@ -39,10 +45,10 @@ class Project(NamedTuple):
 
 
 class OrderBook:
-    """Takes the shocks that are rebuilt, one by one."""
+    """Takes the shocks that are rebuilt, one by one. `scheduled` work is bought by the victims' final users."""
 
-    def __init__(self, targets: Targets) -> None:
-        self._targets = targets
+    def __init__(self, targets: Targets, scheduled: bool) -> None:
+        self._targets, self._scheduled = targets, scheduled
         self._projects: dict[Project, list[tuple[Ints, Floats, Floats]]] = defaultdict(list)
         self._assumed: dict[str, Mix] = {}
 
@@ -52,8 +58,10 @@ class OrderBook:
         mix = self._builders.mix(shock.rebuilt_by, housing)
         if shock.rebuilt_by is None:
             self._assumed["Housing" if housing else "Capital"] = mix
-        factor = 1.0 if shock.rebuilding_factor is None else shock.rebuilding_factor
         victims = effect.cells + housing * self._targets.present.size
+        if self._scheduled:
+            self._builders.check_final_users(victims, mix)
+        factor = 1.0 if shock.rebuilding_factor is None else shock.rebuilding_factor
         bought, lost = factor * self._targets.damage(shock, effect.cells), np.full(len(victims), effect.loss)
         self._projects[Project(effect.start, effect.recovers, shock.recovery_days, mix)].append(
             (victims, bought, lost)
@@ -81,7 +89,8 @@ class OrderBook:
     def _of_project(self, project: Project) -> Orders:
         victims, bought, lost = map(np.concatenate, zip(*self._projects[project], strict=True))
         regions, firms = len(self._targets.economy.regions), self._targets.present.size
-        shares = self._builders.suppliers(victims, project.mix).T.tocsr()
+        buyers = firms + self._builders.home[victims] if self._scheduled else victims
+        shares = self._builders.suppliers(buyers, project.mix).T.tocsr()
         builder, rows = np.flatnonzero(np.diff(shares.indptr)), np.arange(len(victims))
         by_region = sparse.csr_array((bought, (rows, self._builders.home[victims])), (len(rows), regions))
         by_victim = sparse.csr_array((lost, (rows, victims)), (len(rows), firms + regions))

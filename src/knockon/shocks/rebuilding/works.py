@@ -7,17 +7,14 @@ from knockon.shocks.rebuilding.orders import Orders
 from knockon.shocks.recovery import NEGLIGIBLE
 
 
-def on_schedule(orders: Orders, day: int) -> Floats:
-    """By entry: the day's orders if all earlier ones were filled, in money."""
-    elapsed = day - orders.opens
-    left = (1 - orders.pace) ** np.maximum(elapsed, 0)
-    return orders.owed.sum(axis=1) * orders.pace * left * ((elapsed >= 0) & (left >= NEGLIGIBLE))
-
-
 class Works:
-    """The rebuilding of one run. Each day a share `pace` of what is left is ordered, and some of that delivered."""
+    """The rebuilding of one run. Each day a share `pace` of what is left is ordered, and some of that delivered.
 
-    def __init__(self, orders: Orders) -> None:
+    If it is `scheduled`, the orders take no account of what was delivered.
+    """
+
+    def __init__(self, orders: Orders, scheduled: bool) -> None:
+        self._scheduled = scheduled
         self._orders, self._owed = orders, orders.owed.sum(axis=1)
         self._by_region, self._by_victim = orders.owed.T.tocsr(), orders.restores.T.tocsr()
         self._left = np.ones(len(orders.builder))  # by entry, as a share of what was owed
@@ -44,4 +41,6 @@ class Works:
         return self._by_region @ (1 - self._left)
 
     def _due(self, day: int) -> Floats:
+        if self._scheduled:
+            return self._orders.on_schedule(day)
         return self._left * self._orders.pace * (day >= self._orders.opens)
