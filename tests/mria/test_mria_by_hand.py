@@ -121,3 +121,27 @@ def test_negative_final_demand_is_a_fixed_supply():
 def test_losing_everything_rations_everything(refinery):
     found = totals(ko.Mria().run(refinery, ko.Shock(loss=1), 1))
     assert [found["rationing"], found["total_loss"], found["cost"]] == approx([130, 150, 170])
+
+
+def test_a_vanishing_hit_leaves_a_firm_its_spare_capacity(neighbours):
+    def rationing(elsewhere):
+        shocks = [ko.Shock(region="R0", loss=0.2), ko.Shock(region="R1", loss=elsewhere)]
+        return float(day(neighbours, shocks)["rationing"].sum())
+
+    assert [rationing(0), rationing(1e-9)] == approx([20 - 2.5 - 2, 20 - 2.5 - 2])
+    assert rationing(0.01) == approx(20 + 1 - 2)
+
+
+def test_rationing_is_avoided_only_where_that_is_worth_its_cost():
+    """R0's mill needs 1 of ore for 100 of flour. Idling it frees ore, while R1's mill sends flour."""
+    use = np.zeros((2, 2, 2, 2))
+    use[0, 0, 0, 1], use[1, 1, 0, 0] = 1, 50
+    economy = economy_of([[[100, 0], [0, 100]], [[0, 0], [0, 1000]]], use)
+    shock = ko.Shock(region="R0", sector="S0", loss=0.1)
+
+    def figures(**parameters):
+        data = day(economy, shock, spare_capacity=0.1, trade_cost=1, **parameters)
+        return [float(data[name].sum()) for name in ("rationing", "trade")]
+
+    assert figures() + figures(rationing_cost=200) == approx([9.5, 50] * 2)
+    assert figures(preset="recommended") + figures(rationing_cost=50) == approx([10, 0] * 2)

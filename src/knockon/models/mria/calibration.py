@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
+from knockon.arrays import Bools, Floats
 from knockon.models.mria.solver import Bounds, Programme
 from knockon.models.mria.technology import Technology
 
@@ -22,6 +22,13 @@ class Costs(NamedTuple):
 
     trade: float  # alpha
     idling: float  # of a unit of output below baseline; 0 unless the baseline is wasteful even without trade
+    prices: Floats  # per good: those at which the baseline is optimal
+    rationing: float = math.inf  # rho; the paper avoids rationing at any cost
+
+    def with_rationing(self, asked: float, rationed: Bools) -> "Costs":
+        """Rationing must cost more than making any good that can be `rationed`, and bringing it."""
+        least = self.prices[rationed].max(initial=0.0) + self.trade
+        return self._replace(rationing=_just_above(max(asked, least)))  # a tie goes against rationing
 
 
 def calibrate(technology: Technology) -> Costs:
@@ -29,20 +36,29 @@ def calibrate(technology: Technology) -> Costs:
     if prices is None:
         return _over_all_prices(technology)
     gains = prices[technology.destination] - prices[technology.origin]
-    return Costs(trade=_just_above(gains.max(initial=0.0)), idling=0.0)
+    return Costs(trade=_just_above(gains.max(initial=0.0)), idling=0.0, prices=prices)
 
 
 def _only_prices(technology: Technology) -> Floats | None:
-    """With as many goods as firms, N' prices = 1 settles the prices. A good that nobody makes or uses has none."""
+    """With as many goods as firms, N' prices = 1 settles the prices. A good that nobody makes or uses has none.
+
+    One that is used but not made could have any. A large table is spared the search, and takes the mean price.
+    """
     net_supply = technology.net_supply
-    goods = np.unique(net_supply.indices)
+    in_use = np.flatnonzero(np.bincount(net_supply.indices))
+    goods = technology.made() if technology.is_large() else in_use
     if len(goods) != len(technology.firms):
         return None
-    prices = np.zeros(len(technology.final_demand))
+    from_outside = -net_supply[np.setdiff1d(in_use, goods)].sum(axis=0)
     try:
-        prices[goods] = np.linalg.solve(net_supply[goods].toarray().T, np.ones(len(goods)))
+        of_output, of_outside = np.linalg.solve(
+            net_supply[goods].toarray().T, np.column_stack([np.ones(len(goods)), from_outside])
+        ).T
     except np.linalg.LinAlgError:
         return None
+    prices = np.zeros(len(technology.final_demand))
+    prices[in_use] = of_output.mean()
+    prices[goods] = of_output + of_output.mean() * of_outside
     return prices if 0 <= prices.min() <= prices.max() < 1e6 else None
 
 
@@ -67,9 +83,9 @@ def _over_all_prices(technology: Technology) -> Costs:
     )
     least = programme.solve(1.0 * (column == idling), bounds).objective
     bounds.upper[idling] = idling_cost = _just_above(least) if least > 1e-9 else 0.0
-    trade_cost = _just_above(programme.improve(1.0 * (column == trade), bounds).objective)
+    best = programme.improve(1.0 * (column == trade), bounds)
     # Prices that use up the whole idling cost would tie with the baseline, so it rises by one more step.
-    return Costs(trade_cost, idling_cost and _just_above(idling_cost))
+    return Costs(_just_above(best.objective), idling_cost and _just_above(idling_cost), best.values[:goods])
 
 
 def _just_above(value: float) -> float:

@@ -10,11 +10,15 @@ from knockon.models.base import Model, Simulator
 from knockon.models.parameters import PER_FIRM, Varies, Varying
 
 PER_ROUTE = ("region", "to_region", "product")
-PRESETS = {  # Vanniya Perumal et al., section 2.4.1
+PRESETS = {  # the first three: Vanniya Perumal et al., section 2.4.1
     "rigid": {"spare_capacity": 0.0, "trade_flexibility": 0.0},
     "moderate": {"spare_capacity": 0.01, "trade_flexibility": 0.25},
     "flexible": {"spare_capacity": 0.025, "trade_flexibility": 1.0},
+    "recommended": {"spare_capacity": 0.05, "trade_flexibility": 1.0, "rationing_cost": 10.0},
 }
+TRADE_MARGIN = (
+    0.25  # `recommended`: at the least trade cost one route is free to use, and a tiny shock fills it
+)
 
 
 class Mria(Model):
@@ -23,9 +27,9 @@ class Mria(Model):
     name: ClassVar[str] = "mria"
     _shock_kinds: ClassVar[tuple[str, ...]] = ("capacity", "labour", "imports", "demand")
 
-    preset: Literal["rigid", "moderate", "flexible"] = "flexible"
+    preset: Literal["rigid", "moderate", "flexible", "recommended"] = "flexible"
     """Gives `spare_capacity` and `trade_flexibility` wherever they are not set: 0 and 0 for `rigid`, 0.01 and
-    0.25 for `moderate`, 0.025 and 1 for `flexible`."""
+    0.25 for `moderate`, 0.025 and 1 for `flexible`. `recommended` has 0.05 and 1, and a `rationing_cost` of 10."""
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] | None = None
     """The share by which a firm that is not hit can exceed its baseline output (delta - 1). It can differ by
     `region` and `sector`. Left out: the preset's."""
@@ -34,7 +38,10 @@ class Mria(Model):
     differ by `region` (the origin), `to_region` and `product`. Left out: the preset's."""
     trade_cost: float | None = Field(None, ge=0, le=1e6)
     """The weight of a unit of disaster trade against a unit of production (alpha). Left out: the least that
-    reproduces the table's baseline."""
+    reproduces the table's baseline, and 0.25 more under `recommended`."""
+    rationing_cost: float | None = Field(None, gt=0, le=1e4)
+    """The most output and trade that go into avoiding a unit of rationing (rho). Left out: the preset's. The
+    paper's presets have no limit."""
 
     def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.mria.simulator import MriaSimulator

@@ -6,8 +6,8 @@ import numpy as np
 
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
+from knockon.models.mria.planners import Answer
 from knockon.models.mria.technology import Technology
-from knockon.models.mria.ties import Plan
 from knockon.results.variables import FIRM_DAILY, FLOW, RATIO, Variable
 
 GOOD_DAILY = ("day", "region", "product")
@@ -44,16 +44,14 @@ class Observer:
             "baseline_final_demand": self._by_good(technology.final_demand * technology.per_day),
         }
 
-    def day(self, plan: Plan, scarcity: Floats) -> dict[str, Any]:
-        """`scarcity` is step 1's dual: the rationing that one more unit of each good would avoid."""
+    def day(self, answer: Answer) -> dict[str, Any]:
         technology = self.technology
-        change, trade, rationing, waste, equivalent = (part * technology.per_day for part in plan)
+        change, trade, rationing, waste, equivalent = (part * technology.per_day for part in answer.plan)
         parts = {
             "cost_of_supply": 0.0 - change.sum() - rationing.sum(),
             "cost_of_waste": waste.sum(),
             "cost_of_rationing": equivalent.sum(),
         }
-        route_gain = scarcity[technology.destination] - scarcity[technology.origin]
         return parts | {
             "cost": sum(parts.values()),  # Vanniya Perumal et al., Eq. 4
             "production": self._by_firm(technology.output * technology.per_day + change),
@@ -62,8 +60,8 @@ class Observer:
             "waste": self._by_good(waste),
             "trade": self._by_route(trade),
             "rationing_equivalent": self._by_firm(equivalent),
-            "capacity_shadow_price": self._by_firm(_positive(scarcity @ technology.net_supply)),
-            "trade_shadow_price": self._by_route(_positive(route_gain)),
+            "capacity_shadow_price": self._by_firm(_positive(answer.capacity_price)),
+            "trade_shadow_price": self._by_route(_positive(answer.route_price)),
         }
 
     def _by_firm(self, values: Floats) -> Floats:

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
-from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -16,23 +15,22 @@ from knockon.errors import KnockonError
 from knockon.models.base import Simulator
 from knockon.models.length import Days
 from knockon.models.mria.calibration import Costs, calibrate
-from knockon.models.mria.model import PER_ROUTE, PRESETS, Mria
+from knockon.models.mria.model import PER_ROUTE, PRESETS, TRADE_MARGIN, Mria
 from knockon.models.mria.observation import VARIABLES, Observer
-from knockon.models.mria.solver import Solution, Unsolved
-from knockon.models.mria.steps import NONE, Day, Steps
+from knockon.models.mria.planners import Answer, planner_for
+from knockon.models.mria.solver import Unsolved
+from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.technology import technology_of
-from knockon.models.mria.ties import Plan, TieBreaker
 from knockon.models.parameters import per_firm, spread
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import Shocks
 
-Answer = TypeVar("Answer")
+Solved = TypeVar("Solved")
 
-STEEP = 100  # units of step 2's objective for the last unit of rationing avoided
 FRAGILE = (
     "Much production and trade go into avoiding the last bit of rationing. Total rationing is firm; trade and "
-    "the figures by region are fragile."
+    "the figures by region are fragile. `preset: recommended` limits that effort."
 )
 NEGATIVE_COST = (
     "The cost is negative on some days: it counts extra output as a gain, whether that meets more demand or "
@@ -49,7 +47,9 @@ class MriaSimulator(Simulator):
         with _solving("The calibration of trade_cost"):
             least = calibrate(technology)
         preset = PRESETS[model.preset]
-        defaults = preset | {"trade_cost": least.trade}
+        defaults = preset | {
+            "trade_cost": round(least.trade + TRADE_MARGIN * (model.preset == "recommended"), 4)
+        }
         resolved = model._replace(
             **{key: value for key, value in defaults.items() if getattr(model, key) is None}
         )
@@ -60,7 +60,11 @@ class MriaSimulator(Simulator):
         axes = dict(zip(PER_ROUTE, (economy.regions, economy.regions, economy.products), strict=True))
         flexibility = spread(resolved, "trade_flexibility", axes)[technology.routes]
         trade_limit = np.nan_to_num(flexibility, nan=preset["trade_flexibility"]) * technology.deliveries
-        self.steps = Steps(technology, trade_limit, least._replace(trade=resolved.trade_cost))
+        costs = least._replace(trade=resolved.trade_cost)
+        if resolved.rationing_cost:
+            costs = costs.with_rationing(resolved.rationing_cost, technology.final_demand > 0)
+        self.steps = Steps(technology, trade_limit, costs)
+        self.planner = planner_for(self.steps)
         self.keeps_baseline = resolved.trade_cost >= least.trade or not trade_limit.any()
 
         self.notes += [*technology.notes, *self._describe(least)]
@@ -77,6 +81,8 @@ class MriaSimulator(Simulator):
                 f"trade_cost is below {least.trade:.10g}, the least that reproduces the table's baseline, so "
                 "trade and output can change with no shock. Leave it out to have it calibrated."
             )
+        if (asked := self.model.rationing_cost) and (used := self.steps.costs.rationing) > asked + 0.001:
+            yield f"rationing_cost is raised to {used:.10g}, the cost of making and bringing the dearest product."
         if least.idling:
             yield (
                 "Even without trade, another mix of firms could meet the table's demand with less output. To "
@@ -84,22 +90,16 @@ class MriaSimulator(Simulator):
             )
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
-        steps, observer = self.steps, Observer(self.economy, self.technology)
-        recorder.add(**observer.baseline(), trade_cost=steps.costs.trade)
-        goods, firms, routes = map(np.zeros, (*self.technology.net_supply.shape, len(steps.trade_limit)))
-        first = second = third = None  # each step starts from its last solution
+        observer = Observer(self.economy, self.technology)
+        recorder.add(**observer.baseline(), trade_cost=self.steps.costs.trade)
+        goods, firms, routes = map(np.zeros, (*self.technology.net_supply.shape, len(self.steps.trade_limit)))
+        unchanged = Answer(Plan(firms, routes, goods, goods, firms), firms, routes)
         warnings = set()
 
         def solve(day: Day) -> dict[str, Any]:
-            nonlocal first, second, third
-            if self.keeps_baseline and not (day.hit.any() or day.extra_demand.any()):
-                return observer.day(Plan(firms, routes, goods, goods, firms), goods)
-            first = steps.least_rationing(day, first)
-            second = steps.least_production(day, first, second)
-            third = steps.production_equivalent(second.values[steps.rationing], third)
-            plan = self._tie_breaker.choose(day, first, second, third)
-            arrays = observer.day(plan, first.duals[steps.balance] if first.objective else goods)
-            if plan.trade.any() and first.objective and -second.duals[steps.total].item() > STEEP:
+            answer = unchanged if self.keeps_baseline and day.is_usual() else self.planner.answer(day)
+            arrays = observer.day(answer)
+            if answer.fragile:
                 warnings.add(FRAGILE)
             if arrays["cost"] < -NONE * self.technology.per_day:
                 warnings.add(NEGATIVE_COST)
@@ -110,24 +110,14 @@ class MriaSimulator(Simulator):
         recorder.notes += sorted(warnings)
 
     def impact(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> float:
-        """Rationing summed over a run, from step 1 alone. Earlier calls do not change it by a single bit."""
-        forcing = self.forcing(shocks, days, start_date)
-        first: Solution | None = None
+        """Rationing summed over a run, from the first programme alone."""
+        each_day = self._each_day(
+            self.forcing(shocks, days, start_date),
+            lambda day: 0.0 if day.is_usual() else self.planner.rationing(day),
+        )
+        return float(sum(each_day) * self.technology.per_day)
 
-        def solve(day: Day) -> float:
-            nonlocal first
-            if (day.headroom >= 0).all() and (day.extra_demand <= 0).all():
-                return 0.0  # baseline output meets the demand
-            first = self.steps.least_rationing(day, first)
-            return first.objective
-
-        return float(sum(self._each_day(forcing, solve)) * self.technology.per_day)
-
-    @cached_property
-    def _tie_breaker(self) -> TieBreaker:
-        return TieBreaker(self.steps)
-
-    def _each_day(self, forcing: Forcing, solve: Callable[[Day], Answer]) -> Iterator[Answer]:
+    def _each_day(self, forcing: Forcing, solve: Callable[[Day], Solved]) -> Iterator[Solved]:
         """Each day's answer. One is kept only while a like day is still to come."""
         keys: list[bytes] = []
         for number in range(forcing.days):
@@ -135,6 +125,7 @@ class MriaSimulator(Simulator):
                 key = hashlib.sha256(b"".join(part.tobytes() for part in self._day(forcing, number))).digest()
             keys.append(key)
         to_come, answers = Counter(keys), {}
+        self.planner.restart()
         for number, key in enumerate(keys):
             if key not in answers:
                 with _solving(f"Day {number}"):
@@ -143,15 +134,20 @@ class MriaSimulator(Simulator):
             yield answers[key] if to_come[key] else answers.pop(key)
 
     def _day(self, forcing: Forcing, number: int) -> Day:
-        """A firm that is hit has no spare capacity."""
         technology = self.technology
         remaining: Floats = forcing.capacity(number).ravel()[technology.firms]
+        kept = spare_left(remaining)
         rise = forcing.remaining("demand", number).ravel() - 1
         return Day(
-            hit=remaining < 1,
-            headroom=np.where(remaining < 1, remaining - 1, self.spare) * technology.output,
+            hit=kept == 0,
+            headroom=(remaining - 1 + kept * self.spare) * technology.output,
             extra_demand=rise * np.maximum(technology.final_demand, 0.0) + 0.0,
         )
+
+
+def spare_left(remaining: Floats) -> Floats:
+    """The share of its spare capacity that a firm keeps: none once hit, and all under a vanishing shock."""
+    return 1 - np.minimum((1 - remaining) / 1e-5, 1.0) ** 2
 
 
 @contextmanager
@@ -160,6 +156,6 @@ def _solving(what: str) -> Iterator[None]:
         yield
     except Unsolved as error:
         raise KnockonError(
-            f"{what} could not be solved (HiGHS: {error}). Look in the table for firms that use more than they "
+            f"{what} could not be solved ({error}). Look in the table for firms that use more than they "
             "make, or for extreme values."
         ) from None

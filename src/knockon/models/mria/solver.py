@@ -51,7 +51,7 @@ class Solution(NamedTuple):
     objective: float
     values: Floats
     duals: Floats
-    basis: HighsBasis
+    basis: Any  # a HighsBasis, unless the programme is large
 
     def ties(self, bounds: Bounds) -> Bounds:
         """Bounds that admit only the optima: what has a price stays where it is (complementary slackness)."""
@@ -137,9 +137,8 @@ class Programme:
                 return solution
         status = highs.getModelStatus()
         inexact = status == HighsModelStatus.kOptimal
-        raise Unsolved(
-            "its answer breaks a constraint" if inexact else highs.modelStatusToString(status).lower()
-        )
+        cause = "its answer breaks a constraint" if inexact else highs.modelStatusToString(status).lower()
+        raise Unsolved(f"HiGHS: {cause}")
 
     @property
     def _most_pivots(self) -> int:

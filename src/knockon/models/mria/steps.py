@@ -35,6 +35,20 @@ class Day(NamedTuple):
     headroom: Floats  # per firm: capacity less baseline output, (delta - 1) x0
     extra_demand: Floats  # per good: n
 
+    def is_usual(self) -> bool:
+        """Whether baseline output is possible, and demand is as it was."""
+        return not ((self.headroom < 0).any() or self.extra_demand.any())
+
+
+class Plan(NamedTuple):
+    """What the economy does on a day, in the solver's unit."""
+
+    output_change: Floats  # per firm: x - x0
+    trade: Floats  # per route: t
+    rationing: Floats  # per good: v
+    waste: Floats  # per good: k
+    equivalent: Floats  # per firm: x'
+
 
 class Steps:
     """The programmes for one table.
@@ -52,18 +66,26 @@ class Steps:
         self.output, self.trade, self.rationing, self.idled, self.balance, self.total = map(
             slice, ends, ends[1:]
         )
-        matrix = [
-            [technology.net_supply, technology.net_imports()[:, self.open], sparse.eye_array(goods), None],
-            [None, None, np.ones((1, goods)), None],
-            [sparse.eye_array(firms, format="csr")[: self.idlers], None, None, sparse.eye_array(self.idlers)],
-        ]
-        self.programme = Programme(sparse.block_array(matrix))
-        # Step 3 leaves out the goods that no firm makes more of than it uses: they come from outside the table.
-        self.made = np.flatnonzero((technology.net_supply > 0).sum(axis=1))
+        self.columns, self.rows = self.idled.stop, goods + 1 + self.idlers
+        self.made = technology.made()  # step 3 leaves out the other goods
+
+    @cached_property
+    def matrix(self) -> sparse.csc_array:
+        technology, eye = self.technology, sparse.eye_array
+        goods = len(technology.final_demand)
+        balances = [technology.net_supply, technology.net_imports()[:, self.open], eye(goods, format="csc")]
+        balances.append(sparse.csc_array((goods, self.idlers)))
+        idled = eye(self.idlers, self.columns) + eye(self.idlers, self.columns, k=self.idled.start)
+        others = [sparse.csc_array(rows) for rows in (self.weights(rationing=1)[None], idled)]
+        return sparse.vstack([sparse.hstack(balances), *others], format="csc")
+
+    @cached_property
+    def programme(self) -> Programme:
+        return Programme(self.matrix)
 
     def bounds(self, day: Day, most_rationing: float = np.inf) -> Bounds:
         """The model constraints of steps 1 and 2."""
-        technology, size = self.technology, self.programme.columns + self.programme.rows
+        technology, size = self.technology, self.columns + self.rows
         lower, upper = np.zeros(size), np.full(size, np.inf)
         lower[self.output], upper[self.output] = -technology.output, day.headroom
         upper[self.trade] = self.trade_limit[self.open]
@@ -78,7 +100,7 @@ class Steps:
         self, output: Floats | float = 0, trade: float = 0, rationing: float = 0, idled: float = 0
     ) -> Floats:
         """An objective over the columns."""
-        cost = np.zeros(self.programme.columns)
+        cost = np.zeros(self.columns)
         cost[self.output], cost[self.trade], cost[self.rationing], cost[self.idled] = (
             output,
             trade,
@@ -106,13 +128,38 @@ class Steps:
             return self.programme.solve(cost, bounds, first.basis, PRIMAL)
         return self.programme.solve(cost, bounds, before.basis if before else None)
 
+    def least_cost(self, day: Day, before: Solution | None = None) -> Solution:
+        """Steps 1 and 2 at once: min sum x + alpha sum t + rho sum v."""
+        return self.programme.solve(self.all_costs(), self.bounds(day), before.basis if before else None)
+
+    def all_costs(self) -> Floats:
+        return self.weights(1, self.costs.trade, self.costs.rationing, self.costs.idling)
+
     def production_equivalent(self, rationing: Floats, before: Solution | None = None) -> Solution:
         """Step 3: z3 = min sum x', where x' would supply what was rationed, with no limits and no trade."""
-        firms = len(self.technology.firms)
-        lower = np.concatenate([np.zeros(firms), rationing[self.made]])
-        bounds = Bounds(lower, np.full(len(lower), np.inf))
         start = before.basis if before and before.objective and rationing.any() else None
-        return self._equivalent.solve(np.ones(firms), bounds, start)
+        return self._equivalent.solve(np.ones(self.output.stop), self.equivalent_bounds(rationing), start)
+
+    def equivalent_bounds(self, rationing: Floats) -> Bounds:
+        lower = np.concatenate([np.zeros(self.output.stop), rationing[self.made]])
+        return Bounds(lower, np.full(len(lower), np.inf))
+
+    def plan(self, day: Day, columns: Floats, rows: Floats, equivalent: Floats) -> Plan:
+        """From values that begin with step 2's columns, its rows, and step 3's columns."""
+        trade = np.zeros(len(self.trade_limit))
+        trade[self.open] = columns[self.trade]
+        return Plan(
+            output_change=columns[self.output],
+            trade=trade,
+            rationing=columns[self.rationing],
+            waste=rows[: len(day.extra_demand)] - day.extra_demand,
+            equivalent=equivalent[self.output],
+        )
+
+    def gains(self, prices: Floats) -> tuple[Floats, Floats]:
+        """What a unit of each firm's output, and of each route's trade, is worth at these prices of the goods."""
+        technology = self.technology
+        return prices @ technology.net_supply, prices[technology.destination] - prices[technology.origin]
 
     @cached_property
     def _equivalent(self) -> Programme:
@@ -120,6 +167,6 @@ class Steps:
 
     @cached_property
     def _at_capacity(self) -> HighsBasis:
-        columns = [AT_LOWER] * self.programme.columns
+        columns = [AT_LOWER] * self.columns
         columns[self.output] = [AT_UPPER] * len(self.technology.firms)
-        return basis_of(columns, [BASIC] * self.programme.rows)
+        return basis_of(columns, [BASIC] * self.rows)

@@ -21,6 +21,7 @@ class Technology:
     firms: Ints  # the table's index of each firm that has output
     output: Floats  # per firm: x0
     net_supply: sparse.csc_array  # good x firm, made less used for a unit of output: N = C' - B
+    products: Ints  # per good
     final_demand: Floats  # per good, with exports: y
     routes: tuple[Ints, Ints, Ints]  # from region, to region, product
     origin: Ints  # per route: the good that it takes
@@ -28,6 +29,14 @@ class Technology:
     deliveries: Floats  # per route: its baseline sales to firms
     per_day: float  # one solver unit in the table's unit per day
     notes: tuple[str, ...]
+
+    def made(self) -> Ints:
+        """The goods of which some firm makes more than it uses. The others come from outside the table."""
+        return np.unique(self.net_supply.indices[self.net_supply.data > 0]).astype(int)
+
+    def is_large(self) -> bool:
+        """Whether the simplex method would take minutes or more."""
+        return len(self.firms) > 2000 or self.net_supply.nnz > 1_500_000
 
     def net_imports(self) -> sparse.csc_array:
         """Good x route: disaster trade adds to supply where it arrives and to demand where it leaves (D)."""
@@ -65,6 +74,7 @@ def technology_of(economy: Economy) -> Technology:
         firms=firms,
         output=output[firms] / unit,
         net_supply=net_supply,
+        products=np.tile(np.arange(products), regions),
         final_demand=final_demand / unit,
         routes=(origin, destination, product),
         origin=origin * products + product,

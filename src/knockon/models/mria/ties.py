@@ -1,31 +1,20 @@
 """Choosing among step 2's optima, so that no reported total depends on the solver's path."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from knockon.arrays import Floats
 from knockon.models.mria.solver import AT_LOWER, BASIC, PRIMAL, Bounds, Programme, Solution, basis_of
-from knockon.models.mria.steps import NONE, Day, Steps
-
-
-class Plan(NamedTuple):
-    """What the economy does on a day, in the solver's unit."""
-
-    output_change: Floats  # per firm: x - x0
-    trade: Floats  # per route: t
-    rationing: Floats  # per good: v
-    waste: Floats  # per good: k
-    equivalent: Floats  # per firm: x'
+from knockon.models.mria.steps import NONE, Day, Plan, Steps
 
 
 class TieBreaker:
     """Minimises each of `goals` in turn, among the optima of step 2 and of the goals before it."""
 
     def __init__(self, steps: Steps) -> None:
-        self.steps, self.firms, self.columns = steps, len(steps.technology.firms), steps.programme.columns
+        self.steps, self.firms, self.columns = steps, len(steps.technology.firms), steps.columns
 
     def goals(self, day: Day) -> list[Floats]:
         """Objectives over the columns of `joint`."""
@@ -46,7 +35,7 @@ class TieBreaker:
         """Steps 2 and 3 as one programme, with two more columns for each firm: x', and its loss of output."""
         steps, column = self.steps, sparse.eye_array(self.columns, format="csr")
         matrix = [
-            [steps.programme.matrix, None, None],
+            [steps.matrix, None, None],
             [
                 -column[steps.rationing][steps.made],
                 steps.technology.net_supply[steps.made],
@@ -56,11 +45,11 @@ class TieBreaker:
         ]
         return Programme(sparse.block_array(matrix))
 
-    def choose(self, day: Day, first: Solution, second: Solution, third: Solution) -> Plan:
-        """The day's plan, from the solutions of its three steps."""
-        optima = second.ties(self.steps.bounds(day, first.objective))
+    def choose(self, day: Day, limits: Bounds, second: Solution, third: Solution) -> Plan:
+        """The day's plan, from step 2's bounds and the solutions of steps 2 and 3."""
+        optima = second.ties(limits)
         if not self._differ(optima):
-            return self._plan(day, second.values, second.values[self.columns :], third.values)
+            return self.steps.plan(day, second.values, second.values[self.columns :], third.values)
 
         added = np.repeat(
             [self.columns, len(optima.lower)], [2 * self.firms, len(self.steps.made) + self.firms]
@@ -76,7 +65,9 @@ class TieBreaker:
         for goal in others:
             bounds = best.ties(bounds)
             best = self.joint.improve(goal, bounds)
-        return self._plan(day, best.values, best.values[self.joint.columns :], best.values[self.columns :])
+        return self.steps.plan(
+            day, best.values, best.values[self.joint.columns :], best.values[self.columns :]
+        )
 
     def _differ(self, optima: Bounds) -> bool:
         """Whether the optima differ in more than their routes. If so, they do along an arbitrary direction."""
@@ -84,15 +75,3 @@ class TieBreaker:
         direction[self.steps.trade], direction[self.steps.idled] = 1.0, 0.0
         least, most = (self.steps.programme.improve(sign * direction, optima).objective for sign in (1, -1))
         return -most - least > NONE
-
-    def _plan(self, day: Day, columns: Floats, rows: Floats, equivalent: Floats) -> Plan:
-        steps = self.steps
-        trade = np.zeros(len(steps.trade_limit))
-        trade[steps.open] = columns[steps.trade]
-        return Plan(
-            output_change=columns[steps.output],
-            trade=trade,
-            rationing=columns[steps.rationing],
-            waste=rows[: len(day.extra_demand)] - day.extra_demand,
-            equivalent=equivalent[: self.firms],
-        )
