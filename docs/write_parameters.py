@@ -33,6 +33,7 @@ def allowed(field):
     for part in (*field.metadata, *parts(field.annotation)):
         if isinstance(part, Varies):
             found += [f"{SIGNS[name]} {bound:g}" for name, bound in part.bounds.items() if name in SIGNS]
+            found += [f"`{part.word}`"] * bool(part.word)
             found.append(f"by {', '.join(part.selectors)}")
         elif isinstance(part, Ge | Gt | Le | Lt):
             name = type(part).__name__.lower()

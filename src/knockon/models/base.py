@@ -40,6 +40,19 @@ class Model(Settings):
     name: ClassVar[str]
     _shock_kinds: ClassVar[tuple[str, ...]]
     _has_transit: ClassVar[bool] = False
+    _presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}  # by `preset`: the values that it gives
+
+    def model_post_init(self, _: Any) -> None:
+        """A preset fills in what was left out. Its values do not count as given."""
+        for key, value in self._presets.get(getattr(self, "preset", ""), {}).items():
+            if key not in self.model_fields_set or getattr(self, key) is None:
+                self.__dict__[key] = value
+
+    def _default(self, key: str) -> Any:
+        """What a parameter is where it is not given."""
+        return self._presets.get(getattr(self, "preset", ""), {}).get(
+            key, type(self).model_fields[key].default
+        )
 
     @job()
     def run(

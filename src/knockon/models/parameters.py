@@ -1,7 +1,7 @@
 """Parameters that are one number for all, or differ by region, sector, firm or good."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,9 @@ from knockon.economy.labels import Selector, select
 from knockon.economy.table import Economy
 from knockon.errors import InputError
 from knockon.settings import Settings, SettingsError, explain
+
+if TYPE_CHECKING:
+    from knockon.models.base import Model
 
 
 class Rule(Settings):
@@ -33,23 +36,29 @@ class Rule(Settings):
 
 
 Varying = float | tuple[Rule, ...]
+Essential = Varying | Literal["graded"]
 PER_FIRM = ("region", "sector")
 PER_STORE = ("region", "sector", "good")
 _RULES = TypeAdapter(tuple[Rule, ...])
 
 
 class Varies:
-    """For `Annotated[Varying, ...]`: the selectors that rules may use, and bounds such as `ge=0`."""
+    """For `Annotated[Varying, ...]`: the selectors that rules may use, and bounds such as `ge=0`.
 
-    def __init__(self, selectors: tuple[str, ...], **bounds: Any) -> None:
-        self.selectors, self.bounds = selectors, bounds
+    A `word` may be given instead, and stands for values that the model works out.
+    """
+
+    def __init__(self, selectors: tuple[str, ...], word: str | None = None, **bounds: Any) -> None:
+        self.selectors, self.word, self.bounds = selectors, word, bounds
         self._number: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(allow_inf_nan=False, **bounds)])
 
     def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
         serializer = core_schema.plain_serializer_function_ser_schema(_as_keys)
         return core_schema.no_info_plain_validator_function(self._validate, serialization=serializer)
 
-    def _validate(self, given: Any) -> Varying:
+    def _validate(self, given: Any) -> Varying | str:
+        if isinstance(given, str) and given == self.word:
+            return given
         if isinstance(given, pd.Series):
             given = _rules_from_series(given, self.selectors)
         elif isinstance(given, Mapping):
@@ -83,16 +92,20 @@ def _rules_from_series(series: pd.Series, selectors: tuple[str, ...]) -> list[di
     return series.rename("value").reset_index().to_dict("records")
 
 
-def spread(model: Settings, name: str, axes: Mapping[str, tuple[str | None, ...]]) -> Floats:
+def spread(model: "Model", name: str, axes: Mapping[str, tuple[str | None, ...]]) -> Floats:
     """A parameter as an array over `axes` (selector name to labels).
 
-    What no rule matches keeps the model's default, or NaN if that is None. A label of None, such as the
+    What no rule matches keeps the model's default, or NaN if that is None or a word. A label of None, such as the
     consumer among the sectors, is matched only by rules that leave its selector out.
     """
     given = getattr(model, name)
     rules = given if isinstance(given, tuple) else ()
-    base = type(model).model_fields[name].default if isinstance(given, tuple) else given
-    values = np.full([len(labels) for labels in axes.values()], np.nan if base is None else base, dtype=float)
+    base = model._default(name) if isinstance(given, tuple) else given
+    values = np.full(
+        [len(labels) for labels in axes.values()],
+        np.nan if isinstance(base, str | None) else base,
+        dtype=float,
+    )
     for number, rule in enumerate(rules, 1):
         try:
             matched = [_matches(getattr(rule, axis), labels, axis) for axis, labels in axes.items()]
@@ -102,12 +115,12 @@ def spread(model: Settings, name: str, axes: Mapping[str, tuple[str | None, ...]
     return values
 
 
-def per_firm(model: Settings, name: str, economy: Economy) -> Floats:
+def per_firm(model: "Model", name: str, economy: Economy) -> Floats:
     """A parameter by region and sector."""
     return spread(model, name, {"region": economy.regions, "sector": economy.sectors})
 
 
-def per_store(model: Settings, name: str, economy: Economy) -> Floats:
+def per_store(model: "Model", name: str, economy: Economy) -> Floats:
     """A parameter by region, owner (the sectors, then the consumer) and good."""
     axes = {"region": economy.regions, "sector": (*economy.sectors, None), "good": economy.sectors}
     return spread(model, name, axes)

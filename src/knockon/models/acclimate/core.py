@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Bools, Floats, Ints
+from knockon.arrays import Floats, Ints
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.acclimate.transport import Pipeline, Routes, leave_queue, passing_share, travel
 from knockon.models.compiled import kernel, signed
+from knockon.models.shortage import output_allowed
 
 NONE = -1
 
@@ -18,10 +19,12 @@ class Stores(NamedTuple):
 
     target: Floats  # S* (Eq. A.10)
     limit: Floats  # mu omega S* (Eq. A.11, A.12)
-    essential: Bools
+    essential: Floats  # the share of output that cannot be made without it
+    cushion: float  # see `output_allowed`
     stock: Floats  # S; between `receive` and `draw` it includes the day's arrivals (Eq. A.14)
     appetite: Floats  # kappa, for consumers
     used: Floats  # U
+    link_demand: Floats  # per link: the share that `demand` shocks leave; empty if the run has none
 
 
 class Firms(NamedTuple):
@@ -58,24 +61,40 @@ class Core(NamedTuple):
 
 @kernel
 def receive(core: Core, agent: int) -> tuple[float, int]:
-    """Take in the day's arrivals. Returns the days of cover of the scarcest essential input, and its store."""
+    """Take in the day's arrivals. Returns the share of baseline output that the scarcest input allows and its store."""
     network, stores = core.network, core.stores
     cover, scarcest, arrivals = np.inf, NONE, 0.0
+    most = unhindered(core, agent) if agent < network.firms else 0.0
     for store in range(network.first_store[agent], network.first_store[agent + 1]):
         use, arrived = network.use[store], core.pipeline.due[store]
         arrivals += arrived
         stores.stock[store] += arrived  # Eq. A.14
-        if stores.stock[store] < cover * use and stores.essential[store]:
-            cover, scarcest = stores.stock[store] / use, signed(store)
+        if stores.stock[store] < min(cover, most) * use:
+            allowed = output_allowed(stores.stock[store] / use, most, stores.essential[store], stores.cushion)
+            if allowed < cover:
+                cover, scarcest = allowed, signed(store)
     core.ledger.arrivals[agent] = arrivals
     return cover, scarcest
+
+
+@kernel
+def unhindered(core: Core, firm: int) -> float:
+    """The share of its baseline output that a firm can make with ample inputs: lambda beta."""
+    return core.firms.remaining[firm] * core.firms.stretch[firm]
+
+
+@kernel
+def usual_flow(core: Core, link: int) -> float:
+    """What a buyer wants of a supplier when nothing is scarce."""
+    left = core.stores.link_demand
+    return core.network.flow[link] * left[link] if len(left) else core.network.flow[link]
 
 
 @kernel
 def productive_capacity(core: Core, firm: int, cover: float) -> float:
     """What the shock and the scarcest input allow (Otto et al., Eq. A.15; Bierkandt et al., Eq. 5, 7)."""
     output = core.network.output[firm]
-    return settled(output * min(cover, core.firms.remaining[firm] * core.firms.stretch[firm]), output)
+    return settled(output * min(cover, unhindered(core, firm)), output)
 
 
 @kernel
@@ -113,8 +132,7 @@ def settle_production(core: Core, firm: int, production: float, capacity: float,
     """Record a firm's decision and what limited it, and use up the inputs."""
     firms, output = core.firms, core.network.output[firm]
     firms.production[firm], firms.capacity[firm] = production, capacity
-    unhindered = output * firms.remaining[firm] * firms.stretch[firm]
-    binds = capacity < unhindered - NOISE * output and production >= capacity - NOISE * output
+    binds = capacity < (unhindered(core, firm) - NOISE) * output and production >= capacity - NOISE * output
     firms.binding_store[firm] = scarcest if binds else NONE
     firms.binding_supplier[firm] = _worst_supplier(core, scarcest) if binds else NONE
     activity = production / output

@@ -17,9 +17,12 @@ from knockon.models.acclimate.core import (
     stock_gap,
     tally_orders,
     tally_transit,
+    unhindered,
+    usual_flow,
 )
+from knockon.models.acclimate.ordering import OrderingSimulator
 from knockon.models.acclimate.rounding import settled
-from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
+from knockon.models.acclimate.simulator import Decisions
 from knockon.models.acclimate.transport import book_transit
 from knockon.models.acclimate.variants import AcclimateDemand
 from knockon.models.compiled import Workers, kernel, sweep
@@ -28,6 +31,8 @@ LEAST_RELIABILITY = 0.01
 
 
 class OrderBook(NamedTuple):
+    within_capacity: bool
+    largest_order: float  # as a multiple of the baseline
     refill_days: Floats  # per store
     history_weight: Floats  # per store
     filled: Floats  # per firm: the share of its orders that it serves today
@@ -37,10 +42,11 @@ class OrderBook(NamedTuple):
     sale_order: Floats  # per sale
 
 
-class DemandSimulator(AcclimateSimulator):
+class DemandSimulator(OrderingSimulator):
+    model: AcclimateDemand
+
     def __init__(self, model: AcclimateDemand, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
-        self.stretch = 1 + self.per_firm("spare_capacity")
         self.refill_days, self.history_weight = (
             self.per_store("refill_days"),
             self.per_store("history_weight"),
@@ -49,6 +55,8 @@ class DemandSimulator(AcclimateSimulator):
     def start(self, core: Core, workers: Workers) -> Decisions:
         network = core.network
         book = OrderBook(
+            within_capacity=self.model.order_within_capacity,
+            largest_order=self.largest_order,
             refill_days=self.refill_days,
             history_weight=self.history_weight,
             filled=np.ones(network.firms),
@@ -84,13 +92,9 @@ def produce(core: Core, book: OrderBook, first: int, stop: int) -> None:
 
 @sweep
 def deliver_and_order(core: Core, book: OrderBook, first: int, stop: int) -> None:
-    network, firms = core.network, core.firms
+    network = core.network
     for agent in range(first, stop):
-        activity = (
-            firms.remaining[agent] * firms.demand[agent] / network.output[agent]
-            if agent < network.firms
-            else 1.0
-        )
+        activity = _planned_activity(core, book, agent) if agent < network.firms else 1.0
         for store in range(network.first_store[agent], network.first_store[agent + 1]):
             trusted_flow = _deliver(core, book, store)
             use = network.use[store]
@@ -98,9 +102,18 @@ def deliver_and_order(core: Core, book: OrderBook, first: int, stop: int) -> Non
             total = settled(wish + stock_gap(core, store) / book.refill_days[store], use)
             scale = total / trusted_flow
             for link in range(network.first_link[store], network.first_link[store + 1]):
-                order = scale * book.reliability[link] * network.flow[link]
+                order = min(scale * book.reliability[link], book.largest_order) * usual_flow(core, link)
                 book.order[link] = book.sale_order[network.sale[link]] = order
         tally_transit(core, agent)
+
+
+@kernel
+def _planned_activity(core: Core, book: OrderBook, firm: int) -> float:
+    """The share of its baseline output that a firm orders inputs for."""
+    firms, output = core.firms, core.network.output[firm]
+    if book.within_capacity:
+        return min(firms.demand[firm] / output, unhindered(core, firm))
+    return firms.remaining[firm] * firms.demand[firm] / output
 
 
 @kernel
@@ -114,6 +127,6 @@ def _deliver(core: Core, book: OrderBook, store: int) -> float:
         shipped += book.shipment[link]
         due += ship(core, link, book.shipment[link])[0]
         book.reliability[link] = max(LEAST_RELIABILITY, filled + weight * (book.reliability[link] - filled))
-        trusted_flow += book.reliability[link] * network.flow[link]
+        trusted_flow += book.reliability[link] * usual_flow(core, link)
     book_transit(core.pipeline, store, shipped, due)
     return trusted_flow

@@ -11,6 +11,7 @@ from knockon.models.acclimate.core import NONE, Core
 from knockon.models.acclimate.network import Places
 from knockon.results.recorder import Recorder
 from knockon.results.variables import AMOUNT, COMMON, FIRM_DAILY, FLOW, RATIO, Variable
+from knockon.shocks.demand import DemandLeft
 
 REGION_DAILY, LINK, LINK_DAILY = ("day", "region"), ("link",), ("day", "link")
 VARIABLES = {
@@ -46,15 +47,16 @@ VARIABLES = {
 }
 
 
-def _final_uses(economy: Economy) -> dict[str, Floats]:
+def _final_uses(economy: Economy, left: DemandLeft | None = None) -> dict[str, Floats]:
     """By region and good, a day's final demand and exports. Empty for a table with no exports."""
     if economy.exports is None or not economy.exports.any():
         return {}
-    bought = np.maximum(economy.final_demand, 0.0).reshape(*economy.shape, -1).sum(axis=0).T
-    uses = {"consumption": bought, "exports": economy.exports.reshape(economy.shape)}
-    return {
-        use: np.where(amounts > 0, amounts / economy.days_per_period, np.nan) for use, amounts in uses.items()
-    }
+    final, exports = np.maximum(economy.final_demand, 0.0), np.maximum(economy.exports, 0.0)
+    if left:
+        final, exports = final * left.final, exports * left.exports
+    bought = final.reshape(*economy.shape, -1).sum(axis=0).T
+    uses = {"consumption": bought, "exports": exports.reshape(economy.shape)}
+    return {use: amounts / economy.days_per_period for use, amounts in uses.items()}
 
 
 class Observer:
@@ -79,7 +81,8 @@ class Observer:
         )
         self.baseline_transit = np.bincount(places.owner[places.store], network.flow * network.transit)
         self.appetite = self._by_good(network.use)
-        self.final_uses = _final_uses(economy)
+        self.economy = economy
+        self.final_uses = self.wanted = _final_uses(economy)
         recorder.add(
             baseline_production=self._by_firm(network.output / self.scale),
             **{f"baseline_{use}": amounts for use, amounts in self._split(self.appetite).items()},
@@ -128,8 +131,16 @@ class Observer:
         """A consumer also buys its region's exports. They and the table's final demand are met in like shares."""
         if not self.final_uses:
             return {"consumption": used}
-        met = np.where(self.appetite > 0, used / self.appetite, 1.0)
-        return {use: amounts * met for use, amounts in self.final_uses.items()}
+        usual, wanted = sum(self.final_uses.values()), sum(self.wanted.values())
+        scale = np.divide(usual, wanted, out=np.ones(self.shape), where=wanted > 0)
+        met = np.where(self.appetite > 0, used / self.appetite * scale, 1.0)
+        return {
+            use: np.where(self.final_uses[use] > 0, part * met, np.nan) for use, part in self.wanted.items()
+        }
+
+    def follow(self, left: DemandLeft) -> None:
+        """A `demand` shock changes how much of a consumer's purchases is exports."""
+        self.wanted = _final_uses(self.economy, left)
 
     def _in_unit(self, name: str, values: Floats) -> Floats:
         return values if (VARIABLES.get(name) or COMMON[name]).units == RATIO else values / self.scale

@@ -11,29 +11,35 @@ from knockon.models.acclimate.market.levelling import SEGMENT, SEGMENTS_PER_SUPP
 from knockon.models.acclimate.market.production import TRACE, produce
 from knockon.models.acclimate.market.purchasing import Desk, purchase
 from knockon.models.acclimate.market.state import OFFER, SALES, Habits, Market, Technology
-from knockon.models.acclimate.market.supply_curve import CURVE
-from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
+from knockon.models.acclimate.market.supply_curve import CURVE, LEAST_STIFFNESS
+from knockon.models.acclimate.ordering import OrderingSimulator
+from knockon.models.acclimate.simulator import Decisions
 from knockon.models.acclimate.variants import Acclimate
 from knockon.models.compiled import Workers
 
 
-class PriceSimulator(AcclimateSimulator):
+class PriceSimulator(OrderingSimulator):
     def __init__(self, model: Acclimate, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
         network = self.network
-        self.stretch = stretch = 1 + self.per_firm("spare_capacity")
+        stretch = self.stretch
         self.input_share = self.inputs[: network.firms] / network.output
         wanted_markup, extension_cost = self.per_firm("markup"), self.per_firm("extension_cost")
         markup = np.minimum(wanted_markup, 1 - self.input_share)  # Eq. A.27
         band = _or_else(self.per_firm("rationing_band"), extension_cost * (stretch - 1) ** 2 / stretch)
         self.technology = Technology(
-            markup, 1 - self.input_share - markup, extension_cost, band / 2
+            model.serve_below_cost, markup, 1 - self.input_share - markup, extension_cost, band / 2
         )  # Eq. A.26
 
         refill_days = self.per_store("refill_days")
         penalty = _or_else(self.per_store("linear_penalty"), self._highest_among_suppliers(wanted_markup))
         self.habits = Habits(
             order_when_idle=model.order_when_idle,
+            plan_with_arrivals=model.plan_with_arrivals,
+            claim_usual_share=model.claim_usual_share,
+            most_consumption=np.inf if model.consumption_rises else 1.0,
+            largest_order=self.largest_order,
+            least_stiffness=1 / model.origin_substitution if model.origin_substitution else LEAST_STIFFNESS,
             refill_days=refill_days,
             withdraw_days=_or_else(self.per_store("withdraw_days"), refill_days),
             linear_penalty=penalty,
@@ -45,7 +51,8 @@ class PriceSimulator(AcclimateSimulator):
             self.notes.append(
                 "linear_penalty is under half the markup, so the economy may drift with no shock (Eq. A.60)."
             )
-        if (self.target < network.use)[: network.first_store[network.firms]].any():
+        lean = (self.target < network.use)[: network.first_store[network.firms]].any()
+        if lean and not model.plan_with_arrivals:
             self.notes.append(
                 "Firms plan from their stocks, so with stock_days under 1 output falls with no shock."
             )
@@ -58,7 +65,7 @@ class PriceSimulator(AcclimateSimulator):
     def stalls(self, core: Core) -> list[str]:
         """An empty store with nothing on its way stays empty, unless idle firms order."""
         coming = self.habits.rolling_stock + core.pipeline.surplus > TRACE * self.network.use
-        owners = np.unique(self.places.owner[(core.stores.stock == 0) & ~coming & self.essential])
+        owners = np.unique(self.places.owner[(core.stores.stock == 0) & ~coming & (self.essential == 1)])
         stalled = self.network.output[owners[owners < self.network.firms]]
         if self.habits.order_when_idle or not len(stalled):
             return []

@@ -10,6 +10,7 @@ from knockon.arrays import Floats
 from knockon.economy.cleanup import clean_links
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
+from knockon.models import recommended
 from knockon.models.acclimate.core import NONE, Core, Firms, Ledger, Stores
 from knockon.models.acclimate.network import build_network
 from knockon.models.acclimate.observation import VARIABLES, Observer
@@ -54,12 +55,21 @@ class AcclimateSimulator(Simulator):
         ]
 
         self.stretch = np.ones(network.firms)
-        self.target = self.per_store("stock_days") * network.use  # Otto et al., Eq. A.10
-        self.limit = self.per_store("stock_limit") * self.target  # Eq. A.11
+        of_firms = places.owner < network.firms
+        days = recommended.stock_days(model, economy)[self.store_cells]
+        if model.consumer_stock_days is not None:
+            days[~of_firms] = model.consumer_stock_days
+        self.target = days * network.use  # Otto et al., Eq. A.10
+        # Those who keep no stock still have room for what is on its way to them.
+        room = np.maximum(days, self.per_store("stock_days")) * network.use
+        self.limit = self.per_store("stock_limit") * room  # Eq. A.11
         self.inputs = np.bincount(places.owner, network.use)  # per agent
         cost_share = network.use / self.inputs[places.owner]
-        self.essential = (self.per_store("essential") > 0) & (cost_share >= model.essential_share)
-        if waived := (~self.essential & (places.owner < network.firms)).sum():
+        self.essential = recommended.essential(model, economy)[self.store_cells] * (
+            cost_share >= model.essential_share
+        )
+        self.notes += recommended.section_notes(model, economy)
+        if waived := ((self.essential == 0) & of_firms).sum():
             self.notes.append(f"{waived:,} inputs of firms are not essential and do not limit production.")
 
     def per_firm(self, parameter: str) -> Floats:
@@ -77,7 +87,9 @@ class AcclimateSimulator(Simulator):
         """Put the variant's own state at the baseline."""
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
-        core = self.baseline_state(disrupted="transport" in forcing.kinds)
+        core = self.baseline_state(
+            disrupted="transport" in forcing.kinds, demand_shifts="demand" in forcing.kinds
+        )
         observer = Observer(self.economy, core, self.places, recorder)
         links_bought = np.diff(self.network.first_link[self.network.first_store])
         with Workers(threads, links_bought.astype(float)) as workers:
@@ -86,6 +98,8 @@ class AcclimateSimulator(Simulator):
             passages = Passages(core, decisions.values, self.places, forcing, recorder) if by_sea else None
             for day in recorder.days():
                 self.force(core, forcing, day)
+                if forcing.changes("demand", day):
+                    observer.follow(forcing.demand_left(day))
                 core.routes.row[:] = self.timetable.rows(day)
                 decisions.step()
                 if passages:
@@ -103,22 +117,24 @@ class AcclimateSimulator(Simulator):
         """What is to be said of the firms that end the run unable to restart."""
         return []
 
-    def baseline_state(self, disrupted: bool) -> Core:
+    def baseline_state(self, disrupted: bool, demand_shifts: bool = False) -> Core:
         network = self.network
         firms, agents, stores = network.firms, len(self.places.region), len(network.use)
         return Core(
             network=network,
             stores=Stores(
-                target=self.target,
+                target=self.target.copy(),
                 limit=self.limit.copy(),
                 essential=self.essential,
+                cushion=self.model.shortage_cushion,
                 stock=self.target.copy(),
                 appetite=np.ones(stores),
                 used=network.use.copy(),
+                link_demand=np.ones(len(network.flow) * demand_shifts),
             ),
             firms=Firms(
                 remaining=np.ones(firms),
-                stretch=self.stretch,
+                stretch=self.stretch.copy(),
                 capacity=self.stretch * network.output,
                 production=network.output.copy(),
                 demand=network.output.copy(),

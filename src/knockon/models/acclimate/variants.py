@@ -1,31 +1,64 @@
 """The three Acclimate models and their parameters."""
 
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
+from knockon.models import recommended
 from knockon.models.base import Model, Simulator
-from knockon.models.parameters import PER_FIRM, PER_STORE, Varies, Varying
+from knockon.models.parameters import PER_FIRM, PER_STORE, Essential, Varies, Varying
+
+_CORE: dict[str, Any] = recommended.STORES | {"self_supply": True, "consumer_stock_days": 0.0}
+_ORDERING = _CORE | {
+    "spare_capacity": recommended.SPARE_CAPACITY,
+    "spare_when_hit": False,
+    "trade_flexibility": recommended.TRADE_FLEXIBILITY,
+    "refill_days": recommended.REFILL_DAYS,
+}
+_PRICES = _ORDERING | {
+    "rationing_band": 100.0,
+    "order_when_idle": True,
+    "serve_below_cost": True,
+    "plan_with_arrivals": True,
+    "claim_usual_share": True,
+    "origin_substitution": 2.0,
+    "consumption_rises": False,
+}
 
 
 class AcclimateCore(Model):
     """What the variants share: the network, its stores and its transport."""
 
-    _shock_kinds: ClassVar = ("capacity", "labour", "imports", "storage", "consumption", "transport")
+    _shock_kinds: ClassVar[tuple[str, ...]] = (
+        "capacity",
+        "labour",
+        "imports",
+        "storage",
+        "consumption",
+        "transport",
+    )
     _has_transit: ClassVar = True
 
+    preset: Literal["recommended"] | None = None
+    """`recommended` fills in the [rules that hold against real disasters](recommended.md). Left out: the paper's."""
     stock_days: Annotated[Varying, Varies(PER_STORE, ge=0)] = 3.0
     """Days of baseline use that a store holds (psi)."""
+    service_stock_days: float | None = Field(None, ge=0)
+    """The same for services, power and water, unless a rule of `stock_days` names them. Left out: `stock_days`."""
+    consumer_stock_days: float | None = Field(None, ge=0)
+    """The same for all that consumers buy. Left out: as for firms."""
     stock_limit: Annotated[Varying, Varies(PER_STORE, ge=1)] = 3.0
     """The most that a store can hold, as a multiple of its baseline stock (omega)."""
     flow_threshold: float = Field(1e6, ge=0)
     """Flows up to this much currency a year are dropped."""
     self_supply: bool = False
     """Keep the flows from a firm to itself."""
-    essential: Annotated[Varying, Varies(PER_STORE, ge=0, le=1, multiple_of=1)] = 1.0
-    """1 for an input whose lack limits production, 0 for one whose lack does not."""
+    essential: Annotated[Essential, Varies(PER_STORE, "graded", ge=0, le=1)] = 1.0
+    """The share of its output that a firm cannot make without an input, or `graded` by its section and cost."""
+    shortage_cushion: float = Field(0.0, ge=0, le=1)
+    """0: output falls in step with a scarce input. 1: with the square of the shortfall, as minor uses go first."""
     essential_share: float = Field(0.0, ge=0, le=1)
     """Inputs under this share of a firm's input costs do not limit its production."""
     record_links: bool = False
@@ -36,6 +69,7 @@ class AcclimateBasic(AcclimateCore):
     """Losses travel downstream only: nobody orders or produces more than usual (Bierkandt et al. 2014)."""
 
     name: ClassVar = "acclimate-basic"
+    _presets: ClassVar = {"recommended": _CORE}
 
     stock_limit: Annotated[Varying, Varies(PER_STORE, ge=1)] = 1.0
     """The most that a store can hold, as a multiple of its baseline stock (omega)."""
@@ -46,17 +80,31 @@ class AcclimateBasic(AcclimateCore):
         return BasicSimulator(self, economy, transit)
 
 
-class AcclimateDemand(AcclimateCore):
-    """Buyers refill their stores and shift orders to reliable suppliers, with no prices (Wenz et al. 2014)."""
+class AcclimateOrdering(AcclimateCore):
+    """What the variants share in which buyers order, and firms can produce more than usual."""
 
-    name: ClassVar = "acclimate-demand"
+    _shock_kinds: ClassVar = (*AcclimateCore._shock_kinds, "demand")
 
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.1
     """The share by which a firm can exceed its baseline output (beta - 1)."""
+    spare_when_hit: bool = True
+    """A firm under shock can use its spare capacity, which then absorbs a part of the shock."""
+    trade_flexibility: float | None = Field(None, ge=0)
+    """The most by which an order can exceed its baseline, as a multiple of it. Left out: no limit."""
+
+
+class AcclimateDemand(AcclimateOrdering):
+    """Buyers refill their stores and shift orders to reliable suppliers, with no prices (Wenz et al. 2014)."""
+
+    name: ClassVar = "acclimate-demand"
+    _presets: ClassVar = {"recommended": _ORDERING | {"order_within_capacity": True}}
+
     refill_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 10.0
     """Days over which a buyer means to close a gap in its stock (gamma)."""
     history_weight: Annotated[Varying, Varies(PER_STORE, ge=0, le=1)] = 0.6
     """The weight of the past in a supplier's reliability (phi)."""
+    order_within_capacity: bool = False
+    """Order inputs for what the firm can make, not for all that it is asked for."""
 
     def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.acclimate.demand import DemandSimulator
@@ -64,15 +112,14 @@ class AcclimateDemand(AcclimateCore):
         return DemandSimulator(self, economy, transit)
 
 
-class Acclimate(AcclimateCore):
+class Acclimate(AcclimateOrdering):
     """Firms maximise profit and bid for scarce inputs; consumers react to prices (Otto et al. 2017)."""
 
     name: ClassVar = "acclimate"
+    _presets: ClassVar = {"recommended": _PRICES}
 
     stock_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 15.0
     """Days of baseline use that a store holds (psi)."""
-    spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.1
-    """The share by which a firm can exceed its baseline output (beta - 1)."""
     markup: Annotated[Varying, Varies(PER_FIRM, ge=0, lt=1)] = 0.05
     """A firm's baseline profit per unit, as far as its value added allows (pi)."""
     extension_cost: Annotated[Varying, Varies(PER_FIRM, gt=0)] = 5.0
@@ -91,6 +138,16 @@ class Acclimate(AcclimateCore):
     """The price elasticity of consumption (epsilon)."""
     order_when_idle: bool = False
     """Refill stores even with no use expected. Without it, a firm that runs out of an input may never restart."""
+    serve_below_cost: bool = False
+    """Fill orders up to normal output even where the bids do not cover the unit cost."""
+    plan_with_arrivals: bool = False
+    """Plan from stocks and tomorrow's arrivals, not from stocks alone, and order for the demand that one faces."""
+    claim_usual_share: bool = False
+    """A buyer can always order its usual share of what shocks leave of a supplier, however little it got today."""
+    origin_substitution: float | None = Field(None, gt=0)
+    """The elasticity with which buyers shift between suppliers. Left out: only the penalties hold them."""
+    consumption_rises: bool = True
+    """Consumers buy more than usual when prices are below their baseline."""
 
     def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.acclimate.prices import PriceSimulator

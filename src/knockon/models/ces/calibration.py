@@ -6,6 +6,7 @@ import numpy as np
 
 from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
+from knockon.models import recommended
 from knockon.models.ces.accounts import Accounts
 from knockon.models.ces.information import FORESIGHT, lags
 from knockon.models.ces.model import Ces
@@ -38,7 +39,7 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     good_cost, bought = np.bincount(good, flow), np.bincount(buyer, flow, count + regions)
     first_good = np.searchsorted(owner, np.arange(count + regions + 1))
 
-    target = per_store(model, "stock_days", economy)[store]
+    target = recommended.stock_days(model, economy)[store]
     origins = per_store(model, "origin_substitution", economy)
     origins[:, sectors] = spread(
         model, "household_origin_substitution", {"region": economy.regions, "good": economy.sectors}
@@ -55,8 +56,11 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
         sector=sector,
         share=good_cost / bought[owner],
         elasticity=origins[store],
+        essential=recommended.essential(model, economy)[store],
     )
-    stores = Stores(goods, links, target, per_store(model, "refill_days", economy)[store])
+    refill_days = per_store(model, "refill_days", economy)[store]
+    largest_order = recommended.largest_order(model)
+    stores = Stores(goods, links, target, refill_days, largest_order, model.order_within_capacity)
     firms = _firms(model, economy, accounts, first_good[: count + 1])
     firms["foresees"] = lag[:count] == FORESIGHT
     households = _households(model, economy, bought[count:], first_good[count:])
@@ -94,6 +98,8 @@ def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -
         capital_elasticity=of_capital("capital_supply_elasticity", "factor_supply_elasticity"),
         labour_stretch=1 + given("spare_capacity"),
         capital_stretch=1 + of_capital("capital_spare_capacity", "spare_capacity"),
+        serves_below_cost=model.serve_below_cost,
+        shortage_cushion=model.shortage_cushion,
         labour_left=1,
         capital_left=1,
         **{name: given(name) for name in copied},
@@ -112,6 +118,7 @@ def _households(model: Ces, economy: Economy, consumption: Floats, first_good: I
         region=np.arange(len(consumption)),
         good_substitution=given("household_good_substitution"),
         saving_substitution=given("saving_substitution"),
+        smoothing=model.consumption_smoothing,
         baseline=consumption,
         baseline_savings=savings,
         savings=savings,

@@ -20,14 +20,18 @@ class Watch:
     def __init__(self, baseline: Floats, settling_days: float) -> None:
         """`settling_days` is the time scale of the model's slowest responses."""
         self._weight, self._patience = baseline / baseline.sum(), max(4 * settling_days, 40)
-        self._production, self._left = np.ones(len(baseline)), np.ones((2, len(baseline)))
+        self._production, self._left = np.ones(len(baseline)), np.ones((3, len(baseline)))
         self._calm_days = 0  # since the shocks last changed
         self._output: list[float] = []
         self._distance: list[float] = []  # of the firms from their baselines
         self._movement: list[float] = []  # of the firms since the day before
 
-    def observe(self, firms: Records) -> None:
-        production, left = firms["production"].copy(), np.array([firms["labour_left"], firms["capital_left"]])
+    def observe(self, firms: Records, spared: Floats) -> None:
+        """`spared` is the share of each firm's output that the shocks leave, those to its demand included."""
+        production, left = (
+            firms["production"].copy(),
+            np.array([firms["labour_left"], firms["capital_left"], spared]),
+        )
         self._calm_days = 0 if np.abs(left - self._left).max() > STEADY else self._calm_days + 1
         self._output.append(self._weight @ production)
         self._distance.append(self._weight @ np.abs(production - 1))

@@ -6,6 +6,7 @@ from knockon.models.ces.algebra import TINY, bent, unbent
 from knockon.models.ces.search import PRECISION, between, narrowed
 from knockon.models.ces.state import Record, Records
 from knockon.models.compiled import kernel
+from knockon.models.shortage import output_allowed
 
 
 @kernel
@@ -48,7 +49,19 @@ def limit_goods(firm: Record, goods: Records, links: Records) -> None:
         for good in own:
             mean += good.share * bent(good.most / scale, power)
         firm.most_goods *= unbent(mean, power)
+    elif firm.good_substitution == 0:
+        firm.most_goods = _without_substitutes(firm, own)
     firm.ample_goods = min(draw / firm.ample_draw, firm.most_goods)
+
+
+@kernel
+def _without_substitutes(firm: Record, own: Records) -> float:
+    """The largest bundle where one good cannot stand in for another, but not all are essential."""
+    most, largest = max(firm.labour_stretch, firm.capital_stretch), math.inf
+    for good in own:
+        allowed = output_allowed(good.most, most, good.essential, firm.shortage_cushion)
+        largest = min(largest, allowed if good.most < most or good.essential == 0 else good.most)
+    return largest
 
 
 @kernel

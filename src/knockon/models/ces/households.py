@@ -24,7 +24,8 @@ def shop(households: Records, stores: Stores, book: Book, today: int, consumptio
         household.savings += household.income - spent  # Eq. 3, 6
 
         price_goods(household, goods, links)
-        pull = wanted_consumption(household) * household.ample_draw
+        wanted = household.smoothing + (1 - household.smoothing) * wanted_consumption(household)
+        pull = wanted * household.ample_draw
         for good in own:
             for link in links[good.first_link : good.stop_link]:
                 tomorrow[link.sale] = link.flow * pull * good.appeal * good.ample_draw * link.appeal

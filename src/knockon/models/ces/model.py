@@ -1,34 +1,72 @@
 """The CES model's parameters."""
 
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
+from knockon.models import recommended
 from knockon.models.base import Model, Simulator
 from knockon.models.ces.information import Information
-from knockon.models.parameters import PER_FIRM, PER_STORE, Varies, Varying
+from knockon.models.parameters import PER_FIRM, PER_STORE, Essential, Varies, Varying
 
 __all__ = ["Ces"]
 
 _ELASTICITY = {"ge": 0, "le": 10}
+_RECOMMENDED = recommended.STORES | {
+    "service_stock_days": 1.0,  # the least: what arrives on one day is used on the next
+    "spare_capacity": recommended.SPARE_CAPACITY,
+    "spare_when_hit": False,
+    "refill_days": recommended.REFILL_DAYS,
+    "trade_flexibility": recommended.TRADE_FLEXIBILITY,
+    "order_within_capacity": True,
+    "serve_below_cost": True,
+    "information": "full",
+    "rationing_band": 100.0,
+    "stock_priority": 0.0,
+    "factor_substitution": 0.0,
+    "factor_supply_elasticity": 20.0,
+    "origin_substitution": 10.0,
+    "household_good_substitution": 0.0,
+    "consumption_smoothing": 1.0,
+}
 
 
 class Ces(Model):
     """Firms and households substitute between inputs, and bid with incomplete information (Wang 2020)."""
 
     name: ClassVar = "ces"
-    _shock_kinds: ClassVar = ("capacity", "labour", "capital")
+    _shock_kinds: ClassVar = ("capacity", "labour", "capital", "imports", "demand")
+    _presets: ClassVar = {"recommended": _RECOMMENDED}
 
+    preset: Literal["recommended"] | None = None
+    """`recommended` fills in the [rules that hold against real disasters](recommended.md). Left out: the report's."""
     information: Information = "historical"
     """What an agent knows: `historical` (its suppliers' orders and costs of today), `full` (their orders for
     tomorrow too), `foresight` (also tomorrow's labour and capital, and the orders that it will get), or a lag
     in days. Rules by region and sector give agents different levels."""
     stock_days: Annotated[Varying, Varies(PER_STORE, ge=1)] = 3.0
     """Days of baseline use that a firm holds of each input. A day's use comes from its opening stock."""
+    service_stock_days: float | None = Field(None, ge=1)
+    """The same for services, power and water, unless a rule of `stock_days` names them. Left out: `stock_days`."""
+    essential: Annotated[Essential, Varies(PER_STORE, "graded", ge=0, le=1)] = 1.0
+    """With no `good_substitution`: the share of its output that a firm cannot make without an input, or `graded`
+    by its section and cost."""
+    shortage_cushion: float = Field(0.0, ge=0, le=1)
+    """0: output falls in step with a scarce input. 1: with the square of the shortfall, as minor uses go first."""
+    trade_flexibility: float | None = Field(None, ge=0)
+    """The most by which a firm's order can exceed its baseline, as a multiple of it. Left out: no limit."""
+    order_within_capacity: bool = False
+    """Order inputs for what the firm's factors can make of its demand, not only for what its stocks allow."""
+    serve_below_cost: bool = False
+    """Fill orders even where the bids do not cover the unit cost."""
     refill_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 10.0
     """Days over which a firm means to close a gap in its stock."""
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.1
     """The share by which the labour and capital still working can be stretched (alpha_L - 1)."""
+    spare_when_hit: bool = True
+    """A factor under shock can be stretched, which then absorbs a part of the shock."""
     capital_spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] | None = None
     """The same for capital alone (alpha_K - 1). Left out: `spare_capacity`."""
     factor_supply_elasticity: Annotated[Varying, Varies(PER_FIRM, ge=0.01)] = 1.0
@@ -52,6 +90,8 @@ class Ces(Model):
     """The number of those bands by which a seller favours a buyer whose stock is empty; 0 ignores stocks."""
     savings_days: Annotated[Varying, Varies(("region",), ge=0)] = 0.2
     """A household's baseline savings, in days of its baseline income."""
+    consumption_smoothing: float = Field(0.0, ge=0, le=1)
+    """The share of a change in its means that a household leaves to its savings, keeping its consumption."""
     saving_substitution: Annotated[Varying, Varies(("region",), **_ELASTICITY)] = 0.5
     """A household's elasticity of substitution between consumption and savings."""
     household_good_substitution: Annotated[Varying, Varies(("region",), **_ELASTICITY)] = 0.5

@@ -1,9 +1,10 @@
 """Firms take in their deliveries, look ahead and order (section 3.2.2)."""
 
 from knockon.arrays import Floats
+from knockon.models.ces.factors import most_value_added
 from knockon.models.ces.goods import limit_goods, price_goods
 from knockon.models.ces.state import Book, Record, Records, Stores
-from knockon.models.ces.supply import best_output, plan_use
+from knockon.models.ces.supply import best_output, plan_use, total_order
 from knockon.models.compiled import kernel, sweep
 
 
@@ -35,9 +36,12 @@ def plan_orders(
     tomorrow = book.orders[(today + 1) % len(book.orders)]
     firm.expected_production, _ = best_output(firm, goods, links, expected[sales], book.bid[sales], scratch)
     plan_use(firm, goods, links, firm.expected_production)
+    unhindered = min(total_order(firm, expected[sales]), most_value_added(firm)) * firm.ample_draw
     for good in goods[firm.first_good : firm.stop_good]:
         for link in links[good.first_link : good.stop_link]:
-            tomorrow[link.sale] = link.flow * max(link.use + link.refill, 0.0)
+            ample_use = unhindered * good.appeal * good.ample_draw * link.appeal
+            use = ample_use if stores.order_within_capacity else link.use
+            tomorrow[link.sale] = link.flow * min(max(use + link.refill, 0.0), stores.largest_order)
 
 
 @sweep

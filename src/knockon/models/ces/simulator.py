@@ -7,6 +7,7 @@ import numpy as np
 
 from knockon.arrays import Floats
 from knockon.economy.table import Economy
+from knockon.models import recommended
 from knockon.models.base import Simulator
 from knockon.models.ces.accounts import read_accounts
 from knockon.models.ces.bidding import OFFSETS, place_bids, trace_curves
@@ -43,11 +44,22 @@ class CesSimulator(Simulator):
             f"Network: {len(accounts.cells):,} firms, {len(self.baseline.households):,} households, "
             f"{len(accounts.flow):,} links.",
         ]
+        self.notes += recommended.section_notes(model, economy)
+        if self.baseline.firms["good_substitution"].any() and (
+            model.essential != 1 or model.shortage_cushion
+        ):
+            self.notes.append("`essential` and `shortage_cushion` are not used where goods are substitutes.")
+        self.notes += recommended.section_notes(model, economy)
+        if self.baseline.firms["good_substitution"].any() and (
+            model.essential != 1 or model.shortage_cushion
+        ):
+            self.notes.append("`essential` and `shortage_cushion` are not used where goods are substitutes.")
         if "labour_share" in model.model_fields_set and not accounts.splits_value_added:
             self.notes.append("`labour_share` is not used: the table has every firm's factor payments.")
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
         state, book = self.start(forcing.days)
+        self.shift_demand(book, forcing, 0)
         firms, households, stores = state.firms, state.households, state.stores
         observer = Observer(self.economy, self.accounts, state, recorder, self.model.record_links)
         watch = Watch(self.accounts.output, self.settling_days)
@@ -65,13 +77,14 @@ class CesSimulator(Simulator):
                 workers.run(trace_curves, firms, stores, book, today)
                 households["income"] = households["baseline"] + self.extra_income(firms)[households["region"]]
                 shop(households, stores, book, today, observer.consumption)
+                self.shift_demand(book, forcing, day + 1)
                 workers.run(place_bids, firms, stores, book, today)
                 if foresight:
                     ahead = firms.copy()
                     self.force(ahead, forcing, min(day + 1, forcing.days - 1))
                     unsettled += not agree_on_plans(firms, ahead, stores, book, today, workers, scratch)
                 observer.record(day, book)
-                watch.observe(firms)
+                watch.observe(firms, 1 - forcing.taken(day).ravel()[self.accounts.cells])
         if unsettled:
             recorder.notes.append(
                 f"On {unsettled} of the days, firms with foresight were still revising their plans after "
@@ -113,9 +126,23 @@ class CesSimulator(Simulator):
     def force(self, firms: Records, forcing: Forcing, day: int) -> None:
         """A `capacity` shock strikes labour and capital alike."""
         for factor in ("labour", "capital"):
-            if forcing.changes(factor, day) or forcing.changes("capacity", day):
-                left = forcing.remaining(factor, day) * forcing.remaining("capacity", day)
-                firms[f"{factor}_left"] = left.ravel()[self.accounts.cells]
+            if forcing.firms_change(day):
+                left = forcing.capacity(day, (factor, "capacity", "imports")).ravel()[self.accounts.cells]
+                firms[f"{factor}_left"] = left
+                if not self.model.spare_when_hit:
+                    spare = self.baseline.firms[f"{factor}_stretch"] - 1
+                    firms[f"{factor}_stretch"] = 1 + spare * recommended.spare_left(left)
+
+    def shift_demand(self, book: Book, forcing: Forcing, day: int) -> None:
+        """Scale what households have ordered for `day`, and the exports, by what `demand` shocks leave."""
+        if "demand" not in forcing.kinds or day >= forcing.days:
+            return
+        regions, left = len(self.economy.regions), forcing.demand_left(day)
+        buyer = self.accounts.buyer[self.baseline.by_sale] - len(self.accounts.cells)
+        firm, orders = self.accounts.cells[book.seller], book.orders[day % len(book.orders)]
+        at_home, abroad = (buyer >= 0) & (buyer < regions), buyer >= regions
+        orders[at_home] *= left.final[firm[at_home], buyer[at_home]]
+        orders[abroad] = book.flow[abroad] * left.exports[firm[abroad]]
 
     def extra_income(self, firms: Records) -> Floats:
         """By region, the change in factor use at baseline prices. The trade balance of Eq. 2 stays as it was."""

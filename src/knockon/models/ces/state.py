@@ -35,6 +35,7 @@ GOOD = _layout(
     [
         "share",  # of the baseline cost of all the agent's goods
         "elasticity",  # between origins
+        "essential",
         "price",  # PFA while no stock binds
         "appeal",
         "ample",  # the largest amount at which no stock binds
@@ -50,7 +51,16 @@ BUYER = [
     "ample_draw",  # a unit of QM takes `ample_draw * appeal` of each good, while none does
 ]
 FIRM = _layout(
-    ["first_good", "stop_good", "first_sale", "stop_sale", "binding_sale", "lost_sale", "foresees"],
+    [
+        "first_good",
+        "stop_good",
+        "first_sale",
+        "stop_sale",
+        "binding_sale",
+        "lost_sale",
+        "foresees",
+        "serves_below_cost",
+    ],
     [
         *BUYER,
         "ample_goods",  # the largest QM at which no stock binds
@@ -66,6 +76,7 @@ FIRM = _layout(
         "capital_elasticity",
         "labour_stretch",  # alpha_L
         "capital_stretch",
+        "shortage_cushion",
         "rationing_band",
         "stock_priority",
         "labour_left",  # QL_SW
@@ -84,6 +95,7 @@ HOUSEHOLD = _layout(
     [
         *BUYER,
         "saving_substitution",
+        "smoothing",
         "baseline",  # consumption, and so income; this and the rest in money
         "baseline_savings",
         "income",
@@ -101,6 +113,8 @@ class Stores(NamedTuple):
     links: Records
     target: Floats  # by good: days of stock wanted
     refill_days: Floats
+    largest_order: float
+    order_within_capacity: bool
 
 
 class Book(NamedTuple):

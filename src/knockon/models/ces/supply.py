@@ -20,6 +20,8 @@ def best_output(
     The steps of the demand curve are not sorted: each round tries one bid, which settles all on one side of it.
     """
     most = capacity(firm)
+    if firm.serves_below_cost:
+        return min(total_order(firm, orders), most), 1.0
     sizes, prices, count, trial = scratch[0], scratch[1], 0, math.inf
     for sale in range(len(orders)):
         sizes[count], prices[count] = orders[sale] / firm.baseline, bids[sale]
@@ -52,6 +54,15 @@ def best_output(
     while not search.done:
         search = narrowed(search, cheapest_plan(firm, goods, links, search.at).unit_cost - step_bid)
     return search.at, step_bid
+
+
+@kernel
+def total_order(firm: Record, orders: Floats) -> float:
+    """The orders that a firm faces, over its baseline output."""
+    total = 0.0
+    for order in orders:
+        total += order
+    return 1.0 if abs(total - firm.baseline) <= NOISE * firm.baseline else total / firm.baseline
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Writing a run as inputs for the 2017 version of the authors' program, to compare the two."""
 
+import logging
 from collections.abc import Iterable
 from itertools import combinations
 from pathlib import Path
@@ -22,7 +23,13 @@ from knockon.settings import Settings
 from knockon.shocks.schedule import listed
 from knockon.shocks.shock import Shock
 
-_KNOCKON_ONLY = {"essential": 1.0, "essential_share": 0.0, "linear_penalty": None}
+_WRITTEN = {
+    "self_supply",
+    "history_weight",
+    "rationing_band",
+    "quadratic_penalty",
+}  # beside the sectors' keys
+_APART = {"flow_threshold", "record_links", "order_when_idle"}
 _PRICE_KEYS = SWITCHES | {
     "min_storage": 0,
     "optimization_algorithm": "slsqp",
@@ -87,9 +94,14 @@ def _model_settings(model: Settings) -> dict[str, Any]:
     if variant is None:
         raise InputError("model: should be an Acclimate model, such as `ko.Acclimate()`.")
     given = dict(model)
+    known = {name for name, _ in SECTOR_KEYS[variant].values()} | _WRITTEN | _APART
     for name, value in given.items():
-        if isinstance(value, tuple) or value != _KNOCKON_ONLY.get(name, value):
+        if isinstance(value, tuple) or (
+            name not in known and value != type(model).model_fields[name].default
+        ):
             raise InputError(f"{name}: this value cannot be written as a setting of the authors' program.")
+    if given.get("order_when_idle"):
+        logging.getLogger("knockon").warning("order_when_idle is not written: the authors' program lacks it.")
     given["withdraw_days"] = given.get("withdraw_days") or given.get("refill_days")
     sector = {key: given[name] for key, (name, _) in SECTOR_KEYS[variant].items()}
     general: dict[str, Any] = {"delta_t": 1, "no_self_supply": not given["self_supply"]}

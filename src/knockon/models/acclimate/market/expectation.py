@@ -3,11 +3,11 @@
 import numpy as np
 
 from knockon.arrays import Floats
-from knockon.models.acclimate.core import Core, productive_capacity, ship, tally_transit
+from knockon.models.acclimate.core import Core, productive_capacity, ship, tally_transit, unhindered
 from knockon.models.acclimate.market.merit import (
-    PRICE_TOLERANCE,
     best_output,
     extension_per_unit,
+    lowest_bid_served,
     marginal_cost,
 )
 from knockon.models.acclimate.market.production import blended_price
@@ -16,6 +16,7 @@ from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.transport import book_transit, leave_queue, travel
 from knockon.models.compiled import kernel, sweep
+from knockon.models.shortage import output_allowed
 
 
 @sweep
@@ -51,12 +52,12 @@ def _take_delivery(core: Core, market: Market, agent: int) -> None:
 @kernel
 def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
     """Expected production and the offer price, if today's orders came again (Eq. A.40-A.43)."""
-    network, offer = core.network, market.offers[firm]
+    network, offer, sales = core.network, market.offers[firm], market.sales[firm]
     capacity, unit_cost = _expected_capacity_and_cost(core, market, firm)
     market.next_unit_cost[firm] = unit_cost if capacity > 0 else np.nan
     if capacity <= 0:
         expected = price = 0.0
-    elif market.sales[firm].highest_bid < unit_cost - PRICE_TOLERANCE:
+    elif sales.total <= 0 or sales.highest_bid < lowest_bid_served(market, unit_cost):
         expected, price = min(offer.normal_output, capacity), unit_cost
     else:
         expected, revenue, _ = best_output(network, market, firm, unit_cost, capacity, scratch)
@@ -70,6 +71,8 @@ def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
     market.expected_production[firm], market.offer_price[firm] = expected, settled(price, 1.0)
 
     activity = expected / network.output[firm]
+    if market.habits.plan_with_arrivals and expected >= capacity:  # a lack of one input cancels no orders
+        activity = max(activity, min(sales.total / network.output[firm], unhindered(core, firm)))
     for store in range(network.first_store[firm], network.first_store[firm + 1]):
         market.wish[store] = activity * network.use[store]
     _publish_offer(core, market, firm)
@@ -79,11 +82,12 @@ def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
 def _expected_capacity_and_cost(core: Core, market: Market, firm: int) -> tuple[float, float]:
     """Capacity from the closing stocks alone (Eq. A.42); cost from them and the goods due after tomorrow."""
     network, stores = core.network, core.stores
-    cover, input_cost = np.inf, 0.0
+    cover, input_cost, most = np.inf, 0.0, unhindered(core, firm)
     for store in range(network.first_store[firm], network.first_store[firm + 1]):
         use, stock, usual = network.use[store], stores.stock[store], market.habits.rolling_stock[store]
-        if stock < cover * use and stores.essential[store]:
-            cover = stock / use
+        at_hand = stock + core.pipeline.due[store] * market.habits.plan_with_arrivals
+        if at_hand < min(cover, most) * use:
+            cover = min(cover, output_allowed(at_hand / use, most, stores.essential[store], stores.cushion))
         rolling = usual + core.pipeline.surplus[store] - core.pipeline.due[store]
         value = usual + market.values.surplus[store] - market.values.due[store]
         input_cost += use * blended_price(stock, market.stock_price[store], rolling, value, use)
@@ -96,6 +100,7 @@ def _publish_offer(core: Core, market: Market, firm: int) -> None:
     """Work out, once for all its buyers, the parts of a firm's supply curve that they share."""
     offer, expected = market.offers[firm], market.expected_production[firm]
     production, capacity = core.firms.production[firm], core.firms.capacity[firm]
+    offer.remaining = core.firms.remaining[firm]
     if capacity <= 0:
         offer.trend = offer.room = 0.0
         return

@@ -1,5 +1,7 @@
 """The profit-maximising output for a set of orders (Otto et al., Eq. A.17-A.19 and A.30-A.35)."""
 
+import numpy as np
+
 from knockon.arrays import Floats
 from knockon.models.acclimate.market.state import Market, Record
 from knockon.models.acclimate.network import Network
@@ -23,10 +25,13 @@ def extension_per_unit(output: float, normal_output: float, extension_cost: floa
 
 
 @kernel
+def lowest_bid_served(market: Market, unit_cost: float) -> float:
+    return -np.inf if market.technology.serve_below_cost else unit_cost - PRICE_TOLERANCE
+
+
+@kernel
 def supply(offer: Record, bid: float, unit_cost: float, capacity: float) -> float:
     """The most that a firm makes if its last unit fetches `bid` (Eq. A.34, A.35)."""
-    if bid < unit_cost - PRICE_TOLERANCE:
-        return 0.0
     return min(capacity, offer.normal_output * (1 + max(bid - unit_cost, 0.0) / offer.extension_cost))
 
 
@@ -39,16 +44,19 @@ def best_output(
     The orders are not sorted. As in quickselect, each round settles all bids on one side of a pivot.
     """
     offer, sales = market.offers[firm], market.sales[firm]
-    slack = NOISE * network.output[firm]
+    slack, least = NOISE * network.output[firm], lowest_bid_served(market, unit_cost)
     if capacity <= 0 or sales.total <= 0:
         return 0.0, 0.0, 0.0
-    if sales.total <= supply(offer, sales.lowest_bid, unit_cost, capacity) + slack:
+    if (
+        sales.lowest_bid >= least
+        and sales.total <= supply(offer, sales.lowest_bid, unit_cost, capacity) + slack
+    ):
         return min(sales.total, capacity), sales.worth, sales.lowest_bid
 
     bids, orders, count = scratch[0], scratch[1], 0
     for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
         bids[count], orders[count] = market.sale_bid[sale], market.sale_order[sale]
-        count += (orders[count] > 0) & (bids[count] >= unit_cost - PRICE_TOLERANCE)
+        count += (orders[count] > 0) & (bids[count] >= least)
 
     output = revenue = last_bid = 0.0
     while count > 0:

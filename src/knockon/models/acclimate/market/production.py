@@ -87,8 +87,8 @@ def _open_orders(core: Core, market: Market, firm: int) -> None:
 @kernel
 def _consume(core: Core, market: Market, consumer: int) -> None:
     """Consumption falls with its price (Eq. A.59), and tomorrow's is expected to be today's wish."""
-    network, stores = core.network, core.stores
+    network, stores, habits = core.network, core.stores, market.habits
     for store in range(network.first_store[consumer], network.first_store[consumer + 1]):
-        response = market.stock_price[store] ** market.habits.elasticity[store]
+        response = min(market.stock_price[store] ** habits.elasticity[store], habits.most_consumption)
         stores.used[store] = market.wish[store] = stores.appetite[store] * network.use[store] * response
     draw(core, consumer)

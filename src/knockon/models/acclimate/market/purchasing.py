@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from knockon.models.acclimate.core import Core, stock_gap
+from knockon.models.acclimate.core import Core, stock_gap, usual_flow
 from knockon.models.acclimate.market.allocation import allocate
 from knockon.models.acclimate.market.state import Market, Record
 from knockon.models.acclimate.market.supply_curve import bid_price, draw_curve
@@ -46,12 +46,17 @@ def wanted(core: Core, market: Market, store: int) -> float:
 @kernel
 def draw_curves(core: Core, market: Market, store: int, curves: Record) -> float:
     """Fill `curves` for a store's suppliers, and return the most that they can deliver together."""
-    network, first_link = core.network, core.network.first_link[store]
-    linear, quadratic = market.habits.linear_penalty[store], market.habits.quadratic_penalty[store]
+    network, habits, first_link = core.network, market.habits, core.network.first_link[store]
+    linear, quadratic = habits.linear_penalty[store], habits.quadratic_penalty[store]
     obtainable = 0.0
     for link in range(first_link, network.first_link[store + 1]):
         curve, offer = curves[signed(link) - first_link], market.offers[network.seller[link]]
-        draw_curve(curve, offer, network.flow[link], market.shipment[link], linear, quadratic)
+        baseline = usual_flow(core, link)
+        draw_curve(curve, offer, baseline, market.shipment[link], linear, quadratic, habits.least_stiffness)
+        if habits.claim_usual_share:
+            curve.limit = max(curve.limit, baseline * offer.remaining)
+        shunned = baseline < network.flow[link]  # by a `demand` shock, which low prices do not undo
+        curve.limit = min(curve.limit, baseline * (1.0 if shunned else habits.largest_order))
         if len(core.routes.passage) > 0:
             curve.limit *= core.routes.passage[link]
         obtainable += curve.limit

@@ -14,7 +14,7 @@ def record_type(*names: str) -> np.dtype:
     return np.dtype([(name, np.float64) for name in names])
 
 
-# What a firm's buyers know of it (Otto et al., Appendix A.2.3), in one cache line.
+# What a firm's buyers know of it (Otto et al., Appendix A.2.3).
 OFFER = record_type(
     "normal_output",  # L = lambda X*
     "extension_cost",  # c
@@ -24,14 +24,16 @@ OFFER = record_type(
     "slack",  # normal output less expected production (less nothing if there was none today)
     "room",  # the same for today's capacity
     "inverse_normal",  # 1 / L
+    "remaining",  # lambda
 )
 # A firm's orders in sum, and who gets how much (see `rationing`).
 SALES = record_type("total", "worth", "lowest_bid", "highest_bid", "band_top", "band_bottom", "share", "tilt")
 
 
 class Technology(NamedTuple):
-    """One entry per firm."""
+    """How firms sell. The arrays have one entry per firm."""
 
+    serve_below_cost: bool
     markup: Floats  # Eq. A.27
     other_cost: Floats  # Eq. A.26
     extension_cost: Floats
@@ -42,6 +44,11 @@ class Habits(NamedTuple):
     """How buyers order. The arrays have one entry per store."""
 
     order_when_idle: bool
+    plan_with_arrivals: bool
+    claim_usual_share: bool
+    most_consumption: float  # as a multiple of the baseline
+    largest_order: float  # likewise
+    least_stiffness: float  # the rise in marginal cost for each baseline flow more
     refill_days: Floats
     withdraw_days: Floats
     linear_penalty: Floats

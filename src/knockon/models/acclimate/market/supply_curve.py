@@ -35,12 +35,18 @@ LEAST_STIFFNESS = 1e-10  # per baseline flow: breaks ties between suppliers whos
 
 @kernel
 def draw_curve(
-    curve: Record, offer: Record, baseline: float, shipped: float, linear: float, quadratic: float
+    curve: Record,
+    offer: Record,
+    baseline: float,
+    shipped: float,
+    linear: float,
+    quadratic: float,
+    least: float = LEAST_STIFFNESS,
 ) -> None:
     """The curve of one supplier, for a buyer who was `shipped` this much today."""
     curve.baseline, curve.linear_penalty = baseline, linear
     inverse = 1 / baseline
-    curve.stiffness = max(quadratic * inverse, LEAST_STIFFNESS) * inverse
+    curve.stiffness = max(quadratic * inverse, least) * inverse
     curve.usual = offer.trend * shipped  # Eq. A.47
     curve.limit = max(offer.room + curve.usual, 0.0)
     curve.headroom = headroom = offer.slack + curve.usual
