@@ -1,5 +1,7 @@
 """Voyages against searoute's own, and what a closed passage does to goods."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -166,3 +168,25 @@ def test_what_cannot_be_routed_is_refused():
         ko.Mria().run(table("CHN", "NLD"), closed("suez"), 10)
     with pytest.raises(ko.InputError, match="different `sea_share`"):
         two("CHN", [closed("suez", sea_share=1), closed("panama", sea_share=0.5)])
+
+
+def test_from_a_scenario_to_the_report_and_back(cli):
+    Path("study").mkdir()
+    Path("study/ports.csv").write_text(
+        "Region;Port;Latitude;Longitude\nSAU;Ras Tanura;26,65;50,17\n", "utf-8"
+    )
+    Path("study/gulf.yaml").write_text(
+        "table: {builtin: g20-2019}\nmodel: {name: acclimate-basic, stock_days: 1}\ndays: 40\nshocks:\n"
+        "  - {kind: transport, passage: Strait of Hormuz, loss: 1, days: 15, ports: ports.csv, sea_share: {B: 1}}",
+        "utf-8",
+    )
+    assert cli("run", "study/gulf.yaml", "-o", "result.nc").status == 0
+    Path("study/ports.csv").unlink()
+    result = ko.read_result("result.nc")
+    oil = result.data.sel(from_region="SAU", to_region="JPN", sector="B")
+    assert 8 <= oil["delay"] < 15  # 8 for even shipments; they dwindle as the Gulf runs short itself
+    assert ko.read_scenario("result.nc").run().data["arrivals"].equals(result.data["arrivals"])
+    assert "at the Strait of Hormuz" in str(result.trace("JPN", "C"))
+    assert cli("report", "result.nc", "-o", "page.html").status == 0
+    page = Path("page.html").read_text("utf-8")
+    assert all(words in page for words in ("Delayed trade", "of goods are delayed, by", "SAU (Ras Tanura)"))

@@ -11,6 +11,7 @@ import yaml
 from knockon.arrays import Bools
 from knockon.economy.labels import select
 from knockon.shocks.course import course
+from knockon.shocks.passage import PASSAGES
 from knockon.shocks.shock import Shock
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -28,6 +29,7 @@ class Stated(NamedTuple):
     sector: Bools
     to_region: Bools
     good: Bools
+    delayed: Bools | None = None  # for a passage: by selling region, buying region and good
 
 
 @lru_cache(maxsize=1)
@@ -59,5 +61,7 @@ def stated_shocks(data: xr.Dataset) -> list[Stated]:
             size, last = 1.0 if shock._peak is None else shock._peak, recovers + len(curve) - 1
         title = f"shock {number}" + (f" ({shock.name})" if shock.name else "")
         to_region, good = select(shock.to_region, regions, "region"), select(shock.good, sectors, "good")
-        found.append(Stated(title, shock.kind, size, first, last, region, sector, to_region, good))
+        delayed = data["delayed_trade"].to_numpy() > 0 if shock.passage else None
+        title += f" at {PASSAGES[shock.passage]}" if shock.passage else ""
+        found.append(Stated(title, shock.kind, size, first, last, region, sector, to_region, good, delayed))
     return found

@@ -11,6 +11,7 @@ from knockon.models.registry import MODELS, model_class
 from knockon.report.page.blocks import Listing, Section, Table, Text, texts
 from knockon.report.page.shading import map_credit
 from knockon.report.sources import Labelled
+from knockon.shocks.passage import PASSAGES
 
 MOST_SHOCKS = 200
 
@@ -54,9 +55,26 @@ def what_happens(source: Labelled, shocks: Sequence[Mapping[str, Any]]) -> str:
     """The shocks in a sentence or two."""
     if not shocks:
         return "The scenario has no shock."
+    events = {(shock.get("name", n), shock["kind"], _course(shock)) for n, shock in enumerate(shocks)}
+    if len(shocks) > len(events) == 1:
+        return _one_event(source, shocks)
     if len(shocks) > 2:
         return f"The scenario has {len(shocks):,} shocks, listed under Assumptions."
     return " ".join(_shock_in_words(source, shock) for shock in shocks)
+
+
+def _one_event(source: Labelled, shocks: Sequence[Mapping[str, Any]]) -> str:
+    """Shocks of one name, kind and course, such as those that a hazard map gives."""
+    regions = dict.fromkeys(region for shock in shocks for region in shock.get("region") or ["all regions"])
+    where, first = some([source.name("region", region) for region in regions], 4), shocks[0]
+    if all("damage" in shock for shock in shocks):
+        size = f"{source.words(sum(shock['damage'] for shock in shocks))} of capital destroyed"
+    elif all(isinstance(shock.get("loss"), float) and shock["loss"] >= 0 for shock in shocks):
+        most = max(shock["loss"] for shock in shocks)
+        size = f"{_WHAT_IS_LOST.get(first['kind'], first['kind'])} down by up to {100 * most:.3g}%"
+    else:
+        size = "as listed under Assumptions,"
+    return f"Shock ({first['name']}) in {where}: {size} {_course(first)}."
 
 
 def _shock_in_words(source: Labelled, shock: Mapping[str, Any]) -> str:
@@ -79,6 +97,8 @@ def _shock_in_words(source: Labelled, shock: Mapping[str, Any]) -> str:
     name = f" ({shock['name']})" if "name" in shock else ""
     who = "households" if shock["kind"] == "housing" else named("sector", "sector")
     where = f"{who} in {named('region', 'region')}"
+    if "passage" in shock:
+        where = PASSAGES[shock["passage"]] + f", for {where}" * bool({"sector", "region"} & shock.keys())
     return f"Shock{name} to {where}: {size} {_course(shock)}."
 
 

@@ -21,6 +21,7 @@ from knockon.report.page.blocks import (
     texts,
 )
 from knockon.report.page.causes import bottleneck_section
+from knockon.report.page.delays import delay_answer, delay_section
 from knockon.report.page.places import ranking, where
 from knockon.report.page.rationing import rationing_section
 from knockon.report.page.rebuilding import rebuilding_section
@@ -40,7 +41,10 @@ _HEADINGS = {
 }
 _LISTED_FIRMS = 40
 # Further sections, shown before the assumptions. Each gives None for a result without it.
-SECTIONS: tuple[Callable[[Run], Section | None], ...] = (rebuilding_section,)
+SECTIONS: tuple[Callable[[Run], Section | None], ...] = (
+    delay_section,
+    rebuilding_section,
+)
 
 
 def result_page(result: Result) -> Page:
@@ -56,7 +60,7 @@ def result_page(result: Result) -> Page:
     return Page(
         kind=f"Knockon report · {run.data.attrs['model']} · at baseline prices",
         headline=answer.headline(run),
-        answer=answer.answer(run),
+        answer=[*answer.answer(run), *delay_answer(run)],
         figures=headline_facts(run.figures, run.place, run.words, len(run.hit) == len(run.gdp)),
         sections=[*filter(None, sections), assumptions(run, with_map)],
         regions={region: run.title("region", region) for region in regions},

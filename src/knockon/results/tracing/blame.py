@@ -162,6 +162,8 @@ class Judge:
 
 def _on_route(shock: Stated, origin: Ints, to: Ints, good: Ints) -> np.ndarray:
     abroad = (origin != to) | (not shock.region.all() and not shock.to_region.all())
+    if shock.delayed is not None:
+        abroad = shock.delayed[origin, to, good]
     return shock.region[origin] & shock.to_region[to] & shock.sector[good] & abroad
 
 

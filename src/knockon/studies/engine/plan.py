@@ -140,7 +140,7 @@ def _scenario(source: ScenarioSource) -> tuple[Scenario, Economy | None, dict[st
 def _plain(value: Any) -> Any:
     """What YAML can hold of a value given in Python."""
     if isinstance(value, BaseModel):
-        name = {"name": value.name} if getattr(value, "name", None) else {}
+        name = {"name": own} if (own := getattr(value, "name", None)) else {}
         return name | value.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
