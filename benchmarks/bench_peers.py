@@ -5,30 +5,28 @@ import resource
 import subprocess
 import tempfile
 import time
-from pathlib import Path
 
 from bench_acclimate import CASES, in_turns, load, timer
+from bench_ario import in_boario
 from yardstick import Row, pass_seconds, shared
 
 import knockon as ko
 
-REGION, SECTOR, LOSS = "JPN", "c14", 0.3  # electrical equipment, for 20 days
+SHOCK = {"region": "JPN", "sector": "c14", "loss": 0.3, "start": 2, "days": 20}  # electrical equipment
 
 
 def wiod_year(python):
     flows, transit = (shared(f"tables/wiod-2011/{name}") for name in ("flows.csv.gz", "transit_days.csv"))
     economy, model = ko.read_table(flows, unit="million USD"), ko.Acclimate()
-    shock = ko.Shock(region=REGION, sector=SECTOR, loss=LOSS, start=2, days=20)
+    shock = ko.Shock(**SHOCK)
     model.run(economy, days=1, transit=transit)  # compiles
     start = time.perf_counter()
     model.run(economy, shock, 365, transit=transit, threads=2)
     ours = time.perf_counter() - start
     yield Row("A year on WIOD 2011 with prices, two threads (wall)", ours)
 
-    if subprocess.run([python, "-c", "import boario"], capture_output=True).returncode == 0:
-        command = [python, Path(__file__).with_name("boario_year.py"), flows, REGION, SECTOR, str(LOSS)]
-        printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-        wall, cpu = map(float, printed.split()[-2:])
+    if theirs := in_boario(python, SHOCK, 365):
+        wall, cpu, _ = theirs
         yield Row(
             "The same year in BoARIO (wall)",
             wall,

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from knockon.errors import InputError, KnockonError
     from knockon.models.acclimate import cascades
     from knockon.models.acclimate.variants import Acclimate, AcclimateBasic, AcclimateDemand
+    from knockon.models.ario.model import Ario
     from knockon.models.ces.model import Ces
     from knockon.models.mria.model import Mria
     from knockon.readers.acclimate.export import write_acclimate_inputs
@@ -29,6 +30,7 @@ __all__ = [
     "Acclimate",
     "AcclimateBasic",
     "AcclimateDemand",
+    "Ario",
     "Ces",
     "Economy",
     "InputError",
@@ -60,6 +62,7 @@ _HOMES = {
     "economy.table": ["Economy"],
     "errors": ["InputError", "KnockonError"],
     "models.acclimate.variants": ["Acclimate", "AcclimateBasic", "AcclimateDemand"],
+    "models.ario.model": ["Ario"],
     "models.ces.model": ["Ces"],
     "models.mria.model": ["Mria"],
     "readers.acclimate.export": ["write_acclimate_inputs"],

@@ -11,6 +11,7 @@ MODELS = {
     "acclimate-demand": "acclimate.variants.AcclimateDemand",
     "mria": "mria.model.Mria",
     "ces": "ces.model.Ces",
+    "ario": "ario.model.Ario",
 }
 
 

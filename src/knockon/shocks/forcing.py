@@ -14,7 +14,7 @@ from knockon.shocks.array import LossArray
 from knockon.shocks.course import course
 from knockon.shocks.demand import Categories, DemandLeft, FinalDemand
 from knockon.shocks.effects import ArrayEffect, Effect, Effects
-from knockon.shocks.rebuilding.orders import OrderBook
+from knockon.shocks.rebuilding.orders import OrderBook, Terms
 from knockon.shocks.rebuilding.schedule import NOTE, Schedule
 from knockon.shocks.schedule import numbered, tabulated
 from knockon.shocks.shock import Shock
@@ -47,9 +47,10 @@ class Forcing:
         days: int,
         absent: Mapping[int, str] | None = None,
         start_date: Any = None,
-        scheduled: bool = False,
+        terms: Terms | None = None,
     ) -> None:
-        """`absent` tells, by firm index, why the model has dropped a firm. `scheduled` rebuilding is final demand."""
+        """`absent` tells, by firm index, why the model has dropped a firm."""
+        terms = terms or Terms()
         self.economy, self.days = economy, days
         self.notes = list(dict.fromkeys(note for shock in shocks for note in shock._origin.notes))
         self.doubts = list(dict.fromkeys(doubt for shock in shocks for doubt in shock._origin.doubts))
@@ -58,14 +59,14 @@ class Forcing:
         self.shocks = tabulated(shocks, days)  # with day numbers, and daily values for functions
         self.kinds: frozenset[str] = frozenset(shock.kind for shock in shocks)
         self.resolved: list[Effect | ArrayEffect] = []  # one for each shock
-        self._book = OrderBook(self.targets, scheduled)
+        self._book = OrderBook(self.targets, terms)
         for number, shock in enumerate(self.shocks, 1):
             try:
                 self.resolved.append(self._resolve(shock, shock._place(number)))
             except InputError as error:
                 raise InputError(f"{shock._place(number)}: {error}") from None
         self.rebuilding = self._book.orders()
-        self.schedule = Schedule(economy, self.rebuilding) if scheduled and self.rebuilding else None
+        self.schedule = Schedule(economy, self.rebuilding) if terms.scheduled and self.rebuilding else None
         self.shifts_demand = "demand" in self.kinds or self.schedule is not None
         self._gather()
         self._add_notes()

@@ -27,9 +27,7 @@ class OrderingSimulator(AcclimateSimulator):
         super().force(core, forcing, day)
         if forcing.firms_change(day) and not self.model.spare_when_hit:
             core.firms.stretch[:] = 1 + (self.stretch - 1) * spare_left(core.firms.remaining)
-        if "demand" in forcing.kinds and (
-            forcing.changes("demand", day) or forcing.changes("consumption", day)
-        ):
+        if forcing.shifts_demand and (forcing.demand_changes(day) or forcing.changes("consumption", day)):
             self._shift_demand(core, forcing, day)
 
     def _shift_demand(self, core: Core, forcing: Forcing, day: int) -> None:

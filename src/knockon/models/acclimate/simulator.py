@@ -88,7 +88,7 @@ class AcclimateSimulator(Simulator):
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
         core = self.baseline_state(
-            disrupted="transport" in forcing.kinds, demand_shifts="demand" in forcing.kinds
+            disrupted="transport" in forcing.kinds, demand_shifts=forcing.shifts_demand
         )
         observer = Observer(self.economy, core, self.places, recorder)
         links_bought = np.diff(self.network.first_link[self.network.first_store])
@@ -98,7 +98,7 @@ class AcclimateSimulator(Simulator):
             passages = Passages(core, decisions.values, self.places, forcing, recorder) if by_sea else None
             for day in recorder.days():
                 self.force(core, forcing, day)
-                if forcing.changes("demand", day):
+                if forcing.demand_changes(day):
                     observer.follow(forcing.demand_left(day))
                 core.routes.row[:] = self.timetable.rows(day)
                 decisions.step()

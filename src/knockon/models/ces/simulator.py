@@ -135,7 +135,7 @@ class CesSimulator(Simulator):
 
     def shift_demand(self, book: Book, forcing: Forcing, day: int) -> None:
         """Scale what households have ordered for `day`, and the exports, by what `demand` shocks leave."""
-        if "demand" not in forcing.kinds or day >= forcing.days:
+        if not forcing.shifts_demand or day >= forcing.days:
             return
         regions, left = len(self.economy.regions), forcing.demand_left(day)
         buyer = self.accounts.buyer[self.baseline.by_sale] - len(self.accounts.cells)

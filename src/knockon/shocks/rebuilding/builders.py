@@ -43,11 +43,11 @@ class Builders:
             (sector, share) for sector, share in enumerate((shares / shares.sum()).tolist()) if share
         )
 
-    def suppliers(self, victims: Ints, mix: Mix) -> sparse.csr_array:
+    def suppliers(self, victims: Ints, mix: Mix, complete: bool) -> sparse.csr_array:
         """Victim x firm: the share of the victim's rebuilding that it buys from the firm.
 
-        It picks origins as it does for its usual purchases of the good; failing those, as its region does;
-        failing those too, by output.
+        It picks origins as it does for its usual purchases of the good. Failing those, if the work is to be
+        `complete`, it does as its region does, and failing that too it goes by output.
         """
         regions, sectors = self.economy.shape
         goods, shares = map(np.array, zip(*mix, strict=True))
@@ -56,10 +56,11 @@ class Builders:
             flows[:, makers].toarray().reshape(len(victims), regions, len(goods))
             for flows in (self._purchases[victims], self._regional[self.home[victims]])
         )
-        for instead in (regional, self._output[:, goods]):
+        for instead in (regional, self._output[:, goods]) if complete else ():
             bought = np.where(bought.any(axis=1, keepdims=True), bought, instead)
+        whole = bought.sum(axis=1, keepdims=True)
         split = sparse.csr_array(
-            (bought * shares / bought.sum(axis=1, keepdims=True)).reshape(len(victims), -1)
+            (bought * shares / np.where(whole > 0, whole, 1.0)).reshape(len(victims), -1)
         )
         return sparse.csr_array(
             (split.data, makers[split.indices], split.indptr), (len(victims), regions * sectors)

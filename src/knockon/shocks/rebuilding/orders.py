@@ -1,6 +1,7 @@
 """What each builder owes the victims of the shocks."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -35,6 +36,13 @@ class Orders(NamedTuple):
         return self.pace * left * ((day >= self.opens) & (left >= NEGLIGIBLE))
 
 
+class Terms(NamedTuple):
+    """How a model takes rebuilding."""
+
+    scheduled: bool = False  # as final demand that takes no account of deliveries
+    complete: bool = True  # else a victim leaves out the goods that it does not usually buy
+
+
 class Project(NamedTuple):
     """Shocks that agree in all this are rebuilt as one."""
 
@@ -45,10 +53,11 @@ class Project(NamedTuple):
 
 
 class OrderBook:
-    """Takes the shocks that are rebuilt, one by one. `scheduled` work is bought by the victims' final users."""
+    """Takes the shocks that are rebuilt, one by one."""
 
-    def __init__(self, targets: Targets, scheduled: bool) -> None:
-        self._targets, self._scheduled = targets, scheduled
+    def __init__(self, targets: Targets, terms: Terms) -> None:
+        self._targets, self._terms = targets, terms
+        self._unbought = 0.0
         self._projects: dict[Project, list[tuple[Ints, Floats, Floats]]] = defaultdict(list)
         self._assumed: dict[str, Mix] = {}
 
@@ -59,7 +68,7 @@ class OrderBook:
         if shock.rebuilt_by is None:
             self._assumed["Housing" if housing else "Capital"] = mix
         victims = effect.cells + housing * self._targets.present.size
-        if self._scheduled:
+        if self._terms.scheduled:
             self._builders.check_final_users(victims, mix)
         factor = 1.0 if shock.rebuilding_factor is None else shock.rebuilding_factor
         bought, lost = factor * self._targets.damage(shock, effect.cells), np.full(len(victims), effect.loss)
@@ -70,35 +79,42 @@ class OrderBook:
     def orders(self) -> Orders | None:
         if not self._projects:
             return None
-        *dense, owed, restores = zip(*map(self._of_project, sorted(self._projects)), strict=True)
-        stacked = (sparse.vstack(parts, format="csr") for parts in (owed, restores))
+        parts = [part for project in sorted(self._projects) for part in self._of_project(project)]
+        *dense, owed, restores = zip(*parts, strict=True)
+        stacked = (sparse.vstack(rows, format="csr") for rows in (owed, restores))
         return Orders._make([*map(np.concatenate, dense), *stacked])
 
     def notes(self) -> list[str]:
-        sectors = self._targets.economy.sectors
-        return [
-            f"{what} is rebuilt by {some((f'{sectors[s]} ({100 * share:.0f}%)' for s, share in mix), 12)}. "
-            "`rebuilt_by` changes that."
-            for what, mix in self._assumed.items()
-        ]
+        economy, notes = self._targets.economy, []
+        for what, mix in self._assumed.items():
+            sectors = some((f"{economy.sectors[sector]} ({100 * share:.0f}%)" for sector, share in mix), 12)
+            notes.append(f"{what} is rebuilt by {sectors}. `rebuilt_by` changes that.")
+        if self._unbought:
+            notes.append(
+                f"As in BoARIO, {economy.unit.words(self._unbought)} of rebuilding is never bought, because the "
+                "victims do not usually buy those goods. `rebuild_in_full: true` has it bought."
+            )
+        return notes
 
     @cached_property
     def _builders(self) -> Builders:
         return Builders(self._targets.economy, self._targets.present)
 
-    def _of_project(self, project: Project) -> Orders:
+    def _of_project(self, project: Project) -> Iterator[Orders]:
         victims, bought, lost = map(np.concatenate, zip(*self._projects[project], strict=True))
         regions, firms = len(self._targets.economy.regions), self._targets.present.size
-        buyers = firms + self._builders.home[victims] if self._scheduled else victims
-        shares = self._builders.suppliers(buyers, project.mix).T.tocsr()
-        builder, rows = np.flatnonzero(np.diff(shares.indptr)), np.arange(len(victims))
-        by_region = sparse.csr_array((bought, (rows, self._builders.home[victims])), (len(rows), regions))
-        by_victim = sparse.csr_array((lost, (rows, victims)), (len(rows), firms + regions))
-        return Orders(
-            builder=builder,
-            start=np.full(len(builder), project.start),
-            opens=np.full(len(builder), project.opens),
-            pace=np.full(len(builder), 1 / project.days),
-            owed=shares[builder] @ by_region,
-            restores=shares[builder] @ by_victim[:, :firms],
-        )
+        rows, home = np.arange(len(victims)), self._builders.home[victims]
+        by_region = sparse.csr_array((bought, (rows, home)), (len(rows), regions))
+        by_victim = sparse.csr_array((lost, (rows, victims)), (len(rows), firms + regions))[:, :firms]
+
+        def entries(builder: Ints, shares: sparse.csr_array, days: float, paid: float) -> Orders:
+            timing = (np.full(len(builder), value) for value in (project.start, project.opens, 1 / days))
+            return Orders._make([builder, *timing, paid * shares @ by_region, shares @ by_victim])
+
+        buyers = firms + home if self._terms.scheduled else victims
+        shares = self._builders.suppliers(buyers, project.mix, self._terms.complete).T.tocsr()
+        builder = np.flatnonzero(np.diff(shares.indptr))
+        yield entries(builder, shares[builder], project.days, 1.0)
+        if (unbought := np.round(1 - shares.sum(axis=0), 12)).any():  # it is made good in a day, for nothing
+            self._unbought += float(unbought @ bought)
+            yield entries(np.zeros(1, int), sparse.csr_array(unbought[None]), 1.0, 0.0)

@@ -29,7 +29,7 @@ class Works:
 
     def deliver(self, day: int, filled: Floats) -> None:
         """End a day on which each firm `filled` a share of its orders."""
-        self._left -= self._due(day) * filled[self._orders.builder]
+        self._left -= self._due(day) * np.where(self._owed > 0, filled[self._orders.builder], 1.0)
         self._left[self._left < NEGLIGIBLE] = 0.0
 
     def left(self, day: int) -> Floats:

@@ -1,5 +1,6 @@
-"""Time a shocked year in BoARIO. Run by `bench_peers.py`, in a Python that has BoARIO; needs no Knockon."""
+"""Time a run in BoARIO. Started by `bench_ario.py`, in a Python that has BoARIO; needs no Knockon."""
 
+import json
 import sys
 import time
 
@@ -25,19 +26,35 @@ def read_system(path):
     return pymrio.IOSystem(Z=z, Y=y).calc_all()
 
 
-def main(path, region, sector, loss):
+def as_event(shock):
+    """From the keys of a Knockon shock on one firm."""
+    firm = pd.MultiIndex.from_tuples([(shock["region"], shock["sector"])], names=["region", "sector"])
+    timing = {"occurrence": shock["start"], "duration": shock["days"]}
+    if "loss" in shock:
+        return event.from_series(
+            pd.Series([shock["loss"]], firm), event_type="arbitrary", recovery_tau=1, **timing
+        )
+    return event.from_series(
+        pd.Series([float(shock["damage"])], firm),
+        event_type="rebuild",
+        event_monetary_factor=10**6,
+        rebuild_tau=shock["recovery_days"],
+        rebuilding_sectors=shock["rebuilt_by"],
+        **timing,
+    )
+
+
+def main(path, shock, days):
+    """Print the wall and CPU seconds of the run, and the CPU seconds of a day."""
     system = read_system(path)
     start, cpu_start = time.perf_counter(), time.process_time()
-    simulation = Simulation(ARIOPsiModel(system), n_temporal_units_to_sim=365)
-    impact = pd.Series(
-        [float(loss)], pd.MultiIndex.from_tuples([(region, sector)], names=["region", "sector"])
-    )
-    simulation.add_event(
-        event.from_series(impact, event_type="arbitrary", occurrence=2, duration=20, recovery_tau=1)
-    )
+    simulation = Simulation(ARIOPsiModel(system), n_temporal_units_to_sim=int(days))
+    simulation.add_event(as_event(json.loads(shock)))
+    ready = time.process_time()
     simulation.loop()
+    end = time.process_time()
     assert np.isfinite(simulation.production_realised.iloc[-1]).all(), "BoARIO stopped early"
-    print(time.perf_counter() - start, time.process_time() - cpu_start)
+    print(time.perf_counter() - start, end - cpu_start, (end - ready) / int(days))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,107 @@
+"""Turning the model's arrays into the labelled variables of a result."""
+
+from typing import Any
+
+import numpy as np
+
+from knockon.arrays import Floats, Ints
+from knockon.economy.table import Economy
+from knockon.models.ario.network import Network
+from knockon.models.ario.production import deliver_to_final_users
+from knockon.models.ario.state import NONE, Firms, Stores
+from knockon.results.recorder import Recorder
+from knockon.results.variables import CAUSES, LINKS
+
+VARIABLES = CAUSES | LINKS
+
+
+class Observer:
+    """Hands a run's state to the recorder."""
+
+    def __init__(self, economy: Economy, network: Network, recorder: Recorder, with_links: bool) -> None:
+        self.shape, self.network, self.recorder, self.with_links = (
+            economy.shape,
+            network,
+            recorder,
+            with_links,
+        )
+        regions, sectors = economy.shape
+        self.output = self._grid(np.where(network.output > 0, network.output, np.nan))
+        # By agent: the firms, then each region's final users. All end in -1, which is what the index NONE picks.
+        self.region_of, self.sector_of, self.good_of = (
+            np.append(positions, NONE).astype(np.int16)
+            for positions in (
+                np.append(np.repeat(np.arange(regions), sectors), np.arange(regions)),
+                np.append(np.tile(np.arange(sectors), regions), np.full(regions, NONE)),
+                network.good,
+            )
+        )
+        self.want(network.final)
+        usual = self._consumed(np.ones(len(network.output)))
+        self.bought = np.where(usual > 0, 1.0, np.nan)
+        recorder.add(baseline_production=self.output, baseline_consumption=usual * self.bought)
+        exports = network.final[:, -1]
+        self.exporting = np.where(exports > 0, 1.0, np.nan) if exports.any() else None
+        recorder.add(**self._exports("baseline_exports", 1.0))
+
+        self.store = np.repeat(np.arange(len(network.use), dtype=np.int32), np.diff(network.first_link))
+        self.final_links = np.nonzero(network.final[:, :-1])
+        seller = np.append(network.seller, self.final_links[0])
+        buyer = np.append(network.owner[self.store], len(network.output) + self.final_links[1])
+        recorder.add(
+            link_baseline=np.append(network.flow, network.final[self.final_links]),
+            link_from_region=self.region_of[seller],
+            link_from_sector=self.sector_of[seller],
+            link_to_region=self.region_of[buyer],
+            link_to_sector=self.sector_of[buyer],
+        )
+        self.orders = network.flow
+
+    def want(self, final: Floats) -> None:
+        """Note what final users and exports now ask of each firm."""
+        self.final, cuts = final, self.network.final - final
+        self.final_cut, region = cuts.max(axis=1), cuts.argmax(axis=1)
+        self.final_cutter = np.where(region < self.shape[0], len(cuts) + region, NONE)
+
+    def record(self, day: int, firms: Firms, stores: Stores) -> None:
+        by_final = self.final_cut > firms.weight * firms.deepest_cut
+        lost_buyer = np.where(firms.demand < 1, np.where(by_final, self.final_cutter, firms.lost_buyer), NONE)
+        levels = {
+            "production": firms.production,
+            "capacity": np.where(firms.binding_store == NONE, firms.capacity, firms.production),
+            "incoming_demand": firms.demand,
+        }
+        self.recorder.record(
+            day,
+            **{name: self._grid(level) * self.output for name, level in levels.items()},
+            **(self._links(firms, stores) if self.with_links else {}),
+            **self._exports("exports", firms.filled),
+            shock=self._grid(1 - firms.remaining),
+            filled=firms.filled,
+            stock=np.where(self.output > 0, self._grid(firms.stock), np.nan),
+            consumption=self._consumed(firms.filled) * self.bought,
+            binding_input=self._grid(self.good_of[firms.binding_store]),
+            binding_region=self._grid(self.region_of[firms.binding_supplier]),
+            lost_buyer_region=self._grid(self.region_of[lost_buyer]),
+            lost_buyer_sector=self._grid(self.sector_of[lost_buyer]),
+        )
+
+    def _consumed(self, filled: Floats) -> Floats:
+        """By buying region and good."""
+        consumed = np.zeros(self.shape[::-1])
+        deliver_to_final_users(self.final, filled, consumed)
+        return consumed.T
+
+    def _exports(self, name: str, filled: Floats | float) -> dict[str, Floats]:
+        return (
+            {} if self.exporting is None else {name: self._grid(self.final[:, -1] * filled * self.exporting)}
+        )
+
+    def _links(self, firms: Firms, stores: Stores) -> dict[str, Floats]:
+        seller, final = self.network.seller, self.final[self.final_links]
+        shipped = np.append(self.orders * firms.filled[seller], final * firms.filled[self.final_links[0]])
+        self.orders = self.network.flow * firms.weight[seller] * stores.order[self.store]
+        return {"link_shipment": shipped, "link_order": np.append(self.orders, final)}
+
+    def _grid(self, by_firm: Floats | Ints) -> Any:
+        return by_firm.reshape(self.shape)

@@ -1,0 +1,118 @@
+"""What the model knows of each firm and store. A *level* is a multiple of the firm's baseline output."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from knockon.arrays import Floats, Ints
+from knockon.economy.table import Economy
+from knockon.errors import InputError
+from knockon.models import recommended
+from knockon.models.ario.model import Ario
+from knockon.models.ario.network import Network
+from knockon.models.parameters import per_firm, per_store
+
+NONE = -1
+
+
+class Rules(NamedTuple):
+    """The parameters, laid out over firms and stores."""
+
+    resting: Floats  # per firm: alpha_b
+    ceiling: Floats  # per firm: alpha_m
+    adaptation: Floats  # per firm: 1 / tau_a
+    target: Floats  # per store: s
+    needed: Floats  # per store: psi s, and at least the day's own use
+    refill: Floats  # per store: 1 / tau_S
+    essential: Floats  # per store
+    cushion: float
+    largest_order: float  # of g
+    by_capacity: bool
+    capacity_returns: bool
+    stock_for_rebuilding: bool
+
+
+class Firms(NamedTuple):
+    """One entry per firm."""
+
+    remaining: Floats  # 1 - delta
+    spare_left: Floats  # the share of its overproduction that it can use
+    final: Floats  # what final demand and exports ask for
+    rebuilding: Floats  # r
+    stretch: Floats  # alpha
+    capacity: Floats  # cap, a level
+    wanted: Floats  # xo, a level
+    demand: Floats  # D, a level
+    production: Floats  # x, a level
+    planned: Floats  # xt, a level
+    filled: Floats  # f
+    weight: Floats  # m
+    shipped: Floats  # yesterday's m times today's f
+    ordered: Floats  # the sum over buyers of z g
+    stock: Floats
+    shortfall: Floats  # the sum of 1 - `shipped` over recent days
+    deepest_cut: Floats  # the most by which one firm orders less than usual
+    lost_buyer: Ints  # that firm, or NONE
+    binding_store: Ints  # the store that limits production, or NONE
+    binding_supplier: Ints  # the supplier that has lately failed that store most
+
+
+class Stores(NamedTuple):
+    """One entry per store. The order on a link is z m g, so no value is kept per link."""
+
+    cover: Floats  # S, in days of baseline use
+    order: Floats  # g
+
+
+def lay_out(model: Ario, economy: Economy, network: Network) -> Rules:
+    def of_firms(name: str) -> Floats:
+        return per_firm(model, name, economy).ravel()
+
+    stores = *np.divmod(network.owner, len(economy.sectors)), network.good
+    idle, spare = of_firms("idle_capacity"), of_firms("spare_capacity")
+    idle, target = np.where(np.isnan(idle), spare, idle), recommended.stock_days(model, economy)[stores]
+    if (idle > spare).any():
+        firm = int((idle > spare).argmax())
+        raise InputError(
+            f"model.idle_capacity: {idle[firm]:g} is above spare_capacity, {spare[firm]:g}, for "
+            f"{economy._firm_label(firm)}. Idle capacity is the part of spare capacity that is ready at once."
+        )
+    return Rules(
+        resting=1 + idle,
+        ceiling=1 + spare,
+        adaptation=1 / of_firms("adaptation_days"),
+        target=target,
+        needed=np.maximum(per_store(model, "stock_threshold", economy)[stores] * target, 1.0),
+        refill=1 / per_store(model, "refill_days", economy)[stores],
+        essential=recommended.essential(model, economy)[stores],
+        cushion=model.shortage_cushion,
+        largest_order=recommended.largest_order(model),
+        by_capacity=model.order_rule == "capacity",
+        capacity_returns=model.capacity_returns,
+        stock_for_rebuilding=model.stock_for_rebuilding,
+    )
+
+
+def at_baseline(network: Network, rules: Rules) -> tuple[Firms, Stores]:
+    count = len(network.output)
+    ones = (
+        "remaining",
+        "spare_left",
+        "capacity",
+        "wanted",
+        "demand",
+        "production",
+        "planned",
+        "filled",
+        "weight",
+        "shipped",
+    )
+    firms = Firms(
+        final=network.final.sum(axis=1),
+        stretch=rules.resting.copy(),
+        ordered=network.sales.copy(),
+        **{name: np.ones(count) for name in ones},
+        **{name: np.zeros(count) for name in ("rebuilding", "stock", "shortfall", "deepest_cut")},
+        **{name: np.full(count, NONE) for name in ("lost_buyer", "binding_store", "binding_supplier")},
+    )
+    return firms, Stores(cover=rules.target.copy(), order=np.ones(len(network.use)))
