@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats, Ints
+from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy
 from knockon.errors import InputError, some
 
 MEAN_OUTPUT = 1000.0  # in the solver's unit, so that its tolerances mean the same for a table of any scale
+LEAST_OUTPUT = 1e-3  # of a firm's inputs: less is a placeholder for none, and its coefficients mean nothing
 SMALLEST = 1e-12  # HiGHS drops coefficients up to this, so the balances must do without them too
 
 
@@ -52,11 +53,12 @@ def technology_of(economy: Economy) -> Technology:
     """The coefficients of Table 1. Final demand is what firms leave of each good, so the baseline balances."""
     tables = economy.supply_use or _one_product_each(economy)
     output = tables.supply.sum(axis=1)
-    firms = np.flatnonzero(output > 0)
+    works = output > LEAST_OUTPUT * np.maximum(tables.use.sum(axis=0), 0.0)
+    firms = np.flatnonzero(works)
     if not len(firms):
         raise InputError("No firm of the table has positive output.")
     unit = output[firms].mean() / MEAN_OUTPUT
-    use = tables.use[:, firms]
+    use = _without_sales_of(~works & (output > 0), tables)[:, firms]
     net_supply = sparse.csc_array((tables.supply[firms].T - use) @ sparse.diags_array(1 / output[firms]))
     net_supply = net_supply * (abs(net_supply) > SMALLEST)
     final_demand = net_supply @ output[firms]
@@ -81,7 +83,7 @@ def technology_of(economy: Economy) -> Technology:
         destination=destination * products + product,
         deliveries=delivered[routes] / unit,
         per_day=unit / economy.days_per_period,
-        notes=_notes(economy, tables, output, final_demand),
+        notes=_notes(economy, tables, works, final_demand),
     )
 
 
@@ -97,11 +99,24 @@ def _one_product_each(economy: Economy) -> SupplyUse:
     )
 
 
-def _notes(economy: Economy, tables: SupplyUse, output: Floats, final_demand: Floats) -> tuple[str, ...]:
-    notes = []
-    if len(idle := np.flatnonzero(output <= 0)):
-        listed = some(map(economy._firm_label, idle.tolist()), 3)
-        notes.append(f"Firms with no positive output are left out: {len(idle):,} ({listed}).")
+def _without_sales_of(dropped: Bools, tables: SupplyUse) -> sparse.csr_array:
+    """The use table, less the share of each good that the `dropped` firms supply."""
+    if not dropped.any():
+        return tables.use
+    supplied, theirs = tables.supply.sum(axis=0), dropped @ tables.supply
+    share = np.divide(theirs, supplied, out=np.zeros(len(theirs)), where=supplied > 0)
+    return sparse.csr_array(sparse.diags_array(1 - share) @ tables.use)
+
+
+def _notes(economy: Economy, tables: SupplyUse, works: Bools, final_demand: Floats) -> tuple[str, ...]:
+    notes, output = [], tables.supply.sum(axis=1)
+    for idle, why in (
+        (output <= 0, "with no positive output"),
+        (~works & (output > 0), f"that make less than {100 * LEAST_OUTPUT:g} % of what they use"),
+    ):
+        if idle.any():
+            listed = some(map(economy._firm_label, np.flatnonzero(idle).tolist()), 3)
+            notes.append(f"Firms {why} are left out: {idle.sum():,} ({listed}).")
     gap = np.abs(final_demand - tables.final_demand.sum(axis=1) - tables.exports).sum()
     if (share := gap / output[output > 0].sum()) > 1e-9:
         notes.append(f"Gaps between supply and use, {100 * share:.2g} % of output, count as final demand.")
