@@ -2,6 +2,11 @@
 #
 #     knockon sweep examples/sweep_mria_sensitivity.yaml -o sensitivity.nc
 #     knockon report sensitivity.nc -o sensitivity.html
+#
+# The page has the six panels of the paper's Fig. 1. In Python:
+#
+#     panels = ["rationing", "total_loss", "waste", "efficient_production", "trade", "cost"]
+#     ko.plots.sweep("sensitivity.nc", panels).savefig("fig1.png")
 
 table: {builtin: toy-coast}
 model: mria

@@ -43,6 +43,7 @@ def test_a_by_product_that_loses_its_buyer_is_wasted(refinery):
     assert data["waste"].values[0] == approx([0, 10, 0])
     assert data["rationing_equivalent"].values[0] == approx([50, 25])
     assert parts(data) == approx([0, 10, 75, 85])
+    assert float(data["efficient_production"]) == approx(100 + 25 - 10)
     assert data["capacity_shadow_price"].values[0] == approx([0, 1])
 
 
@@ -145,3 +146,14 @@ def test_rationing_is_avoided_only_where_that_is_worth_its_cost():
 
     assert figures() + figures(rationing_cost=200) == approx([9.5, 50] * 2)
     assert figures(preset="recommended") + figures(rationing_cost=50) == approx([10, 0] * 2)
+
+
+@pytest.mark.parametrize("sales", [1e-12, 1e-6])
+def test_a_firm_that_buys_but_sells_next_to_nothing_counts_as_selling_nothing(sales):
+    def run(sold):
+        use = np.zeros((1, 2, 1, 2))
+        use[0, 0, 0, 1], use[0, 1, 0, 0] = 7, sold
+        return day(economy_of([[[100, 0], [0, 2 * sold]]], use), ko.Shock(sector="S0", loss=0.3))
+
+    assert parts(run(sales)) == approx(parts(run(0))) and parts(run(0)) == approx([0, 0, 30, 30])
+    assert "0.1 % of what they use are left out: 1 (S1 in R0)" in run(sales).attrs["notes"]

@@ -11,12 +11,17 @@ from knockon.cli.studies import Output, Scheduler, Workers, run_study
 Measure = Annotated[
     str | None, typer.Option(help="What `impact` is.", show_default="rationing for mria, else gross_loss")
 ]
+Reference = Annotated[
+    list[str] | None,
+    typer.Option(help="A region or pattern to take the location quotient against.", show_default="all"),
+]
 
 
 def criticality(
     scenario: ScenarioFile,
     output: Output = Path("criticality.csv"),
     measure: Measure = None,
+    reference: Reference = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     quiet: Quiet = False,
@@ -24,6 +29,5 @@ def criticality(
     """Apply the scenario's shock to each firm that it selects, in turn, and rank the firms."""
     from knockon import studies
 
-    run_study(
-        studies.criticality, scenario, output, quiet, measure=measure, workers=workers, scheduler=scheduler
-    )
+    options = {"measure": measure, "reference": reference, "workers": workers, "scheduler": scheduler}
+    run_study(studies.criticality, scenario, output, quiet, **options)

@@ -1,13 +1,14 @@
 """Criticality: how much is lost when each firm in turn is hit (MRIA, section 2.4.2)."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from knockon.arrays import Bools, Floats
+from knockon.economy.labels import Selector, select
 from knockon.errors import InputError, some
 from knockon.files import PathLike
 from knockon.results.variables import FIRM, RATIO, Variable
@@ -29,12 +30,15 @@ class Criticality(Settings):
 
     measure: str | None = None
     """What `impact` is. Left out: `rationing` for `mria`, and `gross_loss` for the other models."""
+    reference: Selector | None = None
+    """The regions against which the location quotient is taken, such as those of one country. Left out: all."""
 
 
 def criticality(
     scenario: ScenarioSource,
     *,
     measure: str | None = None,
+    reference: str | Sequence[str] | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     output: PathLike | None = None,
@@ -44,12 +48,13 @@ def criticality(
 
     measure: what `impact` is: any amount that a sweep gives, such as `total_loss` or `hit_value_added_loss`.
     Left out, one that cannot be negative: `rationing` for `mria`, and `gross_loss` for the others.
+    reference: the regions against which the location quotient is taken; left out, all.
     The other arguments are those of `sweep`.
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "criticality") as plan:
         economy, model = plan.economy, plan.case.model.name
-        measure = _measure(plan, measure)
+        measure, reference = _measure(plan, measure), _reference(plan, reference)
         selected = _selected(plan)
         working = selected & (economy.output > 0)
         if not working.any():
@@ -58,9 +63,15 @@ def criticality(
         gathered = engine.run(plan, axes, lambda: _jobs(plan, working, measure))
 
         impact = np.where(selected & ~working, 0.0, gathered.arrays["impact"])
-        gathered.arrays = {"impact": impact, "score": _scores(impact), **_structure(economy.output)}
+        structure = _structure(economy.output, select(reference, economy.regions, "region"))
+        gathered.arrays = {"impact": impact, "score": _scores(impact), **structure}
         notes = [*plan.notes, f"Impact is {measure}: {MEASURES[measure].long_name}, summed over the run."]
+        keys: dict[str, Any] = {"measure": measure}
+        if reference:
+            keys["reference"] = list(reference)
+            notes.append(f"The location quotient is taken against {some(reference)}.")
         for firms, what in (
+            (selected & np.isnan(structure["location_quotient"]), "Firms whose sector the reference lacks"),
             (selected & ~working, "Firms with no output, whose impact is 0"),
             (
                 working & np.isnan(impact) & (gathered.failure == ""),
@@ -71,9 +82,7 @@ def criticality(
                 listed = some(map(economy._firm_label, np.flatnonzero(firms).tolist()), 4)
                 notes.append(f"{what}: {listed}.")
         variables = {name: variable._replace(dims=()) for name, variable in CRITICALITY.items()}
-        data = gathered.dataset(
-            "criticality", model, plan.text(criticality={"measure": measure}), notes, variables
-        )
+        data = gathered.dataset("criticality", model, plan.text(criticality=keys), notes, variables)
         long_name = f"{MEASURES[measure].long_name} when this firm alone is hit"
         data["impact"].attrs |= {"measure": measure, "long_name": long_name}
         chosen = Variable(FIRM, RATIO, "1 for the firms that the shock selects")
@@ -140,9 +149,19 @@ def _scores(impact: Floats) -> Floats:
     return harm / (np.nansum(harm) or 1.0)
 
 
-def _structure(output: Floats) -> dict[str, Floats]:
-    """Both are of the whole table, whichever firms are selected."""
-    of_region, of_sector = output.sum(axis=1, keepdims=True), output.sum(axis=0)
-    expected = of_region * of_sector / output.sum()
-    quotient = np.divide(output, expected, out=np.zeros(output.shape), where=expected != 0)  # Eq. 6
+def _reference(plan: Plan, given: str | Sequence[str] | None) -> tuple[str, ...] | None:
+    with at("criticality"):
+        keys = dict(plan.keys.get("criticality") or {})
+        reference = Criticality(**keys | ({"reference": given} if given else {})).reference
+        if not plan.economy.output[select(reference, plan.economy.regions, "region")].sum() > 0:
+            raise InputError("reference: these regions have no output. Choose others.")
+    return reference
+
+
+def _structure(output: Floats, reference: Bools) -> dict[str, Floats]:
+    """Neither depends on which firms are selected. A sector that the reference regions lack has no quotient."""
+    expected = output.sum(axis=1, keepdims=True) * output[reference].sum(axis=0) / output[reference].sum()
+    quotient = np.divide(
+        output, expected, out=np.where(output > 0, np.nan, 0.0), where=expected != 0
+    )  # Eq. 6
     return {"output_share": output / output.sum(), "location_quotient": quotient}

@@ -8,13 +8,18 @@ from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.base import Model, Simulator
 from knockon.models.parameters import PER_FIRM, Varies, Varying
+from knockon.models.recommended import SPARE_CAPACITY, TRADE_FLEXIBILITY
 
 PER_ROUTE = ("region", "to_region", "product")
 PRESETS = {  # the first three: Vanniya Perumal et al., section 2.4.1
     "rigid": {"spare_capacity": 0.0, "trade_flexibility": 0.0},
     "moderate": {"spare_capacity": 0.01, "trade_flexibility": 0.25},
     "flexible": {"spare_capacity": 0.025, "trade_flexibility": 1.0},
-    "recommended": {"spare_capacity": 0.05, "trade_flexibility": 1.0, "rationing_cost": 10.0},
+    "recommended": {
+        "spare_capacity": SPARE_CAPACITY,
+        "trade_flexibility": TRADE_FLEXIBILITY,
+        "rationing_cost": 10.0,
+    },
 }
 TRADE_MARGIN = (
     0.25  # `recommended`: at the least trade cost one route is free to use, and a tiny shock fills it

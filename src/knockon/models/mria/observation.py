@@ -18,6 +18,7 @@ VARIABLES = {
     "trade": Variable(ROUTE_DAILY, FLOW, "disaster trade, on top of the usual deliveries"),
     "rationing_equivalent": Variable(FIRM_DAILY, FLOW, "production needed to supply what is rationed"),
     "output_change": Variable(("day", "region"), FLOW, "the region's production less its baseline"),
+    "efficient_production": Variable(("day",), FLOW, "all production less waste"),
     "cost": Variable(("day",), FLOW, "economic cost: the sum of its three parts"),
     "cost_of_supply": Variable(("day",), FLOW, "part of the cost: production lost, less rationing"),
     "cost_of_waste": Variable(("day",), FLOW, "part of the cost: products that nobody uses"),
@@ -47,6 +48,7 @@ class Observer:
     def day(self, answer: Answer) -> dict[str, Any]:
         technology = self.technology
         change, trade, rationing, waste, equivalent = (part * technology.per_day for part in answer.plan)
+        production = technology.output * technology.per_day + change
         parts = {
             "cost_of_supply": 0.0 - change.sum() - rationing.sum(),
             "cost_of_waste": waste.sum(),
@@ -54,7 +56,8 @@ class Observer:
         }
         return parts | {
             "cost": sum(parts.values()),  # Vanniya Perumal et al., Eq. 4
-            "production": self._by_firm(technology.output * technology.per_day + change),
+            "efficient_production": production.sum() - waste.sum(),  # Eq. 2
+            "production": self._by_firm(production),
             "output_change": np.nansum(self._by_firm(change), axis=1),
             "rationing": self._by_good(rationing),
             "waste": self._by_good(waste),

@@ -15,7 +15,7 @@ from knockon.arrays import Bools, Floats, Ints
 from knockon.models.mria.pooling import Pooled, pooled
 from knockon.models.mria.solver import Bounds, Solution, Unsolved
 
-TOLERANCE = 1e-6  # on shortfalls and on the duality gap, as a share of the shock
+TOLERANCE = 1e-5  # on shortfalls and on the duality gap, as a share of the shock
 SMALLEST_SHOCK = 1e-6  # as a share of the table: below it, the tolerance would be lost in rounding
 MOST_STEPS = 200_000
 CHECK_EVERY = 100  # steps

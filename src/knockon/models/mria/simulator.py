@@ -22,6 +22,7 @@ from knockon.models.mria.solver import Unsolved
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.technology import technology_of
 from knockon.models.parameters import per_firm, spread
+from knockon.models.recommended import spare_left
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import Shocks
@@ -143,11 +144,6 @@ class MriaSimulator(Simulator):
             headroom=(remaining - 1 + kept * self.spare) * technology.output,
             extra_demand=rise * np.maximum(technology.final_demand, 0.0) + 0.0,
         )
-
-
-def spare_left(remaining: Floats) -> Floats:
-    """The share of its spare capacity that a firm keeps: none once hit, and all under a vanishing shock."""
-    return 1 - np.minimum((1 - remaining) / 1e-5, 1.0) ** 2
 
 
 @contextmanager

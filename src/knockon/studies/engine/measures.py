@@ -43,6 +43,7 @@ MEASURES = {
     **_OF_MRIA,
     "mean_production": Variable((), RATIO, "mean world production over its baseline"),
     "baseline_production": Variable((), FLOW, "world production with no shock, as the model sees the table"),
+    "efficient_production": Variable((), FLOW, "mean world production less waste (MRIA, Eq. 2)"),
     "hit_value_added_loss": Variable((), AMOUNT, "value added lost in the regions hit"),
     "hit_share_of_gdp": Variable((), RATIO, "value added lost in the regions hit, over their yearly GDP"),
     "hit_direct_loss": Variable((), AMOUNT, "value added lost directly in the regions hit"),
@@ -82,6 +83,8 @@ def everything(simulator: Simulator, case: Case) -> Record:
         "sector_total_loss": np.nansum(firms["production"], axis=0),
         "sector_value_added_loss": np.nansum(firms["value_added"], axis=0),
     }
+    if "efficient_production" in data:
+        record["efficient_production"] = data["efficient_production"].to_numpy().mean()
     numbers = {name: np.asarray(values, dtype=float).tolist() for name, values in record.items()}
     texts = {text for _, text in doubts}
     notes = [note for note in data.attrs["notes"].splitlines() if note not in texts]

@@ -19,7 +19,11 @@ from knockon.report.page.studies.parts import (
 from knockon.report.sources import Labelled, counted
 from knockon.studies.summary.wording import LEAD, regional_measure
 
-_CURVES = (LEAD, "total_loss", "amplification", "rationing", "cost", "trade", "waste", "value_of_information")
+_CURVES = (
+    *(LEAD, "total_loss", "amplification"),
+    *("rationing", "waste", "efficient_production", "trade", "cost"),  # with `total_loss`: MRIA, Fig. 1
+    "value_of_information",
+)
 
 
 def findings(study: Labelled) -> Findings:
