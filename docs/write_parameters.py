@@ -8,6 +8,7 @@ from annotated_types import Ge, Gt, Le, Lt
 from knockon.models.parameters import Rule, Varies
 from knockon.models.registry import MODELS, model_class
 from knockon.readers.tables.settings import TableSettings
+from knockon.results.observed.observation import Observation
 from knockon.scenario import Scenario
 from knockon.shocks.hazard import Curve, Exposure, Hazard
 from knockon.shocks.shock import Shock
@@ -62,7 +63,7 @@ def section(title, settings):
 
 
 def reference():
-    groups = {"Scenario": Scenario, "Table": TableSettings, "Shock": Shock}
+    groups = {"Scenario": Scenario, "Table": TableSettings, "Shock": Shock, "Observation": Observation}
     groups |= {"Hazard": Hazard, "Exposure": Exposure, "Curve": Curve, "Rule": Rule}
     groups |= {f"Model `{name}`": model_class(name) for name in MODELS}
     return "\n".join([INTRODUCTION, *(section(title, settings) for title, settings in groups.items())])

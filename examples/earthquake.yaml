@@ -7,6 +7,7 @@ table:
   builtin: g20-2019
 model:
   name: acclimate-demand
+  preset: recommended
 start_date: 2019-03-01
 days: 120
 

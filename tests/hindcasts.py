@@ -1,4 +1,4 @@
-"""The real disasters beside the project, as tables, shocks and observations."""
+"""The real disasters beside the project, as tables, shocks and observations. As a script, it prints the scores."""
 
 from functools import cache
 from typing import NamedTuple
@@ -8,6 +8,9 @@ import pandas as pd
 from helpers import shared, wiod
 
 import knockon as ko
+from knockon.models.registry import MODELS, model_class
+from knockon.shocks.forcing import Forcing
+from knockon.studies.compare.central import median_production
 
 PANELS = {"uk-covid-2020": "sections", "harvey-2017": "manufacturing", "tohoku-2011": "japan"}
 
@@ -69,3 +72,32 @@ def hindcast(name, panel=None):
     )
     first = min(start.min(), pd.Timestamp(points["date"].min()))
     return Hindcast(economy, shocks, observed, str(first.date()), (end.max() - first).days + 1)
+
+
+def answers(name, models=MODELS):
+    """Each answer's error and overall change: those that need no model, the models', and their median."""
+    case, results = hindcast(name), []
+    for model in map(model_class, models):
+        if {shock.kind for shock in case.shocks} <= {*model._shock_kinds}:
+            results.append(case.run(model(preset="recommended")).data)
+    forcing, output = (
+        Forcing(case.economy, case.shocks, case.days, start_date=case.start_date),
+        case.economy.output,
+    )
+    left = np.array([1 - forcing.taken(day) for day in range(case.days)])
+    scores = {
+        "no loss": case.score(output + 0 * left, output),
+        "direct only": case.score(output * left, output),
+    }
+    for data in results:
+        scores[data.attrs["model"]] = case.score(
+            data["production"].values, data["baseline_production"].values
+        )
+    return scores | {"central": case.score(median_production(case.economy, results).values, output / 365)}
+
+
+if __name__ == "__main__":
+    columns = {
+        name: {row: "{:.2f} ({:.1f})".format(*s) for row, s in answers(name).items()} for name in PANELS
+    }
+    print(pd.DataFrame(columns).to_string(na_rep=""))

@@ -15,9 +15,11 @@ from knockon.models.base import MAX_DAYS, Model
 from knockon.models.length import Days
 from knockon.models.registry import model_class
 from knockon.readers.events import shocks_from_keys
+from knockon.readers.observed import read_observed
 from knockon.readers.scenario_file import beside, locate_maps, locate_table, read_scenario_keys
 from knockon.readers.tables.settings import TableSettings
 from knockon.readers.yaml_file import parse_yaml
+from knockon.results.observed.observation import Observation
 from knockon.results.result import Result, read_result
 from knockon.settings import Settings, SettingsError
 from knockon.shocks.dates import Date
@@ -70,6 +72,8 @@ class Scenario(Settings):
     """The date of day 0. Left out: that of the first shock, if all shocks start on dates."""
     shocks: Annotated[tuple[Shock, ...], BeforeValidator(shocks_from_keys)] = ()
     """What happens: shocks, and `file:` entries for CSV files of events and NetCDF arrays."""
+    observed: Annotated[tuple[Observation, ...], BeforeValidator(read_observed)] = ()
+    """What really happened, to score the run against: a file with the columns of an observation."""
 
     _file: Path | None = PrivateAttr(None)
     _inputs: frozenset[Path] = PrivateAttr(frozenset())  # the files read so far, which no output may replace
@@ -102,6 +106,7 @@ class Scenario(Settings):
                 self.days,
                 transit=self.transit,
                 start_date=self.start_date,
+                observed=self.observed,
                 threads=threads,
                 output=output,
                 progress=progress,
@@ -143,6 +148,8 @@ def scenario_from_keys(keys: dict[str, Any], file: Path) -> Scenario:
         keys["table"] = locate_table(keys["table"], file)
     if isinstance(transit := _transit(keys.get("transit")), Path):
         keys["transit"] = beside(file, transit)
+    if isinstance(keys.get("observed"), str):
+        keys["observed"] = beside(file, keys["observed"])
     if "shocks" in keys:
         keys["shocks"] = _locate_shocks(keys["shocks"], file)
     try:

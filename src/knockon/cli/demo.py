@@ -19,13 +19,13 @@ def demo(
     threads: Threads = None,
     quiet: Quiet = False,
 ) -> None:
-    """Shut Japan's manufacturing for 20 days on the bundled G20 table."""
+    """Take 30 % off Japan's manufacturing for 20 days, on the bundled G20 table."""
     from knockon.report import write_report
     from knockon.scenario import read_scenario
 
     output.mkdir(parents=True, exist_ok=True)
     if not quiet:
-        say("Japan's manufacturing loses 99.9 % of its capacity on days 2 to 21 (G20 table of 2019).")
+        say("Japan's manufacturing loses 30 % of its capacity on days 2 to 21 (G20 table of 2019).")
     result = run_and_summarise(read_scenario(TEMPLATE), output / "result.nc", threads, quiet)
     with replacing(output / "losses.png") as scratch:
         result.plot().savefig(scratch)

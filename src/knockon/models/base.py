@@ -19,8 +19,11 @@ from knockon.inputs import files_read, job, using
 from knockon.models.length import CALM_DAYS, LONGEST, Days, is_auto, longest_run
 from knockon.netcdf import remember, write_dataset
 from knockon.readers.geography.locating import locate
+from knockon.readers.observed import read_observed
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.results.doubts import add_doubts, judge
+from knockon.results.observed.observation import Observation
+from knockon.results.observed.tally import Tally
 from knockon.results.recorder import Recorder
 from knockon.results.result import Result, read_result
 from knockon.results.variables import Variable
@@ -63,6 +66,7 @@ class Model(Settings):
         *,
         transit: TransitSource = None,
         start_date: date | str | None = None,
+        observed: Any = None,
         threads: int | None = None,
         output: PathLike | None = None,
         progress: Callable[[int], None] | None = None,
@@ -73,6 +77,7 @@ class Model(Settings):
         shocks: one shock or many; a bare (day, region, sector) array holds shares of capacity lost.
         transit: a number of days, a file, a frame or coordinates; left out, from the countries' capitals.
         start_date: the date of day 0; left out, that of the first shock if all start on dates.
+        observed: a file or frame of changes in output (region, sector, start, end, change) to score against.
         threads: left out, all cores. The result does not depend on it.
         output: a file to write the result to as it grows, for runs too long to hold in memory.
         progress: called with the number of days done.
@@ -80,7 +85,13 @@ class Model(Settings):
         if not isinstance(economy, Economy):
             raise InputError(f"Expected a table from `read_table`, not {type(economy).__name__}.")
         return self._prepare(economy, transit).run(
-            shocks, days, start_date=start_date, threads=threads, output=output, progress=progress
+            shocks,
+            days,
+            start_date=start_date,
+            observed=read_observed(observed),
+            threads=threads,
+            output=output,
+            progress=progress,
         )
 
     def _prepare(self, economy: Economy, transit: TransitSource) -> "Simulator":
@@ -122,6 +133,7 @@ class Simulator(ABC):
         days: Days,
         *,
         start_date: date | str | None = None,
+        observed: Sequence[Observation] = (),
         threads: int | None = None,
         output: PathLike | None = None,
         progress: Callable[[int], None] | None = None,
@@ -129,6 +141,8 @@ class Simulator(ABC):
         """As `Model.run`."""
         forcing = self.forcing(shocks, days, start_date)
         calm_days = CALM_DAYS + self.longest_transit if is_auto(days) else None
+        fixed_days = None if is_auto(days) else forcing.days
+        self.tally = Tally(observed, self.economy, forcing.start_date, fixed_days) if observed else None
         threads = available_cores() if threads is None else _count("threads", threads, 1024)
         using(self.economy._inputs.union(*(shock._origin.files for shock in forcing.shocks)))
         with replacing(output) if output else nullcontext() as scratch:
@@ -140,7 +154,9 @@ class Simulator(ABC):
                 self.simulate(forcing, recorder, threads)
             notes = [*self.economy.notes, *self.notes, *forcing.notes]
             data = recorder.dataset(
-                self._scenario(forcing.shocks, recorder.done, forcing.start_date), self.model.name, notes
+                self._scenario(forcing.shocks, recorder.done, forcing.start_date, observed),
+                self.model.name,
+                notes,
             )
             at_limit = is_auto(days) and not recorder.settled
             stated, preset = list(map(vars, forcing.shocks)), getattr(self.model, "preset", None)
@@ -177,7 +193,13 @@ class Simulator(ABC):
                 )
         return shocks
 
-    def _scenario(self, shocks: Sequence[Shock], days: Days, start_date: date | None = None) -> str:
+    def _scenario(
+        self,
+        shocks: Sequence[Shock],
+        days: Days,
+        start_date: date | None = None,
+        observed: Sequence[Observation] = (),
+    ) -> str:
         """The run as a scenario file, with every default filled in."""
         scenario: dict[str, Any] = {"table": dict(self.economy.source)}
         transit = self.transit_source
@@ -191,6 +213,8 @@ class Simulator(ABC):
         scenario["days"] = days
         if start_date:
             scenario["start_date"] = start_date.isoformat()
+        if observed:
+            scenario["observed"] = [row.model_dump(mode="json", exclude_none=True) for row in observed]
         scenario["shocks"] = [
             shock.model_dump(mode="json", exclude_none=True, exclude={"array"})
             | ({"variable": _array_name(number)} if shock.array else {})

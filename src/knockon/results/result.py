@@ -45,9 +45,12 @@ class Result:
         return trace(self.data, region, sector, day)
 
     def plot(self) -> "Figure":
-        """Daily direct and indirect loss, with the days of the shock shaded."""
-        from knockon.charts.figure import daily_losses
+        """Daily direct and indirect loss, with the days of the shock shaded; with `observed`, both series."""
+        from knockon.charts.figure import daily_losses, figure_of
+        from knockon.results.observed.score import observed_charts
 
+        if "observed_change" in self.data:
+            return figure_of(observed_charts(self.data), columns=3)
         return daily_losses(self.data)
 
     def save(self, path: PathLike) -> None:

@@ -13,6 +13,7 @@ from knockon.results.accounts import firm_totals, regions_hit, run_totals, summe
 from knockon.results.doubts import doubts_of
 from knockon.results.headline import FIGURES, headline_facts, listed, names_of, place, ranked
 from knockon.results.losses import losses_by
+from knockon.results.observed.score import error_facts, errors
 from knockon.results.rebuilding import progress_facts
 
 
@@ -30,8 +31,15 @@ def _rebuilding(data: xr.Dataset) -> Block | None:
     return Block("Rebuilding", progress_facts(data, Unit.parse(data.attrs["unit"]).words))
 
 
+def _observed(data: xr.Dataset) -> Block | None:
+    return Block("Against what was observed", error_facts(data)) if "observed_change" in data else None
+
+
 # Further blocks, shown below the totals in the terminal and in Jupyter. Each gives None for a result without it.
-BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = (_rebuilding,)
+BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = (
+    _observed,
+    _rebuilding,
+)
 _HEADINGS = {
     "value_added": "Value added",
     "production": "Production",
@@ -83,6 +91,9 @@ class Summary:
     rebuilding_value_added: float = 0.0  # left out of the five above, and netted in `value_added_loss`
     output_taken: float = math.nan  # by the shocks, with no knock-on and no spare capacity
     export_loss: float | None = None
+    error: float | None = None  # against `observed`, in percentage points
+    error_direct_only: float | None = None
+    error_no_loss: float | None = None
     _names: dict[str, dict[str, str]] = field(default_factory=dict)
     _more: tuple[Block, ...] = ()
 
@@ -186,5 +197,6 @@ def summarise(data: xr.Dataset) -> Summary:
         regions_hit=tuple(data["region"].to_numpy()[regions_hit(data, totals)].tolist()),
         **figures,
         _names={by: names_of(data, by) for by in ("region", "sector")},
+        **errors(data),
         _more=tuple(block for make in BLOCKS if (block := make(data))),
     )

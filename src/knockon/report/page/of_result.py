@@ -22,6 +22,7 @@ from knockon.report.page.blocks import (
 )
 from knockon.report.page.causes import bottleneck_section
 from knockon.report.page.delays import delay_answer, delay_section
+from knockon.report.page.observed import observed_section
 from knockon.report.page.places import ranking, where
 from knockon.report.page.rationing import rationing_section
 from knockon.report.page.rebuilding import rebuilding_section
@@ -42,6 +43,7 @@ _HEADINGS = {
 _LISTED_FIRMS = 40
 # Further sections, shown before the assumptions. Each gives None for a result without it.
 SECTIONS: tuple[Callable[[Run], Section | None], ...] = (
+    observed_section,
     delay_section,
     rebuilding_section,
 )

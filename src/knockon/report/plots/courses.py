@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from knockon.charts.figure import figure_of
+from knockon.errors import InputError
 from knockon.report import run_charts
 from knockon.report.opening import Source, as_run, count
+from knockon.results.observed.score import observed_charts
 
 
 def daily_losses(result: Source, region: str | None = None) -> Figure:
@@ -45,6 +47,14 @@ def spillover(result: Source) -> Figure:
 def stocks_and_flows(result: Source) -> Figure:
     """The world's flows and stocks in an Acclimate run (Bierkandt et al., Fig. 5)."""
     return figure_of(run_charts.stocks_and_flows(as_run(result)))
+
+
+def observed(result: Source) -> Figure:
+    """The observed and the modelled change in output, for a run with `observed`."""
+    data = as_run(result).data
+    if "observed_change" not in data:
+        raise InputError("This run has no observations. Give its scenario `observed`.")
+    return figure_of(observed_charts(data), columns=3)
 
 
 def savings(result: Source, regions: str | Sequence[str] = ()) -> Figure:

@@ -15,6 +15,7 @@ from knockon.errors import InputError, suggest
 from knockon.models.base import MAX_DAYS, Model
 from knockon.models.length import Days
 from knockon.models.registry import model_class
+from knockon.results.observed.observation import Observation
 from knockon.settings import Settings
 from knockon.shocks.schedule import numbered
 from knockon.shocks.shock import Shock
@@ -31,6 +32,7 @@ class Case:
     days: Days
     transit: Any = None
     start_date: date | None = None  # for shocks that are changed to start on a date
+    observed: tuple[Observation, ...] = ()
 
 
 class Key(NamedTuple):

@@ -38,6 +38,7 @@ def job_key(job: Job, economy: Economy) -> str:
     """A digest of all that the job's record depends on, down to the forcing that files or callables give."""
     case = job.case
     stated = [shock.model_dump_json(warnings=False) for shock in case.shocks]
+    stated += [f"{case.start_date} {row.model_dump_json()}" for row in case.observed]
     measure = getattr(job.measure, "__name__", job.measure)
     parts = (__version__, FORMAT_VERSION, economy.checksum, str(economy.unit), measure, case.days, stated)
     digest = hashlib.sha256(repr((parts, _calibration(case))).encode())

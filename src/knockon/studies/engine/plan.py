@@ -56,7 +56,9 @@ class Plan:
         case = self.case
         description = _Description(case.model, self.economy)
         description.transit_source = self.transit_source
-        run = description._scenario(tabulated(case.shocks, horizon(case.days)), case.days, case.start_date)
+        run = description._scenario(
+            tabulated(case.shocks, horizon(case.days)), case.days, case.start_date, case.observed
+        )
         own = _plain({name: value for name, value in keys.items() if value is not None})
         return run + yaml.safe_dump(own, sort_keys=False, default_flow_style=None, allow_unicode=True)
 
@@ -103,17 +105,26 @@ def _read(source: ScenarioSource, command: str) -> Plan:
         ):  # read once: a cluster's workers may not see the file
             transit = read_transit(transit, economy.regions)
     using(scenario._inputs.union(economy._inputs, *(shock._origin.files for shock in scenario.shocks)))
+    observed, notes = scenario.observed, []
+    if observed and command not in ("sweep", "compare"):
+        observed, notes = (
+            (),
+            [f"`observed` is not used: the shocks of `knockon {command}` are not what happened."],
+        )
+    notes += [
+        f"`{key}` is not used here: it is for `knockon {COMMAND_OF[key]}`."
+        for key in own
+        if COMMAND_OF[key] != command
+    ]
     return Plan(
         economy=economy,
-        case=Case(scenario.model, tuple(scenario.shocks), scenario.days, transit, scenario.start_date),
+        case=Case(
+            scenario.model, tuple(scenario.shocks), scenario.days, transit, scenario.start_date, observed
+        ),
         keys={key: value for key, value in own.items() if COMMAND_OF[key] == command},
         file=scenario._file,
         transit_source=scenario.transit,
-        notes=tuple(
-            f"`{key}` is not used here: it is for `knockon {COMMAND_OF[key]}`."
-            for key in own
-            if COMMAND_OF[key] != command
-        ),
+        notes=tuple(notes),
     )
 
 

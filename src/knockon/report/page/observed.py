@@ -1,0 +1,29 @@
+"""The run beside what was observed."""
+
+from knockon.report.page.blocks import Listing, Row, Section, Table, Text, numbers, texts
+from knockon.report.sources import Run
+from knockon.results.observed.score import SERIES, changes, error_facts, observed_charts
+
+_MEANING = (
+    "The error is the mean gap between modelled and observed changes in output, in percentage points and weighted "
+    "by output. A model earns its keep where it beats Direct only, in which each firm loses just what the shocks take."
+)
+
+
+def observed_section(run: Run) -> Section | None:
+    if "observed_change" not in run.data:
+        return None
+    rows, (first, *others) = changes(run.data), observed_charts(run.data, 7)
+    columns = {
+        name: numbers(rows[name], 1) if name in SERIES.values() else texts(rows[name]) for name in rows
+    }
+    return Section(
+        "Against what was observed",
+        [
+            Text(_MEANING, "aside"),
+            Listing("Errors", [f"{name}: {text}" for name, text in error_facts(run.data).items()]),
+            first,
+            *(Row(others[at : at + 2]) for at in range(0, len(others), 2)),
+            Table("Change in output (%)", columns),
+        ],
+    )

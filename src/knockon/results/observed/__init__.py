@@ -1,0 +1,1 @@
+"""What really happened, and how far a run is from it."""
