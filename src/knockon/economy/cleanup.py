@@ -42,7 +42,9 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool) -> Links:
         kept[which] = False
 
     if economy.exports is not None and economy.exports.any():
-        notes.append("Exports to places outside the table count as final demand of the exporting region.")
+        notes.append(
+            "Exports to places outside the table are bought by the exporting region's consumer, and shown apart."
+        )
     drop(flow < 0, "Negative values", always=False)
     smallest = economy.unit.words(threshold / economy.unit.scale)
     drop(flow * (365 / economy.days_per_period) <= threshold, f"Threshold of {smallest} a year")

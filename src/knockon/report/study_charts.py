@@ -16,7 +16,7 @@ PARTS = {"direct": BLUE, "indirect": RED, "total": BLACK}
 _TITLES = {
     "amplification": "Amplification: total over direct loss",
     "hit_value_added_loss": "Value added lost in the regions hit",
-    "value_added_loss": "Value added lost",
+    "value_added_loss": "Net value added lost",
     "total_loss": "Production lost",
     "output_taken": "Output taken",
     "damage": "Damage to assets",

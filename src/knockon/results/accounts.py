@@ -15,6 +15,7 @@ from knockon.economy.table import Economy
 DAYS_A_YEAR = 365
 FINAL_USES = ("consumption", "exports")
 _DAYS_AT_ONCE = 128
+_NOISE = 1e-14  # of baseline output: what floating point leaves is no loss, and no gain
 
 Accounts = dict[str, Floats]
 
@@ -40,6 +41,11 @@ def production_lost(baseline: Floats, production: Floats, taken: Floats) -> Acco
     return {"taken": gone, "direct": direct, "indirect": lost - direct, "production": lost, "gross": gross}
 
 
+def value_added_share(baseline: Floats, value_added: Floats) -> Floats:
+    """Value added moves in proportion to production."""
+    return value_added / np.where(baseline > 0, baseline, np.nan)
+
+
 def amplification(total: float, direct: float) -> float:
     """Otto et al., Fig. 6c."""
     return total / direct if direct > 0 else math.nan
@@ -56,7 +62,7 @@ def summed(daily: xr.DataArray) -> Floats:
 
 
 def firm_days(data: xr.Dataset, days: slice) -> Accounts:
-    """The measures that a result has, on some of its days. Value added moves in proportion to production."""
+    """The measures that a result has, on some of its days."""
 
     def read(name: str) -> Floats:
         variable = data.variables[name]
@@ -69,7 +75,7 @@ def firm_days(data: xr.Dataset, days: slice) -> Accounts:
     ):  # as its stored series have it: all the change of a firm under shock
         direct = found["production"] * (taken > 0)
         found |= {"direct": direct, "indirect": found["production"] - direct}
-    added = read("baseline_value_added") / np.where(baseline > 0, baseline, np.nan)
+    added = value_added_share(baseline, read("baseline_value_added"))
     found |= {
         "baseline": np.broadcast_to(baseline, taken.shape),
         "value_added": added * found["production"],
@@ -105,7 +111,8 @@ def regions_hit(data: xr.Dataset, totals: Mapping[str, Floats]) -> Bools:
 
 def value_added_by_region(totals: Mapping[str, Floats]) -> Floats:
     """What each region loses apart from the work of rebuilding, which only replaces what was destroyed."""
-    return np.nansum(totals["value_added"] + totals.get("rebuilding_value_added", 0.0), axis=1)
+    lost = np.nansum(totals["value_added"] + totals.get("rebuilding_value_added", 0.0), axis=1)
+    return np.where(np.abs(lost) > _NOISE * np.nansum(totals["baseline"], axis=1), lost, 0.0)
 
 
 def run_totals(data: xr.Dataset, totals: Mapping[str, Floats]) -> dict[str, float]:

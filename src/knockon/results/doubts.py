@@ -54,7 +54,7 @@ def judge(
     """
     words = Unit.parse(data.attrs["unit"]).words
     mend = " Try `preset: recommended`." * (preset != "recommended")
-    taken, direct, total = (sum(course.daily[name]) for name in ("taken", "direct", "production"))
+    taken, direct, net = (sum(course.daily[name]) for name in ("taken", "direct", "value_added"))
     if collapse := _collapse(course, data["region_name"].to_numpy()):
         mend_it = mend or " Check `stock_days`, and which inputs are `essential`."
         yield Doubt("collapsed", f"The economy collapses: {collapse}.{mend_it}")
@@ -68,10 +68,10 @@ def judge(
         )
     if data.sizes["day"] > 1:
         yield from _cut_off(course, data, shocks, at_limit)
-    if total < -0.01 * direct < 0 and not any(map(_may_pay, shocks)):
+    if net < -0.01 * taken < 0 and not any(map(_may_pay, shocks)):
         yield Doubt(
             "gain",
-            f"The world ends up producing {words(-total)} more than with no shock. That comes from the "
+            f"The world ends up with {words(-net)} more value added than with no shock. That comes from the "
             f"model's rules, and is no benefit of the disaster.{mend}",
         )
 
@@ -118,7 +118,7 @@ def _cut_off(
             f"Shock {some(endless, 3)} never ends, so the losses are those of {days:,} days and grow with "
             "`days`. Give it `days` or a `recovery`.",
         )
-    elif at_limit or taken[-1] > UNSETTLED * max(taken) or not course.within(UNSETTLED):
+    elif at_limit or taken[-1] > UNSETTLED * max(taken) or not course.within(UNSETTLED * course.farthest):
         mend = "That is the limit of `days: auto`; a number runs longer." if at_limit else "Set `days: auto`."
         yield Doubt(
             "unsettled",
@@ -129,7 +129,8 @@ def _cut_off(
 
 
 def _in_hindsight(data: xr.Dataset) -> Iterator[Doubt]:
-    course, notes = Course(data["baseline_production"].to_numpy()), data.attrs["notes"]
+    course = Course(data["baseline_production"].to_numpy(), data["baseline_value_added"].to_numpy())
+    notes = data.attrs["notes"]
     for days in blocks(data):
         accounts = firm_days(data, days)
         for day in range(len(accounts["taken"])):

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from knockon.errors import some
+from knockon.results.course import ROUNDING
 
 Words = Callable[[float], str]
 FIGURES = (
@@ -58,6 +59,7 @@ def headline_facts(figures: Mapping[str, float], where: str, words: Words, alone
     direct, rebuilding = figures["hit_direct_loss"], figures.get("rebuilding_value_added", 0.0)
 
     def signed(loss: float) -> str:
+        loss = loss if abs(loss) > ROUNDING * direct else 0.0
         return words(loss) + ", a gain" * bool(loss < 0)
 
     of_gdp = f", {percent(share)} of yearly GDP" * math.isfinite(share)

@@ -68,7 +68,7 @@ class Recorder:
         self._arrays |= arrays
         if (baseline := arrays.get("baseline_production")) is not None:
             self._arrays |= baselines(self._economy, baseline)
-            self.course = Course(baseline)
+            self.course = Course(baseline, self._arrays["baseline_value_added"])
 
     def doubt(self, kind: str, text: str) -> None:
         """Say above the figures why they may be wrong, and what mends it. `kind` is one word."""

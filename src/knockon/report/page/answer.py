@@ -54,11 +54,12 @@ def _direct_and_knock_on(run: Run) -> str:
 def _elsewhere(run: Run) -> str:
     others = run.value_added.drop(run.hit)
     others = others[others.abs() > ROUNDING * run.gdp[others.index]]
-    return "".join(
-        f" Of the other regions, {run.name('region', region)} {verb} most: {_amount_and_share(run, region)}."
+    leaders = [
+        f"{run.name('region', region)} {verb} most ({_amount_and_share(run, region)})"
         for verb, side in (("loses", others[others > 0]), ("gains", -others[others < 0]))
         for region in side.nlargest(1).index
-    )
+    ]
+    return f" Of the other regions, {', and '.join(leaders)}." * bool(leaders)
 
 
 def _production(run: Run) -> str:
@@ -68,7 +69,7 @@ def _production(run: Run) -> str:
         run.data["total_loss"].to_numpy(),
     )
     text = f"In all regions, {run.words(abs(total))} of production is {'lost' if total >= 0 else 'gained'}"
-    text += f", {ratio:,.2f} times the direct loss." if ratio > 0 else "."
+    text += f", {ratio:,.2f} times what is lost directly." if ratio > 0 else "."
     if daily.max() > 0 and np.ptp(daily) > 1e-6 * daily.max():
         worst = int(np.argmax(daily >= daily.max() * (1 - ROUNDING)))
         text += f" The daily loss peaks on {_day(run, worst)}, at {run.words(daily[worst])}."

@@ -15,6 +15,7 @@ from knockon.charts.figure import dress, literal, new_figure, numbers
 from knockon.errors import InputError, suggest
 from knockon.report.opening import Source, as_run, as_study, count
 from knockon.report.sources import ROUNDING, Labelled, extremes, hardest_hit
+from knockon.results.headline import ranked
 
 _GAIN_TO_LOSS = LinearSegmentedColormap.from_list(
     "gain_to_loss", ["#08508a", "#4a9bcf", "#c4def0", "#ffffff", "#fbd5a8", "#e27a2b", "#963a03"]
@@ -26,6 +27,7 @@ _MEASURES = {
     "indirect": "Indirect loss",
     "value_added": "Value added lost",
     "consumption": "Consumption lost",
+    "exports": "Exports lost",
 }
 
 
@@ -50,10 +52,11 @@ def heat_map(result: Source, measure: str = "share", *, regions: int = 30, secto
 
 
 def ranking(result: Source, by: str = "region", measure: str = "production", *, top: int = 20) -> Figure:
-    """The regions, sectors or firms with the largest losses and gains, as bars."""
+    """The regions, sectors or firms with the largest losses and gains, as bars. The regions hit come first."""
     run = as_run(result)
     everyone = _measure(run.losses(by), measure)
-    shown = extremes(everyone, count("top", top))
+    top = count("top", top)
+    shown = everyone[ranked(everyone, run.hit, top)] if by == "region" else extremes(everyone, top)
     labels = [run.firm(*key) if by == "firm" else run.title(by, key) for key in shown.index]
     title = f"{_MEASURES[measure]}, by {by}" + f" ({top} of {len(everyone):,})" * (
         len(shown) == top < len(everyone)
@@ -145,7 +148,7 @@ def _draw_grid(
     axes.set_title(literal(title), loc="left", fontsize=11)
     gains = bool((values < -least).any())
     bar = axes.figure.colorbar(
-        image, ax=axes, label=literal(unit + " (below 0: gain)" * gains), format=numbers()
+        image, ax=axes, label=literal(unit) + "\n(below 0: gain)" * gains, format=numbers()
     )
     if logarithmic:
         bar.set_ticks(SymmetricalLogLocator(linthresh=least, base=10), minor=False)

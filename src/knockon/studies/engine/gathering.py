@@ -39,7 +39,7 @@ class Gathered:
 
     def add(self, place: tuple[int, ...], record: Record) -> None:
         self.made[place] = True
-        for note in record.pop("notes", ()):
+        for note in dict.fromkeys(record.pop("notes", ())):
             self._note(note, place)
         doubts = record.pop("doubts", ())
         self.doubt[place] = " ".join(dict.fromkeys(kind for kind, _ in doubts))

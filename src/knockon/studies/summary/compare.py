@@ -27,12 +27,11 @@ def central_facts(data: xr.Dataset) -> dict[str, str]:
     """The central figure with its range and its rule, then its parts."""
     words, counted = words_of(data), data[LEAD].to_series()[data["in_central"].to_numpy() > 0]
     first, *others = lead_facts(data, medians(data)).items()
-    ends = [
-        f"{outcome(counted[model], words) if counted.min() < 0 else words(counted[model])} ({model})"
-        for model in (counted.idxmin(), counted.idxmax())
-    ]
-    rule = {"  range": " to ".join(ends), "  median of": some(counted.index, 12)}
-    return dict([first]) | (rule if len(counted) > 1 else {"  by one model": ends[0]}) | dict(others)
+    ends = counted.idxmin(), counted.idxmax()
+    low, high = (outcome(counted[end], words) if counted.min() < 0 else words(counted[end]) for end in ends)
+    rule = {"  range": f"{low} to {high}, from {ends[0]} to {ends[1]}"} if len(counted) > 1 else {}
+    rule["  median of"] = f"{len(counted)} model{'s' * (len(counted) > 1)}: {some(counted.index, 12)}"
+    return dict([first]) | rule | dict(others)
 
 
 def compare(data: xr.Dataset) -> Parts:

@@ -34,17 +34,22 @@ def by_return_period(data: xr.Dataset, region: str | None = None) -> pd.DataFram
     return pd.DataFrame(table).dropna(how="all").dropna(how="all", axis=1)
 
 
-def risk(data: xr.Dataset) -> Parts:
-    words, unit, measure = words_of(data), data.attrs["unit"], measure_of(data)
-    facts = (
-        lead_facts(data, expected_figures(data), lambda amount: f"{words(amount)} a year")
-        if LEAD in data
-        else {}
+def expected_facts(data: xr.Dataset) -> dict[str, str]:
+    """The headline of an average year, and the damage to assets."""
+
+    def yearly(amount: float) -> str:
+        return f"{words_of(data)(amount)} a year"
+
+    facts = lead_facts(data, expected_figures(data), yearly) if LEAD in data else {}
+    return facts | (
+        {"Damage to assets": yearly(float(data["expected_annual_damage"]))} if "damage" in data else {}
     )
-    if "damage" in data:
-        facts["Damage to assets"] = f"{words(float(data['expected_annual_damage']))} a year"
+
+
+def risk(data: xr.Dataset) -> Parts:
+    words, unit, measure, facts = words_of(data), data.attrs["unit"], measure_of(data), expected_facts(data)
     for part, amount in data["expected_annual_loss"].to_series().dropna().items():
-        facts[f"Expected annual {part} loss"] = words(amount) + f" of {measure}" * (part == "total")
+        facts[f"Expected annual {part} loss"] = f"{words(amount)} of {measure}"
     facts["Events a year"] = f"{float(data['frequency'].sum()):.3g}"
     periods = by_return_period(data).rename(lambda years: f"{years:,g} years")
     by_region = data["region_expected_annual_loss"].transpose("region", "part").to_pandas()

@@ -8,6 +8,7 @@ from knockon.results.headline import FIGURES, percent
 from knockon.studies.summary.wording import (
     HEADINGS,
     LEAD,
+    OF_PRODUCTION,
     Parts,
     amounts,
     lead_facts,
@@ -45,8 +46,8 @@ def sweep(data: xr.Dataset) -> Parts:
 
     def extreme(name: str, row: int) -> str:
         share = runs["hit_share_of_gdp"][row] if name == LEAD else np.nan
-        of_gdp = f", {percent(share)} of yearly GDP," * bool(share == share)
-        return f"{words(runs[name][row])}{of_gdp} at {point_in_words(axes, points[row])}"
+        remark = f", {percent(share)} of yearly GDP," if share == share else " of production" * (name != LEAD)
+        return f"{words(runs[name][row])}{remark} at {point_in_words(axes, points[row])}"
 
     facts, tables = {}, {}
     if LEAD in data:
@@ -94,9 +95,8 @@ def spread(data: xr.Dataset) -> Parts:
         facts[next(iter(facts))] += f"; {trust(*data[f'{LEAD}_band'].values)}"
     for name in [name for name in HEADINGS if name in data and name not in ("amplification", "output_taken")]:
         low, median, high = data[f"{name}_band"].values
-        facts[HEADINGS[name] + " loss" * name.endswith("_loss")] = (
-            f"{words(median)}, {trust(low, median, high)}"
-        )
+        amount = words(median) + " of production" * (name in OF_PRODUCTION)
+        facts[HEADINGS[name] + " loss" * name.endswith("_loss")] = f"{amount}, {trust(low, median, high)}"
     variable, heading = regional_measure(data)
     by_region = data[f"{variable}_band"].transpose("region", "quantile").to_pandas()
     by_region = by_region.set_axis(["5 %", "Median", "95 %"], axis=1)

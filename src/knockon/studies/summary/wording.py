@@ -27,6 +27,7 @@ HEADINGS = {
     "value_of_information": "Avoided",
     "amplification": "Total/direct",
 }
+OF_PRODUCTION = ("direct_loss", "indirect_loss", "total_loss", "gross_loss")
 _OF_VALUE_ADDED = {
     LEAD: "Lost",
     "hit_direct_loss": "Direct",

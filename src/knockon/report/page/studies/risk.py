@@ -7,7 +7,7 @@ from knockon.report.page.blocks import ByRegion, Cell, Row, Section, Table, Text
 from knockon.report.page.places import where
 from knockon.report.page.studies.parts import Findings, each_region, place_hit, regions_table, runs_table
 from knockon.report.sources import Labelled, counted, extremes
-from knockon.studies.summary.risk import by_return_period, expected_figures, measure_of
+from knockon.studies.summary.risk import by_return_period, expected_facts, expected_figures, measure_of
 from knockon.studies.summary.wording import LEAD
 
 
@@ -50,7 +50,12 @@ def findings(study: Labelled) -> Findings:
     if LEAD not in data:
         return Findings(f"Expect {study.outcome(expected['total'])} a year", answer, sections)
     lost = study.words(expected_figures(data)[LEAD])
-    return Findings(f"Expect a loss of {lost} of value added a year in {place_hit(study)}", answer, sections)
+    return Findings(
+        f"Expect a loss of {lost} of value added a year in {place_hit(study)}",
+        answer,
+        sections,
+        expected_facts(data),
+    )
 
 
 def _curve(study: Labelled, region: str | None) -> list[Any]:

@@ -1,0 +1,103 @@
+"""What a run says of its own figures, and when `days: auto` ends it."""
+
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from helpers import g20
+
+import knockon as ko
+from knockon.models import length
+from knockon.models.registry import MODELS, model_class
+from knockon.results import recorder
+from knockon.results.doubts import doubts_of
+
+FARM = {"region": "N", "sector": "farm"}
+
+
+def kinds(result):
+    return [doubt.kind for doubt in doubts_of(result.data)]
+
+
+@pytest.mark.parametrize(
+    ("model", "shock", "expected"),
+    [
+        (ko.AcclimateBasic(), {"loss": 0.5, "days": 2}, []),
+        (ko.AcclimateBasic(), {"loss": 0.1}, ["endless"]),
+        (ko.AcclimateBasic(), {"loss": {0: 0, 3: 0.1}}, ["endless"]),
+        (ko.AcclimateBasic(), {"loss": 0.1, "recovery": "linear", "recovery_days": 200}, ["unsettled"]),
+        (ko.AcclimateDemand(), {"loss": 0.1, "days": 2}, ["absorbed"]),
+    ],
+)
+def test_each_doubt_is_raised_alone(economy, model, shock, expected):
+    assert kinds(model.run(economy, ko.Shock(**FARM, **shock), 60)) == expected
+
+
+def test_a_world_that_gains_is_in_doubt_and_the_gain_comes_from_prices():
+    shock = ko.Shock(region="JPN", sector="C", loss=0.05, days=14)
+    small = g20().aggregate(regions={"JPN": "JPN", "USA": "USA", "*": "ROW"})
+    usual, rigid = (
+        ko.Acclimate(consumption_elasticity=e).run(small, shock, 150, transit=5) for e in (-0.5, 0)
+    )
+    assert "gain" in kinds(usual) and "gain" not in kinds(rigid)
+    assert abs(rigid.summary().value_added_loss) < -0.01 * usual.summary().value_added_loss
+
+
+def test_a_stall_is_said_first_everywhere(economy, flows_file, cli):
+    Path("s.yaml").write_text(
+        "table: {path: flows.csv, unit: million USD}\nmodel: {stock_days: 1}\ndays: 60\n"
+        "shocks: [{region: N, sector: farm, loss: 1, days: 20}]"
+    )
+    out = cli("run", "s.yaml", "-o", "r.nc").out
+    result = ko.read_result("r.nc")
+    assert (
+        kinds(result)[:2] == ["collapsed", "stalled"] and "preset: recommended" in result.summary().doubts[0]
+    )
+    ko.write_report(result, "r.html")
+    page = Path("r.html").read_text("utf-8").partition("<body")[2]
+    for view in (out, page, str(result.summary()), result._repr_html_(), result.summary()._repr_html_()):
+        assert view.index("collapses") < view.index("never restart") < view.index("alue added")
+
+    del result.data.attrs["doubts"]  # as the first release stored it
+    result.data.attrs["format_version"] = 1
+    assert kinds(result)[:2] == ["collapsed", "stalled"]
+
+
+@pytest.mark.parametrize("name", list(MODELS))
+def test_auto_gives_the_run_of_that_many_days_and_a_final_total(economy, name):
+    model, shock = model_class(name)(), ko.Shock(**FARM, loss=0.3, start=3, days=4)
+    auto = model.run(economy, shock, "auto")
+    days = auto.data.sizes["day"]
+    assert 7 + length.CALM_DAYS <= days < 500 and "unsettled" not in kinds(auto)
+    xr.testing.assert_identical(auto.data, model.run(economy, shock, days).data)
+    longer = model.run(economy, shock, 2 * days).summary()
+    assert auto.summary().total_loss == pytest.approx(longer.total_loss, abs=0.02 * longer.output_taken)
+
+
+def test_auto_waits_for_goods_in_transit_and_for_later_shocks(economy):
+    model, outage = ko.AcclimateBasic(stock_days=1), ko.Shock(**FARM, loss=1, days=2)
+    assert model.run(economy, outage, "auto", transit=40).data.indirect_loss[41:].sum() > 0
+    later = ko.Shock(**FARM, loss=0.1, start=900, days=1)
+    assert ko.AcclimateBasic().run(economy, [outage, later], "auto").summary().direct_loss == pytest.approx(
+        210
+    )
+
+
+def test_auto_stops_at_its_limit_and_says_so(economy, monkeypatch):
+    endless = ko.AcclimateBasic(stock_days=1000).run(economy, ko.Shock(**FARM, loss=0.1, start=5), "auto")
+    assert endless.data.sizes["day"] == 5 + 365 and kinds(endless) == ["endless"]
+    monkeypatch.setattr(length, "DAYS_TO_SETTLE", 30)
+    circling = ko.AcclimateBasic(stock_days=0).run(economy, ko.Shock(**FARM, loss=0.2, days=2), "auto")
+    assert circling.data.sizes["day"] == 32 and "limit of `days: auto`" in circling.summary().doubts[-1]
+
+
+def test_auto_in_a_scenario_file_is_streamed_and_repeated(flows_file, cli, monkeypatch):
+    text = "table: {path: flows.csv, unit: million USD}\nshocks: [{region: N, loss: 0.3, days: 2}]\ndays: "
+    Path("s.yaml").write_text(text + "auto")
+    in_memory = ko.read_scenario("s.yaml").run()
+    monkeypatch.setattr(recorder, "STREAM_FROM_BYTES", 500)
+    assert cli("run", "s.yaml", "-o", "r.nc").status == 0 == cli("forcing", "s.yaml").status
+    xr.testing.assert_equal(ko.read_result("r.nc").data, in_memory.data)
+    xr.testing.assert_equal(ko.read_scenario("r.nc").run().data, in_memory.data)
+    Path("s.yaml").write_text(text + "forever")
+    assert "or auto, not 'forever'" in cli("run", "s.yaml", "-o", "r.nc").err
