@@ -5,7 +5,7 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from knockon.locks import sole_writer
 
 PathLike = str | os.PathLike[str]
 _TRIES, _PAUSE = 5, 0.2  # seconds; on Windows a virus scanner may hold a new file for a moment
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_OF_THE_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 def check_writable(path: PathLike) -> Path:
@@ -42,7 +42,11 @@ def reserved(path: PathLike) -> Iterator[Path]:
     """Keep other jobs from writing `path`. Yields a scratch path beside it, whose name is plain ASCII."""
     target = check_writable(path).resolve()
     suffix = Path(path).suffix if Path(path).suffix.isascii() else ""
-    with _writing(path), sole_writer(target) as start:
+    with ExitStack() as stack:
+        try:
+            start = stack.enter_context(sole_writer(target))
+        except OSError as error:
+            raise FileError(f"Cannot write {path}: {cause_of(error)}.") from error
         yield target.with_name(f"{start}.part{suffix}")
 
 
@@ -55,40 +59,28 @@ def replacing(path: PathLike) -> Iterator[Path]:
             with scratch.open("r+b") as file:
                 os.fsync(file.fileno())  # a network disk may report only now that it is full
         except BaseException as error:
-            lack = _lack_of_room(scratch) if "NetCDF: " in str(error) else None
+            cause = _fault_of_disk(error, scratch)
             with suppress(OSError):
                 scratch.unlink()
-            if lack:
-                raise lack from None
+            if cause:
+                notes = getattr(error, "__notes__", [])
+                raise FileError(" ".join([f"Cannot write {path}: {cause_of(cause)}.", *notes])) from error
             raise
         _put_in_place(scratch, Path(path))
 
 
-@contextmanager
-def _writing(path: PathLike) -> Iterator[None]:
-    """Name the output, not its scratch file, in a fault of the disk."""
-    try:
-        yield
-    except FileError:
-        raise
-    except (OSError, RuntimeError) as error:
-        named = getattr(error, "filename", None)
-        if isinstance(error, OSError):
-            ours = ".knockon-" in str(named) if named else error.errno in (*_NO_ROOM, errno.EIO)
-        else:
-            ours = str(error).startswith("NetCDF: ")
-        if not ours:
-            raise
-        raise FileError(f"Cannot write {path}: {cause_of(error)}.") from error
-
-
-def _lack_of_room(scratch: Path) -> OSError | None:
-    """NetCDF hides why it could not write. Writing a little more finds out."""
-    try:
-        with scratch.open("ab") as file:
-            file.write(os.urandom(2**20))
-    except OSError as error:
-        return error if error.errno in _NO_ROOM else None
+def _fault_of_disk(error: BaseException, scratch: Path) -> BaseException | None:
+    """Why the scratch file could not be written, if that is what `error` is about."""
+    if "NetCDF: " in str(error) and not isinstance(error, InputError):
+        try:  # that library hides the cause, and writing a little more finds it out
+            with scratch.open("ab") as file:
+                file.write(os.urandom(2**20))
+        except OSError as cause:
+            return cause
+        return error
+    if isinstance(error, OSError) and not isinstance(error, FileError):
+        ours = scratch.name in str(error.filename) if error.filename else error.errno in _OF_THE_DISK
+        return error if ours else None
     return None
 
 

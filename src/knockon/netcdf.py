@@ -2,7 +2,9 @@
 
 import mmap
 import os
+import tempfile
 import threading
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import chdir, closing, contextmanager, suppress
 from pathlib import Path
@@ -88,6 +90,23 @@ def write_dataset(data: "xr.Dataset", path: Path) -> None:
     stored = data.drop_encoding().assign_attrs({_INPUTS: listed} if names else {})
     with closing(xr.backends.NetCDF4DataStore(netcdf_file(path, "a" if path.exists() else "w"))) as store:
         stored.dump_to_store(store, encoding=encoding)
+
+
+def write_or_keep(data: "xr.Dataset", path: Path) -> None:
+    """As `write_dataset`. If that fails, a result that is wholly in memory goes to the temporary folder."""
+    streamed = path.exists()
+    try:
+        write_dataset(data, path)
+    except (OSError, RuntimeError) as error:
+        spare = Path(tempfile.gettempdir(), f"knockon-result-{uuid.uuid4().hex[:8]}.nc")
+        try:
+            if not streamed:
+                write_dataset(data, spare)
+                error.add_note(f"The finished result is kept as {spare}.")
+        except (OSError, RuntimeError):
+            with suppress(OSError):
+                spare.unlink()
+        raise
 
 
 def remember(data: "xr.Dataset", inputs: Iterable[Path]) -> "xr.Dataset":

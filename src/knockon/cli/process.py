@@ -18,7 +18,8 @@ def print_any_label() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
-            stream.reconfigure(encoding=stream.encoding if chosen else "utf-8", errors="backslashreplace")
+            with suppress(OSError):  # a caller has put another file behind the stream
+                stream.reconfigure(encoding=stream.encoding if chosen else "utf-8", errors="backslashreplace")
 
 
 @contextmanager
@@ -57,5 +58,4 @@ def system_fault(error: BaseException) -> str | None:
     except OSError:
         with suppress(OSError):  # or Python would try again at its exit, and complain
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return f"Cannot print: {cause_of(error)}."
-    return f"{error.filename or 'The system reports'}: {cause_of(error)}."
+    return f"{error.filename or 'Reading or printing failed'}: {cause_of(error)}."

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -109,15 +110,20 @@ def _write_xlsx(path: Path, tables: Mapping[str, Pieces], about: Mapping[str, st
         text.data_type = "s"  # openpyxl would take =A1 for a formula, and #N/A for an error
         return text
 
-    for name, frame in frames.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for place, (column, values) in enumerate(frame.head(200).items(), 1):
-            longest = max(len(text) for text in (str(column), *values) if isinstance(text, str))
-            sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 2, 12), 100)
-        for row in (frame.columns, *frame.itertuples(index=False, name=None)):
-            sheet.append([cell(value) for value in row])
-    book.save(path)
+    try:
+        for name, frame in frames.items():
+            sheet = book.create_sheet(name)
+            sheet.freeze_panes = "A2"
+            for place, (column, values) in enumerate(frame.head(200).items(), 1):
+                longest = max(len(text) for text in (str(column), *values) if isinstance(text, str))
+                sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 2, 12), 100)
+            for row in (frame.columns, *frame.itertuples(index=False, name=None)):
+                sheet.append([cell(value) for value in row])
+        book.save(path)
+    finally:
+        for sheet in book.worksheets:  # one that a fault left open would print tracebacks of its own
+            with suppress(Exception):
+                sheet.close()
 
 
 def _whole_sheet(pieces: Pieces) -> pd.DataFrame:
