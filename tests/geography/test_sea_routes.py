@@ -12,6 +12,7 @@ import knockon as ko
 from knockon.geography.sea.network import lanes
 from knockon.geography.sea.places import countries, places_of
 from knockon.geography.sea.routes import Routes
+from knockon.shocks.passage import Port
 
 pytest.importorskip("searoute", reason="the extra `geo` is not installed")
 NAMES = {"ormuz": "hormuz", "babalmandab": "bab-el-mandeb"}
@@ -49,7 +50,7 @@ def test_every_country_has_a_route_and_every_port_its_side_of_the_passages():
     routes = Routes(places_of(names, {}))
 
     def share(one, other, passage):
-        return routes.through([passage])[names.index(one), names.index(other)]
+        return routes.through([passage])[names.index(one), names.index(other), 0]
 
     for gulf in ("KWT", "IRQ", "IRN", "QAT", "BHR"):
         assert share(gulf, "JPN", "hormuz") == pytest.approx(1)
@@ -87,6 +88,17 @@ def test_with_no_detour_goods_queue_until_it_reopens(loss):
     assert route["delayed_trade"] * route["delay"] == pytest.approx(11 * loss * (1 + 2 + 3 + 4 + 5 + 6))
 
 
+def test_the_rest_of_the_world_sells_minerals_from_its_mines_and_wells():
+    blocked = ko.forcing(g20(), closed("hormuz", sea_share=1), 3).on(2)["transport"]
+    to_japan = blocked.sel(region="ROW", to_region="JPN")
+    assert to_japan.sel(good="B") > 0.3 > 0.1 > to_japan.sel(good="C") > to_japan.sel(good="K") == 0
+
+
+def test_ports_of_one_country_may_be_spelt_in_several_ways():
+    ports = {"Netherlands": [Port(**PORTS["NLD"])], "nld": [Port(**PORTS["CHN"])]}
+    assert len(places_of(["NLD", "ROW"], ports)["NLD"][0].ports) == 2
+
+
 def test_passages_in_a_row_delay_goods_once():
     alone = two("CHN", closed("suez", loss=0.5))
     both = two("CHN", [closed("suez", loss=0.5), closed("bab el mandeb", loss=0.3)])
@@ -122,6 +134,16 @@ def test_a_delay_that_stocks_cover_leaves_no_trace(variant):
     np.testing.assert_allclose(data["total_loss"], 0, atol=1e-6)
     if "price" in data:
         np.testing.assert_allclose(data["price"], 1, atol=1e-6)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize(("partner", "passage"), [("CHN", "suez"), ("KWT", "hormuz")])
+def test_consumers_with_no_stock_wait_and_cancel_nothing(variant, partner, passage):
+    data = two(partner, closed(passage), "auto", model=variant(stock_days=15, consumer_stock_days=0))
+    missed = data["baseline_consumption"] - data["consumption"]
+    assert missed.max() == pytest.approx(0.7 * 10)
+    np.testing.assert_allclose(missed.sum("day"), 0, atol=1e-6)
+    np.testing.assert_allclose(data["total_loss"], 0, atol=1e-6)
 
 
 def test_a_passage_off_the_route_changes_nothing():

@@ -10,6 +10,7 @@ import xarray as xr
 
 from knockon.economy.units import Unit
 from knockon.results.accounts import firm_totals, regions_hit, run_totals, summed
+from knockon.results.delays import delay_facts
 from knockon.results.doubts import doubts_of
 from knockon.results.headline import FIGURES, headline_facts, listed, names_of, place, ranked
 from knockon.results.losses import losses_by
@@ -35,8 +36,14 @@ def _observed(data: xr.Dataset) -> Block | None:
     return Block("Against what was observed", error_facts(data)) if "observed_change" in data else None
 
 
+def _delays(data: xr.Dataset) -> Block | None:
+    if "delayed_trade" not in data:
+        return None
+    return Block("Delayed trade", delay_facts(data, Unit.parse(data.attrs["unit"]).words))
+
+
 # Further blocks, shown below the totals in the terminal and in Jupyter. Each gives None for a result without it.
-BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = (
+BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = (_delays, 
     _observed,
     _rebuilding,
 )

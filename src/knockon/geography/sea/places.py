@@ -1,8 +1,9 @@
 """The places that trade by sea, with their ports and their neighbours.
 
 In `countries.csv`, neighbours are from GeoNames (geonames.org, CC BY 4.0), less four borders that carry little
-freight. The ports, their shares, the groups in `land` and `trade` (the mean of exports and imports of goods
-around 2019, in billion USD, rough) are model-labelled. A country with no port listed ships from its capital.
+freight. The rest is model-labelled: the ports and their shares, the groups in `land`, and two rough amounts for
+2019 in billion USD: `trade` (the mean of exports and imports of goods) and `minerals` (exports of fuels and ores;
+left out, 1 % of `trade`). A country with no port listed ships from its capital.
 """
 
 import csv
@@ -25,6 +26,7 @@ class Place(NamedTuple):
     ports: tuple[Port, ...]
     centre: tuple[float, float]  # lon, lat
     trade: float = 1.0  # its weight within a region of many countries
+    minerals: float = 1.0  # the same, as a seller of what is mined
     land: str = ""  # the countries of one land all trade overland
     neighbours: frozenset[str] = frozenset()
 
@@ -49,6 +51,7 @@ def countries() -> dict[str, Place]:
             ports=ports or (Port(name="the capital", lat=lat, lon=lon),),
             centre=(lon, lat),
             trade=float(row["trade"]),
+            minerals=float(row["minerals"] or 0.01 * float(row["trade"])),
             land=row["land"],
             neighbours=frozenset(row["neighbours"].split("|")),
         )
@@ -58,11 +61,13 @@ def countries() -> dict[str, Place]:
 def places_of(regions: Sequence[str], ports: Mapping[str, tuple[Port, ...]]) -> dict[str, list[Place]]:
     """By region. `ports` replace those of a region, or of a country within one."""
     codes = members(regions)
-    within = {code for some_codes in codes.values() for code in some_codes}
-    of_country = {country_code(label): own for label, own in ports.items() if label not in regions}
-    for label in ports:
-        if label not in regions and country_code(label) not in within:
+    within = {code for own in codes.values() for code in own}
+    given: dict[str, tuple[Port, ...]] = {}  # by country, or by a region that is none
+    for label, listed in ports.items():
+        key = country_code(label) or label
+        if label not in regions and key not in within:
             raise InputError(f"ports: the table has no region {label!r}. {suggest(label, regions)}")
+        given[key] = (*given.get(key, ()), *listed)
     if unknown := [region for region in regions if not codes[region] and region not in ports]:
         raise InputError(
             f"the ports of {some(unknown)} are unknown: not a country or the rest of the world. Give the shock "
@@ -70,10 +75,11 @@ def places_of(regions: Sequence[str], ports: Mapping[str, tuple[Port, ...]]) -> 
         )
 
     def of(region: str) -> list[Place]:
-        found = [countries()[code] for code in codes[region]]
-        if own := ports.get(region):
-            centre = own[0].lon, own[0].lat
-            return [found[0]._replace(ports=own) if len(found) == 1 else Place(region, own, centre)]
-        return [place._replace(ports=of_country.get(place.name, place.ports)) for place in found]
+        if not country_code(region) and (own := given.get(region)):
+            return [Place(region, own, (own[0].lon, own[0].lat))]
+        return [
+            countries()[code]._replace(ports=given.get(code, countries()[code].ports))
+            for code in codes[region]
+        ]
 
     return {region: of(region) for region in regions}

@@ -20,7 +20,7 @@ _NEAR_KM = 300.0  # shorter distances weigh no more
 
 
 class Diversion(NamedTuple):
-    """What closed passages do to the goods that could go by sea, as shares by selling and buying region."""
+    """What closed passages do to the goods that could go by sea, as shares with the axes of `Routes.through`."""
 
     days: Ints  # the delays that occur
     late: Floats  # for each delay
@@ -43,17 +43,22 @@ class Routes:
         self._usual = lanes().voyages(self._ports, tolls=CANAL_KM)
         self._diversions: dict[frozenset[str], Diversion] = {}
 
-        size, centre = np.array([one.trade for one in listed]), np.array([one.centre for one in listed])
+        centre, buys = np.array([one.centre for one in listed]), np.array([one.trade for one in listed])
+        sells = np.array([(one.trade, one.minerals) for one in listed])
         apart = np.maximum(km_between(centre[:, None], centre), _NEAR_KM)
-        trade = _shares(np.outer(size, size) / apart, region) * (region[:, None] != region)
-        trade *= [[not one.trades_overland_with(other) for other in listed] for one in listed]
+        overland = np.array([[one.trades_overland_with(other) for other in listed] for one in listed])
+        trade = _shares(sells[:, None] * (buys / apart)[..., None], region)
+        trade[overland | (region[:, None] == region)] = 0.0
         share = np.array([port.share for one in listed for port in one.ports])
         pull = np.outer(share, share) / np.maximum(self._usual.km, _NEAR_KM) ** 2
-        self._weight = trade[np.ix_(place, place)] * _shares(pull, place)
+        self._weight = trade[np.ix_(place, place)] * _shares(pull, place)[..., None]
 
     def through(self, passages: Collection[str]) -> Floats:
-        """By selling and buying region: the share of their trade whose way by sea takes any of `passages`."""
-        return _sums(self._weight * self._usual.through(passages), self._region)
+        """The share of trade whose way by sea takes any of `passages`.
+
+        The axes are the selling region, the buying region and the cargo: 0 is general, and 1 minerals.
+        """
+        return _sums(self._weight * self._usual.through(passages)[..., None], self._region)
 
     def without(self, closed: frozenset[str]) -> Diversion:
         if closed not in self._diversions:
@@ -61,14 +66,14 @@ class Routes:
         return self._diversions[closed]
 
     def _divert(self, closed: frozenset[str]) -> Diversion:
-        hit = self._weight * self._usual.through(closed)
+        hit = self._weight * self._usual.through(closed)[..., None]
         extra_km = lanes().voyages(self._ports, closed, CANAL_KM).km - self._usual.km
-        origin, destination = np.nonzero((hit > 0) & np.isfinite(extra_km))
+        origin, destination = np.nonzero(hit.any(axis=-1) & np.isfinite(extra_km))
         delays = np.maximum(1, np.rint(extra_km[origin, destination] / SEA_SPEED_KMH / 24)).astype(int)
         days, row = np.unique(delays, return_inverse=True)
-        late = np.zeros((len(days), self._regions, self._regions))
+        late = np.zeros((len(days), self._regions, self._regions, hit.shape[-1]))
         np.add.at(late, (row, self._region[origin], self._region[destination]), hit[origin, destination])
-        return Diversion(days, late, _sums(hit * np.isinf(extra_km), self._region))
+        return Diversion(days, late, _sums(hit * np.isinf(extra_km)[..., None], self._region))
 
 
 def _nodes(place: Place) -> Ints:

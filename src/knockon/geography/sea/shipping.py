@@ -31,12 +31,15 @@ class Shipping:
         self.economy = economy
         self.passages = sorted({shock.passage for shock in shocks if shock.passage})
         self.sea_share = _sea_shares(economy, _agreed(shocks, "sea_share"))
+        self.cargo = np.array(
+            [section == "B" for section in economy.sections], int
+        )  # by sector; see `Routes`
         self._places = places_of(economy.regions, _agreed(shocks, "ports"))
         self.routes = _routes(tuple((region, tuple(own)) for region, own in self._places.items()))
 
     def through(self, passage: str) -> Floats:
         """The share of trade that takes it, by selling region, buying region and good."""
-        return self.routes.through([passage])[:, :, None] * self.sea_share
+        return self.routes.through([passage])[..., self.cargo] * self.sea_share
 
     def closures(
         self, forcing: Forcing, day: int, cells: Any = ...
@@ -61,7 +64,8 @@ class Shipping:
     def held_up(self, forcing: Forcing, day: int) -> Floats:
         """The share of trade that cannot take its usual way, with the axes of `through`."""
         parts = (
-            share * self.routes.through(closed)[:, :, None] for closed, share in self.closures(forcing, day)
+            share * self.routes.through(closed)[..., self.cargo]
+            for closed, share in self.closures(forcing, day)
         )
         return sum(parts, np.zeros(1))
 
@@ -83,7 +87,7 @@ class Shipping:
         passing, name = float((trade * self.through(passage)).sum()), PASSAGES[passage]
         if not passing:
             return f"None of the table's trade passes {name}, so closing it changes nothing."
-        blocked = self.routes.without(frozenset([passage])).blocked[:, :, None] * self.sea_share
+        blocked = self.routes.without(frozenset([passage])).blocked[..., self.cargo] * self.sea_share
         stuck = float((trade * blocked).sum()) / passing
         of_goods = passing / trade[:, :, self.sea_share > 0].sum()
         return (

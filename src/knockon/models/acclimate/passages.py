@@ -4,12 +4,14 @@ Goods on a detour go into a calendar of late arrivals. Goods with no detour queu
 transit, so nothing is made or lost, and the kernels need not know of either.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from knockon.arrays import Floats, Ints
 from knockon.geography.sea.shipping import Shipping
+from knockon.models.acclimate.backlog import Backlog
 from knockon.models.acclimate.core import Core
 from knockon.models.acclimate.network import Places
 from knockon.models.acclimate.transport import Pipeline
@@ -34,6 +36,24 @@ class Detours(NamedTuple):
     share: Floats  # of the link's shipments
 
 
+class Calendar:
+    """Amounts by day and store."""
+
+    def __init__(self, stores: int) -> None:
+        self.days: dict[int, Floats] = {}
+        self._stores = stores
+
+    def book(self, days: Ints, stores: Ints, amounts: Floats) -> None:
+        if len(days):
+            first, span = int(days.min()), np.ptp(days) + 1
+            booked = np.bincount((days - first) * self._stores + stores, amounts, span * self._stores)
+            for day, row in enumerate(booked.reshape(span, -1), first):
+                self.days[day] = self.days.get(day, 0.0) + row
+
+    def take(self, day: int) -> Floats:
+        return self.days.pop(day, np.zeros(self._stores))
+
+
 class Passages:
     """The state of the links that pass a shocked passage."""
 
@@ -45,41 +65,39 @@ class Passages:
         shipping, network = Shipping(forcing.economy, forcing.shocks), core.network
         self._shipping, routes = shipping, shipping.routes
         store = places.store
-        origin, home, good = (
-            places.region[network.seller],
-            places.region[places.owner[store]],
-            places.good[store],
-        )
-        self._links = np.flatnonzero(
-            routes.through(shipping.passages)[origin, home] * shipping.sea_share[good]
-        )
+        origin, home = places.region[network.seller], places.region[places.owner[store]]
+        good = places.good[store]
+        passing = routes.through(shipping.passages)[origin, home, shipping.cargo[good]]
+        self._links = np.flatnonzero(passing * shipping.sea_share[good])
         self._cell = origin[self._links], home[self._links], good[self._links]
+        self._route = *self._cell[:2], shipping.cargo[self._cell[2]]
         self._store, self._transit = store[self._links], network.transit[self._links].astype(int)
-        blocked = routes.without(frozenset(shipping.passages)).blocked[self._cell[:2]]
-        self._trapped = (
-            blocked * shipping.sea_share[self._cell[2]]
-        )  # the share of each link that can have no way
+        blocked = routes.without(frozenset(shipping.passages)).blocked[self._route]
+        self._trapped = blocked * shipping.sea_share[self._cell[2]]  # the most that can have no way
 
         count = len(self._links)
         self._detours = Detours(np.empty(0, int), np.empty(0, int), np.empty(0))
         self._blocked = np.zeros(count)  # the share of each link that has no way today
         self._queue = np.zeros((len(self._pipelines), count))
-        self._late: dict[int, Floats] = {}  # by day of arrival: pipeline, store
+        self._late = [Calendar(len(network.use)) for _ in self._pipelines]  # arrivals from detours
+        self._change = Calendar(len(network.use))  # arrivals, less those that an open passage would give
+        self._backlog = Backlog(core, places)
         self._detoured, self._queued, self._waited = np.zeros((3, count))  # the last is goods times days
         self._daily: dict[str, list[float]] = {"on_detour": [], "queued": []}
 
-    def divert(self, day: int) -> None:
-        """Act on what set off today, and add the late goods to what is due tomorrow."""
+    def run_day(self, day: int, step: Callable[[], None]) -> None:
+        """Take the day's step, act on what set off, and add the late goods to what is due tomorrow."""
+        with self._backlog.day(self._change.take(day)):
+            step()
         if self._forcing.changes("transport", day):
             self._reroute(day)
         if len(self._detours.link) or self._blocked.any() or self._queue.any():
             self._hold_back(day)
-        if (arriving := self._late.pop(day + 1, None)) is not None:
-            for pipeline, amounts in zip(self._pipelines, arriving, strict=True):
-                pipeline.due[:] += amounts
-        self._daily["on_detour"].append(sum(late[0].sum() for late in self._late.values()))
+        for pipeline, late in zip(self._pipelines, self._late, strict=True):
+            pipeline.due[:] += late.take(day + 1)
+        self._daily["on_detour"].append(sum(amounts.sum() for amounts in self._late[0].days.values()))
         self._daily["queued"].append(self._queue[0].sum())
-        self._recorder.wait_for(max(self._late, default=0))
+        self._recorder.wait_for(max(self._change.days, default=0))
 
     def finish(self) -> None:
         """Record which trade was delayed, and by how long."""
@@ -91,19 +109,14 @@ class Passages:
         delay = np.divide(waited, delayed, out=np.full_like(waited, np.nan), where=delayed > 0)
         daily = {name: np.array(amounts) / economy.unit.scale for name, amounts in self._daily.items()}
         self._recorder.add(delayed_trade=delayed / economy.unit.scale, delay=delay, **daily)
-        if total := delayed.sum():
-            self._recorder.notes.append(
-                f"{economy.unit.words(total / economy.unit.scale)} of goods are delayed, by "
-                f"{waited.sum() / total:.1f} days on average."
-            )
 
     def _reroute(self, day: int) -> None:
         self._blocked, parts = np.zeros(len(self._links)), [Detours(*(part[:0] for part in self._detours))]
         for closed, share in self._shipping.closures(self._forcing, day, self._cell):
-            diversion, pairs = self._shipping.routes.without(closed), self._cell[:2]
-            self._blocked += share * diversion.blocked[pairs]
+            diversion = self._shipping.routes.without(closed)
+            self._blocked += share * diversion.blocked[self._route]
             for days, late in zip(diversion.days, diversion.late, strict=True):
-                shares = share * late[pairs]
+                shares = share * late[self._route]
                 link = np.flatnonzero(shares)
                 parts.append(Detours(link, np.full(len(link), days), shares[link]))
         self._detours = Detours(*map(np.concatenate, zip(*parts, strict=True)))
@@ -114,7 +127,9 @@ class Passages:
         shipped = np.array([pipeline.rings[slots] for pipeline in self._pipelines])
 
         late = shipped[:, detours.link] * detours.share
-        self._book(day + self._transit[detours.link] + detours.days, self._store[detours.link], late)
+        arrival, store = day + self._transit[detours.link] + detours.days, self._store[detours.link]
+        for calendar, amounts in zip([*self._late, self._change], [*late, late[0]], strict=True):
+            calendar.book(arrival, store, amounts)
         leaving = np.bincount(detours.link, detours.share, count)
         detoured, trapped = shipped * leaving, np.minimum(self._trapped, 1 - leaving)
 
@@ -126,6 +141,7 @@ class Passages:
         queue = waiting * (1 - np.divide(allowed, waiting[0], out=np.ones(count), where=narrow))
         held, self._queue = detoured + queue - self._queue, queue
 
+        self._change.book(day + self._transit, self._store, -held[0])
         tomorrow = self._transit == 1  # these are due already
         for pipeline, amounts in zip(self._pipelines, held, strict=True):
             pipeline.rings[slots] = np.maximum(pipeline.rings[slots] - amounts, 0.0)
@@ -135,14 +151,3 @@ class Passages:
         self._detoured += detoured[0]
         self._queued += np.minimum(queue[0], joining[0])
         self._waited += queue[0] + np.bincount(detours.link, late[0] * detours.days, count)
-
-    def _book(self, days: Ints, stores: Ints, amounts: Floats) -> None:
-        if not len(days):
-            return
-        first, size = days.min(), len(self._core.network.use)
-        cells, span = (days - first) * size + stores, days.max() - first + 1
-        booked = np.stack(
-            [np.bincount(cells, row, span * size).reshape(span, size) for row in amounts], axis=1
-        )
-        for day, late in enumerate(booked, first):
-            self._late[day] = self._late.get(day, 0.0) + late

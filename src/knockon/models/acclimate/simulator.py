@@ -101,9 +101,10 @@ class AcclimateSimulator(Simulator):
                 if forcing.demand_changes(day):
                     observer.follow(forcing.demand_left(day))
                 core.routes.row[:] = self.timetable.rows(day)
-                decisions.step()
                 if passages:
-                    passages.divert(day)
+                    passages.run_day(day, decisions.step)
+                else:
+                    decisions.step()
                 observer.record(
                     day, decisions.firm_series, decisions.link_series if self.model.record_links else {}
                 )

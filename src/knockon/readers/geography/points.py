@@ -1,5 +1,6 @@
 """Files of places with coordinates: assets and ports."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -7,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from knockon.arrays import Floats
-from knockon.errors import InputError
+from knockon.errors import InputError, some
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.text import numbers, read_cells, require_columns
 from knockon.shocks.passage import Port
 
 _SYNONYMS = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon"}
+_OF_PORTS = ("region", "lat", "lon", "share", "port", "name")
 
 
 def cells_from(
@@ -63,12 +65,10 @@ def amounts(cells: pd.DataFrame, column: str, where: object) -> Floats:
 
 def read_ports(source: Path | pd.DataFrame) -> Mapping[str, tuple[Port, ...]]:
     """By region, from the columns `region`, `lat`, `lon` and, if there, `share` and `port` or `name`."""
-    cells, where = cells_from(source, "the ports", ("region", "lat", "lon", "share", "port", "name"))
+    cells, where = cells_from(source, "the ports", _OF_PORTS)
     require_columns(cells, ("region", "lat", "lon"), where)
-    if unknown := [name for name in cells if name not in ("region", "lat", "lon", "share", "port", "name")]:
-        raise InputError(
-            f"{where}: unknown column {unknown[0]!r}. It may have region, lat, lon, share and port."
-        )
+    if unused := [name for name in cells if name not in _OF_PORTS]:
+        logging.getLogger("knockon").warning("%s: the column %s is not used.", where, some(unused))
     shares = amounts(cells, "share", where) if "share" in cells else np.ones(len(cells))
     if not shares.all():
         raise InputError(f"{where}, line {cells.index[shares.argmin()]}: share is 0. Remove the line.")

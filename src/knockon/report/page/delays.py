@@ -8,6 +8,7 @@ from knockon.charts.chart import GREEN, PINK, Line
 from knockon.report.page.blocks import ByRegion, Row, Section, Table, Text, bars, money, numbers, texts
 from knockon.report.run_charts import amount_chart
 from knockon.report.sources import Run
+from knockon.results.delays import delayed_routes, mean_delay
 
 _LISTED_ROUTES = 20
 _KEYS = (("From", "from_region", "region"), ("To", "to_region", "region"), ("Good", "sector", "sector"))
@@ -15,7 +16,7 @@ _KEYS = (("From", "from_region", "region"), ("To", "to_region", "region"), ("Goo
 
 def delay_answer(run: Run) -> list[Text]:
     """For the top of the page."""
-    if (trade := _delayed(run)).empty:
+    if (trade := delayed_routes(run.data)).empty:
         return [Text("No trade is delayed.")] * ("delayed_trade" in run.data)
     waiting = float(run.data["queued"][-1])
     return [
@@ -24,7 +25,7 @@ def delay_answer(run: Run) -> list[Text]:
 
 
 def delay_section(run: Run) -> Section | None:
-    if (trade := _delayed(run)).empty:
+    if (trade := delayed_routes(run.data)).empty:
         return None
 
     def of_region(region: str) -> list[Any]:
@@ -53,18 +54,9 @@ def delay_section(run: Run) -> Section | None:
     return Section("Delayed trade", [Text(meaning, "aside"), ByRegion(overall, picked)])
 
 
-def _delayed(run: Run) -> pd.DataFrame:
-    """A row for each route and good with any delay, the largest first."""
-    if "delayed_trade" not in run.data:
-        return pd.DataFrame()
-    trade = run.data[["delayed_trade", "delay"]].reset_coords(drop=True).to_dataframe().dropna()
-    return trade.sort_values("delayed_trade", ascending=False).reset_index()
-
-
 def _in_words(run: Run, trade: pd.DataFrame) -> str:
-    total = trade["delayed_trade"].sum()
-    days = trade["delay"] @ trade["delayed_trade"] / total
-    return f"{run.words(total)} of goods are delayed, by {days:.1f} days on average."
+    total = run.words(trade["delayed_trade"].sum())
+    return f"{total} of goods are delayed, by {mean_delay(trade):.1f} days on average."
 
 
 def _ranking(run: Run, trade: pd.DataFrame, title: str, end: str) -> Any:
