@@ -10,6 +10,7 @@ import xarray as xr
 
 from knockon.economy.units import Unit
 from knockon.results.accounts import firm_totals, regions_hit, run_totals, summed
+from knockon.results.course import ROUNDING
 from knockon.results.delays import delay_facts
 from knockon.results.doubts import doubts_of
 from knockon.results.headline import FIGURES, headline_facts, listed, names_of, place, ranked
@@ -43,7 +44,8 @@ def _delays(data: xr.Dataset) -> Block | None:
 
 
 # Further blocks, shown below the totals in the terminal and in Jupyter. Each gives None for a result without it.
-BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = (_delays, 
+BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = (
+    _delays,
     _observed,
     _rebuilding,
 )
@@ -166,6 +168,8 @@ class Summary:
         table = table.loc[ranked(table["value_added"], hit, 9)]
         amounts = table[[column for column in _HEADINGS if column in table]].rename(columns=_HEADINGS)
         largest = amounts.abs().max().max()
+        if largest <= ROUNDING * table["baseline"].sum():  # as when stocks cover a delay
+            return amounts[:0]
         digits = min(8, 3 - math.floor(math.log10(largest))) if 0 < largest < 1000 else 0
         text = amounts.map(lambda amount: f"{round(amount, digits) + 0.0:,.{digits}f}")
         shares = [f"{round(share, 4) + 0.0:.2%}" if share == share else "" for share in table["share"]]
