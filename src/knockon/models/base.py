@@ -30,6 +30,7 @@ from knockon.results.variables import Variable
 from knockon.settings import Settings
 from knockon.shocks.dates import MAX_DAYS, date_coordinate
 from knockon.shocks.forcing import Forcing
+from knockon.shocks.rebuilding.orders import Terms
 from knockon.shocks.schedule import Shocks, listed
 from knockon.shocks.shock import Shock
 
@@ -93,6 +94,17 @@ class Model(Settings):
             output=output,
             progress=progress,
         )
+
+    @property
+    def _rebuilding(self) -> Terms:
+        """A model that takes `demand` shocks takes rebuilding in the same way, unless it says otherwise."""
+        return Terms(scheduled=True)
+
+    def _cannot_honour(self, shock: Shock) -> str | None:
+        """The shock's kind or "rebuilding", if the model lacks it."""
+        if shock._rebuilds and "demand" not in self._shock_kinds:
+            return "rebuilding"
+        return None if shock.kind in (*self._shock_kinds, "housing") else shock.kind
 
     def _prepare(self, economy: Economy, transit: TransitSource) -> "Simulator":
         """Calibrate to a table. Transit times are read here, so that no model family sees a file."""
@@ -176,7 +188,8 @@ class Simulator(ABC):
         checked = locate(self._checked(shocks), self.economy, self.absent)
         if is_auto(days):
             days = longest_run(Forcing(self.economy, checked, LONGEST, self.absent, start_date))
-        forcing = Forcing(self.economy, checked, _count("days", days, MAX_DAYS), self.absent, start_date)
+        days = _count("days", days, MAX_DAYS)
+        forcing = Forcing(self.economy, checked, days, self.absent, start_date, self.model._rebuilding)
         if "labour" in forcing.kinds and "capital" not in self.model._shock_kinds:
             forcing.notes.append(
                 f"{self.model.name} has no factors, so a loss of labour acts as one of capacity."
@@ -186,9 +199,14 @@ class Simulator(ABC):
     def _checked(self, given: Shocks) -> list[Shock]:
         shocks = listed(given)
         for number, shock in enumerate(shocks, 1):
-            if shock.kind not in self.model._shock_kinds:
+            if lacking := self.model._cannot_honour(shock):
+                what = (
+                    "rebuilding, which adds demand"
+                    if lacking == "rebuilding"
+                    else f"a shock of kind {lacking!r}"
+                )
                 raise InputError(
-                    f"{shock._place(number)}: {self.model.name} cannot honour a shock of kind {shock.kind!r}. "
+                    f"{shock._place(number)}: {self.model.name} cannot honour {what}. "
                     f"It takes: {', '.join(self.model._shock_kinds)}."
                 )
         return shocks

@@ -67,7 +67,7 @@ def build_network(economy: Economy) -> tuple[Network, dict[int, str], list[str]]
         notes.append(f"Negative values: {len(negative):,} flows dropped, {share:.3g} % of output.")
     buys = np.bincount(links.col, np.abs(links.data), len(output)) > 0
     if len(idle := np.flatnonzero(~working & (buys | (output != 0)))):
-        listed = some(map(economy._firm_label, idle))
+        listed = some(map(economy._firm_label, idle.tolist()))
         notes.append(f"Firms with no positive sales count as empty, and their flows are dropped: {listed}.")
     return network, dict.fromkeys(np.flatnonzero(~working & (output > 0)).tolist(), "has no buyer"), notes
 
@@ -75,7 +75,7 @@ def build_network(economy: Economy) -> tuple[Network, dict[int, str], list[str]]
 def _working(links: sparse.coo_array, final: Floats, candidates: Bools) -> Bools:
     """The candidates that sell to final demand or to another working firm."""
     while True:
-        sells = final.any(axis=1)
+        sells = final.sum(axis=1) > 0
         sells[links.row[(links.data > 0) & candidates[links.col]]] = True
         if sells[candidates].all():
             return candidates

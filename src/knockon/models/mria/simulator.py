@@ -107,7 +107,7 @@ class MriaSimulator(Simulator):
             return arrays
 
         for number, arrays in zip(recorder.days(), self._each_day(forcing, solve), strict=False):
-            recorder.record(number, **arrays)
+            recorder.record(number, filled=self._filled(forcing, number, arrays["rationing"]), **arrays)
         recorder.notes += sorted(warnings)
 
     def impact(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> float:
@@ -122,7 +122,7 @@ class MriaSimulator(Simulator):
         """Each day's answer. One is kept only while a like day is still to come."""
         keys: list[bytes] = []
         for number in range(forcing.days):
-            if not number or any(forcing.changes(kind, number) for kind in self.model._shock_kinds):
+            if not number or forcing.firms_change(number) or forcing.demand_changes(number):
                 key = hashlib.sha256(b"".join(part.tobytes() for part in self._day(forcing, number))).digest()
             keys.append(key)
         to_come, answers = Counter(keys), {}
@@ -139,11 +139,20 @@ class MriaSimulator(Simulator):
         remaining: Floats = forcing.capacity(number).ravel()[technology.firms]
         kept = spare_left(remaining)
         rise = forcing.remaining("demand", number).ravel() - 1
+        rebuilding = forcing.schedule.by_product(number) / technology.per_day if forcing.schedule else 0.0
         return Day(
             hit=kept == 0,
             headroom=(remaining - 1 + kept * self.spare) * technology.output,
-            extra_demand=rise * np.maximum(technology.final_demand, 0.0) + 0.0,
+            extra_demand=rise * np.maximum(technology.final_demand, 0.0) + rebuilding,
         )
+
+    def _filled(self, forcing: Forcing, number: int, rationing: Floats) -> Floats | None:
+        """By firm: the share of rebuilding that it delivers, which is rationed like all final demand."""
+        if not forcing.schedule:
+            return None
+        wanted = np.maximum(self.technology.final_demand, 0.0) + self._day(forcing, number).extra_demand
+        unmet = np.divide(rationing.ravel(), wanted, out=np.zeros(len(wanted)), where=wanted > 0)
+        return forcing.schedule.of_firms(np.clip(1 - unmet / self.technology.per_day, 0.0, 1.0))
 
 
 @contextmanager

@@ -55,11 +55,16 @@ class _Static(Simulator):
         economy = self.economy
         baseline = np.where(self.exists, self.output, np.nan).reshape(economy.shape)
         recorder.add(baseline_production=baseline)
-        lost = np.zeros(economy.shape)
+        lost, filled = np.zeros(len(self.output)), np.ones(len(self.output))
         for day in recorder.days():
-            if any(forcing.changes(kind, day) for kind in forcing.kinds):
-                lost = self._lost(forcing.firm_loss(day).ravel(), self._demand_lost(forcing, day))
-            recorder.record(day, production=baseline - lost.reshape(economy.shape))
+            if forcing.demand_changes(day) or any(forcing.changes(kind, day) for kind in forcing.kinds):
+                demand_lost = self._demand_lost(forcing, day)
+                if forcing.schedule:
+                    demand_lost -= forcing.schedule.extra(day).sum(axis=1)
+                lost = self._lost(forcing.firm_loss(day).ravel(), demand_lost)
+                asked = self.output - self.passed_on @ lost - demand_lost
+                filled = np.divide(self.output - lost, asked, out=np.ones(len(lost)), where=asked > 0)
+            recorder.record(day, production=baseline - lost.reshape(economy.shape), filled=filled)
 
     def _lost(self, share: Floats, demand_lost: Floats) -> Floats:
         """Add round after round of knock-on losses until they change no more."""

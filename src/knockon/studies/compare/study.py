@@ -116,7 +116,7 @@ def _choose(plan: Plan, given: Any) -> tuple[dict[str, Model], list[str]]:
         chosen[name] = model
     notes, able = [], {}
     for name, model in (chosen | baselines).items():
-        if not (kinds := {shock.kind for shock in plan.case.shocks} - set(model._shock_kinds)):
+        if not (kinds := set(filter(None, map(model._cannot_honour, plan.case.shocks)))):
             able[name] = model
         elif given and name in chosen:
             raise InputError(f"{name} cannot honour a {min(kinds)} shock. Leave that model out.")
