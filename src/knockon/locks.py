@@ -11,6 +11,7 @@ import platform
 import re
 import sys
 import time
+import unicodedata
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -28,7 +29,8 @@ _held: ContextVar[tuple[tuple[Path, str], ...]] = ContextVar("locks held", defau
 @contextmanager
 def sole_writer(target: Path) -> Iterator[str]:
     """Keep other jobs from writing `target`. Yields how the names of scratch files beside it must begin."""
-    digest = hashlib.sha256(os.fsencode(os.path.normcase(target.name))).hexdigest()[:12]
+    name = unicodedata.normalize("NFC", target.name).casefold()  # all one file on Windows and macOS
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:12]
     path = target.with_name(f"{_PREFIX}{digest}.lock")
     if held := dict(_held.get()).get(path):
         yield held

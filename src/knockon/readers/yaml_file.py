@@ -14,6 +14,7 @@ _PLAIN_TAGS = {
     "!",
     *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "seq", "map")),
 }
+_MENDS = {"\t": " Indent with spaces, not tabs.", "\\": " Write a path with / or without double quotes."}
 
 
 class _TextLoader(getattr(yaml, "CBaseLoader", yaml.BaseLoader)):  # type: ignore[misc]
@@ -80,8 +81,8 @@ def parse_yaml(text: str | bytes, where: object) -> dict[str, Any]:
     except yaml.MarkedYAMLError as error:
         number = error.problem_mark.line if error.problem_mark else None
         line = "" if number is None else f", line {number + 1}"
-        is_tab = isinstance(text, str) and "\t" in "".join(text.split("\n")[number or 0 :][:1])
-        mend = " Indent with spaces, not tabs." if is_tab else ""
+        written = "".join(text.split("\n")[number or 0 :][:1]) if isinstance(text, str) else ""
+        mend = "".join(mend for sign, mend in _MENDS.items() if sign in written)
         raise InputError(f"{where}{line}: not valid YAML: {error.problem}.{mend}") from None
     except yaml.YAMLError as error:
         raise InputError(f"{where}: not a YAML text file: {error}") from None
