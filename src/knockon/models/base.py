@@ -17,7 +17,7 @@ from knockon.errors import InputError
 from knockon.files import PathLike, replacing
 from knockon.inputs import files_read, job, using
 from knockon.models.length import CALM_DAYS, LONGEST, Days, is_auto, longest_run
-from knockon.netcdf import remember, write_dataset
+from knockon.netcdf import remember, write_or_keep
 from knockon.readers.geography.locating import locate
 from knockon.readers.observed import read_observed
 from knockon.readers.transit import TransitSource, read_transit
@@ -180,7 +180,7 @@ class Simulator(ABC):
                     data[_array_name(number)] = shock.array.stored(_array_name(number))
             remember(data, files_read())
             if scratch:
-                write_dataset(data, scratch)
+                write_or_keep(data, scratch)
         return read_result(output) if output else Result(data)
 
     def forcing(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> Forcing:
