@@ -16,6 +16,7 @@ from knockon.results import rebuilding
 from knockon.results.accounts import baselines, production_lost
 from knockon.results.course import Course
 from knockon.results.doubts import Doubt, add_doubts
+from knockon.results.observed.tally import Tally
 from knockon.results.variables import COMMON, FORMAT_VERSION, Variable
 from knockon.shocks.forcing import Forcing
 from knockon.version import __version__
@@ -40,6 +41,7 @@ class Recorder:
         file: Path | None = None,
         progress: Callable[[int], None] | None = None,
         calm_days: int | None = None,
+        tally: Tally | None = None,
     ) -> None:
         self.notes: list[str] = []
         self.attrs: dict[str, Any] = {}
@@ -55,7 +57,7 @@ class Recorder:
         self._path = file
         self._file: Any = None
         self._shock = self._taken = np.zeros(economy.shape)
-        self._calm_days = calm_days
+        self._calm_days, self._tally = calm_days, tally
         self._room = forcing.days  # in the daily arrays
         self._earliest = 0  # the fewest days of a run that ends by itself
         if calm_days is not None:
@@ -108,6 +110,8 @@ class Recorder:
         lost = self.course.observe(production_lost(self._arrays["baseline_production"], production, taken))
         if not np.isfinite(lost["production"]):
             raise KnockonError(f"The run broke down on day {day}: production is no longer finite.")
+        if self._tally:
+            self._tally.add(day, self._arrays["baseline_production"], production, taken)
         arrays |= {
             "production": production,
             "shock": shock,
@@ -178,7 +182,7 @@ class Recorder:
         }
         data = xr.Dataset(variables, self._coordinates(), attrs | self.attrs)
         add_doubts(data, self._doubts)
-        return data
+        return data.assign(self._tally.variables()) if self._tally else data
 
     def _allocate(self, first_day: Mapping[str, Any]) -> None:
         days = self._forcing.days if self._calm_days is None else None  # None: the file's days can grow

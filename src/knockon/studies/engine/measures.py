@@ -8,6 +8,7 @@ from knockon.errors import InputError, KnockonError, suggest
 from knockon.models.base import Simulator
 from knockon.results.accounts import firm_totals, regions_hit, run_totals, summed, value_added_by_region
 from knockon.results.doubts import doubts_of
+from knockon.results.observed.score import errors
 from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
 from knockon.studies.engine.case import Case
 from knockon.studies.engine.store import Record
@@ -33,6 +34,11 @@ _OF_MRIA = {
     "waste": Variable((), AMOUNT, "products made that nobody needs"),
     "cost": Variable((), AMOUNT, "cost of the disruption (MRIA, Eq. 4)"),
 }
+_OBSERVED = {
+    "observed_change": Variable(("observation",), RATIO, "observed change in output"),
+    "modelled_change": Variable(("observation",), RATIO, "the run's change in that output"),
+    "observed_weight": Variable(("observation",), FLOW, "the table's output of the firms observed"),
+}
 # The dimensions are those beyond the study's axes. Amounts are summed over the run.
 MEASURES = {
     **{f"{part}_loss": Variable((), AMOUNT, name) for part, name in _PART_NAMES.items()},
@@ -53,6 +59,10 @@ MEASURES = {
     "rebuilding_value_added": Variable((), AMOUNT, "value added in the output that serves rebuilding"),
     "export_loss": Variable((), AMOUNT, _OF_REGIONS["export_loss"]),
     "output_taken": Variable((), AMOUNT, "output that the shocks take, with no knock-on or spare capacity"),
+    "error": Variable((), "%", "mean gap to the observed changes in output"),
+    "error_direct_only": Variable((), "%", "that gap for the shocks alone"),
+    "error_no_loss": Variable((), "%", "that gap for no loss at all"),
+    **_OBSERVED,
     "run_days": Variable((), "d", "length of the run"),
     **{f"daily_{part}_loss": Variable(("day",), FLOW, name) for part, name in _PART_NAMES.items()},
     "daily_shock": Variable(("day",), FLOW, "baseline production times the share lost to shocks"),
@@ -65,7 +75,9 @@ MEASURES = {
 
 def everything(simulator: Simulator, case: Case) -> Record:
     """All of `MEASURES` that the model has, and the run's notes and doubts."""
-    data = simulator.run(case.shocks, case.days, threads=1).data
+    data = simulator.run(
+        case.shocks, case.days, start_date=case.start_date, observed=case.observed, threads=1
+    ).data
     doubts = doubts_of(data)
     if diverged := [text for kind, text in doubts if kind == "diverged"]:
         raise KnockonError(diverged[0])  # its figures would spoil every median and sum
@@ -76,6 +88,8 @@ def everything(simulator: Simulator, case: Case) -> Record:
         **{name: np.nansum(data[name].to_numpy()) for name in _OF_MRIA if name in data},
         "mean_production": 1 - figures["total_loss"] / data.sizes["day"] / baseline.sum(),
         "baseline_production": baseline.sum(),
+        **errors(data),
+        **{name: data[name].to_numpy() for name in _OBSERVED if name in data},
         "run_days": data.sizes["day"],
         **{f"daily_{part}_loss": data[f"{part}_loss"].to_numpy() for part in PARTS},
         "daily_shock": (data.get("taken", data["shock"]).to_numpy() * baseline).sum(axis=(1, 2)),

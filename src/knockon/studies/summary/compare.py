@@ -5,6 +5,7 @@ import xarray as xr
 
 from knockon.errors import some
 from knockon.results.headline import FIGURES, outcome
+from knockon.studies.summary.observed import error_table
 from knockon.studies.summary.wording import (
     HEADINGS,
     LEAD,
@@ -54,4 +55,8 @@ def compare(data: xr.Dataset) -> Parts:
             leading_regions(data, by_region, by_region.abs().median(axis=1), 4).T
         ),
     }
-    return f"{len(models)} models compared over {data.sizes['day']} days", facts, tables
+    return (
+        f"{len(models)} models compared over {data.sizes['day']} days",
+        facts,
+        tables | error_table(data, models),
+    )

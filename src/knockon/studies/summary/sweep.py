@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from knockon.results.headline import FIGURES, percent
+from knockon.studies.summary.observed import error_table
 from knockon.studies.summary.wording import (
     HEADINGS,
     LEAD,
@@ -37,7 +38,7 @@ def sweep(data: xr.Dataset) -> Parts:
     runs = pd.DataFrame(
         {
             name: (data[f"{name}_band"].sel(quantile=0.5) if banded else data[name]).values.ravel()
-            for name in (*FIGURES, *_SWEPT)
+            for name in (*FIGURES, *_SWEPT, "error")
             if name in data
         }
     )
@@ -61,6 +62,9 @@ def sweep(data: xr.Dataset) -> Parts:
     facts["Most total loss"] = extreme("total_loss", int(runs["total_loss"].argmax()))
     if "value_of_information" in runs and (avoided := runs["value_of_information"]).notna().any():
         facts["Most loss avoided by information"] = extreme("value_of_information", int(avoided.argmax()))
+    if "error" in runs:
+        best = int(runs["error"].argmin())
+        facts["Least error"] = f"{runs['error'][best]:.2f} points at {point_in_words(axes, points[best])}"
     if "rationing_threshold" in data:
         facts |= _thresholds(data)
 
@@ -71,6 +75,7 @@ def sweep(data: xr.Dataset) -> Parts:
     elif "zone" in data:
         table["Zone"] = [ZONES[int(z)] if z == z else "" for z in data["zone"].values.ravel()[:MOST_ROWS]]
     tables[f"Production lost in all regions{by} ({data.attrs['unit']})"] = table
+    tables |= error_table(data, shown.index)
     title = (
         f"Sweep of {data.attrs['model']}, {data['failure'].size:,} runs" + ": medians of the members" * banded
     )

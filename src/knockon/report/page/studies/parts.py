@@ -64,7 +64,7 @@ def regions_table(study: Labelled, title: str, amounts: pd.DataFrame, per: str =
 def runs_table(study: Labelled, title: str, extra: dict[str, Any] | None = None) -> Table:
     """A row for each run; with members, for their median. Of too many, those with the largest loss."""
     data, axes = study.data, axes_of(study)
-    names = [name for name in (*_AMOUNTS, "hit_share_of_gdp", "amplification") if name in data]
+    names = [name for name in (*_AMOUNTS, "hit_share_of_gdp", "amplification", "error") if name in data]
     runs = data[names].reset_coords(drop=True)
     frame = (runs.median("member") if "member" in runs.dims else runs).to_dataframe(axes).reset_index()
     frame = frame.assign(**extra or {})
@@ -88,4 +88,6 @@ def runs_table(study: Labelled, title: str, extra: dict[str, Any] | None = None)
         labels |= {name: amounts.pop(name) for name in map(heading, ("damage", LEAD)) if name in amounts}
         labels["Of their GDP"] = percents(frame["hit_share_of_gdp"], 3)
     ratio = {"Total / direct": numbers(frame["amplification"], 2)}
+    if "error" in frame:
+        ratio["Error (points)"] = numbers(frame["error"], 2)
     return Table(f"{title} ({unit})", labels | amounts | ratio, note)
