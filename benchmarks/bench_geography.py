@@ -13,6 +13,9 @@ from yardstick import Row, pass_seconds, peak_gigabytes
 import knockon as ko
 from knockon.geography.sea.places import countries, places_of
 from knockon.geography.sea.routes import Routes
+from knockon.geography.sea.shipping import Shipping
+from knockon.shocks.exposure import exposure
+from knockon.shocks.passage import PASSAGES
 
 HEIGHT, WIDTH, BLOCK, ASSETS = 21_600, 43_200, 480, 100_000
 
@@ -80,6 +83,21 @@ def rows(options):
     Routes(places_of(largest, {})).without(frozenset(["suez"]))
     seconds = time.process_time() - start
     yield Row("Sea routes for 190 countries, with Suez open and closed", seconds, seconds / pass_seconds())
+    yield from passage_shares()
+
+
+def passage_shares():
+    economy = ko.read_table(builtin="g20-2019")
+    shipping, mining = Shipping(economy, []), np.array(economy.sections) == "B"
+    goods = exposure(economy, "transport") * (shipping.sea_share > 0)
+    goods[np.diag_indices(len(economy.regions))] = 0
+    at_sea = goods * shipping.sea_share * shipping.routes.by_sea()[..., shipping.cargo]
+    for passage in PASSAGES:
+        start = time.process_time()
+        passing = goods * shipping.through(passage)
+        of_mining = passing[..., mining].sum() / at_sea[..., mining].sum()
+        remark = f"{passing.sum() / goods.sum():.1%} of goods traded, {of_mining:.0%} of mining's sea trade"
+        yield Row(f"The G20's trade through {PASSAGES[passage]}", time.process_time() - start, remark=remark)
 
 
 if __name__ == "__main__":

@@ -161,6 +161,12 @@ def test_doubtful_units_and_swapped_coordinates_are_reported(tmp_path):
     )
 
 
+def test_swapped_coordinates_on_a_world_map(tmp_path):
+    world = geotiff(tmp_path / "map.tif", [[0.1, 0.1]], -180, 90, 180)
+    assert "swapped" not in said(table("DEU"), world, assets(("DEU", "C", 48.1, 11.6, 1)))
+    assert "seem swapped: the assets of DEU" in said(table("DEU"), world, assets(("DEU", "C", 11.6, 48.1, 1)))
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

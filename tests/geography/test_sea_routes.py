@@ -12,6 +12,7 @@ import knockon as ko
 from knockon.geography.sea.network import lanes
 from knockon.geography.sea.places import countries, places_of
 from knockon.geography.sea.routes import Routes
+from knockon.shocks.exposure import exposure
 from knockon.shocks.passage import Port
 
 pytest.importorskip("searoute", reason="the extra `geo` is not installed")
@@ -97,6 +98,13 @@ def test_the_rest_of_the_world_sells_minerals_from_its_mines_and_wells():
 def test_ports_of_one_country_may_be_spelt_in_several_ways():
     ports = {"Netherlands": [Port(**PORTS["NLD"])], "nld": [Port(**PORTS["CHN"])]}
     assert len(places_of(["NLD", "ROW"], ports)["NLD"][0].ports) == 2
+
+
+@pytest.mark.parametrize(("passage", "least", "most"), [("suez", 0.12, 0.15), ("hormuz", 0.02, 0.1)])
+def test_the_share_of_world_trade_is_within_the_published_range(passage, least, most):
+    goods = exposure(g20(), "transport")[..., :3]
+    between_regions = goods.sum() - np.trace(goods).sum()
+    assert least < ko.forcing(g20(), closed(passage), 3).shocks["baseline"].item() / between_regions < most
 
 
 def test_passages_in_a_row_delay_goods_once():

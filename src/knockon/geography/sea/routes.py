@@ -60,6 +60,10 @@ class Routes:
         """
         return _sums(self._weight * self._usual.through(passages)[..., None], self._region)
 
+    def by_sea(self) -> Floats:
+        """The share of trade that is not between neighbours, with the same axes."""
+        return _sums(self._weight, self._region)
+
     def without(self, closed: frozenset[str]) -> Diversion:
         if closed not in self._diversions:
             self._diversions[closed] = self._divert(closed)

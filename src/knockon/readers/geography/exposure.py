@@ -11,11 +11,12 @@ import pandas as pd
 from knockon.arrays import Bools
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.economy.transit import country_code
+from knockon.economy.transit import capitals, country_code
 from knockon.errors import InputError, some, suggest
 from knockon.geography.extra import library
 from knockon.geography.hazards.coverage import only_areas
 from knockon.geography.hazards.exposure import Assets, Zones
+from knockon.geography.sphere import km_between
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.text import require_columns
 from knockon.readers.geography.maps import is_map, open_map
@@ -23,6 +24,8 @@ from knockon.readers.geography.points import amounts, cells_from, coordinates
 from knockon.readers.geography.polygons import is_polygons, read_polygons
 from knockon.shocks.hazard import Exposure
 from knockon.shocks.shock import Shock
+
+_ABROAD_KM = 1000.0
 
 
 class Owner(NamedTuple):
@@ -35,6 +38,7 @@ class Exposed(NamedTuple):
     owners: list[Owner]
     notes: list[str]
     name: str
+    doubts: Sequence[str] = ()
 
 
 @contextmanager
@@ -99,7 +103,27 @@ def _assets(keys: Exposure, shock: Shock, economy: Economy) -> Exposed:
     if "sector" not in cells and shock.sector is None and shock.kind != "housing":
         notes.append("The assets have no column sector, so they stand for every sector of their region.")
     name = f"{value} in {Path(str(where)).name}"
-    return Exposed(Assets(owner[kept], values[kept], lon[kept], lat[kept]), owners, notes, name)
+    assets = Assets(owner[kept], values[kept], lon[kept], lat[kept])
+    return Exposed(assets, owners, notes, name, _far_from_home(assets, owners, economy))
+
+
+def _far_from_home(assets: Assets, owners: Sequence[Owner], economy: Economy) -> list[str]:
+    """On a map of the world, only their distance from the country gives swapped coordinates away."""
+    home, points = (
+        np.array([owner.region for owner in owners])[assets.owner],
+        np.column_stack([assets.lon, assets.lat]),
+    )
+    swapped = []
+    for region in np.unique(home):
+        own = points[home == region]
+        if (code := country_code(economy.regions[region])) and np.abs(own).max() <= 90:
+            capital = np.array(capitals()[code].position[::-1])
+            given, turned = (np.median(km_between(at, capital)) for at in (own, own[:, ::-1]))
+            swapped += [economy.regions[region]] * bool(given > max(_ABROAD_KM, 2 * turned))
+    doubt = (
+        f"Lat and lon seem swapped: the assets of {some(swapped)} lie far from home, and nearer if swapped."
+    )
+    return [doubt] * bool(swapped)
 
 
 def _likely_label(cells: pd.DataFrame, economy: Economy) -> str | None:

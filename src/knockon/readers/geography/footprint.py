@@ -52,6 +52,7 @@ class Footprint:
             ]
             used = {holding.curve for holding in holdings}
             self.doubts = intensity.doubts(shock.curve.name, used, unit, damage.lowest, damage.highest)
+            self.doubts += exposed.doubts
             self._check_reach(hazard, exposed)
         if _RETURN_PERIOD.search(self.name):
             self.doubts.append(
