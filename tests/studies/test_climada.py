@@ -33,9 +33,12 @@ def test_countries_by_number(columns):
     }
 
 
-def test_numbered_districts_are_no_countries():
+def test_numbered_districts_are_no_countries(caplog):
     with pytest.raises(ko.InputError, match="no region 35, 36, 37"):
         damage([35, 36, 37])
+    assert (
+        damage([35, 36, 37], regions={"*": "ROW"})[0] == {"ROW": 7} and "no countries' numbers" in caplog.text
+    )
 
 
 @pytest.mark.parametrize("sea", ["", 0])

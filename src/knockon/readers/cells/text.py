@@ -1,6 +1,7 @@
 """The one place where files with named columns are opened, and their cells turned into labels and numbers."""
 
 import logging
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -110,7 +111,9 @@ def _regular_cells(grid: TextGrid, header: Row, names: list[str]) -> pd.DataFram
         if pc.any(pc.match_substring_regex(column, r'^\s*["#]|^="|[\n\x00\x{feff}\x{200b}]')).as_py():
             return None
         if not pc.all(pc.string_is_ascii(column)).as_py():
-            column = pc.replace_substring(pc.utf8_normalize(column, "NFC"), "\xa0", " ")
+            distinct = pc.unique(column)  # older releases of Arrow cannot compose accents
+            tidy = [unicodedata.normalize("NFC", cell).replace("\xa0", " ") for cell in distinct.to_pylist()]
+            column = pa.array(tidy, pa.large_string()).take(pc.index_in(column, distinct))
         columns[name] = pc.utf8_trim_whitespace(column)
     cells = pa.table(columns).to_pandas()
     cells.index += header.line + 1

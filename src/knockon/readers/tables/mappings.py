@@ -8,6 +8,7 @@ from knockon.errors import InputError, some
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.grid import Row
 from knockon.readers.cells.text import open_grid
+from knockon.readers.cells.words import is_remark
 
 _GROUP = {"group", "groups", "to", "new", "target", "aggregate", "aggregated", "agg"}
 _REMARK = {"name", "note", "remark", "comment", "description", "source"}
@@ -15,7 +16,10 @@ _REMARK = {"name", "note", "remark", "comment", "description", "source"}
 
 def read_mapping(path: Path, labels: Sequence[str]) -> dict[str, str]:
     """A column of labels or patterns, and one of groups, in any order. A header is needed only beside others."""
-    rows, known = list(open_grid(path).rows()), {*labels, "*"}
+    known = {*labels, "*"}
+    rows = [row for row in open_grid(path).rows() if row.extent > 1 or not is_remark(row.cells[0])]
+    if not rows:
+        raise InputError(f"{path}: is empty.")
     width = max(row.extent for row in rows)
     rows = [Row(row.line, [*row.cells, *[""] * width][:width]) for row in rows]
     matches = [len(known.intersection(row.cells[n] for row in rows)) for n in range(width)]

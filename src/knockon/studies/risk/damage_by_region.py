@@ -1,5 +1,6 @@
 """Events as damage with a row for each event and a column for each region."""
 
+import logging
 import re
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
@@ -74,6 +75,15 @@ def by_region(risk: Risk, cells: pd.DataFrame, economy: Economy, where: object) 
             f'`regions: {{{strangers[0]}: {economy.regions[-1]}}}`; the pattern "*" takes all that are left.'
         )
 
+    if unnamed := [
+        name for name in map(homes.name, columns) if name[0].isdigit() and homes.is_unlisted(name)
+    ]:
+        logging.getLogger("knockon").warning(
+            "%s: %s are no countries' numbers, and are placed only by a pattern. Check the header.",
+            where,
+            some(unnamed),
+        )
+
     def shocks(event: int) -> tuple[Shock, ...]:
         hit = np.flatnonzero(damage[event])
         return tuple(
@@ -98,17 +108,20 @@ class _Homes:
         self._countries = {
             c: r for c, r in zip(codes, economy.regions, strict=True) if c and codes.count(c) == 1
         }
-        # Numbers are taken for ISO 3166 codes only if all of them can be. Else they may count districts.
+        # Numbers are taken for ISO 3166 codes only if most of them can be. Else they may count districts.
         numbers = {
             c: int(found[1]) for c in columns if c not in self._labels and (found := _NUMBER.fullmatch(c))
         }
         known = codes_by_number()
-        are_codes = all(number in known or number in (0, *_DISPUTED) for number in numbers.values())
+        are_codes = 2 * sum(n in known or n in (0, *_DISPUTED) for n in numbers.values()) > len(numbers)
         self._codes = {column: known[n] for column, n in numbers.items() if are_codes and n in known}
 
     def name(self, column: str) -> str:
         """A column in a message: 392 is JPN."""
         return "the sea" if _SEA.fullmatch(column) else self._codes.get(column, column.upper())
+
+    def is_unlisted(self, name: str) -> bool:
+        return name.lower() not in self._labels
 
     def of(self, column: str) -> str | None:
         if _SEA.fullmatch(column):
