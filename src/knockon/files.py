@@ -71,17 +71,16 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 def _fault_of_disk(error: BaseException, scratch: Path) -> BaseException | None:
     """Why the scratch file could not be written, if that is what `error` is about."""
-    if "NetCDF: " in str(error) and not isinstance(error, InputError):
-        try:  # that library hides the cause, and writing a little more finds it out
-            with scratch.open("ab") as file:
-                file.write(os.urandom(2**20))
-        except OSError as cause:
-            return cause
-        return error
-    if isinstance(error, OSError) and not isinstance(error, FileError):
-        ours = scratch.name in str(error.filename) if error.filename else error.errno in _OF_THE_DISK
-        return error if ours else None
-    return None
+    named = getattr(error, "filename", None)
+    ours = scratch.name in str(named) if named else getattr(error, "errno", None) in _OF_THE_DISK
+    if isinstance(error, InputError) or not (ours or "NetCDF: " in str(error)):
+        return None
+    try:  # NetCDF calls a full disk an "HDF error" or "Permission denied". Writing a little more finds the cause.
+        with scratch.open("ab") as file:
+            file.write(os.urandom(2**20))
+    except OSError as cause:
+        return cause
+    return error
 
 
 def _put_in_place(scratch: Path, path: Path) -> None:
