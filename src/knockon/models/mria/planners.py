@@ -4,11 +4,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from knockon.arrays import Floats
 from knockon.models.mria.primal_dual import LargeProgramme
-from knockon.models.mria.solver import Solution
+from knockon.models.mria.solver import Bounds, Solution
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.ties import TieBreaker
 
@@ -88,10 +87,17 @@ class WeighedLarge(Weighed):
         steps, columns = self.steps, self.steps.columns
         rationing, equivalent = best.values[steps.rationing], np.zeros(len(day.headroom))
         if rationing.any():
-            bounds = steps.equivalent_bounds(rationing)
-            self.third = self._equivalent.solve(np.ones(len(equivalent)), bounds, self.third)
+            self.third = self._programme.solve(steps.weights(output=1), self._step_3(rationing), self.third)
             equivalent = self.third.values
         return steps.plan(day, best.values, best.values[columns:], equivalent)
+
+    def _step_3(self, rationing: Floats) -> Bounds:
+        """Step 3 on the matrix of step 2, which spares a copy: output has no limit, and nothing else is used."""
+        steps = self.steps
+        lower, upper = np.zeros((2, steps.columns + steps.rows))
+        upper[steps.output], lower[steps.columns :] = np.inf, -np.inf
+        lower[steps.balance][steps.made] = rationing[steps.made]
+        return Bounds(lower, upper)
 
     @cached_property
     def _programme(self) -> LargeProgramme:
@@ -101,13 +107,6 @@ class WeighedLarge(Weighed):
         others = (0, 1 + steps.idlers)  # the rows after the balances
         products, prices = np.pad(technology.products, others), np.pad(steps.costs.prices, others)
         return LargeProgramme(steps.matrix, sizes, products, prices, routes=steps.weights(trade=1) > 0)
-
-    @cached_property
-    def _equivalent(self) -> LargeProgramme:
-        made, technology = self.steps.made, self.steps.technology
-        matrix, sizes = sparse.csc_array(technology.net_supply[made]), technology.output
-        products, prices = technology.products[made], self.steps.costs.prices[made]
-        return LargeProgramme(matrix, sizes, products, prices, routes=np.zeros(len(sizes), bool))
 
 
 def planner_for(steps: Steps) -> InTurn:

@@ -45,4 +45,5 @@ def pooled(matrix: sparse.csc_array, column_sizes: Floats, row_sizes: Floats, po
     member = sparse.csc_array((np.ones(len(row)), (pool_of_row, row)))
     sold = rest @ column_sizes
     share = np.divide(sold, (member @ sold)[pool_of_row], out=np.zeros(len(row)), where=sold < 0)
-    return Pooled(large, sparse.csr_array((share, (row, pool_of_row))), sparse.csc_array(member @ rest))
+    parts = large, sparse.csr_array((share, (row, pool_of_row))), sparse.csc_array(member @ rest)
+    return Pooled(*(part.astype(np.float32) for part in parts))

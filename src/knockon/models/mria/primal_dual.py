@@ -20,37 +20,43 @@ SMALLEST_SHOCK = 1e-6  # as a share of the table: below it, the tolerance would 
 MOST_STEPS = 200_000
 CHECK_EVERY = 100  # steps
 LONGEST_ROUND = 1000  # steps
+HELD = 0.1  # the step of a column that its bound holds, so that the others can take longer ones
 CLEAR = 0.2  # a route whose profit or loss is this share of its cost stays at its bound for a round
 
 
 class Round(NamedTuple):
-    """The programme between two restarts: min `cost @ z` with `matrix @ z >= demand`, for the moving columns."""
+    """The programme between two restarts, in changes from where it starts: single precision is thus enough.
+
+    It is min `loss @ z`, with z between `lower` and `upper` and `matrix @ z >= shortfall`.
+    """
 
     matrix: Pooled
-    cost: Floats
+    loss: Floats
     lower: Floats
     upper: Floats
-    demand: Floats
     column_step: Floats
+    shortfall: Floats
+    lowest_price: Floats
     row_step: Floats
 
-    def run(self, start: Floats, start_prices: Floats, longest: int) -> tuple[Floats, Floats, int]:
-        """Step until the steps have shrunk enough, or begin to grow."""
-        matrix, cost, lower, upper, demand, column_step, row_step = self
-        transposed, z, prices, first, last = matrix.transposed(), start, start_prices, 0.0, np.inf
+    def run(self, longest: int) -> tuple[Floats, Floats, int]:
+        """The changes of quantities and prices, once the steps have shrunk enough or begin to grow."""
+        matrix, loss, lower, upper, column_step, shortfall, lowest_price, row_step = self
+        transposed, z, prices = matrix.transposed(), np.zeros_like(loss), np.zeros_like(shortfall)
+        first, last = 0.0, np.inf
         for done in count(1):
-            next_z = np.clip(z + column_step * (transposed.times(prices) - cost), lower, upper)
+            next_z = np.minimum(np.maximum(z + column_step * (transposed.times(prices) - loss), lower), upper)
             reflected = 2 * next_z - z
-            next_prices = np.maximum(prices + row_step * (demand - matrix.times(reflected)), 0.0)
+            next_prices = np.maximum(prices + row_step * (shortfall - matrix.times(reflected)), lowest_price)
             if done == 1:
-                first = self._length(next_z - z, next_prices - prices)
+                first = self._length(next_z, next_prices)
             elif done % CHECK_EVERY == 0:
                 length = self._length(next_z - z, next_prices - prices)
                 if length <= 0.2 * first or last < length < 0.8 * first or done >= longest:
                     break
                 last = length
-            z = reflected + (start - reflected) / (done + 1)
-            prices = (done * (2 * next_prices - prices) + start_prices) / (done + 1)
+            kept = done / (done + 1)  # Halpern's pull towards the start
+            z, prices = kept * reflected, kept * (2 * next_prices - prices)
         return next_z, next_prices, done
 
     def distances(self, z: Floats, prices: Floats) -> tuple[float, float]:
@@ -75,7 +81,6 @@ class LargeProgramme:
         made = sparse.csc_array((matrix.data > 0, matrix.indices, matrix.indptr), matrix.shape)
         self.row_sizes = made @ (sizes * ~routes)
         self.pooled = pooled(matrix, sizes, self.row_sizes, products)
-        self.absolute = self.pooled.absolute()
 
     def solve(self, cost: Floats, bounds: Bounds, before: Solution | None = None) -> Solution:
         """The optimum, searched for from that of a like day or else from the baseline."""
@@ -86,7 +91,7 @@ class LargeProgramme:
         asked = np.abs(np.where(limited, demand, 0.0))
         shock = max(np.abs(z).sum() + asked.sum(), SMALLEST_SHOCK * self.row_sizes.sum())
         pace = 0.1 * max(_over(np.abs(z), self.sizes).max(), _over(asked, self.row_sizes).max(), 1e-6)
-        prices = before.duals[columns:] if before else self.prices
+        prices = before.duals[columns:] if before else self.prices * limited
         z = np.clip(before.values[:columns], lower, upper) if before else z
         levels, moves, steps = np.maximum(prices, 3.0) * limited, 1.0, 0
         while True:
@@ -109,22 +114,18 @@ class LargeProgramme:
 
             # Steps go by each column's size and each row's price, so all converge alike (Pock and Chambolle).
             levels = np.sqrt(levels * np.maximum(prices, 3.0))
-            worth = self.absolute.transposed().times(levels)
-            moving = np.flatnonzero(~self.routes | (room > 0) | (np.abs(loss) < CLEAR * cost))
-            matrix, sizes = self.pooled.only(moving), self.sizes[moving]
-            this = Round(
-                matrix,
-                cost=loss[moving] + matrix.transposed().times(prices),
-                lower=lower[moving],
-                upper=upper[moving],
-                demand=matrix.times(z[moving]) - surplus,
-                column_step=pace * _over(sizes, worth[moving]),
-                row_step=_over(levels, matrix.absolute().times(sizes)) / pace,
-            )
-            moved, next_prices, done = this.run(z[moving], prices, min(max(steps // 2, 1), LONGEST_ROUND))
-            of_z, of_prices = this.distances(moved - z[moving], next_prices - prices)
-            moves = of_z / of_prices if of_z and of_prices else 1
-            z[moving], prices, steps = moved, next_prices, steps + done
+            moving = np.flatnonzero((upper > lower) & (~self.routes | (room > 0) | (abs(loss) < CLEAR * cost)))
+            matrix, old, low, high = self.pooled.only(moving), z[moving], lower[moving], upper[moving]
+            sizes, absolute = self.sizes[moving] * np.where(room[moving] > 0, 1.0, HELD), matrix.absolute()
+            column_step = pace * _over(sizes, absolute.transposed().times(levels))
+            row_step = _over(levels, absolute.times(sizes)) / pace
+            arrays = loss[moving], low - old, high - old, column_step, -surplus, -prices, row_step
+            this = Round(matrix, *(array.astype(np.float32) for array in arrays))
+            change, rise, done = this.run(min(steps // 2, LONGEST_ROUND))
+            z[moving] = np.select([change <= this.lower, change >= this.upper], [low, high], old + change)
+            prices = np.where(rise > this.lowest_price, prices + rise, 0.0)
+            of_z, of_prices = this.distances(change, rise)
+            moves, steps = of_z / of_prices if of_z and of_prices else 1.0, steps + done
 
 
 def _over(above: Floats, below: Floats) -> Floats:

@@ -138,11 +138,9 @@ class Steps:
     def production_equivalent(self, rationing: Floats, before: Solution | None = None) -> Solution:
         """Step 3: z3 = min sum x', where x' would supply what was rationed, with no limits and no trade."""
         start = before.basis if before and before.objective and rationing.any() else None
-        return self._equivalent.solve(np.ones(self.output.stop), self.equivalent_bounds(rationing), start)
-
-    def equivalent_bounds(self, rationing: Floats) -> Bounds:
         lower = np.concatenate([np.zeros(self.output.stop), rationing[self.made]])
-        return Bounds(lower, np.full(len(lower), np.inf))
+        bounds = Bounds(lower, np.full(len(lower), np.inf))
+        return self._equivalent.solve(np.ones(self.output.stop), bounds, start)
 
     def plan(self, day: Day, columns: Floats, rows: Floats, equivalent: Floats) -> Plan:
         """From values that begin with step 2's columns, its rows, and step 3's columns."""
