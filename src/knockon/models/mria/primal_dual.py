@@ -1,70 +1,25 @@
-"""Linear programmes too large for the simplex method, by the primal-dual hybrid gradient method.
+"""Linear programmes too large for the simplex method, solved in rounds of gradient steps.
 
-Quantities move towards a profit, and prices towards a balance (Chambolle and Pock), with the restarts and the
-Halpern averaging of Lu and Yang. The steps use a pooled matrix, and each restart corrects for what pooling
-leaves out. The answer is thus an optimum of the whole matrix, and is checked against it.
+The steps use a pooled matrix, but each round starts from the losses and shortfalls of the whole one. Pooling
+thus leaves no error: the answer is an optimum of the whole matrix, and is checked against it.
 """
-
-from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from knockon.arrays import Bools, Floats, Ints
 from knockon.models.mria.pooling import Pooled, pooled
+from knockon.models.mria.rounds import Round, over
 from knockon.models.mria.solver import Bounds, Solution, Unsolved
 
-TOLERANCE = 1e-5  # on shortfalls and on the duality gap, as a share of the shock
-SMALLEST_SHOCK = 1e-6  # as a share of the table: below it, the tolerance would be lost in rounding
-MOST_STEPS = 200_000
-CHECK_EVERY = 100  # steps
+TOLERANCE = 1e-5  # on shortfalls as a share of the shock, and on the duality gap as a share of the objective
+SMALLEST_SHOCK = 1e-7  # as a share of the table: below it, the tolerance would be lost in rounding
+MOST_STEPS = 100_000
 LONGEST_ROUND = 1000  # steps
-HELD = 0.1  # the step of a column that its bound holds, so that the others can take longer ones
-CLEAR = 0.2  # a route whose profit or loss is this share of its cost stays at its bound for a round
-
-
-class Round(NamedTuple):
-    """The programme between two restarts, in changes from where it starts: single precision is thus enough.
-
-    It is min `loss @ z`, with z between `lower` and `upper` and `matrix @ z >= shortfall`.
-    """
-
-    matrix: Pooled
-    loss: Floats
-    lower: Floats
-    upper: Floats
-    column_step: Floats
-    shortfall: Floats
-    lowest_price: Floats
-    row_step: Floats
-
-    def run(self, longest: int) -> tuple[Floats, Floats, int]:
-        """The changes of quantities and prices, once the steps have shrunk enough or begin to grow."""
-        matrix, loss, lower, upper, column_step, shortfall, lowest_price, row_step = self
-        transposed, z, prices = matrix.transposed(), np.zeros_like(loss), np.zeros_like(shortfall)
-        first, last = 0.0, np.inf
-        for done in count(1):
-            next_z = np.minimum(np.maximum(z + column_step * (transposed.times(prices) - loss), lower), upper)
-            reflected = 2 * next_z - z
-            next_prices = np.maximum(prices + row_step * (shortfall - matrix.times(reflected)), lowest_price)
-            if done == 1:
-                first = self._length(next_z, next_prices)
-            elif done % CHECK_EVERY == 0:
-                length = self._length(next_z - z, next_prices - prices)
-                if length <= 0.2 * first or last < length < 0.8 * first or done >= longest:
-                    break
-                last = length
-            kept = done / (done + 1)  # Halpern's pull towards the start
-            z, prices = kept * reflected, kept * (2 * next_prices - prices)
-        return next_z, next_prices, done
-
-    def distances(self, z: Floats, prices: Floats) -> tuple[float, float]:
-        """The squared lengths of a move of quantities and of prices, in steps."""
-        return (z * _over(z, self.column_step)).sum(), (prices * _over(prices, self.row_step)).sum()
-
-    def _length(self, z: Floats, prices: Floats) -> float:
-        return abs(sum(self.distances(z, prices)) + 2 * (prices * self.matrix.times(z)).sum()) ** 0.5
+USUAL_PRICE = 3.0  # lower prices take steps as long as this one's
+DEAR, MOST_APART = 100.0, 40  # above this price a row's small coefficients matter; so many leave their pools
+HELD = 0.03  # the step of a column that its bound holds, so that the others can take longer ones
+CLEAR = 0.2  # a route whose profit or loss is safely above this share of its cost sits out a round
 
 
 class LargeProgramme:
@@ -84,49 +39,100 @@ class LargeProgramme:
 
     def solve(self, cost: Floats, bounds: Bounds, before: Solution | None = None) -> Solution:
         """The optimum, searched for from that of a like day or else from the baseline."""
-        columns = self.matrix.shape[1]
-        lower, upper, demand = bounds.lower[:columns], bounds.upper[:columns], bounds.lower[columns:]
-        limited = np.isfinite(demand)
-        z = np.clip(0.0, lower, upper)
-        asked = np.abs(np.where(limited, demand, 0.0))
-        shock = max(np.abs(z).sum() + asked.sum(), SMALLEST_SHOCK * self.row_sizes.sum())
-        pace = 0.1 * max(_over(np.abs(z), self.sizes).max(), _over(asked, self.row_sizes).max(), 1e-6)
-        prices = before.duals[columns:] if before else self.prices * limited
-        z = np.clip(before.values[:columns], lower, upper) if before else z
-        levels, moves, steps = np.maximum(prices, 3.0) * limited, 1.0, 0
-        while True:
-            supply, loss = self.matrix @ z, cost - prices @ self.matrix
-            surplus = np.where(limited, supply - demand, 0.0)
-            room = np.where(loss > 0, z - lower, np.minimum(upper - z, self.sizes + np.abs(z)))
-            forgone, short = (np.abs(loss) * room).sum(), np.maximum(-surplus, 0.0).sum()
-            gap = forgone + (prices * np.maximum(surplus, 0.0)).sum()
-            error = max(gap, short) / shock
-            if (
-                steps
-            ):  # towards the pace at which quantities and prices move equally far, and err equally much
-                errors = (forgone + 1e-9 * shock) / (10 * short + 1e-9 * shock)
-                pace *= np.clip((moves * errors) ** 0.125, 0.25, 4)
-            if error <= TOLERANCE:
-                balance = np.where(prices > 0, demand, np.maximum(supply, demand))
-                return Solution((cost * z).sum(), np.append(z, balance), np.append(loss, prices), None)
-            if steps >= MOST_STEPS or not np.isfinite(error):
-                raise Unsolved(f"after {steps:,} steps the error is still {error:.1g} of the shock")
-
-            # Steps go by each column's size and each row's price, so all converge alike (Pock and Chambolle).
-            levels = np.sqrt(levels * np.maximum(prices, 3.0))
-            moving = np.flatnonzero((upper > lower) & (~self.routes | (room > 0) | (abs(loss) < CLEAR * cost)))
-            matrix, old, low, high = self.pooled.only(moving), z[moving], lower[moving], upper[moving]
-            sizes, absolute = self.sizes[moving] * np.where(room[moving] > 0, 1.0, HELD), matrix.absolute()
-            column_step = pace * _over(sizes, absolute.transposed().times(levels))
-            row_step = _over(levels, absolute.times(sizes)) / pace
-            arrays = loss[moving], low - old, high - old, column_step, -surplus, -prices, row_step
-            this = Round(matrix, *(array.astype(np.float32) for array in arrays))
-            change, rise, done = this.run(min(steps // 2, LONGEST_ROUND))
-            z[moving] = np.select([change <= this.lower, change >= this.upper], [low, high], old + change)
-            prices = np.where(rise > this.lowest_price, prices + rise, 0.0)
-            of_z, of_prices = this.distances(change, rise)
-            moves, steps = of_z / of_prices if of_z and of_prices else 1.0, steps + done
+        search = _Search(self, cost, bounds, before)
+        while not (error := search.error()) <= TOLERANCE:
+            if search.steps >= MOST_STEPS or not np.isfinite(error):
+                raise Unsolved(f"after {search.steps:,} steps the error is still {error:.1g} of the shock")
+            search.advance()
+        return search.solution()
 
 
-def _over(above: Floats, below: Floats) -> Floats:
-    return np.divide(above, below, out=np.zeros(len(above)), where=below > 0)
+class _Search:
+    """Quantities `z` and `prices` on their way to an optimum."""
+
+    def __init__(
+        self, programme: LargeProgramme, cost: Floats, bounds: Bounds, before: Solution | None
+    ) -> None:
+        self.programme, self.cost, columns = programme, cost, len(cost)
+        self.lower, self.upper = (side[:columns] for side in bounds)
+        self.limited = np.isfinite(bounds.lower[columns:])
+        self.demand = np.where(self.limited, bounds.lower[columns:], 0.0)
+        forced, asked = abs(np.clip(0.0, self.lower, self.upper)), abs(self.demand)
+        self.shock = max(forced.sum() + asked.sum(), SMALLEST_SHOCK * programme.row_sizes.sum())
+        depth = max(over(forced, programme.sizes).max(), over(asked, programme.row_sizes).max())
+        self.pace = 0.1 * float(np.clip(depth, 1e-6, 1))  # of quantities against prices
+
+        self.z = np.clip(before.values[:columns] if before else 0.0, self.lower, self.upper)
+        self.prices = before.duals[columns:] if before else programme.prices * self.limited
+        self.levels = np.maximum(self.prices, USUAL_PRICE) * self.limited
+        self.pooled, self.apart = programme.pooled, np.zeros(0, int)
+        self.steps, self.swing = 0, np.zeros(columns)
+        self._assess()
+
+    def error(self) -> float:
+        gap = self.forgone + (self.prices * np.maximum(self.surplus, 0.0)).sum()
+        return max(gap / max(self.shock, abs((self.cost * self.z).sum())), self.short / self.shock)
+
+    def solution(self) -> Solution:
+        """A good that has a price is not wasted."""
+        rows = self.demand + np.maximum(self.surplus, 0.0) * (self.prices == 0)
+        return Solution(
+            (self.cost * self.z).sum(), np.append(self.z, rows), np.append(self.loss, self.prices), None
+        )
+
+    def advance(self) -> None:
+        """Run one round."""
+        unsettled = (self.room > 0) | (abs(self.loss) < CLEAR * self.cost + 2 * self.swing)
+        moving = np.flatnonzero((self.upper > self.lower) & (unsettled | ~self.programme.routes))
+        this, loss = self._round(moving), self.loss
+        change, rise, done = this.run(min(self.steps // 2, LONGEST_ROUND))
+        ends = [self.lower[moving], self.upper[moving]]
+        self.z[moving] = np.select(
+            [change <= this.lower, change >= this.upper], ends, self.z[moving] + change
+        )
+        self.prices = np.where(rise > this.lowest_price, self.prices + rise, 0.0)
+        self.steps += done
+        self._assess()
+        self.swing = np.maximum(abs(self.loss - loss), self.swing / 2)
+
+        # Towards the pace at which quantities and prices move equally far, and are equally wrong.
+        of_z, of_prices = this.distances(change, rise)
+        moves = of_z / of_prices if of_z and of_prices else 1.0
+        errors = (self.forgone + 1e-9 * self.shock) / (10 * self.short + 1e-9 * self.shock)
+        self.pace *= float(np.clip((moves * errors) ** 0.125, 0.25, 4))
+
+    def _assess(self) -> None:
+        """On the whole matrix: each column's loss and its room to avoid it, and each row's surplus."""
+        matrix, z = self.programme.matrix, self.z
+        self.loss = self.cost - self.prices @ matrix
+        self.room = np.where(
+            self.loss > 0, z - self.lower, np.minimum(self.upper - z, self.programme.sizes + abs(z))
+        )
+        self.surplus = (matrix @ z - self.demand) * self.limited
+        self.forgone, self.short = (abs(self.loss) * self.room).sum(), np.maximum(-self.surplus, 0.0).sum()
+
+    def _round(self, moving: Ints) -> Round:
+        """Steps go by each column's size and each row's price, so that all converge alike (Pock and Chambolle)."""
+        matrix, z = self._pooled_now().only(moving), self.z[moving]
+        self.levels = np.sqrt(self.levels * np.maximum(self.prices, USUAL_PRICE))
+        sizes, absolute = (
+            self.programme.sizes[moving] * np.where(self.room[moving] > 0, 1.0, HELD),
+            matrix.absolute(),
+        )
+        arrays = {
+            "loss": self.loss[moving],
+            "lower": self.lower[moving] - z,
+            "upper": self.upper[moving] - z,
+            "column_step": self.pace * over(sizes, absolute.transposed().times(self.levels)),
+            "shortfall": -self.surplus,
+            "lowest_price": -self.prices,
+            "row_step": over(self.levels, absolute.times(sizes)) / self.pace,
+        }
+        single: dict[str, Floats] = {name: array.astype(np.float32) for name, array in arrays.items()}
+        return Round(matrix, **single)
+
+    def _pooled_now(self) -> Pooled:
+        dearest = np.argsort(self.prices)[-MOST_APART:]
+        if not np.isin(dearest[self.prices[dearest] > DEAR][-MOST_APART // 2 :], self.apart).all():
+            self.pooled, self.apart = self.programme.pooled.apart(dearest, self.programme.matrix), dearest
+        return self.pooled
