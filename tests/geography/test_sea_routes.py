@@ -220,3 +220,9 @@ def test_from_a_scenario_to_the_report_and_back(cli):
     assert cli("report", "result.nc", "-o", "page.html").status == 0
     page = Path("page.html").read_text("utf-8")
     assert all(words in page for words in ("Delayed trade", "of goods are delayed, by", "SAU (Ras Tanura)"))
+
+
+def test_a_sweep_over_the_closure_keeps_the_trade_delayed():
+    keys = {"table": table("CHN", "NLD"), "model": "acclimate-basic", "days": 12, "shocks": [closed("suez")]}
+    data = ko.sweep(keys, {"shocks.days": [1, 3], "passage": ["suez", "panama"]}, workers=1).data
+    np.testing.assert_allclose(data["delayed_trade"], [[2 * 7.7, 0], [6 * 7.7, 0]])

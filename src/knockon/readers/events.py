@@ -24,7 +24,16 @@ from knockon.shocks.shock import Origin, Shock
 _COLUMNS = [key for key in Shock.model_fields if key != "array"]
 _SYNONYMS = {"date": "start", "start_date": "start", "end_date": "end", "duration": "days", "event": "name"}
 _SELECTORS = ("region", "sector", "to_region", "good")
-_NUMBERS = ("loss", "damage", "capital_stock", "capital_ratio", "days", "recovery_days", "rebuilding_factor")
+_NUMBERS = (
+    "sea_share",
+    "loss",
+    "damage",
+    "capital_stock",
+    "capital_ratio",
+    "days",
+    "recovery_days",
+    "rebuilding_factor",
+)
 _COMMENTARY = ("id", "note", "remark", "comment", "description", "source")
 _MOST_PROBLEMS = 10
 

@@ -58,6 +58,7 @@ MEASURES = {
     "gains_elsewhere": Variable((), AMOUNT, "value added gained by those other regions that gain"),
     "rebuilding_value_added": Variable((), AMOUNT, "value added in the output that serves rebuilding"),
     "export_loss": Variable((), AMOUNT, _OF_REGIONS["export_loss"]),
+    "delayed_trade": Variable((), AMOUNT, "goods that took a detour or queued at a passage"),
     "output_taken": Variable((), AMOUNT, "output that the shocks take, with no knock-on or spare capacity"),
     "error": Variable((), "%", "mean gap to the observed changes in output"),
     "error_direct_only": Variable((), "%", "that gap for the shocks alone"),
@@ -85,7 +86,7 @@ def everything(simulator: Simulator, case: Case) -> Record:
     figures = run_totals(data, firms)
     record = {
         **figures,
-        **{name: np.nansum(data[name].to_numpy()) for name in _OF_MRIA if name in data},
+        **{name: np.nansum(data[name].to_numpy()) for name in (*_OF_MRIA, "delayed_trade") if name in data},
         "mean_production": 1 - figures["total_loss"] / data.sizes["day"] / baseline.sum(),
         "baseline_production": baseline.sum(),
         **errors(data),
