@@ -163,11 +163,10 @@ def test_a_passage_off_the_route_changes_nothing():
 
 
 def test_the_preview_shows_what_the_run_delays():
+    economy = table("CHN", "DEU", "IND", "USA", sectors=("B", "C", "K"))
     shocks = [closed("suez", to_region="DEU", sector="C"), closed("malacca", loss=0.4)]
-    delayed = ko.AcclimateBasic(flow_threshold=0).run(g20(), shocks, 10, threads=1).data["delayed_trade"]
-    assert ko.forcing(g20(), shocks, 10).daily["transport"].sum() == pytest.approx(
-        delayed.values.sum(), rel=1e-3
-    )
+    delayed = ko.AcclimateBasic().run(economy, shocks, 10, threads=1).data["delayed_trade"]
+    assert ko.forcing(economy, shocks, 10).daily["transport"].sum() == pytest.approx(delayed.values.sum())
 
 
 @pytest.mark.parametrize(

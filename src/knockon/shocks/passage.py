@@ -50,7 +50,7 @@ class Port(Settings):
     name: str = ""
 
 
-_BY_REGION = TypeAdapter(dict[str, Annotated[tuple[Port, ...], Field(min_length=1)]])
+_BY_REGION = TypeAdapter(dict[str, tuple[Port, ...]])
 
 
 def _ports(given: Any) -> Any:
@@ -58,7 +58,7 @@ def _ports(given: Any) -> Any:
         return Path(given)
     if isinstance(given, pd.DataFrame):
         return given
-    if not isinstance(given, Mapping):
+    if not isinstance(given, Mapping) or not all(given.values()):
         raise ValueError("should be a file, or each region's ports, as in {JPN: {lat: 35.4, lon: 139.7}}")
     return _BY_REGION.validate_python({r: [at] if isinstance(at, Mapping) else at for r, at in given.items()})
 
