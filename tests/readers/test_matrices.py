@@ -70,16 +70,15 @@ def test_totals_value_added_imports_and_exports(tmp_path, form):
     np.testing.assert_allclose(
         [economy.value_added.ravel(), 4 * economy.labour, economy.capital / 0.75], [added] * 3
     )
-    assert "agree with the cells, and are left out: OUT, Total final demand" in " ".join(economy.notes)
+    assert "only serve as checks: Total final demand, OUT" in " ".join(economy.notes)
     assert "differ" not in " ".join(economy.notes)
 
 
 def test_stated_totals_are_checked():
     table, _ = full_table()
     table.loc[("NZL", "D"), ("AUS", "FD")] += 50
-    notes = " ".join(read(table).notes)
-    assert "total column 'OUT' differs from the sum of the cells for 1 industries (D in NZL)" in notes
-    assert "stated value added for 1 industries (D in NZL)" in notes
+    with pytest.raises(ko.InputError, match=r"contradicts its own totals.*'OUT'.*1 industries \(D in NZL\)"):
+        read(table)
 
 
 def test_a_total_in_another_language_is_known_by_its_sum():
@@ -88,8 +87,8 @@ def test_a_total_in_another_language_is_known_by_its_sum():
     table = one_level(frame()).assign(Gesamt=OUTPUT)
     table.loc["Gesamt"] = table.sum()
     assert_is_the_table(read(table))
-    with pytest.raises(ko.InputError, match="Gesamt in home is the sum of the other columns"):
-        read(table.rename(index=lambda s: s.replace("_", ""), columns=lambda s: s.replace("_", "")))
+    plain = read(table.rename(index=lambda s: s.replace("_", ""), columns=lambda s: s.replace("_", "")))
+    assert plain.output.ravel().tolist() == OUTPUT.tolist()
 
 
 def test_one_region_with_imports_as_a_column(tmp_path):

@@ -7,7 +7,18 @@ import typer
 
 from knockon.cli.options import Quiet
 from knockon.cli.printing import print_facts, print_notes, say
-from knockon.cli.table_options import Decimal, Encoding, Format, Labels, Period, Sheet, Table, UnitOption
+from knockon.cli.table_options import (
+    Decimal,
+    Encoding,
+    Format,
+    Labels,
+    Layout,
+    Period,
+    Sheet,
+    Table,
+    UnitOption,
+    layout_keys,
+)
 from knockon.files import check_writable
 
 Kept = Annotated[
@@ -34,6 +45,7 @@ def convert(
     period: Period = None,
     format: Format = None,
     sheet: Sheet = None,
+    layout: Layout = None,
     labels: Labels = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -54,6 +66,7 @@ def convert(
         period=period,
         format=format,
         sheet=sheet,
+        layout=layout_keys(layout),
         labels=labels,
         encoding=encoding,
         decimal=decimal,

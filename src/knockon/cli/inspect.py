@@ -1,11 +1,23 @@
 """`knockon inspect`."""
 
+import json
 from typing import Annotated
 
 import typer
 
-from knockon.cli.printing import print_facts, print_notes
-from knockon.cli.table_options import Decimal, Encoding, Format, Labels, Period, Sheet, Table, UnitOption
+from knockon.cli.printing import print_facts, print_notes, say
+from knockon.cli.table_options import (
+    Decimal,
+    Encoding,
+    Format,
+    Labels,
+    Layout,
+    Period,
+    Sheet,
+    Table,
+    UnitOption,
+    layout_keys,
+)
 from knockon.errors import InputError
 
 
@@ -16,6 +28,7 @@ def inspect(
     model: Annotated[str, typer.Option(help="The model whose clean-up is shown.")] = "acclimate",
     format: Format = None,
     sheet: Sheet = None,
+    layout: Layout = None,
     labels: Labels = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -32,12 +45,18 @@ def inspect(
         period=period,
         format=format,
         sheet=sheet,
+        layout=layout_keys(layout),
         labels=labels,
         encoding=encoding,
         decimal=decimal,
     )
     print_facts(facts(economy))
     print_notes([*economy.notes, economy.credit])
+    if economy.layout:
+        say("\nThe cells that were read. To correct them, paste this under `table:`", "bold")
+        say("  layout:")
+        for key, cells in economy.layout.items():
+            say(f"    {key}: {json.dumps(cells, ensure_ascii=False)}")
     print_notes(
         list(imbalances(economy)) or ["No negative values, and no industry is idle or runs at a loss."],
         "Imbalances",

@@ -49,6 +49,7 @@ class Economy:
     sector_sections: Mapping[str, str] = field(default_factory=dict)  # as far as stated; see `sections`
     credit: str = ""
     format: str = ""  # what the table was read as, such as "eora26"
+    layout: Mapping[str, str] = field(default_factory=dict)  # the cells that a matrix was read from
     notes: tuple[str, ...] = ()  # what reading assumed or repaired
     source: Mapping[str, Any] = field(default_factory=dict)  # the scenario's `table` keys that read it again
     _inputs: frozenset[Path] = frozenset()  # the files that it was read from, which no output may replace

@@ -68,7 +68,7 @@ def _from_file(path: Path, regions: Sequence[str]) -> Transit:
     if not find_header(grid, _COLUMNS):
         if all(map(is_number, grid.head[0].cells)):
             return _from_bare_matrix(path, regions)
-        if layout := find_layout(grid):
+        if (layout := find_layout(grid.head)) and len(layout.columns[0]) == 1:
             return _from_matrix(read_labelled(grid, layout), regions)
     return _from_cells(cells_of(grid, _COLUMNS), regions, grid.where)
 

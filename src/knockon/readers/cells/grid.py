@@ -37,6 +37,7 @@ class Grid(ABC):
 
     where: str
     separator = ""
+    left = 0  # the empty columns before the first cell of every row
     open_end = False  # whether the last line that was read has no line end
 
     @abstractmethod

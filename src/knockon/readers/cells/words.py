@@ -1,7 +1,6 @@
 """What the label of a row or column that is no industry stands for."""
 
 import re
-import unicodedata
 from typing import Literal
 
 Role = Literal["imports", "exports", "labour", "capital", "value added", "final demand"]
@@ -52,9 +51,3 @@ def is_remark(text: str) -> bool:
 def is_outside(region: str) -> bool:
     """Whether a region without industries of its own stands for the places outside the table."""
     return bool(_OUTSIDE.fullmatch(_words(region)))
-
-
-def folded(label: str) -> str:
-    """What two spellings of a label share: no letter case, spacing, leading zeros or closing punctuation."""
-    plain = unicodedata.normalize("NFKC", label).casefold().replace("\u2019", "'")
-    return re.sub(r"[\s_\u2013-]+|^0+(?=[0-9]+$)|[.,;:]+$", "", plain)

@@ -63,6 +63,7 @@ class Sheet(Grid):
     def __init__(self, sheet: Any, where: str, faults: Faults) -> None:
         self._faults = faults
         self._sheet, self.where, self.name, self.filled = sheet, where, sheet.name, sheet.height > 0
+        self.left = sheet.start[1] if self.filled else 0
 
     def _values(self, first_line: int) -> Iterator[tuple[int, list[Any]]]:
         for line, values in enumerate(self._sheet.iter_rows() if self.filled else (), 1):

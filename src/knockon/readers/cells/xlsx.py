@@ -12,6 +12,7 @@ Faults = dict[int, dict[int, str]]  # by line and column, from 1
 
 _LAST_CELL = re.compile(rb'<dimension ref="(?:[A-Z]+[0-9]+:)?([A-Z]+)([0-9]+)"')
 _FAR_CELL = re.compile(rb'<c r="([A-Z]{3})([0-9]{4,})"[^>/]*>')
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)([0-9]+)"[^>/]*>')
 _SIGNS = (b't="e"', b"</f><v></v>", b"</f><v/>", b"</f><v />", b"</f></c>")
 _FAULT = re.compile(
     rb'<c r="([A-Z]+)([0-9]+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
@@ -28,15 +29,18 @@ def find_faults(archive: ZipFile, sheet: str, path: Path) -> Faults:
     if (part := _part(archive, sheet)) is None:
         return faults
     with archive.open(part) as stream:
-        tail = b""
+        tail, large, right, bottom = b"", False, b"A", 1
         while chunk := stream.read(1 << 22):
             text, tail = tail + chunk, chunk[-2000:]
-            for letters, line in _LAST_CELL.findall(text, 0, 4096) + _FAR_CELL.findall(text)[-1:]:
-                if _column(letters) * int(line) > MAX_SHEET_CELLS:
-                    raise InputError(
-                        f"{path}, sheet {sheet}: reaches to cell {letters.decode()}{int(line)}, beyond the limit "
-                        f"of {MAX_SHEET_CELLS:,} cells. Delete the cells around the table, or save it as CSV."
-                    )
+            declared = [_column(letters) * int(line) for letters, line in _LAST_CELL.findall(text, 0, 4096)]
+            large = large or max(declared, default=0) > MAX_SHEET_CELLS  # often only by its formats
+            for letters, line in _FILLED_CELL.findall(text) if large else _FAR_CELL.findall(text)[-1:]:
+                right, bottom = max(right, letters, key=_column), max(bottom, int(line))
+            if _column(right) * bottom > MAX_SHEET_CELLS:
+                raise InputError(
+                    f"{path}, sheet {sheet}: reaches to cell {right.decode()}{bottom}, beyond the limit of "
+                    f"{MAX_SHEET_CELLS:,} cells. Copy the table to a sheet of its own, or save it as CSV."
+                )
             for letters, line, error in _FAULT.findall(text) if any(sign in text for sign in _SIGNS) else ():
                 shown = error.decode(errors="replace") or "a formula that was never calculated"
                 faults.setdefault(int(line), {})[_column(letters)] = shown

@@ -11,10 +11,12 @@ from knockon.economy.labels import natural_order
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED
 from knockon.errors import InputError, some
+from knockon.lookalikes import folded
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.text import numbers, refuse_duplicates, require_columns
-from knockon.readers.cells.words import folded, is_all_regions, is_total, role_of
-from knockon.readers.tables.matrices.checks import check_totals
+from knockon.readers.cells.words import is_total, role_of
+from knockon.readers.tables.listed_accounts import accounts_economy
+from knockon.readers.tables.matrices.matrix import Label, Matrix
 
 KEYS = ("from_region", "from_sector", "to_region", "to_sector")
 COLUMNS = (*KEYS, "value")
@@ -42,7 +44,8 @@ class _Column:
 def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
     """A `to_sector` that is nowhere a `from_sector` is final demand; `labour` and `capital` are factors.
 
-    Sellers called imports or value added that buy nothing are no firms either, and totals are left out.
+    Sellers called imports or value added that buy nothing are no firms either. A list that holds totals is read as the
+    matrix that it came from.
     """
     cells, sum_notes = _without_sum_line(cells, where)
     require_columns(cells, COLUMNS, where)
@@ -52,27 +55,30 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
     value = numbers(cells["value"], where)
     trading = set(good.distinct) & set(use.distinct)
     roles = {label: _role(label, label in trading) for label in good.distinct}
-    total_row = good.where(lambda label: roles[label] == "total") | origin.where(is_all_regions)
-    total_column = use.where(lambda label: is_total(label, label in roles) and not role_of(label))
-    total_row &= ~good.where(lambda label: roles[label] in _NO_GOODS)
-    total_column |= destination.where(is_all_regions) | _summed_demand(use, roles)
-    counted = ~(total_row | total_column)
-    is_good = good.where(lambda label: roles[label] is None) & counted
+    is_good = good.where(lambda label: roles[label] is None)
     if not is_good.any():
         raise InputError(f"{where}: the file has no flows.")
 
     selling, sectors = origin.among(is_good), natural_order(good.among(is_good))
-    regions = natural_order([*selling, *destination.among(counted)])
+    regions = natural_order([*selling, *destination.distinct])
     check_size(where, len(regions), len(sectors))
     _refuse_misspelt(destination, selling, where)
     _refuse_misspelt(use, sectors, where)
+    notes = _notes(cells, roles, sorted(set(regions) - set(selling))) + sum_notes
+    (rows, row_at), (columns, column_at) = _pairs(origin, good), _pairs(destination, use)
+    values = sparse.csr_array((value, (row_at, column_at)), (len(rows), len(columns)))
+    no_goods = {label for label, role in roles.items() if role}
+    matrix = Matrix(str(where), rows, columns, values)
+    if accounted := accounts_economy(matrix, no_goods, "value added" in roles.values()):
+        return accounted._noting(*_notes(cells, {}, []), *sum_notes)
+    del matrix, values, row_at, column_at
     firms, to_region, to_sector = (
         len(regions) * len(sectors),
         destination.places(regions),
         use.places(sectors),
     )
     seller = origin.places(regions) * len(sectors) + good.places(sectors)
-    buyer, is_final = to_region * len(sectors) + to_sector, (to_sector < 0) & counted
+    buyer, is_final = to_region * len(sectors) + to_sector, to_sector < 0
     if (stray := is_final & good.where(lambda label: label.lower() in _FACTORS)).any():
         row = cells.iloc[stray.argmax()]
         raise InputError(
@@ -86,7 +92,7 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
         return np.bincount(places[at], value[at], size).astype(float)
 
     def paid(role: str) -> Floats | None:
-        rows = good.where(lambda label: roles[label] == role) & counted & ~is_final
+        rows = good.where(lambda label: roles[label] == role) & ~is_final
         return summed(buyer, rows) if rows.any() else None
 
     between = is_good & ~is_final & (value != 0)
@@ -99,7 +105,7 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
         regions=regions,
         sectors=sectors,
         intermediate=sparse.csr_array((value[between], (seller[between], buyer[between])), (firms, firms)),
-        final_demand=final(counted),
+        final_demand=final(is_final),
         final_by_category={name: final(use.where(name.__eq__)) for name in categories if len(categories) > 1},
         imports=paid("imports"),
         labour=paid("labour"),
@@ -107,22 +113,14 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
         unit=UNSTATED,
         final_demand_categories=categories,
     )
-    notes = _notes(cells, roles, sorted(set(regions) - set(selling)), int((~counted).sum()))
-    if not counted.all():
-        output, added = economy.output.ravel(), economy.value_added.ravel()
-        sold, bought = economy.intermediate.sum(axis=1), economy.intermediate.sum(axis=0)
-        by_firm = (
-            (origin.places(regions) >= 0) & (good.places(sectors) >= 0),
-            (to_region >= 0) & (to_sector >= 0),
-        )
-        for side, labels, places, rows, sums in (
-            ("column", use, seller, total_column & by_firm[0], [output, sold, output - sold]),
-            ("row", good, buyer, total_row & by_firm[1], [output, bought, added, output - added]),
-        ):
-            stated = {name: summed(places, rows & labels.where(name.__eq__)) for name in labels.among(rows)}
-            stated = {name: amounts for name, amounts in stated.items() if is_total(name)}
-            notes += check_totals(side, stated, sums, output, economy._firm_label)
-    return economy._noting(*notes, *sum_notes)
+    return economy._noting(*notes)
+
+
+def _pairs(region: _Column, name: _Column) -> tuple[list[Label], Ints]:
+    """The distinct pairs as they first occur, and each line's place among them."""
+    count = len(name.distinct)
+    places, pairs = pd.factorize(region.codes.astype(np.int64) * count + name.codes)
+    return [(region.distinct[n // count], name.distinct[n % count]) for n in pairs], places.astype(np.int32)
 
 
 def _without_sum_line(cells: pd.DataFrame, where: object) -> tuple[pd.DataFrame, list[str]]:
@@ -144,15 +142,7 @@ def _role(seller: str, trades: bool) -> str | None:
         return role
     if not trades and role in _NO_GOODS and (len(seller) > 2 or seller.upper() == "VA"):
         return role
-    return "total" if is_total(seller, trades=True) else None
-
-
-def _summed_demand(use: _Column, sellers: dict[str, str | None]) -> Bools:
-    """Rows such as `Total final demand`, if the parts of that total are given too."""
-    demand = [label for label in use.distinct if label not in sellers]
-    detailed = {role_of(label) == "exports" for label in demand if not is_total(label)}
-    sums = {label for label in demand if is_total(label) and (role_of(label) == "exports") in detailed}
-    return use.where(sums.__contains__)
+    return None
 
 
 def _refuse_misspelt(column: _Column, known: Sequence[str], where: object) -> None:
@@ -166,7 +156,7 @@ def _refuse_misspelt(column: _Column, known: Sequence[str], where: object) -> No
             )
 
 
-def _notes(cells: pd.DataFrame, roles: dict[str, str | None], idle: list[str], totals: int) -> list[str]:
+def _notes(cells: pd.DataFrame, roles: dict[str, str | None], idle: list[str]) -> list[str]:
     others = [
         f"{s} ({role})"
         for s, role in sorted(roles.items())
@@ -177,6 +167,5 @@ def _notes(cells: pd.DataFrame, roles: dict[str, str | None], idle: list[str], t
         ("Columns not used: {}.", unused),
         ("Sellers that buy nothing, and are not taken for sectors: {}.", others),
         ("Regions that buy but sell nothing: {}. If they should, check whether the file is cut off.", idle),
-        ("{} lines are totals, and are left out.", [f"{totals:,}"] * bool(totals)),
     )
     return [text.format(some(items)) for text, items in listed if items]

@@ -19,10 +19,12 @@ from knockon.readers.cells.netcdf import open_netcdf
 from knockon.readers.cells.sources import files_in, is_container, kind_of, only_file
 from knockon.readers.cells.text import cells_of, find_header
 from knockon.readers.cells.workbook import Workbook
+from knockon.readers.tables.accounts.verdict import Contradiction
 from knockon.readers.tables.flows import COLUMNS, flows_economy
-from knockon.readers.tables.matrices.economy import matrix_economy
+from knockon.readers.tables.matrices.choice import only_readable, read_labelled_matrix, read_pair, read_sheet
 from knockon.readers.tables.matrices.frame import LOST_LABEL, frame_matrix
 from knockon.readers.tables.matrices.layout import find_layout, read_labelled
+from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.providers import eora, exiobase, figaro, mria, oecd, wiod
 from knockon.readers.tables.supply_use import read_supply_use
 
@@ -45,35 +47,82 @@ _READERS: dict[str, Callable[[Path], Economy]] = {
 FORMATS = ("flows", "matrix", "oecd-icio", "wiod", *_READERS)
 
 
-def read_file(path: Path, format: str | None = None, sheet: str | None = None) -> Economy:
+def read_file(
+    path: Path, format: str | None = None, sheet: str | None = None, layout: Ranges | None = None
+) -> Economy:
     """A table with the unit that its format implies, or else with `UNSTATED`."""
     if format is not None and format not in FORMATS:
         raise InputError(f"Unknown format {format!r}. {suggest(format, FORMATS)}")
-    kind, format = kind_of(path), format or _format_of_files(path)
+    if layout and format not in (None, "matrix", "supply-use"):
+        raise InputError(
+            f"{path}: `layout` is for matrices, not for the format {format}. Leave out one of them."
+        )
+    kind, ranges = kind_of(path), layout or Ranges()
+    if format in (None, "matrix", "supply-use") and (economy := _read_two_matrices(path, sheet, ranges)):
+        return replace(economy, format="matrix")
+    format = format or _format_of_files(path)
     if format not in _READERS and kind in ("folder", "archive"):
         if not is_container(path):
             raise InputError(f"{path}: is an archive within an archive. Unpack the outer one.")
         flows = [file for file in files_in(path) if file.name.lower().startswith("flows.")]
-        return read_file(flows[0] if len(flows) == 1 else only_file(path), format, sheet)
+        return read_file(flows[0] if len(flows) == 1 else only_file(path), format, sheet, layout)
     if sheet is not None and (kind != "workbook" or format in _READERS):
         raise InputError(f"{path}: `sheet` is for a table on one sheet of a workbook. Leave it out.")
+    if layout and (format in _READERS or kind == "parquet"):
+        raise InputError(f"{path}: `layout` is for a matrix in a text file or on a sheet. Leave it out.")
     if format in _READERS:
         return replace(_READERS[format](path), format=format)
     if kind == "parquet":
         return read_frame(read_parquet(path), str(path), format)
+    format = "matrix" if layout else format
     if kind != "workbook":
-        return _read_grid(TextGrid(path), format, path)
+        return _read_grid(TextGrid(path), format, path, ranges)
     book = Workbook(path)
     if sheet is not None:
-        return _read_grid(book.sheet(sheet), format, path)
+        return _read_grid(book.sheet(sheet), format, path, ranges, book)
     if format is None and mria.is_mria(book):
         return replace(mria.read_mria(book), format="mria")
     sheets = book.filled_sheets()
     tables = [one for one in sheets if _format_of_grid(one)] or sheets[:1]
-    if len(tables) > 1:
-        raise InputError(f"{path}: the sheets {some(t.name for t in tables)} each hold a table. Set `sheet`.")
-    unused = some(one.name for one in sheets if one is not tables[0])
-    return _read_grid(tables[0], format, path)._noting(unused and f"Sheets not used: {unused}.")
+    readable = only_readable(tables, lambda one: _read_grid(one, format, path, ranges, book))
+    if len(readable) > 1:
+        names = some(one.name for one, _ in readable)
+        raise InputError(f"{path}: the sheets {names} each hold a table. Set `sheet`.")
+    chosen, economy = readable[0]
+    supplying = economy.layout.get("supply", "").rpartition("!")[0]
+    unused = some(one.name for one in sheets if one is not chosen and one.name != supplying)
+    return economy._noting(unused and f"Sheets not used: {unused}.")
+
+
+def _read_two_matrices(path: Path, sheet: str | None, ranges: Ranges) -> Economy | None:
+    """A use and a supply (or make) matrix, if a folder holds them: by their names, or as its only two files."""
+    if not is_container(path) or _format_of_files(path) not in (None, "supply-use"):
+        return None
+    files = [
+        file for file in files_in(path) if re.search(r"\.(csv|tsv|xls.?|ods)(\.\w+)?$", file.name.lower())
+    ]
+    named = [
+        [file for file in files if re.search(word, file.name.lower())] for word in ("use", "supply|make")
+    ]
+    pair = list(dict.fromkeys(found[0] for found in named if len(found) == 1))
+    try:
+        chosen = pair if len(pair) == 2 else files if len(files) == 2 else []
+        grids = [grid for file in chosen for grid in _matrix_grids(file, sheet)]
+        return read_pair(grids, ranges) if len(grids) == 2 else None
+    except InputError as error:
+        if len(pair) == 2 or isinstance(error, Contradiction):
+            raise
+        return None
+
+
+def _matrix_grids(file: Path, sheet: str | None) -> list[Grid]:
+    grids: list[Grid] = [TextGrid(file)] if kind_of(file) == "text" else []
+    if kind_of(file) == "workbook":
+        grids += [Workbook(file).sheet(sheet)] if sheet else Workbook(file).filled_sheets()
+    found = [one for one in grids if not find_header(one, ("value",), 1) and _format_of_grid(one) == "matrix"]
+    if len(found) > 1:
+        raise InputError(f"{file}: several sheets hold a table. Set `sheet`, which holds for both files.")
+    return found
 
 
 def read_frame(frame: pd.DataFrame, where: str, format: str | None = None) -> Economy:
@@ -87,7 +136,7 @@ def read_frame(frame: pd.DataFrame, where: str, format: str | None = None) -> Ec
         except InputError as error:
             lost = re.search("(region|sector) is empty", str(error))
             raise InputError(f"{error} {LOST_LABEL}" if lost else str(error)) from None
-    return replace(matrix_economy(frame_matrix(frame, where)), format="matrix")
+    return replace(read_labelled_matrix(frame_matrix(frame, where)), format="matrix")
 
 
 def _format_of_files(path: Path) -> str | None:
@@ -114,12 +163,14 @@ def _format_of_grid(grid: Grid) -> str | None:
         return "figaro"
     if wiod.wiod_layout(grid):
         return "wiod"
-    if layout := find_layout(grid):
+    if layout := find_layout(grid.head):
         return "oecd-icio" if oecd.is_oecd(layout) else "matrix"
     return "flows" if find_header(grid, COLUMNS) else None
 
 
-def _read_grid(grid: Grid, format: str | None, path: Path) -> Economy:
+def _read_grid(
+    grid: Grid, format: str | None, path: Path, ranges: Ranges, book: Workbook | None = None
+) -> Economy:
     format = format or _format_of_grid(grid)
     if format == "flows":
         economy = flows_economy(cells_of(grid, COLUMNS), grid.where)
@@ -127,14 +178,17 @@ def _read_grid(grid: Grid, format: str | None, path: Path) -> Economy:
         economy = figaro.read_figaro(path)
     elif format == "wiod":
         economy = wiod.read_wiod(grid)
-    elif format and (layout := find_layout(grid)):
-        matrix = read_labelled(grid, layout)
-        economy = oecd.oecd_economy(matrix) if format == "oecd-icio" else matrix_economy(matrix)
+    elif format == "oecd-icio" and (layout := find_layout(grid.head)):
+        economy = oecd.oecd_economy(
+            read_labelled(grid, layout._replace(label_columns=layout.label_columns[:1]))
+        )
+    elif format == "matrix":
+        economy = read_sheet(grid, ranges, book)
     else:
         first = grid.head[0]
         raise InputError(
-            f"{grid.where}: is neither a list of flows, with the header {','.join(COLUMNS)}, nor a matrix with the "
-            f"same labels on its rows and columns. Line {first.line} is: {some(first.cells):.200}. For a supply and "
-            "use table, name its folder."
+            f"{grid.where}: is neither a list of flows, with the header {','.join(COLUMNS)}, nor a matrix of "
+            f"numbers below a header. Line {first.line} is: {some(first.cells):.200}. If it holds a matrix, say where "
+            "with `layout`. For a supply and use table, name its folder."
         )
     return replace(economy, format=format)

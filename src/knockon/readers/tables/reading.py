@@ -15,14 +15,16 @@ from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
 from knockon.inputs import files_read, job
+from knockon.lookalikes import folded
 from knockon.readers.acclimate.network import read_bare_network
 from knockon.readers.cells.spelling import spelt
-from knockon.readers.cells.words import folded
 from knockon.readers.tables.builtin import builtin_names, read_builtin
 from knockon.readers.tables.formats import read_file, read_frame
+from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.providers.exiobase import is_pymrio, pymrio_economy
 from knockon.readers.tables.reshaping import reshape
 from knockon.readers.tables.sectors import with_sectors
+from knockon.settings import SettingsError
 
 ASSUMED_UNIT = "No unit was given, so the values are taken as millions. Set `unit` if they are not."
 
@@ -36,6 +38,7 @@ def read_table(
     builtin: str | None = None,
     format: str | None = None,
     sheet: str | None = None,
+    layout: Mapping[str, Any] | None = None,
     labels: PathLike | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -48,6 +51,7 @@ def read_table(
     unit: a scale and a currency, such as "million USD". Left out: what the format implies, or else millions.
     period: "year" (the default) or "day".
     format, sheet, encoding, decimal: for the files that leave these open.
+    layout: where a matrix's parts are, such as `{"intermediate": "C7:DC111"}`, if they are not found unasked.
     labels: for one of Acclimate's matrices without labels, the file with a line `region,sector` a row.
     sectors: a file with the columns sector, name and section (ISIC Rev. 4), for codes that are not recognised.
     select, aggregate: the arguments of `Economy.select` and `Economy.aggregate`, applied in this order. A
@@ -58,7 +62,15 @@ def read_table(
     if period is not None and period not in DAYS_PER_PERIOD:
         raise InputError(f"Unknown period {period!r}. {suggest(period, DAYS_PER_PERIOD)}")
     given_unit = Unit.parse(unit) if unit else None
-    hints = {"format": format, "sheet": sheet, "labels": labels, "encoding": encoding, "decimal": decimal}
+    hints: dict[str, Any] = {
+        "format": format,
+        "sheet": sheet,
+        "labels": labels,
+        "encoding": encoding,
+        "decimal": decimal,
+    }
+    ranges = _ranges(layout)
+    hints["layout"] = ranges.model_dump(exclude_none=True) if ranges else None
     hints = {key: value for key, value in hints.items() if value is not None}
     is_file = isinstance(path, str | os.PathLike)
     if (
@@ -73,7 +85,7 @@ def read_table(
         economy = _builtin(builtin, given_unit, period, hints)
     else:
         with spelt(encoding, decimal):
-            economy = _read(path, format, sheet, labels)
+            economy = _read(path, format, sheet, labels, ranges)
         economy = _in_unit(economy, given_unit, period, path if is_file else "The table")
         economy = _with_lookalikes_named(economy)
         if is_file:
@@ -88,15 +100,32 @@ def read_table(
     return replace(economy, _inputs=files_read())
 
 
-def _read(given: Any, format: str | None, sheet: str | None, labels: PathLike | None) -> Economy:
+def _ranges(layout: Mapping[str, Any] | None) -> Ranges | None:
+    if layout is not None and not isinstance(layout, Mapping):
+        raise InputError(
+            f"layout: should be keys with ranges, such as `intermediate: C7:DC111`, not {layout!r:.60}."
+        )
+    try:
+        return Ranges(**{str(key): cells for key, cells in layout.items()}) if layout else None
+    except SettingsError as error:
+        raise SettingsError(
+            [(f"layout.{place}".rstrip("."), text) for place, text in error.problems]
+        ) from None
+
+
+def _read(
+    given: Any, format: str | None, sheet: str | None, labels: PathLike | None, ranges: Ranges | None
+) -> Economy:
     if isinstance(given, str | os.PathLike):
         if labels is None:
-            return read_file(Path(given), format, sheet)
-        if format not in (None, "acclimate") or sheet:
-            raise InputError("`labels` is for Acclimate's matrices. Leave out `format` and `sheet`.")
+            return read_file(Path(given), format, sheet, ranges)
+        if format not in (None, "acclimate") or sheet or ranges:
+            raise InputError(
+                "`labels` is for Acclimate's matrices. Leave out `format`, `sheet` and `layout`."
+            )
         return replace(read_bare_network(Path(given), Path(labels)), format="acclimate")
-    if sheet or labels:
-        raise InputError("`sheet` and `labels` are for files. Leave them out.")
+    if sheet or labels or ranges:
+        raise InputError("`sheet`, `layout` and `labels` are for files. Leave them out.")
     if isinstance(given, pd.DataFrame):
         return read_frame(given, "the frame", format)
     if is_pymrio(given) and format is None:

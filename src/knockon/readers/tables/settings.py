@@ -9,6 +9,7 @@ from knockon.economy.labels import Selector
 from knockon.economy.table import Economy
 from knockon.errors import suggest
 from knockon.readers.tables.formats import FORMATS
+from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.reading import read_table
 from knockon.settings import Settings
 
@@ -63,6 +64,8 @@ class TableSettings(Settings):
     """The table's format, such as `matrix` or `eora26`. Left out: told from its files."""
     sheet: str | None = None
     """The sheet to read, in a workbook that holds several tables."""
+    layout: Ranges | None = None
+    """The cells of a matrix's parts, as `knockon inspect` prints them. Only where they are not found unasked."""
     labels: Path | None = None
     """For one of Acclimate's matrices without labels: the file with a line `region,sector` a row."""
     encoding: str | None = None

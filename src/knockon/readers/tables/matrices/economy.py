@@ -1,176 +1,168 @@
 """From a labelled matrix to a table."""
 
-from collections import Counter
-from collections.abc import Iterator
+from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
-from scipy import sparse
 
-from knockon.arrays import Bools, Floats, Ints
-from knockon.economy.labels import natural_order
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit
 from knockon.errors import InputError, some
-from knockon.readers.cells.limits import check_size
-from knockon.readers.cells.words import role_of
-from knockon.readers.tables.matrices.checks import check_totals, closest, differences
+from knockon.readers.tables.accounts.balance import balance
+from knockon.readers.tables.accounts.domestic import settled
+from knockon.readers.tables.accounts.margin import FLOWS
+from knockon.readers.tables.accounts.verdict import Contradiction, judge, refuse_other_matrices
+from knockon.readers.tables.accounts.vocabulary import (
+    CAPITAL,
+    EXPORTS,
+    FINAL,
+    IMPORTS,
+    LABOUR,
+    PRODUCT_IMPORTS,
+    TAXES,
+)
+from knockon.readers.tables.matrices.industries import find_industries
+from knockon.readers.tables.matrices.kinds import Reading
 from knockon.readers.tables.matrices.labels import as_pairs
+from knockon.readers.tables.matrices.ledger import Given, Ledger
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
-from knockon.readers.tables.matrices.roles import EMPTY, INDUSTRY, PRIMARY, TOTAL, UNPLACED, Roles
 
 
 def matrix_economy(matrix: Matrix, unit: Unit = UNSTATED, whole_world: bool = False) -> Economy:
+    """For labels of one or two levels that are alike in rows and columns."""
     if not matrix.rows or not matrix.columns:
         raise InputError(f"{matrix.where}: has no rows of numbers below its header.")
-    matrix = as_pairs(matrix)
-    roles = Roles(matrix, whole_world)
-    industries = [label for label, role in zip(matrix.rows, roles.rows, strict=True) if role == INDUSTRY]
-    regions, sectors = (natural_order(label[n] for label in industries) for n in (0, 1))
-    check_size(matrix.where, len(regions), len(sectors))
-    region_at, sector_at = ({label: n for n, label in enumerate(labels)} for labels in (regions, sectors))
-    firm_at = {label: region_at[label[0]] * len(sectors) + sector_at[label[1]] for label in industries}
-    sellers, buyers = (
-        _picker(np.array([firm_at.get(label, -1) for label in labels]), len(regions) * len(sectors))
-        for labels in (matrix.rows, matrix.columns)
-    )
-    sales = _Margin(matrix.columns, roles.columns, matrix.values.T, sellers)
-    costs = _Margin(matrix.rows, roles.rows, matrix.values, buyers)
-    intermediate = sellers @ matrix.values @ buyers.T.tocsr()
-    sold = intermediate.sum(axis=1)
-    sales.find_unnamed_total(sold)
-    if sales.values[sales.having(EMPTY)].any():
-        raise InputError(f"{matrix.where}: a column of numbers has no label. Give it one or remove it.")
-    if not sales.having("final demand", "exports", UNPLACED).any():
+    rows, columns, notes = as_pairs(matrix.rows, matrix.columns)
+    matrix = replace(matrix, rows=rows, columns=columns, notes=matrix.notes + notes)
+    return paired_economy(matrix, unit, whole_world)[0]
+
+
+def paired_economy(
+    matrix: Matrix, unit: Unit = UNSTATED, whole_world: bool = False, given: Given | None = None
+) -> tuple[Economy, bool]:
+    industries, subtotals = find_industries(matrix, in_order=not whole_world)
+    if not industries:
         raise InputError(
-            f"{matrix.where}: has no final demand. Add columns for it, each with the buying region and a name "
-            "that no row has, such as FD."
+            f"{matrix.where}: no label heads both a row and a column. Give each industry the same region and "
+            "sector in both, or say where the flows are with `layout`."
         )
+    if not (given and given["columns"]) and len({name for _, name in matrix.rows}) > max(
+        30 if len(industries) > 2 else 12, 5 * len(industries)
+    ):
+        raise InputError(
+            f"{matrix.where}: only {len(industries)} of its {len(matrix.rows):,} rows have a column, so it is no "
+            "input-output table. If it is one, say where its flows are with `layout`."
+        )
+    return ledger_economy(ledger_of(matrix, industries, subtotals, given, whole_world), unit)
 
-    final_demand = np.zeros((len(sold), len(regions)))
-    final = np.flatnonzero(sales.having("final demand"))
-    categories = natural_order(sales.labels[column][1] for column in final)
-    by_category = {name: np.zeros_like(final_demand) for name in categories if len(categories) > 1}
-    for column in final:
-        region, name = sales.labels[column]
-        final_demand[:, region_at.get(region, 0)] += sales.values[column]
-        if by_category:
-            by_category[name][:, region_at.get(region, 0)] += sales.values[column]
-    exports = sales.sum("exports", UNPLACED)
-    if (imported := sales.sum("imports")) is not None:
-        exports = (0 if exports is None else exports) - imported * (np.sign(imported.sum()) or 1)
-    economy = Economy(
-        regions=regions,
-        sectors=sectors,
-        intermediate=intermediate,
-        final_demand=final_demand,
-        exports=exports,
-        imports=costs.sum("imports"),
-        labour=costs.sum("labour"),
-        capital=costs.sum("capital"),
-        unit=unit,
-        final_demand_categories=categories,
-        final_by_category=by_category,
+
+def ledger_economy(ledger: Ledger, unit: Unit = UNSTATED) -> tuple[Economy, bool]:
+    """The table, and whether it was a use table. One of the whole world is its provider's, and never refused."""
+    matrix, whole_world = ledger.matrix, ledger.whole_world
+    sold, paid = balance(ledger.sales, ledger.costs, Reading.chosen_columns(ledger))
+    if not whole_world and not ledger.given["columns"]:
+        refuse_other_matrices(ledger.flows, sold, paid, matrix.where)
+    reading = Reading(ledger, sold, paid)
+    notes, layout = reading.refuse_doubtful(), reading.layout()
+    columns, imported = reading.columns, reading.paid_for(PRODUCT_IMPORTS)
+    sales = sold.total if imported is None else sold.total - imported
+    audit = reading.audit(sales, ledger.sectors, strict=not whole_world)
+    try:
+        verdict = judge(audit, sold, paid, reading.rows, adjusting=not whole_world)
+    except Contradiction as error:
+        raise Contradiction(f"{error}\n{advice(layout)}") from None
+    final = [line for line in columns[FINAL] if line not in reading.unplaced]
+    uses = ledger.uses(final, columns[EXPORTS] + reading.unplaced, reading.paid_for(IMPORTS))
+    if columns[PRODUCT_IMPORTS]:
+        imported = (0 if imported is None else imported) - ledger.sales.total(columns[PRODUCT_IMPORTS])
+    uses, assumed = settled(
+        uses, imported, reading.paid_for(TAXES), verdict, len(ledger.regions), matrix.where
     )
-    _refuse_total_as_firm(economy, matrix.where)
-    economy = economy._noting(_perhaps_cut_off(matrix, roles) if len(regions) == 1 else "")
-    return economy._noting(*matrix.notes, *_readings(sales, costs), *_checks(economy, sales, costs))
+    economy = Economy(
+        regions=ledger.regions,
+        sectors=ledger.sectors,
+        labour=reading.paid_for(LABOUR),
+        capital=reading.paid_for(CAPITAL),
+        unit=unit,
+        sector_names={code: matrix.names[code] for code in ledger.sectors if code in matrix.names},
+        layout=layout,
+        **uses.as_fields(len(ledger.regions)),
+    )
+    notes = [_perhaps_cut_off(reading), *ledger.matrix.notes, *notes, *reading.notes(), *audit.notes]
+    return economy._noting(*assumed, *notes), verdict.use_table
 
 
-def _perhaps_cut_off(matrix: Matrix, roles: Roles) -> str:
-    """With one region, an industry that has lost its row looks like final demand."""
-    names = [label[1] for label, role in zip(matrix.columns, roles.columns, strict=True) if role != INDUSTRY]
-    unknown = list(takewhile(lambda name: role_of(name) is None, names))
-    if roles.rows[-1] != INDUSTRY or not 0 < len(unknown) < len(names):
+def advice(layout: dict[str, str]) -> str:
+    keys = ", ".join(f'{key}: "{cells}"' for key, cells in layout.items())
+    return (
+        f"Check those cells. If the table was misread, correct `layout: {{{keys}}}`. Without `output` and "
+        "`value_added`, a layout takes the cells as they are."
+        if layout
+        else "Check those figures."
+    )
+
+
+def refuse_duplicates(matrix: Matrix, goods: set[Label], firms: set[Label]) -> None:
+    for side, labels, own in (("row", matrix.rows, goods), ("column", matrix.columns, firms)):
+        first: dict[Label, int] = {}
+        for number, label in enumerate(labels):
+            if label in own and first.setdefault(label, number) != number:
+                by_line = side == "row" and matrix.lines
+                other = f"is on line {matrix.lines[first[label]]} too" if by_line else "is there twice"
+                raise InputError(
+                    f"{matrix.place(number) if by_line else matrix.where}: the {side} {spell(label)!r} {other}. "
+                    "Merge or rename one or, if the sheet holds several tables, give the `layout` of one."
+                )
+
+
+def without_subtotals(matrix: Matrix, subtotals: set[Label]) -> Matrix:
+    names = some(dict.fromkeys(label[1] for label in matrix.rows + matrix.columns if label in subtotals))
+    notes = (f"Subtotals of industries, which are left out: {names}.",) * bool(subtotals)
+    return replace(matrix, left_out=matrix.left_out | subtotals, notes=matrix.notes + notes)
+
+
+def ledger_of(
+    matrix: Matrix,
+    industries: set[Label],
+    subtotals: set[Label],
+    given: Given | None = None,
+    whole_world: bool = False,
+) -> Ledger:
+    """Without the largest industry, if the sums show that it is the total of the others."""
+    refuse_duplicates(matrix, industries, industries)
+    matrix = without_subtotals(matrix, subtotals)
+    ledger = Ledger(matrix, industries, industries, given, whole_world)
+    if (suspect := _largest(ledger)) in industries:
+        rest = industries - {suspect}
+        other = Ledger(matrix, rest, rest, given, whole_world)
+        column, row = (
+            next((n for n, line in enumerate(margin.lines[1:], 1) if labels[line.at[0]] == suspect), None)
+            for margin, labels in ((other.sales, matrix.columns), (other.costs, matrix.rows))
+        )
+        if column is None or row is None:
+            return ledger
+        stated = other.costs.fit(other.costs.values[row], other.sales.values[column]).exact
+        if FLOWS in other.sales.parts([column]) and (stated or FLOWS in other.costs.parts([row])):
+            return other
+    return ledger
+
+
+def _largest(ledger: Ledger) -> Label | None:
+    """An industry that buys and sells as much as all the others together, and so may be their total."""
+    sold, bought = ledger.sales.values[FLOWS], ledger.costs.values[FLOWS]
+    n = int((sold + bought).argmax())
+    large = len(ledger.firms) > 2 and min(sold[n], bought[n]) > 0.3 * (sold.sum() - ledger.flows[n, n])
+    region, sector = divmod(n, len(ledger.sectors))
+    return (ledger.regions[region], ledger.sectors[sector]) if large else None
+
+
+def _perhaps_cut_off(reading: Reading) -> str:
+    """With one region and no totals, an industry that has lost its row looks like final demand."""
+    ledger, lines = reading.ledger, reading.ledger.sales.lines[1:]
+    unknown = [line.name for line in takewhile(lambda x: not x.meaning and not x.sounds_total, lines)]
+    if len(ledger.regions) > 1 or np.any(ledger.good_at[-1:] < 0) or not 0 < len(unknown) < len(lines):
         return ""
     return (
         f"The columns {some(unknown)} have no rows, so they are taken for final demand. If they are industries, the "
-        f"table is cut off: it ends at {matrix.place(len(matrix.rows) - 1)}."
+        f"table is cut off: it ends at {ledger.matrix.place(len(ledger.matrix.rows) - 1)}."
     )
-
-
-def _refuse_total_as_firm(economy: Economy, where: str) -> None:
-    """A total that heads a row and a column would buy exactly half of what every other firm sells."""
-    output = economy.output.ravel()
-    largest = np.arange(len(output)) == output.argmax()
-    gaps = np.abs(economy.intermediate @ largest - output / 2)[~largest]
-    if len(gaps) > 1 and gaps.sum() < 1e-4 * output[~largest].sum():
-        raise InputError(
-            f"{where}: {economy._firm_label(int(output.argmax()))} is the sum of the other columns. Call it Total."
-        )
-
-
-def _picker(firms: Ints, size: int) -> sparse.csr_array:
-    """The matrix that puts row i in the place `firms[i]`, and drops it if that is -1."""
-    places = np.flatnonzero(firms >= 0)
-    cells = np.ones(len(places)), (firms[places].astype(np.int32), places.astype(np.int32))
-    return sparse.csr_array(cells, (size, len(firms)))
-
-
-class _Margin:
-    """The rows, or the columns, that are no industries: their values by firm, in the order of their labels."""
-
-    def __init__(
-        self, labels: list[Label], roles: Ints, values: sparse.sparray, firms: sparse.csr_array
-    ) -> None:
-        others = np.array(sorted(np.flatnonzero(roles != INDUSTRY), key=labels.__getitem__), int)
-        self.labels, self.roles = [labels[n] for n in others], roles[others]
-        self.values = (values[others] @ firms.T).toarray()
-
-    def having(self, *roles: str) -> Bools:
-        return np.isin(self.roles, roles)
-
-    def sum(self, *roles: str) -> Floats | None:
-        return self.values[self.having(*roles)].sum(axis=0) if self.having(*roles).any() else None
-
-    def names(self, *roles: str) -> str:
-        return some(natural_order(self.labels[n][1] for n in np.flatnonzero(self.having(*roles))))
-
-    def totals(self) -> dict[str, Floats]:
-        """The totals that are not one of many subtotals."""
-        counts = Counter(label[1] for label in self.labels)
-        found = (n for n in np.flatnonzero(self.having(TOTAL)) if counts[self.labels[n][1]] == 1)
-        return {spell(self.labels[n]): self.values[n] for n in found}
-
-    def find_unnamed_total(self, sold: Floats) -> None:
-        """A column that is the sum of all the others is a total, in whatever language it is named."""
-        uses = np.flatnonzero(self.having("final demand", "exports", UNPLACED))
-        half = (sold + self.values[uses].sum(axis=0)) / 2
-        for n in uses if len(uses) > 1 else ():
-            if role_of(self.labels[n][1]) is None and np.abs(self.values[n] - half).sum() < 1e-3 * half.sum():
-                self.roles[n] = TOTAL
-
-
-def _readings(sales: _Margin, costs: _Margin) -> Iterator[str]:
-    for margin, roles, text in (
-        (sales, ("exports",), "Columns taken for exports: {}."),
-        (sales, (UNPLACED,), "Columns without a buying region count as exports: {}."),
-        (sales, ("imports",), "Columns of imports are deducted from exports: {}."),
-        (costs, ("imports",), "Rows taken for imports: {}."),
-        (costs, ("labour",), "Rows taken for labour: {}."),
-        (costs, ("capital",), "Rows taken for capital: {}."),
-        (costs, ("value added",), "Rows taken for value added and taxes, which follow from the flows: {}."),
-        (costs, (EMPTY,), "Rows without numbers or a column are left out: {}."),
-    ):
-        if names := margin.names(*roles):
-            yield text.format(names)
-    for margin in (sales, costs):
-        counts = Counter(margin.labels[n][1] for n in np.flatnonzero(margin.having(TOTAL)))
-        if repeated := [name for name, count in counts.items() if count > 1]:
-            yield f"Subtotals that are left out: {some(repeated)}."
-
-
-def _checks(economy: Economy, sales: _Margin, costs: _Margin) -> Iterator[str]:
-    output, added, name = economy.output.ravel(), economy.value_added.ravel(), economy._firm_label
-    sold, bought = economy.intermediate.sum(axis=1), economy.intermediate.sum(axis=0)
-    final = economy.final_demand.sum(axis=1)
-    sums = [output, sold, final, output - sold, output - sold - final, sold + final]
-    yield from check_totals("column", sales.totals(), sums, output, name)
-    stated = costs.sum(*PRIMARY)
-    sums = [output, bought, output - added, added]
-    sums += [] if stated is None else [stated, output - added + stated]
-    yield from check_totals("row", costs.totals(), sums, output, name)
-    if stated is not None and (costs.having("value added").any() or len({*costs.roles} & {*PRIMARY}) > 1):
-        gaps = closest(added, [stated, *costs.values[costs.having("value added")]])
-        if found := differences(gaps, output, name):
-            yield f"Sales differ from purchases plus the stated value added {found}. Nothing was rebalanced."

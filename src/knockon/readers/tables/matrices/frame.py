@@ -15,9 +15,9 @@ LOST_LABEL = "If the label is NA, pandas keeps it only with `keep_default_na=Fal
 
 
 def frame_matrix(frame: pd.DataFrame, where: str) -> Matrix:
-    """The labels are the index or, if that only counts the rows, the first one or two columns of text."""
+    """The labels are the index or, if that only counts the rows, the first columns of text."""
     if isinstance(frame.index, pd.RangeIndex):
-        leading = [not pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes.iloc[:2]]
+        leading = [not pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes.iloc[:4]]
         if count := [*leading, False].index(False):
             labels = pd.MultiIndex.from_arrays([frame.iloc[:, n] for n in range(count)])
             frame = frame.iloc[:, count:].set_axis(labels)
@@ -43,8 +43,6 @@ def frame_matrix(frame: pd.DataFrame, where: str) -> Matrix:
 
 
 def _labels(index: pd.Index, where: str) -> list[Label]:
-    if index.nlevels > 2:
-        raise InputError(f"{where}: its labels have {index.nlevels} levels. Keep two: region and sector.")
     labels = [label if isinstance(label, tuple) else (label,) for label in index]
     if [str(name).lower() for name in index.names] == ["sector", "region"]:
         labels = [label[::-1] for label in labels]

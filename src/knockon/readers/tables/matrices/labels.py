@@ -2,26 +2,42 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 
 from knockon.economy.transit import capitals
-from knockon.readers.cells.words import folded, is_outside, is_total
-from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.lookalikes import folded
+from knockon.readers.cells.words import is_outside, is_total
+from knockon.readers.tables.matrices.matrix import Label
 
 ONE_REGION = "home"  # the region of a table whose labels name none
+_CLASSIFICATIONS = {
+    "cpa",
+    "cpc",
+    "nace",
+    "isic",
+    "sic",
+    "naics",
+    "ttl",
+    "dom",
+    "sector",
+    "industry",
+    "product",
+}
 _SURE_MARKS = ("_", ":", "|")
 _OTHER_MARKS = (" - ", ".", "-", "/", " ")  # these also occur within the names of sectors
 
 
-def as_pairs(matrix: Matrix) -> Matrix:
-    rows, columns, notes = matrix.rows, matrix.columns, matrix.notes
+def as_pairs(rows: list[Label], columns: list[Label]) -> tuple[list[Label], list[Label], tuple[str, ...]]:
+    """From labels of one or two levels, with notes on what was assumed."""
+    notes: tuple[str, ...] = ()
     if len(rows[0]) == len(columns[0]) == 1:
         names = [label[0] for label in rows]
         headers = _respell([label[0] for label in columns], names)
         buying = set(headers)
-        trading = [name for name in dict.fromkeys(names) if name in buying and not is_total(name, True)]
-        pairs, note = _split_all(trading)
+        trading = [
+            name for name in dict.fromkeys(names) if name and name in buying and not is_total(name, True)
+        ]
+        pairs, note = _split_all(trading, " ".join(buying.difference(trading)))
         rows, columns = _split(names, pairs), _split(headers, pairs)
         notes += (note,) if note else ()
     elif len(rows[0]) == 1:
@@ -37,7 +53,7 @@ def as_pairs(matrix: Matrix) -> Matrix:
     ):
         rows, columns = ([label[::-1] if label[0] else label for label in side] for side in (rows, columns))
         notes += ("The labels give the sector first and the country second.",)
-    return replace(matrix, rows=rows, columns=columns, notes=notes)
+    return rows, columns, notes
 
 
 def _respell(words: list[str], models: list[str]) -> list[str]:
@@ -57,7 +73,7 @@ def _by_text(pairs: list[Label]) -> dict[str, Label]:
     return {mark.join(pair): pair for pair in pairs for mark in _SURE_MARKS + _OTHER_MARKS}
 
 
-def _split_all(labels: list[str]) -> tuple[dict[str, Label], str]:
+def _split_all(labels: list[str], others: str) -> tuple[dict[str, Label], str]:
     """Each industry's region and sector, with a note if the labels left room for doubt.
 
     Of the places where `AUS_C17_18` can be cut, the right one leaves parts that many other labels share.
@@ -72,6 +88,11 @@ def _split_all(labels: list[str]) -> tuple[dict[str, Label], str]:
         regions, sectors = (len({pair[n] for pair in pairs.values()}) for n in (0, 1))
         shared = min(regions, sectors) < len(cuts) or _are_countries(pair[0] for pair in pairs.values())
         full = min(regions, sectors) > 1 and regions * sectors < 2 * len(cuts)
+        if regions == 1 and folded(next(iter(pairs.values()))[0]) in _CLASSIFICATIONS:
+            break
+        bought = any(folded(pair[0]) in folded(others) for pair in pairs.values())
+        if regions > 1 and not (full or bought or _are_countries(pair[0] for pair in pairs.values())):
+            continue  # `farm_group` and `mill_group` are no regions, unless they have final demand
         if shared if mark in _SURE_MARKS else full:
             doubtful = next((label for label in cuts if len(cuts[label]) > 1), None)
             if doubtful is None:
@@ -103,9 +124,9 @@ def _split(labels: list[str], industries: dict[str, Label]) -> list[Label]:
     known = {folded(label): pair for label, pair in industries.items()}
 
     def split(label: str) -> Label:
-        if pair := industries.get(label) or known.get(folded(label)):
+        if label and (pair := industries.get(label) or known.get(folded(label))):
             return pair
-        if list(regions.values()) == [ONE_REGION]:
+        if list(regions.values()) in ([], [ONE_REGION]):
             return "", label
         cuts = [cut for mark in _SURE_MARKS + _OTHER_MARKS for cut in _cuts(label, mark)]
         cuts.sort(key=lambda cut: -len(cut[0]))

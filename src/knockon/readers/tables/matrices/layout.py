@@ -1,34 +1,83 @@
-"""Finding a matrix in a grid: below any title, where the labels of the columns meet those of the rows."""
+"""Finding where a matrix's numbers begin: below titles and headers, and to the right of the labels."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
+from knockon.lookalikes import folded
 from knockon.readers.cells.grid import Grid, Row
 from knockon.readers.cells.numerals import is_number
-from knockon.readers.cells.words import folded
-from knockon.readers.tables.matrices.matrix import Label, Layout, Matrix, read_matrix
+from knockon.readers.tables.matrices.matrix import WITHHELD, Label, Layout, Matrix, is_zero_mark, read_matrix
+
+_MOST_LEVELS = 6  # of labels, on either side
+_SEEN = 300  # cells of a row that are looked at
+_CODE = re.compile(r"[0-9]+([.-][0-9]+)*")
 
 
-def find_layout(grid: Grid) -> Layout | None:
-    """The first layout in which most of the first rows' labels also head a column."""
-    head = grid.head
-    left = min(next(n for n, cell in enumerate(row.cells) if cell) for row in head[len(head) // 2 :])
-    for top in range(len(head) - 1):
-        for layout in _candidates(head[top:], left):
-            rows = [row for row in head if row.line >= layout.first_line][:8]
-            labels = fill_regions([_cells(row, layout.label_columns) for row in rows])
-            columns = {_joined(label) for label in fill_regions(layout.columns)} - {""}
-            found = [_joined(label) in columns for label in labels]
-            if len(columns) > 1 and any(found) and (found[0] or 2 * sum(found) > len(found)):
-                return layout
+def find_layout(head: Sequence[Row]) -> Layout | None:
+    """The layout of the first matrix in these rows. None if no rows of numbers follow a header."""
+    rows = [Row(row.line, row.cells[:_SEEN]) for row in head]
+    starts = (n for n in range(1, len(rows)) if _holds_numbers(rows[n]) and not _holds_codes(rows, n))
+    for start in starts:
+        body = _until_header(rows[start:])
+        first = _first_value_column(body, rows[:start])
+        while start > 1 and _is_sparse_row(rows, start - 1, first):
+            start -= 1
+        header = header_above(head[:start], first)
+        labels = tuple(n for n in range(first) if any(_cell(row, n) for row in body))
+        if header and labels:
+            return layout_of(header, head[start : start + len(body)], first, labels)
     return None
 
 
-def two_level_layout(rows: list[Row], left: int = 0) -> Layout:
+def header_above(rows: Sequence[Row], first_column: int) -> list[Row]:
+    """The last few rows that have something above the numbers."""
+    found = [row for row in rows if any(row.cells[first_column:])]
+    figures = [
+        n
+        for n, row in enumerate(found)
+        if _holds_numbers(row)
+        and any(row.cells[:first_column])
+        and not _may_be_codes(row.cells[first_column:])
+    ]
+    found = found[figures[-1] + 1 :] if figures and figures[-1] + 1 < len(found) else found
+    wide = [n for n, row in enumerate(found) if sum(map(bool, row.cells[first_column:])) > 1]
+    return found[max(wide[0], len(found) - _MOST_LEVELS) :] if wide else []
+
+
+def layout_of(header: Sequence[Row], body: Sequence[Row], first: int, labels: tuple[int, ...]) -> Layout:
+    longer = [len(row.cells) == len(header[0].cells) + 1 for row in body]
+    if len(header) == 1 and header[0].cells[0] and all(longer[:2]) and body[0].cells[-1]:
+        header = [Row(header[0].line, ["", *header[0].cells])]  # R leaves out the corner
+    usual = sorted(row.extent for row in body)[len(body) // 2]
+    places = range(first, max(usual, *(row.extent for row in header)))
+    columns = list(zip(*([_cell(row, n) for n in places] for row in header), strict=True))
+    return Layout(columns, body[0].line, first, labels)
+
+
+def header_test(layout: Layout, from_line: int = 0) -> Callable[[Row], bool]:
+    """Whether a row, of which the first cells are given, begins another table."""
+    first, levels = layout.first_column, list(zip(*layout.columns[:8], strict=True))
+
+    def is_header(row: Row) -> bool:
+        cells = row.cells[first:]
+        if row.line <= max(from_line, layout.first_line):
+            return False
+        if any(tuple(cells[: len(level)]) == level and sum(map(bool, level)) > 2 for level in levels):
+            return True
+        return sum(map(_is_text, cells)) > max(1, sum(map(_is_value, cells)))
+
+    return is_header
+
+
+def two_level_layout(rows: list[Row]) -> Layout:
     """Two header rows and two label columns, as pandas writes them, perhaps with a row of level names."""
-    return _layout(rows[:2], rows[2:], left + 2, (left, left + 1))
+    header, below = rows[:2], rows[2:]
+    places = range(2, max(row.extent for row in header))
+    columns = list(zip(*([_cell(row, n) for n in places] for row in header), strict=True))
+    named = below and not any(below[0].cells[2:]) and tuple(below[0].cells[:2]) not in columns
+    return Layout(columns, (below[0] if named else header[-1]).line + 1, 2, (0, 1))
 
 
 def read_labelled(grid: Grid, layout: Layout) -> Matrix:
@@ -38,57 +87,126 @@ def read_labelled(grid: Grid, layout: Layout) -> Matrix:
 
 
 def fill_regions(labels: list[Label]) -> list[Label]:
-    """Carry each region on, unless the labels show that regions are written out in full."""
-    if not labels or len(labels[0]) != 2 or any(a[0] and a[0] == b[0] for a, b in pairwise(labels)):
+    if not labels or len(labels[0]) != 2:
         return labels
-    regions = accumulate([label[0] for label in labels], _or_last)
+    regions = carried_on([label[0] for label in labels])
     return [(region, label[1]) if label[1] else label for region, label in zip(regions, labels, strict=True)]
 
 
-def _or_last(last: str, region: str) -> str:
-    return region or last
+def carried_on(level: Sequence[str]) -> list[str]:
+    """Each empty cell takes the label before it, unless the level shows that it is written out in full."""
+    if any(one and one == other for one, other in pairwise(level)):
+        return list(level)
+    return list(accumulate(level, _or_last))
 
 
-def _candidates(rows: list[Row], left: int) -> Iterator[Layout]:
-    header, below = rows[0], rows[1]
-    second = _cells(below, (left + 1,))[0]
-    if len(rows) > 2 and not is_number(second):
-        yield two_level_layout(rows, left)
-    if (
-        len(below.cells) == len(header.cells) + 1 and header.cells[0] == below.cells[0]
-    ):  # R leaves out the corner
-        yield _layout([Row(header.line, ["", *header.cells])], rows[1:], 1, (0,))
-    yield _layout([header], rows[1:], left + 2, (left, left + 1))
-    named = all(_is_text(_cells(row, (left + 1,))[0]) for row in rows[2:5] or [below])  # a column of names
-    layout = _layout([header], rows[1:], left + 1 + named, (left,))
-    # Regions that head several columns each are the first of two header rows.
-    if len(set(layout.columns[:4])) > len(layout.columns[:4]) / 2:
-        yield layout
+def _or_last(last: str, label: str) -> str:
+    return label or last
 
 
-def _layout(header: list[Row], below: list[Row], first_column: int, label_columns: tuple[int, ...]) -> Layout:
-    width = max(row.extent for row in header)
-    columns = list(zip(*(_cells(row, range(first_column, width)) for row in header), strict=True))
-    first_line = header[-1].line + 1
-    if below and _is_caption(below[0], first_column, columns):
-        first_line = below[0].line + 1
-    return Layout(columns, first_line, first_column, label_columns)
+def is_counter(cells: Sequence[str]) -> bool:
+    """Whether these are running numbers."""
+    return all(cell.isdecimal() for cell in cells) and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
 
 
-def _is_caption(row: Row, first_column: int, columns: list[Label]) -> bool:
-    """Whether a row below the header holds the names of the label columns, or longer names for the columns."""
-    values = [cell for cell in row.cells[first_column : first_column + 50] if cell]
-    own = _joined(tuple(row.cells[:first_column]))
-    return all(map(_is_text, values)) and own not in {_joined(label) for label in columns[:50]}
+def _holds_numbers(row: Row) -> bool:
+    values, texts = sum(map(_is_value, row.cells[1:])), sum(map(_is_text, row.cells))
+    return values > 1 and texts <= max(values, 2) + 1 and any(map(is_number, row.cells[1:]))
+
+
+def _holds_codes(rows: Sequence[Row], at: int) -> bool:
+    """Whether a row's numbers are labels: running numbers, or codes that also stand beside the rows below."""
+    row, below = rows[at], rows[at + 1 :]
+    above = {folded(cell) for other in rows[:at] for cell in other.cells[1:]} - {""}
+    start = next(n for n, cell in enumerate(row.cells) if n and _is_value(cell))
+    indent = _indent(row) - min(
+        (_indent(other) for other in below if _holds_numbers(other)), default=len(row.cells)
+    )
+    if indent > 1 or (indent > 0 and not any(row.cells[:start])):
+        return True  # it has no label
+    codes = [cell for cell in row.cells[start:] if _is_value(cell)][:20]
+    if not all(map(_CODE.fullmatch, codes)):
+        return False
+    counting = len(codes) > 5 and is_counter(codes)
+    if {folded(cell) for cell in row.cells[:start] if _is_text(cell) or not counting} & above and row.cells[
+        0
+    ]:
+        return False  # its label heads a column
+    beside = ({folded(_cell(other, n)) for other in below} for n in range(min(start, _MOST_LEVELS)))
+    first = {*map(folded, list(dict.fromkeys(codes))[:4])}
+    return counting or any(len(first & labels) > min(2, len(first) - 1) for labels in beside)
+
+
+def _indent(row: Row) -> int:
+    return next((n for n, cell in enumerate(row.cells) if cell), 0)
+
+
+def _may_be_codes(cells: Sequence[str]) -> bool:
+    codes = [cell for cell in cells[:_SEEN] if _is_value(cell)]
+    worded = sum(map(_is_text, cells[:_SEEN])) > 1
+    return worded or (len(set(codes)) == len(codes) and all(len(c) < 9 and _CODE.fullmatch(c) for c in codes))
+
+
+def _until_header(rows: Sequence[Row]) -> list[Row]:
+    end = (
+        n for n, row in enumerate(rows) if sum(map(_is_text, row.cells)) > sum(map(_is_value, row.cells)) + 4
+    )
+    return [row for row in rows[: next(end, None) or len(rows)] if any(map(_is_value, row.cells[1:]))]
+
+
+def _first_value_column(body: Sequence[Row], above: Sequence[Row]) -> int:
+    """Labels are text, and numbers that stand before it or are years, running numbers or the header's codes."""
+    width = max(row.extent for row in body)
+    columns = [[cell for row in body if (cell := _cell(row, n))] for n in range(min(width, 3 * _MOST_LEVELS))]
+    heads = {folded(cell) for row in above for cell in row.cells}
+    first = next(n for n, cells in enumerate(columns) if cells) + 1
+    corner = min(map(_indent, header_above(above, first)), default=0)
+    first = corner if first < corner <= _MOST_LEVELS else first
+    for n in range(first, min(len(columns), first + _MOST_LEVELS, width - 2)):
+        cells, own = columns[n], {folded(_cell(row, n)) for row in above} - {""}
+        if own & {folded(cell) for labels in columns[:first] for cell in labels} and not _is_labels(cells):
+            break  # it is headed by a row's label
+        headed = any(map(_is_text, cells)) and 2 * sum(folded(cell) in heads for cell in cells) > len(cells)
+        if (headed or _is_labels(cells)) and (n < first + 3 or all(map(_are_codes, columns[first:n]))):
+            first = n + 1
+        elif n == first and cells and _are_codes(cells):
+            year = len(cells) > 1 and len(set(cells)) == 1 and re.fullmatch(r"(19|20)\d\d", cells[0])
+            counting = is_counter(cells[:9]) and len(cells) > (4 if own else 1)
+            coded = len(set(cells[:4])) > 2 and {*map(folded, cells[:4])} <= heads
+            first += bool(year or counting or coded or any(re.match("0[0-9]", cell) for cell in cells))
+        elif n == first and not cells and not own:
+            first += 1
+    return first
+
+
+def _is_sparse_row(rows: Sequence[Row], at: int, first: int) -> bool:
+    """Whether a row above the first full one is an industry's with hardly any numbers."""
+    row, heads = rows[at], {folded(cell) for other in rows[:at] for cell in other.cells[first:]} - {""}
+    headed = any(folded(cell) in heads for cell in row.cells[:first])
+    filled = [cell for cell in row.cells[first:] if cell]
+    return bool(header_above(rows[:at], first)) and (
+        not any(map(_is_text, filled))
+        and any(row.cells[:first])
+        and (headed or bool(filled))
+        and not (_holds_numbers(row) and _holds_codes(rows, at))
+    )
+
+
+def _is_labels(cells: Sequence[str]) -> bool:
+    return 2 * sum(map(_is_text, cells)) > len(cells)
+
+
+def _are_codes(cells: Sequence[str]) -> bool:
+    return all(_CODE.fullmatch(cell) for cell in cells[:9])
+
+
+def _is_value(cell: str) -> bool:
+    return bool(cell) and (is_number(cell) or is_zero_mark(cell))
 
 
 def _is_text(cell: str) -> bool:
-    return cell not in ("", "-") and not is_number(cell)
+    return bool(cell) and not _is_value(cell) and (cell not in WITHHELD or cell.isalpha())
 
 
-def _cells(row: Row, places: range | tuple[int, ...]) -> Label:
-    return tuple(row.cells[n] if n < len(row.cells) else "" for n in places)
-
-
-def _joined(label: Label) -> str:
-    return re.sub(r"[:.|/]", "", "".join(map(folded, label)))
+def _cell(row: Row, place: int) -> str:
+    return row.cells[place] if place < len(row.cells) else ""

@@ -1,8 +1,9 @@
 """A matrix of numbers with its labels, read row by row so that only its values other than zero are held."""
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +11,29 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats
-from knockon.errors import InputError
+from knockon.arrays import Bools, Floats, Ints
+from knockon.errors import InputError, some
 from knockon.readers.cells.grid import Grid, Row
 from knockon.readers.cells.limits import MAX_COLUMNS, check_size
 from knockon.readers.cells.numerals import Numerals, Place
 from knockon.readers.cells.words import is_remark, role_of
+from knockon.readers.cells.workbook import as_text
 
 Label = tuple[str, ...]  # in the end a region, which may be empty, and a sector or other name
-_BLANKS = pa.array(["", "-", "\u2013"])  # accounting formats show 0 as a dash
+_ZEROS = ["", "-", "--", "\u2013", "\u2014", "\u2212", "\uff0d", ".", "..", "...", "....", "\u2026", "\u00b7"]
+_BLANKS = pa.array(_ZEROS)
+WITHHELD = (":", "x", "X", "[x]", "c", "[c]", "*", "NA", "N/A", "n/a", "n.a.", "NaN", "nan", "[z]", "#N/A")
+_NO_NUMBER = r"^[^0-9]*$|[^\P{L}eE]|^[^0-9]*[eE]|[eE][^0-9]*$"
+_SEEN = 8  # cells that show whether a row is a header
+
+
+class Fault(NamedTuple):
+    """Text in a cell, or a row that ends too soon. Whether it matters is known only when the industries are."""
+
+    line: int
+    place: int | None  # of the column
+    text: str
+    message: str
 
 
 @dataclass(frozen=True)
@@ -30,6 +45,16 @@ class Matrix:
     lines: Sequence[int] = ()  # of the rows, if they come from one file
     notes: tuple[str, ...] = ()
     left_out: frozenset[Label] = frozenset()  # rows and columns to pass over, with no copy of the rest
+    places: Sequence[int] = ()  # of the columns, from 1
+    faults: Sequence[Fault] = ()
+    followed: bool = False  # by another header
+    names: Mapping[str, str] = field(default_factory=dict)  # of the sectors
+    wordings: Mapping[tuple[str, str], str] = field(default_factory=dict)  # a side's whole label for a code
+
+    @property
+    def has_cells(self) -> bool:
+        """Whether all of it is from one grid."""
+        return (len(self.lines), len(self.places)) == self.values.shape
 
     def place(self, row: int) -> str:
         return f"{self.where}, line {self.lines[row]}" if self.lines else self.where
@@ -38,11 +63,15 @@ class Matrix:
         values = self.values if rows.all() else self.values[np.flatnonzero(rows)]
         return replace(
             self,
-            rows=[label for label, kept in zip(self.rows, rows, strict=True) if kept],
-            columns=[label for label, kept in zip(self.columns, columns, strict=True) if kept],
+            rows=list(compress(self.rows, rows)),
+            columns=list(compress(self.columns, columns)),
             values=values if columns.all() else values[:, np.flatnonzero(columns)],
-            lines=[line for line, kept in zip(self.lines, rows, strict=False) if kept],
+            lines=list(compress(self.lines, rows)),
+            places=list(compress(self.places, columns)),
         )
+
+    def transposed(self) -> "Matrix":
+        return Matrix(self.where, self.columns, self.rows, self.values.T.tocsr(), notes=self.notes)
 
 
 class Layout(NamedTuple):
@@ -58,53 +87,114 @@ def spell(label: Label) -> str:
     return " ".join(filter(None, label))
 
 
+def is_zero_mark(cell: str) -> bool:
+    return cell in _ZEROS
+
+
 def read_matrix(grid: Grid, layout: Layout) -> Matrix:
     """Empty cells are zeros. A row that is shorter than the header is an error, unless it is no industry's."""
-    width, labels, lines, blanks = len(layout.columns), [], [], 0
+    matrix = read_body(grid, layout)
+    for fault in matrix.faults:
+        label = matrix.rows[matrix.lines.index(fault.line)]
+        if fault.place or not role_of(label[-1]) or label in layout.columns:
+            raise InputError(fault.message)
+    return replace(matrix, faults=())
 
-    def rows() -> Iterator[tuple[pa.Array, Place]]:
-        nonlocal blanks
-        for row, cells in grid.split_rows(layout.first_line, layout.first_column):
+
+def read_body(
+    grid: Grid, layout: Layout, is_header: Callable[[Row], bool] | None = None, ragged: bool = False
+) -> Matrix:
+    """The rows below a header, with their `faults`. They end at a row whose first cells are a header's.
+
+    If the rows may be `ragged`, cells beyond the header are passed over.
+    """
+    width, first = len(layout.columns), grid.left + layout.first_column + 1
+    labels, lines, faults, blanks, followed = [], [], [], 0, False
+    numerals = grid.numerals()
+
+    def rows() -> Iterator[tuple[pa.Array, Place, Floats | None]]:
+        nonlocal blanks, followed
+        for row, given in grid.split_rows(layout.first_line, layout.first_column):
             label = tuple(row.cells[n] if n < len(row.cells) else "" for n in layout.label_columns)
-            cells, blank = _blanks_as_zeros(cells)
-            if blank.all() and (not any(label) or len(cells) == 0):
+            cells, blank = _blanks_as_zeros(given)
+            if blank.all() and not any(label):
                 continue
-            if len(cells) < width and is_remark(row.cells[0]):
+            if len(cells) < width and is_remark(next(filter(None, row.cells), "")):
                 continue
-            if (
-                len(cells) < width
-                and not grid.open_end
-                and role_of(label[-1])
-                and label not in layout.columns
+            place = _place(
+                grid, row, lambda at: repr(spell(layout.columns[at])) if at < width else str(at + 1)
+            )
+            values, texts = _read_row(numerals, cells, place)
+            if is_header and is_header(
+                Row(row.line, row.cells + list(map(as_text, given[:_SEEN].to_pylist())))
             ):
-                missing = width - len(cells)  # value added often stops where final demand begins
-                cells, blank = (
-                    pa.concat_arrays([cells, pa.array(["0"] * missing)]),
-                    np.pad(blank, (0, missing)),
-                )
-            if len(cells) < width or not blank[width:].all():
+                followed = True
+                return
+            if len(texts):
+                for at in texts.tolist():
+                    text = cells[at].as_py()
+                    message = f"{place(at)} should be a number, not {text!r:.60}."
+                    faults.append(Fault(row.line, first + at, text, message))
+                blank[texts] = True
+                cells = pc.if_else(blank, "0", cells)
+            if not (ragged or blank[width:].all()) or (
+                len(cells) < width and grid.open_end and not blank.all()
+            ):
                 raise _wrong_length(grid, row, len(cells), width)
+            if len(cells) < width and not ragged:
+                faults.append(Fault(row.line, None, "", str(_wrong_length(grid, row, len(cells), width))))
             labels.append(label)
             lines.append(row.line)
-            blanks += int(blank[:width].sum())
-            yield cells[:width], _place(grid, row, lambda at: repr(spell(layout.columns[at])))
+            blanks += 0 if blank.all() else int(blank[:width].sum()) - len(texts)
+            yield cells[:width], place, None if values is None else values[:width]
 
-    values = _compress(_numbers(rows(), grid.numerals()), width, grid.where)
-    notes = (f"{blanks:,} empty cells were taken as 0.",) if blanks else ()
-    return Matrix(grid.where, labels, layout.columns, values, lines, notes)
+    values = _compress(_numbers(rows(), numerals), width, grid.where)
+    notes = (f"{blanks:,} cells that are empty or hold a mark such as - were taken as 0.",) * (blanks > 0)
+    places = range(first, first + width)
+    matrix = Matrix(grid.where, labels, layout.columns, values, lines, notes, places=places, faults=faults)
+    return replace(matrix, followed=followed)
+
+
+def without_spacers(matrix: Matrix) -> Matrix:
+    """Without the columns that have no numbers, and either no label or only remarks."""
+    texts = {fault.place for fault in matrix.faults if fault.place and fault.text not in WITHHELD}
+    doubtful = np.array(
+        [not any(a) or b in texts for a, b in zip(matrix.columns, matrix.places, strict=True)]
+    )
+    if not doubtful.any():
+        return matrix
+    spacers = doubtful & (np.bincount(matrix.values.indices, minlength=len(doubtful)) == 0)
+    remarks = some(
+        spell(matrix.columns[n]) or "one without a label"
+        for n in np.flatnonzero(spacers).tolist()
+        if matrix.places[n] in texts
+    )
+    notes = (f"Columns of text, which are left out: {remarks}.",) * bool(remarks)
+    return replace(matrix.keep(np.ones(len(matrix.rows), bool), ~spacers), notes=matrix.notes + notes)
+
+
+def _read_row(numerals: Numerals, cells: pa.Array, place: Place) -> tuple[Floats | None, Ints]:
+    """The numbers if their decimal mark is known, and the places of the cells that hold text."""
+    try:
+        return numerals.read(cells, place), np.zeros(0, int)
+    except InputError:
+        if not pa.types.is_string(cells.type):
+            raise
+        texts = pc.match_substring_regex(cells, _NO_NUMBER).to_numpy(zero_copy_only=False)
+        return None, np.flatnonzero(texts)
 
 
 def read_numbers(grid: Grid, width: int) -> sparse.csr_array:
     """A matrix without labels, with `width` numbers in every row."""
 
-    def rows() -> Iterator[tuple[pa.Array, Place]]:
+    def rows() -> Iterator[tuple[pa.Array, Place, None]]:
         for row, cells in grid.split_rows(1, 0):
             blank = _blanks_as_zeros(cells)[1]
             if blank.all():
                 continue
             if len(cells) < width or not blank[width:].all():
                 raise _wrong_length(grid, row, len(cells), width)
-            yield cells[:width], _place(grid, row, lambda at: str(at + 1))
+            yield cells[:width], _place(grid, row, lambda at: str(at + 1)), None
 
     return _compress(_numbers(rows(), grid.numerals()), width, grid.where)
 
@@ -114,7 +204,7 @@ def _place(grid: Grid, row: Row, column: Callable[[int], str]) -> Place:
 
 
 def _wrong_length(grid: Grid, row: Row, count: int, width: int) -> InputError:
-    mend = "The file may be cut off: complete the line" if count < width else "Remove the extra cells"
+    mend = "The file may be cut off: complete the line" if count < width else "Give each column a label"
     return InputError(f"{grid.where}, line {row.line}: has {count:,} values for {width:,} columns. {mend}.")
 
 
@@ -135,11 +225,11 @@ def _blanks_as_zeros(cells: pa.Array) -> tuple[pa.Array, Bools]:
     return pc.if_else(blank, "0", cells), blank.to_numpy(zero_copy_only=False)
 
 
-def _numbers(rows: Iterable[tuple[pa.Array, Place]], numerals: Numerals) -> Iterator[Floats]:
+def _numbers(rows: Iterable[tuple[pa.Array, Place, Floats | None]], numerals: Numerals) -> Iterator[Floats]:
     """Rows wait until one of them has shown which the decimal mark is."""
     waiting: list[tuple[pa.Array, Place]] = []
-    for cells, place in rows:
-        values = numerals.read(cells, place)
+    for cells, place, known in rows:
+        values = numerals.read(cells, place) if known is None else known
         if values is None or (waiting and numerals.decimal is None):
             waiting.append((cells, place))
             continue

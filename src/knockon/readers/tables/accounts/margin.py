@@ -1,0 +1,173 @@
+"""The columns, or the rows, beside the flows between industries, and which of them are sums of others."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.readers.tables.accounts.sums import best_subset, proportional
+from knockon.readers.tables.accounts.vocabulary import IMPORTS, OUTPUT
+
+ROUNDING = 1e-3  # a smaller share of a figure is taken for rounding, as are its last digits
+TOLERANCE = 5e-3  # the share of all output by which a table may contradict itself
+FLOWS = 0  # the first line of a margin: the sum of the flows between industries
+_NEIGHBOURS = 40  # a sum's parts are looked for this many lines to either side
+
+
+@dataclass
+class Line:
+    """A row or column, or several that are read as one, such as each region's households."""
+
+    name: str
+    meaning: str | None = None
+    sounds_total: bool = False
+    at: Sequence[int] = ()  # its places in the matrix
+    sign: int = 1  # -1 for what is printed as a positive number, but deducted
+
+
+class Fit(NamedTuple):
+    exact: bool  # in every industry, but for rounding
+    agreeing: int  # industries in which it holds, if those are most of them
+    misfit: float  # as a share of the sum
+
+
+class Margin:
+    """`values` has a row for each of the `lines`, and a column for each industry. Lines go by their numbers."""
+
+    def __init__(self, lines: list[Line], values: Floats, flows: Floats, step: float) -> None:
+        """`step` is the last digit that is printed."""
+        self.lines = [Line("the flows between industries"), *lines]
+        self.values = np.vstack([flows, values])
+        self.slack = step * np.sqrt(len(flows) + len(lines)) + 1e-9 * np.abs(flows).mean()
+        self.sizes = np.abs(self.values).sum(axis=1)
+        self.filled = [n for n in range(1, len(self.lines)) if self.sizes[n] > 1e-10 * self.sizes[FLOWS]]
+        self.empty = set(range(1, len(self.lines))) - {*self.filled}
+        self.sums: dict[int, list[int]] = {}  # each subtotal's members
+        self.broken: dict[
+            int, list[int]
+        ] = {}  # the same where they do not quite add up; it then replaces them
+
+    def find_sums(self) -> None:
+        """Larger lines first, so that each sum is made of lines that are not yet taken for sums."""
+        order = sorted(self.filled, key=lambda n: (-self.sizes[n], -self.lines[n].sounds_total, -n))
+        nearly = {}
+        for line in order:
+            members = self._members(line)
+            if (fit := self._evidence(line, members)) and fit.exact:
+                self.sums[line] = members
+            elif fit:
+                nearly[line] = members
+        for line in nearly:
+            members = self._members(line)
+            if fit := self._evidence(line, members):
+                slips = (
+                    np.count_nonzero(self.values[line]) - fit.agreeing
+                )  # more are rather a part that is not shown
+                counts = fit.misfit < TOLERANCE or slips < 3 or FLOWS in self.parts(members)
+                (self.sums if counts else self.broken)[line] = members
+
+    def deduct(self, line: int) -> None:
+        self.values[line] *= -1
+        self.lines[line].sign *= -1
+
+    def total(self, lines: Iterable[int]) -> Floats:
+        return self.values[sorted(lines)].sum(axis=0)
+
+    def parts(self, lines: Iterable[int]) -> set[int]:
+        """The lines, with each subtotal replaced by its members unless that would count one twice."""
+        found = set(lines)
+        for line in sorted(found & self.sums.keys()):
+            if not (inner := self.parts(self.sums[line])) & found:
+                found = found - {line} | inner
+        return found
+
+    def grand_totals(self) -> list[int]:
+        """The sums of the flows and something more, the most inclusive first."""
+        found = [n for n in self.sums if self.parts([n]) > {FLOWS}]
+        return sorted(found, key=lambda n: (-len(self.parts([n])), self.lines[n].meaning != OUTPUT, -n))
+
+    def plain_parts(self) -> set[int]:
+        """What counts where no total says otherwise. `Total exports` counts only if no other exports do."""
+        replaced = self.parts(member for members in self.broken.values() for member in members)
+        left = [n for n in range(1, len(self.lines)) if n not in self.sums and n not in replaced]
+        plain = [n for n in left if not self.lines[n].sounds_total and self.lines[n].meaning != OUTPUT]
+        covered = {None, OUTPUT, *(self.lines[n].meaning for n in plain)}
+        return {FLOWS, *plain, *(n for n in left if self.lines[n].meaning not in covered or n in self.broken)}
+
+    def stating(self, target: Floats) -> list[int]:
+        return [n for n in self.filled if self.fit(self.values[n], target).exact]
+
+    def explain(self, target: Floats, deducting: bool = False) -> tuple[set[int], set[int], Fit]:
+        """The lines that add up to `target` with the flows, those that are deducted, and how well that holds."""
+        stating = self.stating(target)
+        single = [n for n in self.filled if n not in stating and FLOWS not in self.parts([n])]
+        plain = [n for n in single if n not in self.sums]
+        attempts = []
+        for pool in (plain, single)[: 1 + (plain != single)]:
+            less = [n for n in pool if deducting and self.lines[n].meaning in (None, IMPORTS)]
+            vectors = np.vstack([self.values[pool], -self.values[less]])
+            chosen = best_subset(target - self.values[FLOWS], vectors)
+            added = {n for n, taken in zip(pool, chosen, strict=False) if taken}
+            deducted = {n for n, taken in zip(less, chosen[len(pool) :], strict=True) if taken}
+            fit = self.fit(target, self.values[FLOWS] + chosen @ vectors)
+            attempts.append((self.parts(added - deducted) | {FLOWS}, deducted - added, fit))
+            if fit.exact:
+                break
+        return max(attempts, key=lambda one: (one[2].exact, one[2].agreeing))
+
+    def fit(self, stated: Floats, summed: Floats) -> Fit:
+        gaps, active = np.abs(stated - summed), (stated != 0) | (summed != 0)
+        misfit = float(gaps.sum() / (np.abs(stated).sum() or 1))
+        close = gaps <= ROUNDING * np.abs(stated) + np.minimum(self.slack, 0.02 * np.abs(stated))
+        agreeing = int((close & active).sum())
+        exact = misfit < 0.01 and bool((gaps <= ROUNDING * np.abs(stated) + self.slack).all())
+        return Fit(exact, agreeing if agreeing >= 0.6 * active.sum() else 0, misfit)
+
+    def _members(self, line: int) -> list[int]:
+        """The lines that come nearest to adding up to this one. A mere copy of it counts only for a total."""
+        own, stated = self.lines[line], self.values[line]
+        pool = [FLOWS] + [
+            n
+            for n in self.filled
+            if n != line
+            and abs(n - line) <= _NEIGHBOURS
+            and n not in self.sums
+            and n not in self.broken
+            and (
+                np.abs(self.values[n] - stated).sum() > 1e-4 * self.sizes[line]
+                or (own.sounds_total and own.meaning in (None, self.lines[n].meaning))
+            )
+        ]
+        given = self._given(line)
+        chosen = best_subset(stated[given], self.values[pool][:, given])
+        return [n for n, taken in zip(pool, chosen, strict=True) if taken]
+
+    def _given(self, line: int) -> np.ndarray:
+        """A total may be left empty for some industries."""
+        return (self.values[line] != 0) | (not self.lines[line].sounds_total)
+
+    def _evidence(self, line: int, members: list[int]) -> Fit | None:
+        """How well a line is the sum of these. None if it is not, or may be so by chance."""
+        own, given = self.lines[line], self._given(line)
+        fit = self.fit(self.values[line][given], self.total(members)[given])
+        count, grand = np.count_nonzero(self.values[line]), FLOWS in self.parts(members)
+        unnamed_grand = grand and own.meaning in (None, OUTPUT) and len(self.filled) > 1
+        if not members:
+            return None
+        if len(members) == 1 and not grand:
+            convincing = (
+                own.sounds_total
+                and (fit.exact or fit.agreeing > 1)
+                and own.meaning in (None, self.lines[members[0]].meaning)
+            )
+        elif own.sounds_total or (grand and own.meaning == OUTPUT):
+            convincing = fit.exact or fit.agreeing > 1 or (grand and fit.misfit < 0.05)
+        elif proportional(self.values[members]):
+            convincing = unnamed_grand and count > 1 and (fit.exact or fit.agreeing > 1)
+        elif unnamed_grand:
+            convincing = fit.exact or fit.agreeing > 1 or (count > 4 and fit.misfit < 0.05)
+        else:
+            convincing = (fit.exact and count > 2) or fit.agreeing > 4
+        return fit if convincing else None

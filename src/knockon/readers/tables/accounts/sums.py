@@ -1,0 +1,111 @@
+"""Finding which vectors are sums of others."""
+
+import numpy as np
+
+from knockon.arrays import Bools, Floats, Ints
+
+_MOST_EQUATIONS = 200  # more industries than this add nothing to a search
+_RIDGE = 1e-3
+_RUN_TOLERANCE = 0.015
+
+
+def last_digit(values: Floats) -> float:
+    """The step to which the values were rounded: 1, 0.1 and so on, or 0."""
+    for step in 10.0 ** -np.arange(7):
+        if np.allclose(values / step, np.rint(values / step), rtol=0, atol=1e-3):
+            return float(step)
+    return 0.0
+
+
+def best_subset(target: Floats, vectors: Floats) -> Bools:
+    """Which of the `vectors` add up most nearly to `target`. A few wrong cells do not lead it astray."""
+    if not len(vectors):
+        return np.zeros(0, bool)
+    size = np.abs(target) + (0.05 * np.abs(target).mean() or 1)
+    target, vectors = target / size, vectors / size
+    if len(target) > _MOST_EQUATIONS:  # a sample, with the industries in which each vector shows most
+        telling = np.argpartition(-np.abs(vectors), 3, axis=1)[:, :3]
+        sample = np.union1d(telling, np.arange(0, len(target), len(target) // _MOST_EQUATIONS + 1))
+        target, vectors = target[sample], vectors[:, sample]
+    chosen = _search(target, vectors)
+    gaps = np.abs(chosen @ vectors - target)
+    if len(target) >= 6 and gaps.max() > 0.01 and np.median(gaps) < 0.2:
+        kept = np.argsort(gaps, kind="stable")[: int(0.8 * len(target))]
+        again = _search(target[kept], vectors[:, kept])
+        chosen = min(chosen, again, key=lambda one: float(_misfit(one @ vectors - target)))
+    return chosen
+
+
+def _search(target: Floats, vectors: Floats) -> Bools:
+    """Least squares with weights of 0 or 1, by a beam search on the triangular factor (a K-best sphere decoder).
+
+    The ridge around 1/2 costs every subset the same. It only gives the factor full rank.
+    """
+    count = len(vectors)
+    order = np.argsort(np.abs(vectors).sum(axis=1), kind="stable")  # the largest is decided first
+    q, r = np.linalg.qr(np.vstack([vectors[order].T, _RIDGE * np.eye(count)]))
+    rest, cost = (q.T @ np.r_[target, np.full(count, _RIDGE / 2)])[None], np.zeros(1)
+    chosen, width = np.zeros((1, count), bool), 64 if len(target) > 2 * count else 1024
+    for level in reversed(range(count)):
+        taking = chosen.copy()
+        taking[:, order[level]] = True
+        chosen, rest = np.vstack([chosen, taking]), np.vstack([rest, rest - r[: level + 1, level]])
+        cost = np.tile(cost, 2) + rest[:, level] ** 2
+        best = np.argsort(cost, kind="stable")[:width]
+        chosen, rest, cost = chosen[best], rest[best, :level], cost[best]
+    return chosen[np.argmin(_misfit(chosen @ vectors - target) + 1e-7 * chosen.sum(axis=1))]
+
+
+def _misfit(gaps: Floats) -> Floats:
+    return np.log1p(np.abs(gaps) / _RIDGE).sum(axis=-1)
+
+
+def probes(counted: Bools) -> Floats:
+    """Weights that turn a long line into five numbers: its sum, and four on which different lines differ."""
+    weights = np.random.default_rng(0).standard_normal((len(counted), 5))
+    weights[:, 0] = 1
+    return weights * counted[:, None]
+
+
+def run_lengths(prints: Floats, members: Bools, candidates: Bools) -> Ints:
+    """For each candidate that is the sum of the members next to it, their number. Zero for the other lines.
+
+    `prints` is lines x axes x `probes`. Inner subtotals are found first, and then count no more as members.
+    """
+    lengths, heading = np.zeros(len(prints), int), None
+    filled = np.abs(prints).sum(axis=(1, 2)) > 0
+    while True:
+        left, open_ = members & filled & (lengths == 0), candidates & filled & (lengths == 0)
+        below, above = (_runs(prints[::d], left[::d], open_[::d])[::d] for d in (1, -1))
+        found = np.maximum(below, above) * (np.maximum(below, above) > 1)
+        if found.any():
+            heading = (above > 1).sum() > (below > 1).sum() if heading is None else heading
+        elif heading is not None:  # beside other subtotals, a line that repeats its neighbour is one too
+            found = above if heading else below
+        if not found.any():
+            return lengths
+        lengths += found
+
+
+def _runs(prints: Floats, members: Bools, candidates: Bools) -> Ints:
+    """As `run_lengths`, for the sums of the members just before a line, and for one level."""
+    parts = prints[members]
+    sums = np.concatenate([np.zeros((1, *prints.shape[1:])), parts.cumsum(axis=0)])
+    sizes, ends = np.maximum.accumulate(sums[:, :, 0].sum(axis=1)), members.cumsum() - members
+    nearest = np.searchsorted(sizes, sizes[ends] - prints[:, :, 0].sum(axis=1))
+    lengths, least = np.zeros(len(prints), int), np.full(len(prints), _RUN_TOLERANCE)
+    for starts in (np.minimum(nearest, ends), np.clip(nearest - 1, 0, ends)):
+        gaps = np.linalg.norm(sums[ends] - sums[starts] - prints, axis=2)
+        misfit = (gaps / (np.linalg.norm(prints, axis=2) + 1e-100)).max(axis=1)
+        better = candidates & (misfit < least)
+        lengths[better], least[better] = (ends - starts)[better], misfit[better]
+    for line in np.flatnonzero(lengths > 1):
+        if proportional(parts[ends[line] - lengths[line] : ends[line]].reshape(lengths[line], -1)):
+            lengths[line] = 0
+    return lengths
+
+
+def proportional(vectors: Floats) -> bool:
+    """Among multiples of one vector, such as fixed shares of a total, a sum proves nothing."""
+    directions = vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300)
+    return bool((np.abs(directions @ directions[0]) > 1 - 1e-6).all())

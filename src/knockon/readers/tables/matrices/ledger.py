@@ -1,0 +1,155 @@
+"""A matrix cut into the flows between its industries and the two margins beside them."""
+
+from collections.abc import Mapping, Set
+
+import numpy as np
+from scipy import sparse
+
+from knockon.arrays import Floats, Ints
+from knockon.economy.labels import natural_order
+from knockon.readers.cells.limits import check_size
+from knockon.readers.cells.words import is_all_regions, is_outside
+from knockon.readers.tables.accounts.domestic import Uses
+from knockon.readers.tables.accounts.margin import FLOWS, Line, Margin
+from knockon.readers.tables.accounts.sums import last_digit
+from knockon.readers.tables.accounts.vocabulary import EXPORTS, FINAL, IMPORTS, OUTPUT, meaning, sounds_total
+from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
+
+Given = Mapping[
+    str, Mapping[str, Set[int]]
+]  # for "rows" and "columns", the lines that the user gave each key
+
+
+class Ledger:
+    """Goods are the sellers, and firms the buyers. In an input-output table they are the same."""
+
+    def __init__(
+        self,
+        matrix: Matrix,
+        goods: Set[Label],
+        firms: Set[Label],
+        given: Given | None = None,
+        whole_world: bool = False,
+    ) -> None:
+        """In a table of the `whole_world`, a region's column is final demand even if it is called exports."""
+        self.matrix, self.goods, self.firms, self.whole_world = matrix, goods, firms, whole_world
+        self.given: Given = given or {"rows": {}, "columns": {}}
+        self.regions = natural_order(region for region, _ in goods | firms)
+        self.products, self.sectors = (natural_order(name for _, name in side) for side in (goods, firms))
+        check_size(matrix.where, len(self.regions), max(len(self.sectors), len(self.products)))
+        self._region_at = {region: n for n, region in enumerate(self.regions)}
+        self.good_at = self.numbers(matrix.rows, goods, self.products)
+        self.firm_at = self.numbers(matrix.columns, firms, self.sectors)
+        self.shape = len(self.regions) * len(self.products), len(self.regions) * len(self.sectors)
+        self.flows = placed(matrix.values, self.good_at, self.firm_at, self.shape)
+        sales, costs = (self._lines(side) for side in ("columns", "rows"))
+        self._outer = np.flatnonzero(self.firm_at < 0)
+        self._columns = _picker(self.good_at, self.shape[0]) @ matrix.values[:, self._outer].toarray()
+        sold = [self._columns[:, np.searchsorted(self._outer, line.at)].sum(axis=1) for line in sales]
+        rows = _summing(costs, len(matrix.rows)) @ matrix.values
+        paid = (rows @ _picker(self.firm_at, self.shape[1]).T).toarray()
+        self.consumed = {int(n) + 1 for n in np.flatnonzero(abs(rows) @ (self.firm_at < 0))}
+        self._paid_by_others = rows[:, self._outer].toarray()
+        step = last_digit(self.flows.data[:: len(self.flows.data) // 2000 + 1])
+        self.sales = Margin(sales, np.reshape(sold, (-1, self.shape[0])), self.flows.sum(axis=1), step)
+        self.costs = Margin(costs, paid, self.flows.sum(axis=0), step)
+        for n in self.sales.filled:
+            line, values = self.sales.lines[n], self.sales.values[n]
+            including = line.sounds_total and np.mean(values >= self.sales.values[FLOWS]) > 0.9
+            if line.meaning == IMPORTS and values.sum() > 0 and not including:
+                self.sales.deduct(n)
+        self.sales.find_sums()
+        self.costs.find_sums()
+
+    def numbers(self, labels: list[Label], among: Set[Label], names: tuple[str, ...]) -> Ints:
+        """Each label's number as a firm or good, or -1."""
+        at = {name: n for n, name in enumerate(names)}
+        found = [self._region_at[x[0]] * len(names) + at[x[1]] if x in among else -1 for x in labels]
+        return np.array(found, int)
+
+    def lines_given(self, side: str) -> dict[str, list[int]]:
+        lines = (self.costs if side == "rows" else self.sales).lines
+        return {
+            key: [n for n, line in enumerate(lines) if line.at and line.at[0] in chosen]
+            for key, chosen in self.given[side].items()
+        }
+
+    def paid_by(self, column: int, row: int) -> float:
+        """The cell where a line of `sales` meets a line of `costs`."""
+        at = np.searchsorted(self._outer, self.sales.lines[column].at)
+        return float(self._paid_by_others[row - 1, at].sum())
+
+    def rows_bought_by(self, columns: list[int]) -> set[int]:
+        return {row for row in self.consumed if any(self.paid_by(column, row) for column in columns)}
+
+    def is_placed(self, line: int) -> bool:
+        """Whether a line of `sales` has a buying region."""
+        region = self.matrix.columns[self.sales.lines[line].at[0]][0]
+        return region in self._region_at or len(self.regions) == 1
+
+    def uses(self, final: list[int], exports: list[int], imports: Floats | None) -> Uses:
+        parts: dict[str, Floats] = {}
+        for line in sorted((self.sales.lines[n] for n in final), key=lambda line: line.name):
+            part = parts.setdefault(line.name, np.zeros((self.shape[0], len(self.regions))))
+            for column, place in zip(line.at, np.searchsorted(self._outer, line.at), strict=True):
+                part[:, self._region_at.get(self.matrix.columns[column][0], 0)] += self._columns[:, place]
+        return Uses(self.flows, parts, self.sales.total(exports) if exports else None, imports)
+
+    def _lines(self, side: str) -> list[Line]:
+        """One line for a name in all regions, and one for all that another place sells or buys."""
+        labels, own = (self.matrix.rows, self.goods) if side == "rows" else (self.matrix.columns, self.firms)
+        names, lines, seen = {name for _, name in own}, {}, set()
+        for at, label in enumerate(labels):
+            if label in own or label in self.matrix.left_out:
+                continue
+            region, name = label
+            inside, keys = region in self._region_at, tuple(k for k, v in self.given[side].items() if at in v)
+            listed = name in names and bool(region) and not inside
+            key = (
+                region if listed else name,
+                inside,
+                listed,
+                keys,
+                at if label in seen and not region else -1,
+            )
+            seen.add(label)
+            if key not in lines:
+                lines[key] = self._line(side, label, inside, listed, keys)
+            lines[key].at = (*lines[key].at, at)
+        return list(lines.values())
+
+    def _line(self, side: str, label: Label, inside: bool, listed: bool, keys: tuple[str, ...]) -> Line:
+        region, name = label
+        name = self.matrix.wordings.get((side, name), name) if region and not listed else name
+        kind = meaning(region if listed else name, side)
+        total = is_all_regions(region) if listed else sounds_total(name)
+        if not inside and is_outside(region) and (listed or side == "columns" or kind is None):
+            kind = IMPORTS if side == "rows" or kind == IMPORTS else EXPORTS
+        if side == "columns" and inside and self.whole_world and kind in (EXPORTS, IMPORTS):
+            kind, total = FINAL, False
+        return Line(region if listed else name or spell(label), OUTPUT if OUTPUT in keys else kind, total)
+
+
+def placed(values: sparse.csr_array, rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
+    """The matrix with each row and column moved to its new number, or dropped if that is -1."""
+    kept = np.flatnonzero(rows >= 0)
+    kept = kept[np.argsort(rows[kept])]
+    part = values[kept]
+    part.indices = columns.astype(part.indices.dtype)[part.indices]
+    part.data[part.indices < 0] = 0
+    part.eliminate_zeros()
+    ends = np.r_[0, part.indptr[1:]][np.searchsorted(rows[kept], np.arange(shape[0] + 1))]
+    return sparse.csr_array((part.data, part.indices, ends.astype(part.indices.dtype)), shape)
+
+
+def _picker(numbers: Ints, size: int) -> sparse.csr_array:
+    places = np.flatnonzero(numbers >= 0)
+    cells = np.ones(len(places)), (numbers[places].astype(np.int32), places.astype(np.int32))
+    return sparse.csr_array(cells, (size, len(numbers)))
+
+
+def _summing(lines: list[Line], size: int) -> sparse.csr_array:
+    numbers = np.full(size, -1)
+    for n, line in enumerate(lines):
+        numbers[list(line.at)] = n
+    return _picker(numbers, len(lines))

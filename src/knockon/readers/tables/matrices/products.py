@@ -1,0 +1,228 @@
+"""From a use matrix and its supply (or make) matrix to a table."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import dropwhile, product, takewhile
+
+import numpy as np
+from scipy import sparse
+
+from knockon.arrays import Floats
+from knockon.economy.supply_use import TECHNOLOGY_NOTE, SupplyUse
+from knockon.economy.table import Economy
+from knockon.economy.units import UNSTATED
+from knockon.errors import InputError
+from knockon.readers.tables.accounts.balance import Side, chosen_side, own_side, side_adding_to
+from knockon.readers.tables.accounts.domestic import (
+    at_basic_prices,
+    market_shares,
+    with_taxes,
+    without_imports,
+)
+from knockon.readers.tables.accounts.margin import FLOWS
+from knockon.readers.tables.accounts.sums import best_subset, probes
+from knockon.readers.tables.accounts.vocabulary import (
+    ADDED,
+    CAPITAL,
+    EXPORTS,
+    FINAL,
+    IMPORTS,
+    LABOUR,
+    PRODUCT_IMPORTS,
+    TAXES,
+)
+from knockon.readers.tables.matrices.alignment import align
+from knockon.readers.tables.matrices.economy import refuse_duplicates, without_subtotals
+from knockon.readers.tables.matrices.industries import shared_labels, without_sums
+from knockon.readers.tables.matrices.kinds import Reading
+from knockon.readers.tables.matrices.ledger import Given, Ledger, placed
+from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.readers.tables.matrices.ranges import write
+
+MARGINS_NOTE = (
+    "The uses are at purchasers' prices. The trade and transport margins on each product were taken from all its "
+    "buyers in proportion, and the taxes on it count with its imports."
+)
+
+
+def split_by_kind(matrix: Matrix) -> tuple[Matrix, Matrix] | None:
+    """Use and make from one matrix, in which a level of the labels tells products from industries."""
+    rows, columns = (np.array(side, object) for side in (matrix.rows, matrix.columns))
+    for a, b in (
+        product(range(rows.shape[1]), range(columns.shape[1]))
+        if min(rows.shape[1], columns.shape[1]) > 2
+        else ()
+    ):
+        kinds = set(rows[:, a]) & set(columns[:, b]) - {""}
+        for made, maker in (tuple(kinds), tuple(kinds)[::-1]) if len(kinds) == 2 else ():
+            makers, goods = rows[:, a] == maker, columns[:, b] == made
+            if matrix.keep(makers, ~goods).values.nnz or matrix.keep(rows[:, a] == made, goods).values.nnz:
+                continue
+            labels = [list(map(tuple, np.delete(side, n, axis=1))) for side, n in ((rows, a), (columns, b))]
+            plain = replace(matrix, rows=labels[0], columns=labels[1], lines=(), places=(), faults=())
+            return plain.keep(~makers, ~goods), plain.keep(makers, goods)
+    return None
+
+
+def products_economy(use: Matrix, supply: Matrix, given: Given | None = None) -> Economy:
+    """`supply` may have the products as its rows or as its columns. The use table must agree with it."""
+    errors = []
+    for made in (supply, supply.transposed()):
+        try:
+            return _economy(use, made, supply, given)
+        except InputError as error:
+            errors.append(error)
+    raise min(errors, key=lambda error: getattr(error, "share", np.inf))
+
+
+def _economy(use: Matrix, supply: Matrix, printed: Matrix, given: Given | None) -> Economy:
+    """`supply` has a row for each product."""
+    by_good, by_firm = align(use.rows, supply.rows), align(supply.columns, use.columns)
+    places = [{label[0] for label in shared_labels(*found[:2])} for found in (by_good, by_firm)]
+    if all(len(regions) == 1 for regions in places):  # a year or valuation beside the products is no region
+        renamed = dict(zip(*places, strict=True))
+        for side in by_good[:2]:
+            side[:] = [(renamed.get(region, region), name) for region, name in side]
+    use = replace(use, rows=by_good.first, columns=by_firm.second, notes=(*use.notes, *by_firm.notes))
+    supply = replace(supply, rows=by_good.second, columns=by_firm.first)
+    goods, firms = shared_labels(use.rows, supply.rows), shared_labels(use.columns, supply.columns)
+    if min(len(goods), len(firms)) < 2:
+        raise InputError(
+            f"{use.where}: has not the products and industries of the supply table in {supply.where}."
+        )
+    (goods, summed), (firms, more) = (
+        _single(use, supply, goods, firms),
+        _single(use.transposed(), supply.transposed(), firms, goods),
+    )
+    used, supplied = (
+        matrix.keep(
+            np.array([x in goods for x in matrix.rows]), np.array([x in firms for x in matrix.columns])
+        ).values
+        for matrix in (use, supply)
+    )
+    if supplied.sum() < 1.05 * used.sum() or supplied.max(axis=1).sum() < 0.5 * supplied.sum():
+        raise InputError(f"{supply.where}: is no supply table, in which each product has a main maker.")
+    refuse_duplicates(use, goods, firms)
+    refuse_duplicates(supply, goods, firms)
+    ledger = Ledger(without_subtotals(use, summed | more), goods, firms, given)
+    good_at = ledger.numbers(supply.rows, goods, ledger.products)
+    firm_at = ledger.numbers(supply.columns, firms, ledger.sectors)
+    made = sparse.csr_array(placed(supply.values, good_at, firm_at, ledger.shape).T)
+    beside = np.flatnonzero(firm_at < 0)
+    others = placed(supply.values[:, beside], good_at, np.arange(len(beside)), (ledger.shape[0], len(beside)))
+    reading, notes = _reading(ledger, made.sum(axis=0), made.sum(axis=1), others.toarray().T)
+    notes += reading.refuse_doubtful()
+    _refuse_text(printed, good_at, firm_at, supply is not printed and not supply.lines)
+    final = [line for line in reading.columns[FINAL] if line not in reading.unplaced]
+    uses = ledger.uses(final, reading.columns[EXPORTS] + reading.unplaced, reading.paid_for(IMPORTS))
+    if (margins := _margins(others.toarray().T, uses.total - made.sum(axis=0))) is not None:
+        uses, notes = at_basic_prices(uses, margins), [MARGINS_NOTE, *notes]
+    imported = uses.total - made.sum(axis=0)
+    if np.any(np.abs(imported) > ledger.sales.slack + 1e-6 * np.abs(uses.total)):
+        uses, note = without_imports(uses, imported)
+        notes.insert(0, note)
+    uses, note = with_taxes(uses, reading.paid_for(TAXES))
+    regions = len(ledger.regions)
+    tables = SupplyUse(
+        products=ledger.products,
+        supply=_within_regions(made, regions),
+        use=uses.flows,
+        final_demand=uses.as_fields(regions)["final_demand"],
+        exports=np.zeros(ledger.shape[0]) if uses.exports is None else uses.exports,
+    )
+    at = (good_at, firm_at) if supply.lines else (firm_at, good_at)
+    cells = (
+        np.asarray(side)[own >= 0] for side, own in zip((printed.lines, printed.places), at, strict=True)
+    )
+    layout = reading.layout()
+    return Economy(
+        regions=ledger.regions,
+        sectors=ledger.sectors,
+        labour=reading.paid_for(LABOUR),
+        capital=reading.paid_for(CAPITAL),
+        unit=UNSTATED,
+        sector_names={code: by_firm.names[code] for code in ledger.sectors if code in by_firm.names},
+        supply_use=tables,
+        layout=layout | {"supply": write(*(range(c.min(), c.max() + 1) for c in cells))} if layout else {},
+        **uses.through(market_shares(tables.supply)).as_fields(regions),
+    )._noting(TECHNOLOGY_NOTE, *notes, note, *ledger.matrix.notes, *reading.notes())
+
+
+def _single(
+    use: Matrix, supply: Matrix, own: set[Label], across: set[Label]
+) -> tuple[set[Label], set[Label]]:
+    """Of the rows that both matrices have, those that are no sums of others in both, and the subtotals."""
+    labels = [label for label in dict.fromkeys(use.rows) if label in own]
+    prints = []
+    for matrix in (use, supply):
+        at = {label: n for n, label in enumerate(matrix.rows)}
+        counted = np.array([label in across for label in matrix.columns])
+        prints.append((matrix.values @ probes(counted))[[at[label] for label in labels]])
+    single, subtotals = without_sums(labels, np.stack(prints, axis=1))
+    rows = [label for label in dict.fromkeys(use.rows) if label not in subtotals]
+    leading = set(takewhile(single.__contains__, dropwhile(lambda label: label not in single, rows)))
+    apart = len({label[0] for label in single}) == 1 and len(single - leading) < min(7, len(leading))
+    return leading if apart else single, subtotals  # totals and adjustments below them may share labels too
+
+
+def _reading(ledger: Ledger, supplied: Floats, output: Floats, others: Floats) -> tuple[Reading, list[str]]:
+    """Each product's uses must equal its output plus some `others` of the supply table, such as imports."""
+    sales, costs = ledger.sales, ledger.costs
+    chosen = Reading.chosen_columns(ledger)
+    sold = own_side(sales) if chosen is None else chosen_side(sales, chosen)
+    if chosen is None and sold.stated is None:
+        sold = side_adding_to(sales, supplied, deducting=True)[0] or sold
+    paid = side_adding_to(costs, output)[0] or Side(costs, own_side(costs).parts, own_side(costs).stated)
+    reading = Reading(ledger, sold, paid)
+    extra = [row for row in others if not sales.fit(row, supplied).exact]
+    wanted = supplied + best_subset(
+        sold.total - supplied, np.reshape(extra, (-1, len(supplied)))
+    ) @ np.reshape(extra, (-1, len(supplied)))
+    by_firm, by_good = reading.audit(output, ledger.sectors), reading.audit(wanted, ledger.products)
+    by_firm.check(paid, "row")
+    if reading.rows[ADDED] and (paid.proved or paid.stated):
+        claim = "Purchases plus value added differ from the output in the supply table"
+        spent = (
+            costs.total(paid.parts - {*reading.rows[PRODUCT_IMPORTS]}) if paid.stated in costs.sums else None
+        )
+        stated = costs.values[paid.stated] if spent is None and paid.stated else paid.total
+        by_firm.compare(claim, stated if spent is None else spent, output, costs, paid.stated or FLOWS)
+    by_good.check(sold, "column")
+    claim = "The uses of the products differ from their supply"
+    by_good.compare(claim, sold.total, wanted, sales, sold.stated)
+    return reading, by_firm.notes + by_good.notes
+
+
+def _margins(columns: Floats, imported: Floats) -> Floats | None:
+    """The columns of the supply table that add up to nothing, if some products' uses fall short without them."""
+    found = columns[np.abs(columns.sum(axis=1)) < 0.01 * np.abs(columns).sum(axis=1)]
+    if not len(found):
+        return None
+    whole = found[np.abs(found).sum(axis=1).argmax()]
+    margins = (
+        whole
+        if np.abs(found.sum(axis=0) - 2 * whole).sum() < 0.01 * np.abs(whole).sum()
+        else found.sum(axis=0)
+    )
+    return margins if imported[margins < 0].sum() < 0.3 * margins[margins < 0].sum() else None
+
+
+def _within_regions(made: sparse.csr_array, regions: int) -> sparse.csr_array:
+    cells, (firms, goods) = made.tocoo(), made.shape
+    if np.any(cells.row // (firms // regions) != cells.col // (goods // regions)):
+        raise InputError(
+            "The supply table gives a firm another region's product. Each firm supplies its own region's."
+        )
+    return made
+
+
+def _refuse_text(supply: Matrix, good_at: Floats, firm_at: Floats, is_make: bool) -> None:
+    rows, columns = (firm_at, good_at) if is_make else (good_at, firm_at)
+    for fault in _faults_within(supply, rows, columns):
+        raise InputError(fault)
+
+
+def _faults_within(matrix: Matrix, rows: Floats, columns: Floats) -> Iterator[str]:
+    if matrix.faults:
+        lines, places = np.asarray(matrix.lines)[rows >= 0], np.asarray(matrix.places)[columns >= 0]
+        yield from (f.message for f in matrix.faults if f.line in lines and f.place in places)

@@ -1,0 +1,107 @@
+"""The matrices on a sheet, which may hold several, one below the other."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby, islice, takewhile
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+
+from knockon.errors import InputError
+from knockon.readers.cells.grid import HEAD_ROWS, Grid, Row
+from knockon.readers.cells.words import is_outside
+from knockon.readers.tables.accounts.vocabulary import IMPORTS, meaning
+from knockon.readers.tables.matrices.layout import carried_on, find_layout, header_test
+from knockon.readers.tables.matrices.matrix import Matrix, read_body, spell, without_spacers
+
+MOST_TABLES = 200
+
+
+class Found(NamedTuple):
+    matrix: Matrix  # with all the levels of its labels
+    title: str
+
+
+_read: WeakKeyDictionary[Grid, list[Found]] = (
+    WeakKeyDictionary()
+)  # each sheet may be asked for as a supply table
+
+
+def matrices_in(grid: Grid) -> list[Found]:
+    if grid not in _read:
+        _read[grid] = _search(grid)
+    return _read[grid]
+
+
+def _search(grid: Grid) -> list[Found]:
+    found: list[Found] = []
+    head = grid.head
+    while (layout := find_layout(head)) and len(found) < MOST_TABLES:
+        try:
+            matrix = without_spacers(read_body(grid, layout, header_test(layout)))
+        except InputError:
+            if not found:
+                raise
+            break  # what follows the tables need not be one
+        filled = np.flatnonzero(np.diff(matrix.values.indptr))
+        if matrix.followed and len(filled):  # the next table's title is no row of this one
+            matrix = matrix.keep(
+                np.arange(len(matrix.rows)) <= filled[-1], np.ones(len(matrix.columns), bool)
+            )
+        one = Found(matrix, _title(list(takewhile(lambda row: row.line < layout.first_line, head))))
+        if found and _continues(found[-1], one):
+            found[-1] = Found(_stacked(found[-1].matrix, one), found[-1].title)
+        else:
+            found.append(one)
+        after = max([layout.first_line, *matrix.lines]) + 1
+        head = list(islice(grid.rows(after), HEAD_ROWS)) if matrix.followed else []
+    return [part for one in found for part in _repetitions(one)]
+
+
+def _title(above: list[Row]) -> str:
+    """The words in the corner of the header and above it."""
+    firsts = (next(filter(None, row.cells[:3]), "") for row in above[-6:])
+    return " ".join(max(firsts, key=len, default="").split())[:100]
+
+
+def _continues(upper: Found, lower: Found) -> bool:
+    """Whether a header was only repeated: above further rows, or above the imports of a table not yet at its end."""
+    if upper.matrix.columns != lower.matrix.columns or len(upper.matrix.rows[0]) != len(lower.matrix.rows[0]):
+        return False
+    again = set(upper.matrix.rows) & set(lower.matrix.rows)
+    if 2 * len(again) < len(upper.matrix.rows) and upper.matrix.rows[0] not in again:
+        return True
+    own = [label for label in upper.matrix.rows if label not in again]
+    return meaning(lower.title, "rows") == IMPORTS and len(own) < 3 < len(lower.matrix.rows) - len(again) + 3
+
+
+def _stacked(upper: Matrix, lower: Found) -> Matrix:
+    heading = (lower.title, *[""] * (len(upper.rows[0]) - 1))
+    gap = sparse.csr_array((1, len(upper.columns)))
+    return replace(
+        upper,
+        rows=[*upper.rows, heading, *lower.matrix.rows],
+        values=sparse.vstack([upper.values, gap, lower.matrix.values], format="csr"),
+        lines=[*upper.lines, lower.matrix.lines[0] - 1, *lower.matrix.lines],
+        faults=[*upper.faults, *lower.matrix.faults],
+    )
+
+
+def _repetitions(found: Found) -> Iterator[Found]:
+    """One table for each year or valuation, where a level of the rows runs through them under one header."""
+    matrix = found.matrix
+    heads = " ".join(map(spell, matrix.columns)).casefold()
+    for n in range(len(matrix.rows[0]) - 1) if matrix.rows else ():
+        level = np.array(carried_on([label[n] for label in matrix.rows]))
+        names = [name for name, _ in groupby(level.tolist())]
+        if not 1 < len(names) == len(set(names)) <= len(level) / 3:
+            continue
+        if any(name.casefold() in heads or is_outside(name) or meaning(name, "rows") for name in names):
+            continue
+        parts = [matrix.keep(level == name, np.ones(len(matrix.columns), bool)) for name in names]
+        if len({tuple(label[n + 1 :] for label in part.rows) for part in parts}) == 1:
+            yield from map(Found, parts, names)
+            return
+    yield found
