@@ -154,12 +154,12 @@ class Simulator(ABC):
         forcing = self.forcing(shocks, days, start_date)
         calm_days = CALM_DAYS + self.longest_transit if is_auto(days) else None
         fixed_days = None if is_auto(days) else forcing.days
-        self.tally = Tally(observed, self.economy, forcing.start_date, fixed_days) if observed else None
+        tally = Tally(observed, self.economy, forcing.start_date, fixed_days) if observed else None
         threads = available_cores() if threads is None else _count("threads", threads, 1024)
         using(self.economy._inputs.union(*(shock._origin.files for shock in forcing.shocks)))
         with replacing(output) if output else nullcontext() as scratch:
             with closing(
-                Recorder(self.economy, forcing, self.variables, scratch, progress, calm_days)
+                Recorder(self.economy, forcing, self.variables, scratch, progress, calm_days, tally)
             ) as recorder:
                 for doubt in forcing.doubts:
                     recorder.doubt("map", doubt)

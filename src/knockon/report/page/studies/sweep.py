@@ -20,7 +20,7 @@ from knockon.report.sources import Labelled, counted
 from knockon.studies.summary.wording import LEAD, regional_measure
 
 _CURVES = (
-    *(LEAD, "total_loss", "amplification"),
+    *(LEAD, "error", "total_loss", "amplification"),
     *("rationing", "waste", "efficient_production", "trade", "cost"),  # with `total_loss`: MRIA, Fig. 1
     "value_of_information",
 )
