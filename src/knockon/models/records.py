@@ -1,0 +1,41 @@
+"""Arrays of records, declared as classes. Kernels read a record's fields as attributes, and Python whole columns."""
+
+from collections.abc import Iterator
+from typing import Protocol, Self, TypeVar, cast, overload
+
+import numpy as np
+
+from knockon.arrays import Floats
+
+Record = TypeVar("Record", covariant=True)
+
+
+class Records(Protocol[Record]):
+    """A structured array, as the type checker is to see it."""
+
+    @overload
+    def __getitem__(self, index: int, /) -> Record: ...
+    @overload
+    def __getitem__(self, field: str, /) -> Floats: ...
+    @overload
+    def __getitem__(self, rows: slice | Floats, /) -> Self: ...
+    @overload
+    def __setitem__(self, index: int, record: object, /) -> None: ...
+    @overload
+    def __setitem__(self, field: str, values: Floats | float, /) -> None: ...
+    def __iter__(self) -> Iterator[Record]: ...
+    def __len__(self) -> int: ...
+    def copy(self) -> Self: ...
+
+
+def records(kind: type[Record], **columns: Floats | float) -> Records[Record]:
+    """Rows with the columns given, the first of which sets their number. The other fields are 0."""
+    rows = blank_records(kind, np.size(next(iter(columns.values()))))
+    for name, values in columns.items():
+        rows[name] = values
+    return rows
+
+
+def blank_records(kind: type[Record], count: int) -> Records[Record]:
+    fields = [field for base in kind.__mro__[-2::-1] for field in base.__annotations__.items()]
+    return cast(Records[Record], np.zeros(count, np.dtype(fields, align=True)))
