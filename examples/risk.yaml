@@ -4,8 +4,8 @@
 #     knockon report risk.nc -o risk.html
 
 table: {builtin: g20-2019}
-model: acclimate-basic      # nobody makes up for a loss; with `acclimate`, spare capacity absorbs most of these events
-days: 90
+model: {name: acclimate-demand, preset: recommended}
+days: auto                  # each event runs until it is over
 risk:
   events: risk_events.csv   # damage in the table's unit, million USD
   shock: {capital_ratio: 3, recovery: linear, recovery_days: 60}

@@ -93,7 +93,7 @@ def test_picking_a_country_on_the_map_shows_that_region(visit, made):
     page = visit("world")
     japan = page.locator("path[data-region=JPN]")
     japan.dispatch_event("click")
-    lost = made("world").losses("region").loc["JPN", "production"]
+    lost = made("world").losses("region").loc["JPN", "value_added"]
     assert page.input_value("#region") == "JPN" and "on" in japan.get_attribute("class").split()
     assert page.locator(".picked").first.inner_text().startswith(f"Japan loses {lost / 1000:.1f} billion USD")
     assert "in Japan" in page.locator(".chart:visible figcaption").first.inner_text()
@@ -108,7 +108,7 @@ def test_the_map_has_tips_and_two_measures(visit):
     assert page.inner_text("#tip").startswith("BRA Brazil: a loss of")
     legend = page.locator(".map .legend:visible")
     assert "USD" in legend.inner_text()
-    page.click("text=Share of output >> nth=0")
+    page.click("text=Share of yearly GDP >> nth=0")
     assert "%" in legend.inner_text() and "USD" not in legend.inner_text()
 
 
@@ -127,7 +127,7 @@ def test_tables_sort_by_number_and_by_name(visit):
     regions = table(visit("mria"), "Regions")
     for falling in (True, False):
         regions.get_by_role("button", name="Indirect").click()
-        values = [float(text.replace(",", "")) for text in column(regions, 5)]
+        values = [float(text.replace(",", "")) for text in column(regions, 6)]
         assert values == sorted(values, reverse=falling) and len(set(values)) == 4
     regions.get_by_role("button", name="Region").click()
     assert [text.strip() for text in column(regions, 1)] == ["Delta", "Harbour", "Plains", "Upland"]

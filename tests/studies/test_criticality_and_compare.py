@@ -4,6 +4,7 @@ import pytest
 from helpers import g20, random_economy
 
 import knockon as ko
+from knockon.models.registry import MODELS
 from knockon.studies.compare.baselines import Ghosh, Leontief
 
 COLUMNS = ["region", "sector", "impact", "score", "output_share", "location_quotient"]
@@ -105,10 +106,13 @@ def test_compare_sets_single_runs_side_by_side_and_says_how_they_differ():
 def test_compare_leaves_out_only_models_that_nobody_named(outage):
     outage["shocks"] = [{"region": "N", "kind": "demand", "loss": 0.1}]
     data = ko.compare(outage, workers=1).data
-    assert data["model"].values.tolist() == ["mria", "leontief"]
+    assert data["model"].values.tolist() == [
+        *(name for name in MODELS if name != "acclimate-basic"),
+        "leontief",
+    ]
     assert "ghosh is left out" in data.attrs["notes"]
-    with pytest.raises(ko.InputError, match="ces cannot honour a demand shock"):
-        ko.compare(outage, ["mria", "ces"], workers=1)
+    with pytest.raises(ko.InputError, match="acclimate-basic cannot honour a demand shock"):
+        ko.compare(outage, ["mria", "acclimate-basic"], workers=1)
     with pytest.raises(ko.InputError, match="Label them"):
         ko.compare(outage, ["mria", "mria"], workers=1)
     labelled = ko.compare(outage, {"a": "mria", "b": ko.Mria(preset="rigid")}, workers=1)

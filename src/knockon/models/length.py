@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from knockon.errors import InputError
 from knockon.results.doubts import never_ends
 from knockon.shocks.forcing import Forcing
 
@@ -14,7 +15,9 @@ Days = int | Literal["auto"]
 
 
 def is_auto(days: object) -> bool:
-    return isinstance(days, str) and days == "auto"
+    if isinstance(days, str) and days != "auto":
+        raise InputError(f"days: should be a whole number, or 'auto', not {days!r}.")
+    return isinstance(days, str)
 
 
 def horizon(days: Days) -> int:

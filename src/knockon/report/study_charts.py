@@ -206,8 +206,8 @@ def spread(study: Labelled) -> list[Chart]:
         _line(f"{part.capitalize()} loss", _banded(study, f"daily_{part}_loss").to_numpy(), PARTS[part])
         for part in ("direct", "indirect")
     ]
-    members = study.data["daily_total_loss"].transpose("member", "day").to_numpy()
-    so_far = np.nanquantile(np.cumsum(members, axis=1), [0.05, 0.5, 0.95], axis=0).T
+    members = study.data["daily_total_loss"].dropna("member", how="all").transpose("member", "day")
+    so_far = np.quantile(np.nancumsum(members.to_numpy(), axis=1), [0.05, 0.5, 0.95], axis=0).T
     rest: dict[str, Any] = {"shaded": _shaded(study)}
     return [
         money_chart(

@@ -55,16 +55,15 @@ def outcome(loss: float, words: Words) -> str:
 
 def headline_facts(figures: Mapping[str, float], where: str, words: Words, alone: bool) -> dict[str, str]:
     """Value added: in the regions hit, then elsewhere, then in all. `alone`: the table has no other regions."""
-    lost, share = figures["hit_value_added_loss"], figures["hit_share_of_gdp"]
-    direct, rebuilding = figures["hit_direct_loss"], figures.get("rebuilding_value_added", 0.0)
+    lost, direct = figures["hit_value_added_loss"], figures["hit_direct_loss"]
+    rebuilding = figures.get("rebuilding_value_added", 0.0)
 
     def signed(loss: float) -> str:
         loss = loss if abs(loss) > ROUNDING * direct else 0.0
         return words(loss) + ", a gain" * bool(loss < 0)
 
-    of_gdp = f", {percent(share)} of yearly GDP" * math.isfinite(share)
     facts = {
-        f"Value added {'gained' if lost < 0 else 'lost'} in {where}": words(abs(lost)) + of_gdp,
+        f"Value added {'gained' if lost < 0 else 'lost'} in {where}": words(abs(lost)) + _remarks(figures),
         "  direct loss": words(direct),
         "  knock-on loss": signed(lost - direct),
     }
@@ -80,11 +79,14 @@ def headline_facts(figures: Mapping[str, float], where: str, words: Words, alone
 
 def headline_sentence(figures: Mapping[str, float], where: str, words: Words, about: str = "") -> str:
     """Such as `12.0 billion USD of value added is lost in Japan, 0.24% of yearly GDP`."""
-    lost, share = figures["hit_value_added_loss"], figures["hit_share_of_gdp"]
-    of_gdp = f", {percent(share)} of yearly GDP" * math.isfinite(share)
-    return (
-        f"{about}{words(abs(lost))} of value added is {'gained' if lost < 0 else 'lost'} in {where}{of_gdp}"
-    )
+    lost = figures["hit_value_added_loss"]
+    verb = "gained" if lost < 0 else "lost"
+    return f"{about}{words(abs(lost))} of value added is {verb} in {where}{_remarks(figures)}"
+
+
+def _remarks(figures: Mapping[str, float]) -> str:
+    share, rebuilds = figures["hit_share_of_gdp"], figures.get("rebuilding_value_added", 0.0) > 0
+    return f", {percent(share)} of yearly GDP" * math.isfinite(share) + ", apart from rebuilding" * rebuilds
 
 
 def listed(hit: Sequence[str], regions: int) -> dict[str, str]:

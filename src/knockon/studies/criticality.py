@@ -11,6 +11,7 @@ from knockon.arrays import Bools, Floats
 from knockon.economy.labels import Selector, select
 from knockon.errors import InputError, some
 from knockon.files import PathLike
+from knockon.results.headline import FIGURES
 from knockon.results.variables import FIRM, RATIO, Variable
 from knockon.settings import Settings
 from knockon.shocks.forcing import FIRM_KINDS
@@ -64,7 +65,7 @@ def criticality(
 
         impact = np.where(selected & ~working, 0.0, gathered.arrays["impact"])
         structure = _structure(economy.output, select(reference, economy.regions, "region"))
-        gathered.arrays = {"impact": impact, "score": _scores(impact), **structure}
+        gathered.arrays |= {"impact": impact, "score": _scores(impact), **structure}
         notes = [*plan.notes, f"Impact is {measure}: {MEASURES[measure].long_name}, summed over the run."]
         keys: dict[str, Any] = {"measure": measure}
         if reference:
@@ -82,6 +83,7 @@ def criticality(
                 listed = some(map(economy._firm_label, np.flatnonzero(firms).tolist()), 4)
                 notes.append(f"{what}: {listed}.")
         variables = {name: variable._replace(dims=()) for name, variable in CRITICALITY.items()}
+        variables |= {name: MEASURES[name] for name in FIGURES}
         data = gathered.dataset("criticality", model, plan.text(criticality=keys), notes, variables)
         long_name = f"{MEASURES[measure].long_name} when this firm alone is hit"
         data["impact"].attrs |= {"measure": measure, "long_name": long_name}
@@ -140,7 +142,8 @@ class _Impact:
         if self.measure == "rationing":  # the first of MRIA's steps is enough
             return {"impact": float(simulator.impact(case.shocks, case.days)), "notes": notes}
         record = totals(simulator, case)
-        return {"impact": record.get(self.measure, 0.0), "notes": notes, "doubts": record["doubts"]}
+        kept = {name: record[name] for name in (*FIGURES, "doubts") if name in record}
+        return kept | {"impact": record.get(self.measure, 0.0), "notes": notes}
 
 
 def _scores(impact: Floats) -> Floats:

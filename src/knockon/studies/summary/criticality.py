@@ -3,7 +3,8 @@
 import pandas as pd
 import xarray as xr
 
-from knockon.studies.summary.wording import TOP, Parts, amounts, named, with_doubts, words_of
+from knockon.results.headline import FIGURES, headline_facts, names_of
+from knockon.studies.summary.wording import LEAD, TOP, Parts, amounts, named, with_doubts, words_of
 from knockon.studies.tables import tidy
 
 
@@ -24,6 +25,11 @@ def criticality(data: xr.Dataset) -> Parts:
         facts["Most critical"] = (
             f"{firm}: {words_of(data)(first['impact'])}, {first['score']:.1%} of all impacts"
         )
+        if LEAD in data:
+            own = data.sel(region=first["region"], sector=first["sector"])
+            figures = {name: float(own[name]) for name in FIGURES if name in data}
+            where = f"{names_of(data, 'region')[first['region']]} when it is hit"
+            facts |= headline_facts(figures, where, words_of(data), alone=data.sizes["region"] == 1)
     what = ", ".join(filter(None, [data["impact"].attrs["measure"].replace("_", " "), data.attrs["unit"]]))
     title = f"Criticality of {len(firms):,} firms" + f" in {data.attrs['model']}" * bool(data.attrs["model"])
     return title, facts, {f"The most critical firms ({what})": table}

@@ -51,7 +51,10 @@ def findings(study: Labelled) -> Findings:
         * critical,
         Section("Firms", [ByRegion(overall, tables)]),
     ]
-    measure = study.data["impact"].attrs.get("measure", "impact").replace("_", " ").replace("impact", "loss")
+    measure = study.data["impact"].attrs.get("measure", "impact")
+    measure = {"impact": "loss", "gross_loss": "loss of production, gains left out,"}.get(
+        measure, measure
+    ).replace("_", " ")
     answer = (
         f"The shock was applied to each of {counted(len(firms), 'firm')} in turn; a firm is one sector of one "
         f"region. Its impact is the {measure} that follows in all regions, and its score is its share of all impacts."

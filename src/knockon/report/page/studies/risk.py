@@ -3,7 +3,7 @@
 from typing import Any
 
 from knockon.report import risk_chart
-from knockon.report.page.blocks import ByRegion, Cell, Row, Section, Table, Text, bars, money
+from knockon.report.page.blocks import ByRegion, Cell, Section, Table, Text, bars, money
 from knockon.report.page.places import where
 from knockon.report.page.studies.parts import Findings, each_region, place_hit, regions_table, runs_table
 from knockon.report.sources import Labelled, counted, extremes
@@ -65,11 +65,5 @@ def _curve(study: Labelled, region: str | None) -> list[Any]:
     amounts, unit = money(study.unit, {str(name): values for name, values in losses.items()})
     years = {"Years": [Cell(f"{period:,g}", f"{period:g}") for period in losses.index]}
     note = "Each column is ranked by itself, so the parts need not add up to the total."
-    return [
-        Row(
-            [
-                risk_chart.exceedance(study, region, most_steps=80 if region else 400),
-                Table(f"Reached once in so many years ({unit})", years | amounts, note),
-            ]
-        )
-    ]
+    table = Table(f"Reached once in so many years ({unit})", years | amounts, note)
+    return [risk_chart.exceedance(study, region, most_steps=80 if region else 400), table]
