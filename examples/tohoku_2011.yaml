@@ -5,13 +5,13 @@
 #
 # The figures are restated from Japan's Ministry of Economy, Trade and Industry (METI). The stricken area had 9.9 % of
 # the country's industry. All its plants are taken to be down on 11 March; 36 % were in mid-April, and 10 % expected
-# to be in mid-July. The changes are against February's index.
+# to be in mid-July. The end of September is a guess. The changes are against February's index.
 
 table: {builtin: g20-2019}
 model: {name: acclimate-demand, preset: recommended}
-days: 143                   # to the end of July
+days: auto
 shocks:
   - region: JPN
     sector: C
-    loss: {2011-03-11: 0.099, 2011-04-12: 0.036, 2011-07-15: 0.01}
+    loss: {2011-03-11: 0.099, 2011-04-12: 0.036, 2011-07-15: 0.01, 2011-09-30: 0}
 observed: tohoku_2011.csv

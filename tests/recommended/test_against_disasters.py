@@ -21,6 +21,16 @@ def test_the_models_do_about_as_well_as_the_direct_shock_or_better(name):
             assert abs(scores[model][1] + 22.9) <= 2 / 3 * abs(overall + 22.9), model
 
 
+def test_a_run_reports_the_error_that_is_worked_out_apart():
+    case = hindcast("uk-covid-2020")
+    result = case.run(ko.AcclimateDemand(preset="recommended"), observed=case.observed)
+    summary, data = result.summary(), result.data
+    assert summary.error == pytest.approx(
+        case.score(data["production"].values, data["baseline_production"].values)[0]
+    )
+    assert (summary.error_direct_only, summary.error_no_loss) == pytest.approx((12.7, 22.9), abs=0.05)
+
+
 def test_ces_does_not_oscillate_in_the_lockdown():
     data = hindcast("uk-covid-2020").run(ko.Ces(preset="recommended")).data
     steps = data["total_loss"].diff("day") / data["baseline_production"].sum()

@@ -13,6 +13,7 @@ from knockon.report.sources import ROUNDING, Labelled
 
 MOST_LINES = 10
 PARTS = {"direct": BLUE, "indirect": RED, "total": BLACK}
+_PLAIN = {"1": "ratio", "%": "percentage points"}  # the units of measures that are no money
 _TITLES = {
     "amplification": "Amplification: total over direct loss",
     "hit_value_added_loss": "Value added lost in the regions hit",
@@ -118,7 +119,7 @@ def sweep(study: Labelled, measure: str, x: str | None = None, region: str | Non
     array = _banded(study, measure if region is None else f"region_{measure}", region)
     array = array.sortby(x) if array[x].dtype.kind in "fiu" else array
     units = study.data[measure].attrs.get("units", "1")
-    if units != "1":
+    if units not in _PLAIN:
         array = array.where(~(abs(array) < ROUNDING * float(study.data["baseline_production"].max())), 0.0)
     settings, thinned = _settings(study, [axis for axis in axes if axis != x])
     lines = [
@@ -129,8 +130,8 @@ def sweep(study: Labelled, measure: str, x: str | None = None, region: str | Non
     rest: dict[str, Any] = {"x_label": _axis_label(x), "style": "dots"}
     if measure == "rationing" and x == "shock_loss" and "rationing_threshold" in study.data:
         rest["marks"] = _zones(study, settings)
-    if units == "1":
-        return Chart(title, array[x].to_numpy(), lines, "ratio", level=None, **rest)
+    if units in _PLAIN:
+        return Chart(title, array[x].to_numpy(), lines, _PLAIN[units], level=None, **rest)
     return money_chart(
         title, array[x].to_numpy(), lines, study.unit, "per day" * units.endswith("per day"), **rest
     )

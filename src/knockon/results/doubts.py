@@ -116,7 +116,7 @@ def _cut_off(
         yield Doubt(
             "endless",
             f"Shock {some(endless, 3)} never ends, so the losses are those of {days:,} days and grow with "
-            "`days`. Give it `days` or a `recovery`.",
+            "`days`. Give it `days` or a `recovery`, or end its path at 0.",
         )
     elif at_limit or taken[-1] > UNSETTLED * max(taken) or not course.within(UNSETTLED * course.farthest):
         mend = "That is the limit of `days: auto`; a number runs longer." if at_limit else "Set `days: auto`."
