@@ -1,6 +1,7 @@
 """The plain flows format: `from_region,from_sector,to_region,to_sector,value`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,14 @@ from scipy import sparse
 from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.labels import natural_order
 from knockon.economy.table import Economy
-from knockon.economy.units import UNSTATED
+from knockon.economy.units import UNSTATED, Unit, UnknownUnit
 from knockon.errors import InputError, some
-from knockon.lookalikes import folded
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.text import numbers, refuse_duplicates, require_columns
 from knockon.readers.cells.words import is_total, role_of
 from knockon.readers.tables.listed_accounts import accounts_economy
 from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.readers.tables.misspelt import check_spelling
 
 KEYS = ("from_region", "from_sector", "to_region", "to_sector")
 COLUMNS = (*KEYS, "value")
@@ -50,7 +51,7 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
     cells, sum_notes = _without_sum_line(cells, where)
     require_columns(cells, COLUMNS, where)
     origin, good, destination, use = (_Column(cells[key]) for key in KEYS)
-    check_size(where, len(origin.distinct), len(good.distinct) - len(_NO_GOODS), len(cells))
+    check_size(where, links=len(cells))
     refuse_duplicates(cells, KEYS, where)
     value = numbers(cells["value"], where)
     trading = set(good.distinct) & set(use.distinct)
@@ -62,15 +63,14 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
     selling, sectors = origin.among(is_good), natural_order(good.among(is_good))
     regions = natural_order([*selling, *destination.distinct])
     check_size(where, len(regions), len(sectors))
-    _refuse_misspelt(destination, selling, where)
-    _refuse_misspelt(use, sectors, where)
+    sum_notes += check_spelling(cells, (selling, sectors, destination.distinct, use.distinct), where)
     notes = _notes(cells, roles, sorted(set(regions) - set(selling))) + sum_notes
     (rows, row_at), (columns, column_at) = _pairs(origin, good), _pairs(destination, use)
     values = sparse.csr_array((value, (row_at, column_at)), (len(rows), len(columns)))
     no_goods = {label for label, role in roles.items() if role}
     matrix = Matrix(str(where), rows, columns, values)
     if accounted := accounts_economy(matrix, no_goods, "value added" in roles.values()):
-        return accounted._noting(*_notes(cells, {}, []), *sum_notes)
+        return replace(accounted, unit=_unit(cells))._noting(*_notes(cells, {}, []), *sum_notes)
     del matrix, values, row_at, column_at
     firms, to_region, to_sector = (
         len(regions) * len(sectors),
@@ -110,7 +110,7 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
         imports=paid("imports"),
         labour=paid("labour"),
         capital=paid("capital"),
-        unit=UNSTATED,
+        unit=_unit(cells),
         final_demand_categories=categories,
     )
     return economy._noting(*notes)
@@ -145,15 +145,12 @@ def _role(seller: str, trades: bool) -> str | None:
     return None
 
 
-def _refuse_misspelt(column: _Column, known: Sequence[str], where: object) -> None:
-    """`Mill` beside `mill`, or 1 beside 01, would pass for final demand or another region."""
-    exact, spelling = set(known), {folded(label): label for label in known}
-    for code, label in enumerate(column.distinct):
-        if label not in exact and folded(label) in spelling:
-            raise InputError(
-                f"{where}, line {column.cells.index[(column.codes == code).argmax()]}: {column.cells.name} is "
-                f"{label!r}, but elsewhere it is spelt {spelling[folded(label)]!r}. Spell them alike, or rename one."
-            )
+def _unit(cells: pd.DataFrame) -> Unit:
+    """What a column `unit` says."""
+    stated = [text for text in cells["unit"].unique() if text] if "unit" in cells else []
+    if len(stated) > 1:
+        return UnknownUnit(1.0, text=some(stated))
+    return Unit.stated(stated[0]) if stated else UNSTATED
 
 
 def _notes(cells: pd.DataFrame, roles: dict[str, str | None], idle: list[str]) -> list[str]:
@@ -162,7 +159,7 @@ def _notes(cells: pd.DataFrame, roles: dict[str, str | None], idle: list[str]) -
         for s, role in sorted(roles.items())
         if role in _NO_GOODS and s.lower() not in _FACTORS
     ]
-    unused = [str(column) for column in cells if column not in COLUMNS]
+    unused = [str(column) for column in cells if column not in (*COLUMNS, "unit")]
     listed = (
         ("Columns not used: {}.", unused),
         ("Sellers that buy nothing, and are not taken for sectors: {}.", others),

@@ -11,11 +11,11 @@ from typing import Any
 import pandas as pd
 
 from knockon.economy.table import Economy
-from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit
+from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit, UnknownUnit
 from knockon.errors import InputError, some, suggest
 from knockon.files import PathLike
 from knockon.inputs import files_read, job
-from knockon.lookalikes import folded
+from knockon.lookalikes import alike, named
 from knockon.readers.acclimate.network import read_bare_network
 from knockon.readers.cells.spelling import spelt
 from knockon.readers.tables.builtin import builtin_names, read_builtin
@@ -140,7 +140,14 @@ def _in_unit(economy: Economy, unit: Unit | None, period: str | None, where: obj
     own, note = economy.unit, ""
     if own is UNSTATED:
         note = "" if unit else ASSUMED_UNIT
-    elif unit and unit.scale != own.scale:
+    elif isinstance(own, UnknownUnit):
+        if not unit:
+            raise InputError(
+                f"{where}: its unit, {own.text!r}, is not understood. Set `unit` to a scale and a currency, such as "
+                "'thousand USD'."
+            )
+        note = f"This table calls its unit {own.text!r}. Its values are taken as {unit}, as `unit` says."
+    elif unit and (unit.scale != own.scale or not unit.same_currency(own)):
         note = f"This table's own unit is {own}, but its values are taken as {unit}, as `unit` says."
     if note:
         logging.getLogger("knockon").warning("%s: %s", where, note)
@@ -153,11 +160,8 @@ def _in_unit(economy: Economy, unit: Unit | None, period: str | None, where: obj
 
 def _with_lookalikes_named(economy: Economy) -> Economy:
     """`Agri` and `AGRI` are two sectors, but more often than not by mistake."""
-    alike: dict[tuple[str, str], list[str]] = {}
-    for axis in ("regions", "sectors", "products") if economy.supply_use else ("regions", "sectors"):
-        for label in getattr(economy, axis):
-            alike.setdefault((axis, folded(label)), []).append(repr(label))
-    found = some(" and ".join(labels) for labels in alike.values() if len(labels) > 1)
+    axes = ("regions", "sectors", "products") if economy.supply_use else ("regions", "sectors")
+    found = some(named(group for axis in axes for group in alike(getattr(economy, axis))))
     if not found or (note := f"Labels that look alike are kept apart: {found}.") in economy.notes:
         return economy
     logging.getLogger("knockon").warning("%s", note)
