@@ -65,3 +65,11 @@ def test_a_long_loss_of_power_cascades_and_the_economy_restarts(name):
     factories = (data["production"] / data["baseline_production"]).sel(region="JPN", sector="C")
     assert factories[59] < 0.4
     assert factories[-1] == pytest.approx(1, abs=0.05)
+
+
+def test_ario_ends_with_the_stocks_that_it_had_and_so_with_a_loss():
+    """A stock target that follows output would ratchet up, and pass for a gain."""
+    result = recommended("ario").run(g20(), ko.Shock(region="JPN", sector="C", loss=0.3, days=20), "auto")
+    stock, summary = result.data["stock"].sum(["region", "sector"]).values, result.summary()
+    assert stock[-1] == pytest.approx(stock[0], rel=1e-3)
+    assert summary.value_added_loss > 0.5 * summary.hit_direct_loss

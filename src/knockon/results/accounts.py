@@ -83,6 +83,7 @@ def firm_days(data: xr.Dataset, days: slice) -> Accounts:
     }
     if "rebuilding_output" in data:
         found["rebuilding_value_added"] = added * read("rebuilding_output")
+        found["value_added"] += found["rebuilding_value_added"]  # that work only replaces what was destroyed
     return found | {use: read(f"baseline_{use}") - read(use) for use in FINAL_USES if use in data}
 
 
@@ -110,8 +111,8 @@ def regions_hit(data: xr.Dataset, totals: Mapping[str, Floats]) -> Bools:
 
 
 def value_added_by_region(totals: Mapping[str, Floats]) -> Floats:
-    """What each region loses apart from the work of rebuilding, which only replaces what was destroyed."""
-    lost = np.nansum(totals["value_added"] + totals.get("rebuilding_value_added", 0.0), axis=1)
+    """What each region loses apart from the work of rebuilding."""
+    lost = np.nansum(totals["value_added"], axis=1)
     return np.where(np.abs(lost) > _NOISE * np.nansum(totals["baseline"], axis=1), lost, 0.0)
 
 
@@ -133,7 +134,7 @@ def run_totals(data: xr.Dataset, totals: Mapping[str, Floats]) -> dict[str, floa
         "hit_share_of_gdp": in_hit / gdp if gdp > 0 else math.nan,
         "losses_elsewhere": float(np.maximum(lost[~hit], 0.0).sum()),
         "gains_elsewhere": float(np.maximum(-lost[~hit], 0.0).sum()),
-        "value_added_loss": world["value_added"],
+        "value_added_loss": world["value_added"] - world.get("rebuilding_value_added", 0.0),
         "output_taken": world["taken"],
         "direct_loss": world["direct"],
         "indirect_loss": world["production"] - world["direct"],

@@ -7,7 +7,8 @@ import xarray as xr
 from scipy import sparse
 
 from knockon.arrays import Floats
-from knockon.results.headline import Words
+from knockon.results.accounts import firm_totals, regions_hit
+from knockon.results.headline import Words, outcome
 from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, Variable
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.rebuilding.orders import Orders
@@ -67,4 +68,11 @@ def progress_facts(data: xr.Dataset, words: Words) -> dict[str, str]:
     for name, share in (("Half", 0.5), ("Nine tenths", 0.9)):
         if len(days := np.flatnonzero(rebuilt >= share * whole)) and whole > 0:
             facts[f"{name} done on"] = f"day {days[0]}"
-    return facts
+    return facts | {"GDP of the regions hit, counting the work": outcome(net_loss_where_hit(data), words)}
+
+
+def net_loss_where_hit(data: xr.Dataset) -> float:
+    """The value added that the regions hit lose, less what rebuilding adds there."""
+    totals = firm_totals(data)
+    net = totals["value_added"] - totals["rebuilding_value_added"]
+    return float(np.nansum(net[regions_hit(data, totals)]))

@@ -52,6 +52,7 @@ BLOCKS: tuple[Callable[[xr.Dataset], Block | None], ...] = (
 _HEADINGS = {
     "value_added": "Value added",
     "production": "Production",
+    "rebuilding_value_added": "Rebuilding",
     "direct": "Direct",
     "consumption": "Consumption",
     "rationing": "Rationing",

@@ -26,6 +26,7 @@ class Ario(Model):
             "service_stock_days": 1.0,
             "stock_threshold": 0.0,
             "refill_days": recommended.REFILL_DAYS,
+            "steady_stocks": True,
             "spare_capacity": recommended.SPARE_CAPACITY,
             "idle_capacity": "all",
             "spare_when_hit": False,
@@ -49,6 +50,9 @@ class Ario(Model):
     """0: output falls in step with a scarce input. 1: with the square of the shortfall, as minor uses go first."""
     refill_days: Annotated[Varying, Varies(PER_STORE, ge=1)] = 60.0
     """Days over which a firm means to close a gap in its stock (tau_S)."""
+    steady_stocks: bool = False
+    """Firms aim at their baseline stocks and use up a surplus. If false, the target follows their output, and a
+    surplus is kept."""
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.25
     """The share by which a firm can come to exceed its baseline output (alpha_max - 1)."""
     idle_capacity: Annotated[Varying | Literal["all"], Varies(PER_FIRM, "all", ge=0)] = 0.0

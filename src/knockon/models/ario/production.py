@@ -9,6 +9,7 @@ from knockon.models.shortage import output_allowed
 NOISE = 1e-9  # of output: less unmet demand than this is none
 ROUNDING = 1e-12
 FADING = 0.5 ** (1 / 20)  # a supplier's shortfall counts half after 20 days
+SLIGHT = 0.1  # days of deliveries: where no supplier has missed much more, the largest is named
 
 
 @sweep
@@ -76,7 +77,9 @@ def ration(network: Network, rules: Rules, firms: Firms, firm: int) -> None:
     demand, capacity, store = firms.demand[firm], firms.capacity[firm], firms.binding_store[firm]
     filled = firms.filled[firm] = firms.production[firm] / demand if demand > 0 else 0.0
     firms.shipped[firm] = firms.weight[firm] * filled
-    firms.weight[firm] = capacity / rules.resting[firm] if rules.by_capacity else 1.0
+    # Spare capacity that a shock puts out of use does not count, or the slightest damage would turn buyers away.
+    share = firms.stretch[firm] / rules.resting[firm] * firms.remaining[firm]
+    firms.weight[firm] = share if rules.by_capacity else 1.0
     served = 0.0 if rules.stock_for_rebuilding else filled * firms.rebuilding[firm] / network.output[firm]
     firms.planned[firm] = min(demand - served, capacity)
     firms.binding_supplier[firm] = NONE if store == NONE else worst_supplier(network, firms, store)
@@ -86,7 +89,7 @@ def ration(network: Network, rules: Rules, firms: Firms, firm: int) -> None:
 def worst_supplier(network: Network, firms: Firms, store: int) -> int:
     worst, largest = NONE, -1e300
     for link in range(network.first_link[store], network.first_link[store + 1]):
-        missed = network.flow[link] * firms.shortfall[network.seller[link]]
+        missed = network.flow[link] * (firms.shortfall[network.seller[link]] + SLIGHT)
         if missed > largest:
             worst, largest = signed(network.seller[link]), missed
     return worst

@@ -21,11 +21,19 @@ def restock(network: Network, rules: Rules, firms: Firms, stores: Stores) -> Non
         if rules.essential[store] > 0:  # other inputs are ordered as they are used, and not stored
             used = min(production, stores.cover[store])  # a part of the output may need none
             cover = stores.cover[store] + (stores.order[store] * shipped - used)
-            wanted += max(rules.target[store] * planned - cover, 0.0) * rules.refill[store]
+            wanted = max(wanted + stock_gap(rules, store, cover, planned) * rules.refill[store], 0.0)
             stores.cover[store] = cover
             firms.stock[firm] += cover * network.use[store]
         order = stores.order[store] = min(wanted / on_offer, rules.largest_order) if on_offer > 0 else 0.0
         place_order(network, firms, store, order)
+
+
+@kernel
+def stock_gap(rules: Rules, store: int, cover: float, planned: float) -> float:
+    """In days of baseline use. A steady stock still has to hold a day's use."""
+    if rules.steady_stocks:
+        return max(rules.target[store], planned) - cover
+    return max(rules.target[store] * planned - cover, 0.0)
 
 
 @kernel

@@ -27,6 +27,7 @@ class Rules(NamedTuple):
     essential: Floats  # per store
     cushion: float
     largest_order: float  # of g
+    steady_stocks: bool
     by_capacity: bool
     capacity_returns: bool
     stock_for_rebuilding: bool
@@ -87,6 +88,7 @@ def lay_out(model: Ario, economy: Economy, network: Network) -> Rules:
         essential=recommended.essential(model, economy)[stores],
         cushion=model.shortage_cushion,
         largest_order=recommended.largest_order(model),
+        steady_stocks=model.steady_stocks,
         by_capacity=model.order_rule == "capacity",
         capacity_returns=model.capacity_returns,
         stock_for_rebuilding=model.stock_for_rebuilding,

@@ -7,6 +7,7 @@ from knockon.report.page.assumptions import scenario_of, what_happens
 from knockon.report.page.blocks import Text
 from knockon.report.sources import ROUNDING, Run, counted
 from knockon.results.headline import headline_sentence, percent
+from knockon.results.rebuilding import net_loss_where_hit
 
 
 def moved(run: Run) -> bool:
@@ -33,7 +34,7 @@ def answer(run: Run) -> list[Text]:
         return [shocks, Text(f"Every firm stays at its baseline production.{lost}")]
     return [
         shocks,
-        Text(_direct_and_knock_on(run) + _elsewhere(run)),
+        Text(_direct_and_knock_on(run) + _rebuilding(run) + _elsewhere(run)),
         Text(_production(run) + _rationing(run)),
     ]
 
@@ -49,6 +50,13 @@ def _direct_and_knock_on(run: Run) -> str:
     if knock_on > 0:
         return f"{first} Knock-on effects in {run.place} add {run.words(knock_on)}."
     return f"{first} Extra production there, net of knock-on losses, makes up {run.words(-knock_on)}."
+
+
+def _rebuilding(run: Run) -> str:
+    if "rebuilt" not in run.data:
+        return ""
+    net = run.outcome(net_loss_where_hit(run.data))
+    return f" That leaves out the work of rebuilding; counting it, GDP there shows {net}."
 
 
 def _elsewhere(run: Run) -> str:

@@ -34,6 +34,7 @@ from knockon.results.result import Result
 _HEADINGS = {
     "value_added": "Value added",
     "production": "Production",
+    "rebuilding_value_added": "Rebuilding",
     "direct": "Direct",
     "indirect": "Indirect",
     "consumption": "Consumption",

@@ -7,9 +7,10 @@ from knockon.report.sources import Run, extremes
 from knockon.results.rebuilding import progress_facts
 
 _MEANING = (
-    "Rebuilding only replaces what was destroyed, so it is no gain. The value added lost, in the headline and by "
-    "region, leaves out the output that serves rebuilding, that of the builders' suppliers included. Where builders "
-    "turn other customers away, that counts as a loss. Figures of production include the work."
+    "Rebuilding only replaces what was destroyed, so it is no gain. All figures of value added lost "
+    "leave out the output that serves rebuilding, that of the builders' suppliers included. Where builders "
+    "turn other customers away, that counts as a loss, so a part of the loss is the damage being paid for: do not "
+    "add the two. Figures of production include the work."
 )
 
 

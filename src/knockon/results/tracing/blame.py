@@ -67,7 +67,10 @@ class Judge:
         self.past.appendleft((self.recent.depth, self.recent.spell))
 
     def reasons(self, series: Day, lost: Floats) -> Ints:
-        """A binding input is the reason; failing that, the first limit that accounts for half of the loss."""
+        """A binding input is the reason, unless it adds next to nothing to what shocks and lost orders take.
+
+        Failing that, it is the first limit that accounts for half of the loss.
+        """
 
         def explains(name: str) -> np.ndarray:
             return self.baseline - series.get(name, self.baseline) >= lost / 2
@@ -79,11 +82,15 @@ class Judge:
             else self._hardest_hit()[good] // self.sectors
         )
         self.lacking = np.where(good >= 0, region.astype(int) * self.sectors + good, self.lacking)
+        anyway = np.fmax(
+            series["shock"] * self.baseline, self.baseline - series.get("incoming_demand", self.baseline)
+        )
+        slight = (good >= 0) & (lost < self.baseline) & (anyway > (1 - TOO_SLIGHT) * lost)
         tests = [
             (lost == 0, NONE),
-            (good >= 0, Reason.INPUT),
+            ((good >= 0) & ~slight, Reason.INPUT),
             (series["shock"] * self.baseline >= lost / 2, Reason.SHOCK),
-            (explains("capacity") & (self.lacking != NONE), Reason.INPUT),
+            (explains("capacity") & (self.lacking != NONE) & ~slight, Reason.INPUT),
             (explains("incoming_demand"), Reason.DEMAND),
             (series["shock"] > 0, Reason.SHOCK),
         ]
