@@ -92,7 +92,7 @@ def firm(run: Run, region: str, sector: str) -> list[Chart]:
 
 def orders(run: Run, region: str, sector: str | None, good: str, suppliers: int) -> list[Chart]:
     """Otto et al., Fig. 4: what one buyer orders of a good and is sent, by supplier, against the baseline."""
-    run.need("link_shipment", "Run an Acclimate model or ces with `record_links: true`.")
+    run.need("link_shipment", "Run an Acclimate model, ces or ario with `record_links: true`.")
     data = run.data
     links = np.flatnonzero(
         (data["link_to_region"] == run.position("region", region))

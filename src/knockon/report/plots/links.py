@@ -73,7 +73,7 @@ def _largest(run: Run, most: int) -> pd.DataFrame:
     """Seller, buyer and shipments lost."""
     data = run.data
     if "link_loss" not in data:
-        run.need("link_shipment", "Run an Acclimate model, or ces with `record_links: true`.")
+        run.need("link_shipment", "Run an Acclimate model, or ces or ario with `record_links: true`.")
     usual = data["link_baseline"].to_numpy() * len(run.days)
     lost = data["link_loss"].to_numpy() if "link_loss" in data else usual - run.summed("link_shipment").values
     ends = np.array([data[f"link_{end}_{dim}"] for end in ("from", "to") for dim in ("region", "sector")])

@@ -87,7 +87,7 @@ def trace(data: xr.Dataset, region: Any = None, sector: Any = None, day: Any = N
         )
         raise InputError(
             f"{data.attrs['model']} settles all firms of a day at once and has no stocks, so there is no chain of "
-            f"shortages to follow.{instead} To trace a loss, run the scenario with acclimate or ces."
+            f"shortages to follow.{instead} To trace a loss, run the scenario with acclimate, ario or ces."
         )
     regions, sectors = data["region"].values.tolist(), data["sector"].values.tolist()
     asked = np.outer(*(_select(*axis) for axis in ((region, regions, "region"), (sector, sectors, "sector"))))
