@@ -26,7 +26,11 @@ def imports():
     for file in PACKAGE.rglob("*.py"):
         for node in ast.walk(ast.parse(file.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("knockon."):
-                yield file.relative_to(PACKAGE).with_suffix("").parts, node.module.split(".")[1:]
+                for name in node.names:
+                    yield (
+                        file.relative_to(PACKAGE).with_suffix("").parts,
+                        [*node.module.split(".")[1:], name.name],
+                    )
 
 
 def test_imports_point_up_the_layers():
