@@ -108,3 +108,9 @@ def test_the_files_of_a_folder_or_archive_are_inputs_and_outputs_are_not(cli):
         assert cli("convert", "table", "-o", "table/all.nc").status == 0
         assert cli("run", "run.yaml", "-q").status == cli("export", "result.nc").status == 0
     ko.read_result("result.nc").save("result.nc")
+
+
+def test_a_scenario_made_in_python_knows_its_files():
+    Path("seen.csv").write_text("region,sector,start,end,change\nN,farm,0,1,-0.1\n")
+    keys = {"table": {"path": "flows.csv"}, "model": "acclimate-basic", "days": 2, "observed": "seen.csv"}
+    refused(ko.Scenario(**keys).run, output="seen.csv")

@@ -79,6 +79,11 @@ class Scenario(Settings):
     _inputs: frozenset[Path] = PrivateAttr(frozenset())  # the files read so far, which no output may replace
     _checksum: str | None = PrivateAttr(None)  # of the table, when the scenario comes from a result
 
+    @job()
+    def __init__(self, /, **values: Any) -> None:
+        super().__init__(**values)
+        self._inputs = files_read()
+
     @model_validator(mode="after")
     def _number_the_days(self) -> Self:
         shocks, start_date = numbered(self.shocks, self.start_date)
@@ -156,7 +161,7 @@ def scenario_from_keys(keys: dict[str, Any], file: Path) -> Scenario:
         scenario = Scenario(**keys)
     except SettingsError as error:
         raise InputError("\n".join(f"{file}: {line}" for line in str(error).splitlines())) from None
-    scenario._file, scenario._inputs = file, files_read()
+    scenario._file = file
     return scenario
 
 

@@ -119,3 +119,16 @@ def test_a_map_may_strike_a_firm_that_clean_up_removes(study):
     data = ko.AcclimateBasic().run(economy, shock, 2).data
     assert "passes over firms: A in JPN was removed by clean-up" in data.attrs["notes"]
     assert data["shock"][0, 0].values.tolist() == pytest.approx([0, 0.2])
+
+
+def test_no_output_replaces_a_map_or_its_files(study, cli):
+    (study / "other.csv").write_bytes(curve := (study / "curve.csv").read_bytes())
+    shocks = f"shocks: [{{hazard: map.tif, {MAPS}}}]"
+    result = ko.read_scenario(scenario(study, shocks)).run()
+    for name in ("map.tif", "assets.csv", "curve.csv"):
+        with pytest.raises(ko.InputError, match="is an input"):
+            result.save(study / name)
+    file = scenario(study, shocks + "\nsweep: {shocks.curve: [curve.csv, other.csv]}")
+    for command, name in (("compare", "assets.csv"), ("sweep", "assets.csv"), ("sweep", "other.csv")):
+        assert "is an input" in cli(command, file, "-o", study / name).err
+    assert (study / "other.csv").read_bytes() == curve

@@ -72,11 +72,12 @@ class Engine:
         def located() -> Iterator[Job]:
             return (job._replace(case=plan.located(job.case)) for job in jobs())
 
-        next(located(), None)  # its maps are inputs, which the output may not replace
         gathered = Gathered(plan.economy, axes)
         with self._reserved(), open_store(self._store) as store:
             runs, missing, stored = _survey(located(), plan.economy, store)
-            self._inputs.update(files_read())
+            self._inputs.update(files_read())  # listing the jobs may have read more
+            if self.output is not None:
+                check_writable(self.output)
             if stored:
                 logging.getLogger("knockon").warning(
                     "Going on: %s of %s runs are in %s already.", f"{stored:,}", f"{len(runs):,}", self._store
