@@ -8,7 +8,8 @@ from helpers import random_economy
 from scipy.optimize import minimize
 
 import knockon as ko
-from knockon.models.ces.cost import cheapest_plan
+from knockon.models.ces.cost import adopt_plan
+from knockon.models.ces.factors import take_factors
 from knockon.models.ces.ordering import take_stock
 
 NESTS = ("input_substitution", "factor_substitution", "good_substitution", "origin_substitution")
@@ -42,6 +43,7 @@ class Problem:
         self.links["price"] = rng.uniform(0.6, 1.6, len(self.links))
         self.links["stock"] = 1000 if ample else rng.uniform(0.3, 1.6, len(self.links))
         self.firm["labour_left"], self.firm["capital_left"] = rng.uniform(0.5, 1, 2)
+        take_factors(state.firms)
         take_stock(state.firms, state.stores, 0, 1)
 
         firm = self.firm
@@ -68,9 +70,9 @@ class Problem:
         return self.firm["factor_share"] * self.factor_shares @ bills + goods
 
     def solve(self, output):
-        found = cheapest_plan(self.firm, self.stores.goods, self.stores.links, output)
-        draw = np.repeat(self.goods["draw"], self.goods["stop_link"] - self.goods["first_link"])
-        use = np.minimum(self.links["stock"], draw * self.links["appeal"])
+        found = adopt_plan(self.firm, self.stores.goods, self.stores.links, output)
+        notional = np.repeat(self.goods["notional"], self.goods["stop_link"] - self.goods["first_link"])
+        use = np.minimum(self.links["stock"], notional * self.links["unit_demand"])
         return found.unit_cost, np.r_[found.labour, found.capital, use]
 
     def solve_with_scipy(self, output):

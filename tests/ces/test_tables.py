@@ -117,7 +117,7 @@ def test_what_is_given_but_not_used_gets_a_note():
     assert "`labour_share` is not used" in notes
 
 
-VARYING = [name for name in ko.Ces.model_fields if name not in ("information", "record_links")]
+VARYING = [name for name, field in ko.Ces.model_fields.items() if "Varies" in repr(field)]
 
 
 @pytest.mark.parametrize("name", VARYING)
@@ -126,7 +126,8 @@ def test_every_parameter_matters_and_can_be_set_by_rules(table, name):
     shock = MILL._replace(kind="labour", loss=0.4)
 
     def production(**parameters):
-        return ko.Ces(**{"spare_capacity": 0.02} | parameters).run(economy, shock, 15).data.production
+        short = {"stock_days": 1} if name == "essential" else {}
+        return ko.Ces(**{"spare_capacity": 0.02} | short | parameters).run(economy, shock, 15).data.production
 
     value = {"stock_days": 1.5, "capital_spare_capacity": 0.0}.get(name, 0.8)
     assert not production(**{name: value}).equals(production())

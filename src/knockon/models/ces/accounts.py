@@ -8,6 +8,7 @@ from scipy import sparse
 from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.table import Economy
 from knockon.errors import InputError, some
+from knockon.models.ces.pooling import pool_small_flows
 
 # Without factors a firm has no rising cost curve, and so no one best output.
 LEAST_FACTOR_SHARE = 0.01  # of output
@@ -37,10 +38,10 @@ class Accounts:
     notes: list[str]
 
 
-def read_accounts(economy: Economy, labour_share: Floats) -> Accounts:
+def read_accounts(economy: Economy, labour_share: Floats, exact_flows: int | None) -> Accounts:
     """`labour_share`, by region and sector, splits the value added of firms whose factor payments are unknown."""
     notes: list[str] = []
-    seller, buyer, flow = _positive_flows(economy, notes)
+    seller, buyer, flow = _positive_flows(economy, pool_small_flows(economy, exact_flows, notes), notes)
     active, kept = _with_buyers(economy, seller, buyer)
     cells, size = np.flatnonzero(active), len(active)
     idle = np.setdiff1d(np.union1d(seller, buyer[buyer < size]), cells)
@@ -111,13 +112,15 @@ def read_accounts(economy: Economy, labour_share: Floats) -> Accounts:
     )
 
 
-def _positive_flows(economy: Economy, notes: list[str]) -> tuple[Ints, Ints, Floats]:
+def _positive_flows(
+    economy: Economy, between_firms: sparse.csr_array, notes: list[str]
+) -> tuple[Ints, Ints, Floats]:
     firms, (regions, sectors) = economy.intermediate.shape[0], economy.shape
     exports = np.zeros((firms, regions))
     if economy.exports is not None and economy.exports.any():
         exports[np.arange(firms), np.arange(firms) // sectors] = economy.exports
         notes.append("Buyers outside the table always order their baseline exports.")
-    parts = [economy.intermediate, sparse.csr_array(economy.final_demand), sparse.csr_array(exports)]
+    parts = [between_firms, sparse.csr_array(economy.final_demand), sparse.csr_array(exports)]
     cells = sparse.hstack(parts, format="coo")
     positive, negative = cells.data > 0, cells.data < 0
     if negative.any() and positive.any():

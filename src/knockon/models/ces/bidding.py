@@ -5,17 +5,28 @@ import numpy as np
 from knockon.arrays import Floats
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.information import FULL
-from knockon.models.ces.state import CURVE_POINTS, Book, Record, Records, Stores
+from knockon.models.ces.state import (
+    AT_ORDERS,
+    CURVE_POINTS,
+    Book,
+    Firm,
+    Firms,
+    Stores,
+)
 from knockon.models.compiled import kernel, sweep
 
-_STEPS = 3.0 ** np.arange(1 - CURVE_POINTS // 2, 1)
+_STEPS = 3.0 ** np.arange(1 - AT_ORDERS, 1)
 OFFSETS = np.concatenate([-_STEPS[::-1], [0.0], _STEPS])  # from -1 to 1, and dense around 0
 LOWEST_PRICE = 1e-3  # idle factors cost nothing by Eq. 17 and 18, and free goods would be ordered without end
 
 
 @sweep
-def trace_curves(firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
-    """Note each firm's unit cost from no output to its capacity, most closely around the orders that it has."""
+def trace_curves(firms: Firms, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
+    """Note each firm's unit cost from no output to its capacity, most closely around the orders that it has.
+
+    If no buyer reads the curve, two points serve: households expect the cost at those orders, and a firm with
+    none is bid the cost at no output.
+    """
     for index in range(first, stop):
         firm, outputs, costs = firms[index], book.curves[today, index, 0], book.curves[today, index, 1]
         most = capacity(firm)
@@ -23,10 +34,10 @@ def trace_curves(firms: Records, stores: Stores, book: Book, today: int, first: 
         for point in range(CURVE_POINTS):
             outputs[point] = centre + OFFSETS[point] * (centre if OFFSETS[point] < 0 else most - centre)
             if most == 0:  # it has no cost to show, so buyers keep to what they saw last
-                costs[point] = book.curves[today - 1, index, 1, CURVE_POINTS // 2]
-            elif point > 0 and outputs[point] == outputs[point - 1]:
+                costs[point] = book.curves[today - 1, index, 1, AT_ORDERS]
+            elif firm.curve_is_read and point > 0 and outputs[point] == outputs[point - 1]:
                 costs[point] = costs[point - 1]
-            else:
+            elif firm.curve_is_read or point == 0 or point == AT_ORDERS:
                 plan = cheapest_plan(firm, stores.goods, stores.links, outputs[point])
                 costs[point] = max(plan.unit_cost, LOWEST_PRICE)
 
@@ -34,7 +45,7 @@ def trace_curves(firms: Records, stores: Stores, book: Book, today: int, first: 
 @kernel
 def read_curve(curve: Floats, output: float) -> float:
     """The unit cost at `output`, between the points of a traced curve. Beyond capacity, the cost at capacity."""
-    point = CURVE_POINTS // 2
+    point = AT_ORDERS
     while point > 0 and output < curve[0, point]:
         point -= 1
     while point < CURVE_POINTS - 1 and output >= curve[0, point + 1]:
@@ -53,7 +64,7 @@ def known_day(book: Book, sale: int, today: int) -> int:
 
 
 @kernel
-def cost_of_new_orders(firm: Record, index: int, stores: Stores, book: Book, today: int) -> float:
+def cost_of_new_orders(firm: Firm, index: int, stores: Stores, book: Book, today: int) -> float:
     """The firm's unit cost if it fills all the orders for tomorrow, or as many as it can."""
     output = min(book.totals[(today + 1) % len(book.totals), index] / firm.baseline, capacity(firm))
     if output > 0:
@@ -62,10 +73,10 @@ def cost_of_new_orders(firm: Record, index: int, stores: Stores, book: Book, tod
 
 
 @sweep
-def place_bids(firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
+def place_bids(firms: Firms, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
     """Each buyer bids its supplier's unit cost at the output that the buyer expects it to have.
 
-    That is the others' last known orders plus its own new one; with full information, all the new ones.
+    That is `known total + own new order - own known order`; with full information, the total of the new ones.
     """
     tomorrow = (today + 1) % len(book.orders)
     for index in range(first, stop):
@@ -75,7 +86,7 @@ def place_bids(firms: Records, stores: Stores, book: Book, today: int, first: in
         book.totals[tomorrow, index] = total
         true_cost = cost_of_new_orders(firm, index, stores, book, today)
         for sale in range(firm.first_sale, firm.stop_sale):
-            if book.lag[sale] == FULL:
+            if book.lag[sale] <= FULL:  # with foresight, `bid_ahead` has the last word
                 book.bid[sale] = true_cost
                 continue
             day = known_day(book, sale, today)

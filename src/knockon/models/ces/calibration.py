@@ -10,13 +10,14 @@ from knockon.models import recommended
 from knockon.models.ces.accounts import Accounts
 from knockon.models.ces.information import FORESIGHT, lags
 from knockon.models.ces.model import Ces
-from knockon.models.ces.state import FIRM, GOOD, HOUSEHOLD, LINK, Records, Stores
+from knockon.models.ces.state import Firm, Firms, Good, Household, Households, Link, Stores
 from knockon.models.parameters import per_firm, per_store, spread
+from knockon.models.records import records
 
 
 class Baseline(NamedTuple):
-    firms: Records
-    households: Records  # of the regions that have final demand
+    firms: Firms
+    households: Households  # of the regions that have final demand
     stores: Stores
     by_sale: Ints  # the flows of the accounts in the order book's order
     lag: Ints  # by sale
@@ -46,11 +47,11 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     )
     sale = np.empty_like(by_sale)
     sale[by_sale] = np.arange(len(by_sale))
-    links = _records(
-        LINK, sale=sale[inside], flow=flow, share=flow / good_cost[good], stock=target[good], price=1
+    links = records(
+        Link, sale=sale[inside], flow=flow, share=flow / good_cost[good], stock=target[good], price=1
     )
-    goods = _records(
-        GOOD,
+    goods = records(
+        Good,
         first_link=first_link,
         stop_link=np.append(first_link, len(flow))[1:],
         sector=sector,
@@ -63,11 +64,12 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     stores = Stores(goods, links, target, refill_days, largest_order, model.order_within_capacity)
     firms = _firms(model, economy, accounts, first_good[: count + 1])
     firms["foresees"] = lag[:count] == FORESIGHT
+    firms["curve_is_read"] = np.bincount(accounts.seller, lag[accounts.buyer] >= 0) > 0
     households = _households(model, economy, bought[count:], first_good[count:])
     return Baseline(firms, households, stores, by_sale, lag[accounts.buyer[by_sale]])
 
 
-def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -> Records:
+def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -> Firms:
     def given(name: str) -> Floats:
         return per_firm(model, name, economy).ravel()[accounts.cells]
 
@@ -83,8 +85,8 @@ def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -
         "rationing_band",
         "stock_priority",
     )
-    return _records(
-        FIRM,
+    return records(
+        Firm,
         first_good=first_good[:-1],
         stop_good=first_good[1:],
         first_sale=np.append(0, stop_sale[:-1]),
@@ -106,13 +108,13 @@ def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -
     )
 
 
-def _households(model: Ces, economy: Economy, consumption: Floats, first_good: Ints) -> Records:
+def _households(model: Ces, economy: Economy, consumption: Floats, first_good: Ints) -> Households:
     def given(name: str) -> Floats:
         return spread(model, name, {"region": economy.regions})
 
     savings = given("savings_days") * consumption
-    households = _records(
-        HOUSEHOLD,
+    households = records(
+        Household,
         first_good=first_good[:-1],
         stop_good=first_good[1:],
         region=np.arange(len(consumption)),
@@ -124,11 +126,3 @@ def _households(model: Ces, economy: Economy, consumption: Floats, first_good: I
         savings=savings,
     )
     return households[consumption > 0]
-
-
-def _records(layout: np.dtype, **fields: Floats | float) -> Records:
-    """Rows with the fields given, the first of which sets their number. The other fields are 0."""
-    records = np.zeros(np.size(next(iter(fields.values()))), layout)
-    for name, values in fields.items():
-        records[name] = values
-    return records

@@ -3,7 +3,9 @@
 import numpy as np
 
 from knockon.arrays import Floats
-from knockon.models.ces.state import Records
+from knockon.models.ces.state import (
+    Firms,
+)
 
 STEADY = 1e-6  # a smaller loss of factors, or change in it, is none
 NEGLIGIBLE = 1e-5  # of world output
@@ -26,7 +28,7 @@ class Watch:
         self._distance: list[float] = []  # of the firms from their baselines
         self._movement: list[float] = []  # of the firms since the day before
 
-    def observe(self, firms: Records, spared: Floats) -> None:
+    def observe(self, firms: Firms, spared: Floats) -> None:
         """`spared` is the share of each firm's output that the shocks leave, those to its demand included."""
         production, left = (
             firms["production"].copy(),

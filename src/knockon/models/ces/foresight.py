@@ -11,7 +11,11 @@ from knockon.arrays import Floats
 from knockon.models.ces.bidding import cost_of_new_orders, place_bids
 from knockon.models.ces.information import FORESIGHT
 from knockon.models.ces.ordering import plan_orders
-from knockon.models.ces.state import Book, Records, Stores
+from knockon.models.ces.state import (
+    Book,
+    Firms,
+    Stores,
+)
 from knockon.models.compiled import Workers, sweep
 
 AGREED = 1e-10  # of the seller's baseline output: a smaller revision of an order is none
@@ -19,8 +23,8 @@ MOST_ROUNDS = 500
 
 
 def agree_on_plans(
-    firms: Records,
-    ahead: Records,
+    firms: Firms,
+    ahead: Firms,
     stores: Stores,
     book: Book,
     today: int,
@@ -46,7 +50,7 @@ def agree_on_plans(
 
 @sweep
 def revise_orders(
-    ahead: Records,
+    ahead: Firms,
     stores: Stores,
     book: Book,
     today: int,
@@ -62,7 +66,7 @@ def revise_orders(
 
 
 @sweep
-def bid_ahead(ahead: Records, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
+def bid_ahead(ahead: Firms, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
     """Buyers with foresight bid the unit cost that their supplier will have tomorrow."""
     for index in range(first, stop):
         firm = ahead[index]

@@ -1,171 +1,108 @@
-"""The cheapest bundle of goods from limited stocks (Eq. 11, 12, 15, 16 and 19)."""
+"""The cheapest bundle of goods from limited stocks (Eq. 11, 12, 15, 16 and 19).
+
+While no stock binds, a nest's shadow price, the cost of one more unit, is its price index. Beyond that it is higher.
+"""
 
 import math
 
-from knockon.models.ces.algebra import TINY, bent, unbent
+from knockon.models.ces.algebra import TINY, box_cox, inverse_box_cox, power
 from knockon.models.ces.search import PRECISION, between, narrowed
-from knockon.models.ces.state import Record, Records
+from knockon.models.ces.state import Firm, Good, Goods, Link, Links
 from knockon.models.compiled import kernel
-from knockon.models.shortage import output_allowed
 
 
 @kernel
-def price_goods(agent: Record, goods: Records, links: Records) -> None:
-    """The dual price of each nest while no stock binds, after the links' prices have changed."""
-    power, total = 1 - agent.good_substitution, 0.0
-    for good in goods[agent.first_good : agent.stop_good]:
-        origin_power, mean = 1 - good.elasticity, 0.0
-        for link in links[good.first_link : good.stop_link]:
-            link.bent_price = bent(link.price, origin_power)
-            link.appeal = _appeal(link.price, link.bent_price, good.elasticity)
-            mean += link.share * link.bent_price
-        good.price = unbent(mean, origin_power)
-        good.ample_draw = 1 / _appeal(good.price, mean, good.elasticity)
-        bent_price = bent(good.price, power)
-        good.appeal = _appeal(good.price, bent_price, agent.good_substitution)
-        total += good.share * bent_price
-    agent.goods_price = unbent(total, power)
-    agent.ample_draw = 1 / _appeal(agent.goods_price, total, agent.good_substitution)
+def link_use(good: Good, link: Link) -> float:
+    """`QFAS = min(QINV, QFA * (shadow price / PINV) ** sigma)` in the plan for the good (Eq. 19)."""
+    return min(link.stock, good.notional * link.unit_demand)
 
 
 @kernel
-def _appeal(price: float, bent_price: float, elasticity: float) -> float:
-    """`price ** -elasticity`, from the power that `bent_price` already holds."""
-    return max(1 + (1 - elasticity) * bent_price, TINY) / price if elasticity != 0 else 1.0
+def plan_good(good: Good, links: Links, amount: float) -> tuple[float, float]:
+    """Plan `amount` of a good, at most its `max_amount`. Returns its cost and its shadow price (Eq. 12, 16).
 
+    Origins whose stock is too small give all they have. The rest, the free ones, form a nest of their own, with
+    the share s and the price index P. Per unit of the good it must make z, where
 
-@kernel
-def limit_goods(firm: Record, goods: Records, links: Records) -> None:
-    """How far the stocks go in each nest, after they have changed."""
-    own = goods[firm.first_good : firm.stop_good]
-    least, largest, draw = math.inf, 0.0, math.inf
-    for good in own:
-        _limit_good(good, links[good.first_link : good.stop_link])
-        least, largest = min(least, good.most), max(largest, good.most)
-        draw = min(draw, good.ample / good.appeal)
-    firm.most_goods = scale = largest if firm.good_substitution > 1 and len(own) else least
-    if firm.good_substitution > 0 and 0 < scale < math.inf:
-        power, mean = 1 - 1 / firm.good_substitution, 0.0
-        for good in own:
-            mean += good.share * bent(good.most / scale, power)
-        firm.most_goods *= unbent(mean, power)
-    elif firm.good_substitution == 0:
-        firm.most_goods = _without_substitutes(firm, own)
-    firm.ample_goods = min(draw / firm.ample_draw, firm.most_goods)
+        s * z ** rho + (sum over the exhausted of share * (QINV / QFA) ** rho) = 1,
 
-
-@kernel
-def _without_substitutes(firm: Record, own: Records) -> float:
-    """The largest bundle where one good cannot stand in for another, but not all are essential."""
-    most, largest = max(firm.labour_stretch, firm.capital_stretch), math.inf
-    for good in own:
-        allowed = output_allowed(good.most, most, good.essential, firm.shortage_cushion)
-        largest = min(largest, allowed if good.most < most or good.essential == 0 else good.most)
-    return largest
-
-
-@kernel
-def _limit_good(good: Record, origins: Records) -> None:
-    least, largest, draw = math.inf, 0.0, math.inf
-    for link in origins:
-        least, largest, draw = (
-            min(least, link.stock),
-            max(largest, link.stock),
-            min(draw, link.stock / link.appeal),
-        )
-    good.most = scale = largest if good.elasticity > 1 else least
-    if good.elasticity > 0 and scale > 0:
-        power, mean = 1 - 1 / good.elasticity, 0.0
-        for link in origins:
-            mean += link.share * bent(link.stock / scale, power)
-        good.most *= unbent(mean, power)
-    good.ample = min(draw / good.ample_draw, good.most)
-
-
-@kernel
-def draw_good(good: Record, links: Records, amount: float) -> tuple[float, float]:
-    """Plan `amount` of a good, at most `good.most`. Returns its cost and the price of one more unit (Eq. 12, 16).
-
-    Origins whose stock is too small give all they have (Eq. 19). The rest make up for them in the proportions
-    of the dual, which may exhaust more stocks; so the set of exhausted ones grows until it stands still.
+    at the shadow price `P * z ** (1 / sigma)`. That may exhaust more stocks, so it is repeated until none does.
     """
-    good.amount, good.draw = amount, amount * good.ample_draw
-    if amount <= good.ample:
-        return amount * good.price, good.price
+    good.amount = good.notional = amount
+    cost, shadow_price = amount * good.price_index, good.price_index
+    if amount <= good.slack_amount:
+        return cost, shadow_price
     elasticity, origins = good.elasticity, links[good.first_link : good.stop_link]
-    power = 1 - 1 / elasticity
-    cost, margin, exhausted, exhausted_cost, made, settled = (
-        amount * good.price,
-        good.price,
-        0,
-        0.0,
-        0.0,
-        -1.0,
-    )
+    rho, last_notional = 1 - 1 / elasticity, -1.0
+    exhausted_cost = exhausted_mean = 0.0
     while True:
-        before, free_share, free_mean = exhausted, 0.0, 0.0
+        any_more, free_share, free_mean = False, 0.0, 0.0
         for link in origins:
-            if link.stock >= good.draw * link.appeal:
+            if link.stock >= good.notional * link.unit_demand:
                 free_share += link.share
-                free_mean += link.share * link.bent_price
-            elif link.stock >= settled * link.appeal:
-                exhausted += 1
+                free_mean += link.share * link.price_term
+            elif link.stock >= last_notional * link.unit_demand:
+                any_more = True
                 exhausted_cost += link.share * link.price * link.stock
-                made += link.share * bent(link.stock / amount, power)
-        if exhausted == before:
-            return cost, margin
+                exhausted_mean += link.share * box_cox(link.stock / amount, rho)
+        if not any_more:
+            return cost, shadow_price
         if free_share == 0:
-            return exhausted_cost, margin
-        free_price = unbent(free_mean / free_share, 1 - elasticity)
-        extra = min(unbent(-made / free_share, power), 1 / TINY)  # of the free origins, per unit of the good
-        cost, margin = (
-            exhausted_cost + free_share * free_price * extra * amount,
-            free_price * extra ** (1 / elasticity),
-        )
-        settled, good.draw = good.draw, max(good.draw, amount * extra * free_price**elasticity)
+            return exhausted_cost, shadow_price
+        free_index = inverse_box_cox(free_mean / free_share, 1 - elasticity)  # P
+        free_amount = min(inverse_box_cox(-exhausted_mean / free_share, rho), 1 / TINY)  # z
+        cost = exhausted_cost + free_share * free_index * free_amount * amount
+        shadow_price = free_index * power(free_amount, 1 / elasticity)
+        notional = amount * free_amount * power(free_index / good.price_index, elasticity)
+        last_notional, good.notional = good.notional, max(good.notional, notional)
 
 
 @kernel
-def draw_goods(firm: Record, goods: Records, links: Records, amount: float) -> tuple[float, float]:
-    """Plan `amount` of the bundle of all goods. Returns its cost and the price of one more unit (Eq. 11, 15)."""
+def plan_slack_goods(firm: Firm, goods: Goods, bundle: float) -> None:
+    """Plan a bundle for which no stock binds: `QFA = QM * (PM / PFA) ** sigma`."""
+    for good in goods[firm.first_good : firm.stop_good]:
+        good.amount = good.notional = bundle * good.unit_demand
+
+
+@kernel
+def bundle_cost(firm: Firm, goods: Goods, links: Links, bundle: float) -> tuple[float, float]:
+    """The cost `PM * QM` of a bundle, and its shadow price (Eq. 11, 15). If a stock binds, it plans the goods too.
+
+    Each good is then taken up to `QFA = QM * (the bundle's shadow price / its own) ** sigma`.
+    """
+    if bundle <= firm.slack_bundle:
+        return bundle * firm.price_index, firm.price_index
+
     own, elasticity = goods[firm.first_good : firm.stop_good], firm.good_substitution
-    if amount <= firm.ample_goods:
+    cost = shadow_price = 0.0
+    if elasticity == 0 or bundle >= firm.max_bundle * (1 - PRECISION):
         for good in own:
-            good.amount = amount * firm.ample_draw * good.appeal
-            good.draw = good.amount * good.ample_draw
-        return amount * firm.goods_price, firm.goods_price
+            amount = good.max_amount if elasticity else min(bundle, good.max_amount)
+            its_cost, its_shadow_price = plan_good(good, links, amount)
+            cost += good.share * its_cost
+            shadow_price += good.share * its_shadow_price
+        return cost, math.inf if elasticity else shadow_price
 
-    cost = margin = 0.0
-    if elasticity == 0 or amount >= firm.most_goods * (1 - PRECISION):
-        for good in own:
-            good_cost, good_margin = draw_good(
-                good, links, good.most if elasticity else min(amount, good.most)
-            )
-            cost, margin = cost + good.share * good_cost, margin + good.share * good_margin
-        return cost, math.inf if elasticity else margin
-
-    # Some stock binds, so the marginal price is above the dual. Find by how much, for the goods to make `amount`.
-    power, search = 1 - 1 / elasticity, between(0.0, 1.0)
+    # Find the shadow price at which the goods make the bundle. The search maps all prices above PM onto 0 to 1.
+    rho, search = 1 - 1 / elasticity, between(0.0, 1.0)
     while not search.done:
-        strain = min(
-            math.exp(1 / search.at - 1), 1 / TINY
-        )  # (marginal / dual price) ** elasticity, 1 or more
+        premium = min(math.exp(1 / search.at - 1), 1 / TINY)  # (shadow price / PM) ** sigma
         cost = mean = 0.0
         for good in own:
-            cost += good.share * _draw_at_margin(good, links, amount * firm.ample_draw * strain, elasticity)
-            mean += good.share * bent(good.amount / amount, power)
-        margin = firm.goods_price * strain ** (1 / elasticity)
-        search = narrowed(search, 1 - min(unbent(mean, power), 2.0))
-    return cost, margin
+            cost += good.share * _plan_on_demand(good, links, bundle * premium * good.unit_demand, elasticity)
+            mean += good.share * box_cox(good.amount / bundle, rho)
+        shadow_price = firm.price_index * power(premium, 1 / elasticity)
+        search = narrowed(search, 1 - min(inverse_box_cox(mean, rho), 2.0))
+    return cost, shadow_price
 
 
 @kernel
-def _draw_at_margin(good: Record, links: Records, pull: float, elasticity: float) -> float:
-    """Plan the amount of a good that equals `pull * its marginal price ** -elasticity`, and return its cost."""
-    wanted, cost = min(pull * good.appeal, good.most), 0.0
-    search = between(max(good.ample, TINY), wanted)
+def _plan_on_demand(good: Good, links: Links, demand: float, elasticity: float) -> float:
+    """Plan `QFA = demand * (the good's price index / its shadow price) ** sigma`, and return its cost."""
+    most, cost = min(demand, good.max_amount), 0.0
+    search = between(max(good.slack_amount, TINY), most)
     while not search.done:
-        cost, margin = draw_good(good, links, search.at)
-        excess = 0.0 if wanted <= good.ample else 1 - 2 / (1 + search.at * margin**elasticity / pull)
-        search = narrowed(search, excess)
+        cost, shadow_price = plan_good(good, links, search.at)
+        over_demand = search.at * power(shadow_price / good.price_index, elasticity) / demand
+        search = narrowed(search, 0.0 if most <= good.slack_amount else 1 - 2 / (1 + over_demand))
     return cost

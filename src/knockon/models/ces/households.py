@@ -2,13 +2,19 @@
 
 from knockon.arrays import Floats
 from knockon.models.ces.bidding import known_day
-from knockon.models.ces.goods import price_goods
-from knockon.models.ces.state import CURVE_POINTS, Book, Record, Records, Stores
+from knockon.models.ces.duals import price_goods
+from knockon.models.ces.state import (
+    AT_ORDERS,
+    Book,
+    Household,
+    Households,
+    Stores,
+)
 from knockon.models.compiled import kernel, sweep
 
 
 @sweep
-def shop(households: Records, stores: Stores, book: Book, today: int, consumption: Floats) -> None:
+def shop(households: Households, stores: Stores, book: Book, today: int, consumption: Floats) -> None:
     """Settle the day, with `consumption` by region and good, and order for the next."""
     goods, links = stores.goods, stores.links
     tomorrow = book.orders[(today + 1) % len(book.orders)]
@@ -20,21 +26,23 @@ def shop(households: Records, stores: Stores, book: Book, today: int, consumptio
                 consumption[household.region, good.sector] += book.shipped[link.sale]
                 spent += book.shipped[link.sale] * book.bid[link.sale]
                 day = known_day(book, link.sale, today)
-                link.price = book.curves[day, book.seller[link.sale], 1, CURVE_POINTS // 2]
+                link.price = book.curves[day, book.seller[link.sale], 1, AT_ORDERS]
         household.savings += household.income - spent  # Eq. 3, 6
 
         price_goods(household, goods, links)
         wanted = household.smoothing + (1 - household.smoothing) * wanted_consumption(household)
-        pull = wanted * household.ample_draw
         for good in own:
             for link in links[good.first_link : good.stop_link]:
-                tomorrow[link.sale] = link.flow * pull * good.appeal * good.ample_draw * link.appeal
+                tomorrow[link.sale] = link.flow * wanted * good.unit_demand * link.unit_demand
 
 
 @kernel
-def wanted_consumption(household: Record) -> float:
-    """The consumption that maximises Eq. 4, if tomorrow's income is today's. Savings have the price 1 (Eq. 5)."""
-    means, price = max(household.income + household.savings, 0.0), household.goods_price
+def wanted_consumption(household: Household) -> float:
+    """The consumption that maximises Eq. 4, if tomorrow's income is today's. Savings have the price 1 (Eq. 5).
+
+    It is `(inc + sav) / (C * P + S * P ** sigma)`, for the price index P and the baseline consumption C and savings S.
+    """
+    means, price = max(household.income + household.savings, 0.0), household.price_index
     return means / (
         household.baseline * price + household.baseline_savings * price**household.saving_substitution
     )

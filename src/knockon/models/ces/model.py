@@ -30,6 +30,7 @@ _RECOMMENDED = recommended.STORES | {
     "origin_substitution": 10.0,
     "household_good_substitution": 0.0,
     "consumption_smoothing": 1.0,
+    "exact_flows": 2_000_000,
 }
 
 
@@ -98,6 +99,9 @@ class Ces(Model):
     """A household's elasticity of substitution between goods."""
     household_origin_substitution: Annotated[Varying, Varies(("region", "good"), **_ELASTICITY)] = 0.5
     """A household's elasticity of substitution between the regions that supply a good."""
+    exact_flows: int | None = Field(None, ge=1)
+    """In a table with more flows between firms than this, the smaller ones are [pooled](ces.md#very-large-tables).
+    Left out: none are."""
     record_links: bool = False
     """Record every link's daily shipment, order and bid."""
 

@@ -1,60 +1,88 @@
 """Firms take in their deliveries, look ahead and order (section 3.2.2)."""
 
 from knockon.arrays import Floats
-from knockon.models.ces.factors import most_value_added
-from knockon.models.ces.goods import limit_goods, price_goods
-from knockon.models.ces.state import Book, Record, Records, Stores
-from knockon.models.ces.supply import best_output, plan_use, total_order
+from knockon.models.ces.cost import adopt_plan
+from knockon.models.ces.duals import limit_goods, price_goods
+from knockon.models.ces.goods import link_use, plan_slack_goods
+from knockon.models.ces.state import (
+    Book,
+    Firm,
+    Firms,
+    Link,
+    Stores,
+)
+from knockon.models.ces.supply import best_output, total_order
 from knockon.models.compiled import kernel, sweep
 
 
 @sweep
 def order_inputs(
-    firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
+    firms: Firms, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
 ) -> None:
     """Order the use that is expected tomorrow, and part of the gap in this morning's stock."""
-    goods, links = stores.goods, stores.links
     for number in range(first, stop):
         firm = firms[number]
         firm.stock = 0.0
         for index in range(firm.first_good, firm.stop_good):
-            for link in links[goods[index].first_link : goods[index].stop_link]:
-                link.refill = (stores.target[index] - link.stock) / stores.refill_days[index]
-                receive(link, book.shipped[link.sale] / link.flow, book.bid[link.sale])
-                firm.stock += link.stock * link.flow
-                book.need[link.sale] = max(1 - link.stock / stores.target[index], 0.0)
+            firm.stock += restock(stores, book, index)
         take_stock(firms, stores, number, number + 1)
         plan_orders(firm, stores, book, today, book.orders[today], scratch)  # as if tomorrow were like today
 
 
 @kernel
+def restock(stores: Stores, book: Book, index: int) -> float:
+    """Take the day's use and deliveries into a good's stocks, and return their value at baseline prices.
+
+    Each order is to add `(target - opening stock) / refill days`.
+    """
+    good, target, refill_days, value = (
+        stores.goods[index],
+        stores.target[index],
+        stores.refill_days[index],
+        0.0,
+    )
+    for link in stores.links[good.first_link : good.stop_link]:
+        link.refill = (target - link.stock) / refill_days
+        receive(link, link_use(good, link), book.shipped[link.sale] / link.flow, book.bid[link.sale])
+        value += link.stock * link.flow
+        if len(book.need):
+            book.need[link.sale] = max(1 - link.stock / target, 0.0)
+    return value
+
+
+@kernel
+def receive(link: Link, use: float, amount: float, price: float) -> None:
+    """`QINV += QODF - QFAS`, and PINV stays the stock's average cost (the equations that end section 3.2.1)."""
+    link.stock += amount - use
+    if amount > 0:
+        link.price += (price - link.price) * amount / max(link.stock, amount)
+
+
+@kernel
 def plan_orders(
-    firm: Record, stores: Stores, book: Book, today: int, expected: Floats, scratch: Floats
+    firm: Firm, stores: Stores, book: Book, today: int, expected: Floats, scratch: Floats
 ) -> None:
-    """Plan tomorrow's output from the new stocks and the `expected` orders (Eq. 22-25), and order its inputs."""
+    """Plan tomorrow's output from the new stocks and the `expected` orders (Eq. 22-25), and order its inputs.
+
+    An order is `expected use + refill`, from 0 to the largest allowed. With `order_within_capacity`, the use
+    is that of the output which the factors allow, as if no stock were short.
+    """
     goods, links, sales = stores.goods, stores.links, slice(firm.first_sale, firm.stop_sale)
     tomorrow = book.orders[(today + 1) % len(book.orders)]
     firm.expected_production, _ = best_output(firm, goods, links, expected[sales], book.bid[sales], scratch)
-    plan_use(firm, goods, links, firm.expected_production)
-    unhindered = min(total_order(firm, expected[sales]), most_value_added(firm)) * firm.ample_draw
+    if stores.order_within_capacity:
+        plan_slack_goods(firm, goods, min(total_order(firm, expected[sales]), firm.max_value_added))
+    else:
+        adopt_plan(firm, goods, links, firm.expected_production)
     for good in goods[firm.first_good : firm.stop_good]:
         for link in links[good.first_link : good.stop_link]:
-            ample_use = unhindered * good.appeal * good.ample_draw * link.appeal
-            use = ample_use if stores.order_within_capacity else link.use
+            use = good.amount * link.unit_demand if stores.order_within_capacity else link_use(good, link)
             tomorrow[link.sale] = link.flow * min(max(use + link.refill, 0.0), stores.largest_order)
 
 
 @sweep
-def take_stock(firms: Records, stores: Stores, first: int, stop: int) -> None:
+def take_stock(firms: Firms, stores: Stores, first: int, stop: int) -> None:
     """Bring the prices and limits of the nests into line with the stocks."""
     for firm in firms[first:stop]:
         price_goods(firm, stores.goods, stores.links)
         limit_goods(firm, stores.goods, stores.links)
-
-
-@kernel
-def receive(link: Record, amount: float, price: float) -> None:
-    """Update a stock and its average cost (the two equations that end section 3.2.1)."""
-    link.stock += amount - link.use
-    if amount > 0:
-        link.price += (price - link.price) * amount / max(link.stock, amount)

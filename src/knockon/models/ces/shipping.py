@@ -3,9 +3,18 @@
 import math
 
 from knockon.arrays import Floats
+from knockon.models.ces.cost import adopt_plan
 from knockon.models.ces.search import between, narrowed
-from knockon.models.ces.state import NONE, Book, Record, Records, Stores
-from knockon.models.ces.supply import NOISE, best_output, plan_use
+from knockon.models.ces.state import (
+    NONE,
+    Book,
+    Firm,
+    Firms,
+    Goods,
+    Links,
+    Stores,
+)
+from knockon.models.ces.supply import NOISE, best_output
 from knockon.models.compiled import kernel, sweep
 
 NARROWEST_BAND = 1e-9  # bids that differ by rounding alone are ties
@@ -14,7 +23,7 @@ VISIBLE = 1e-9  # a smaller share of a stock or of sales is not named as a cause
 
 @sweep
 def produce(
-    firms: Records, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
+    firms: Firms, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
 ) -> None:
     """Make and ship the day's output. Buyers pay their bids."""
     goods, links = stores.goods, stores.links
@@ -22,7 +31,8 @@ def produce(
         sales = slice(firm.first_sale, firm.stop_sale)
         orders, bids, shipped = book.orders[today][sales], book.bid[sales], book.shipped[sales]
         firm.production, last_bid = best_output(firm, goods, links, orders, bids, scratch)
-        firm.labour, firm.capital = plan_use(firm, goods, links, firm.production)
+        plan = adopt_plan(firm, goods, links, firm.production)
+        firm.labour, firm.capital = plan.labour, plan.capital
 
         firm.demand = firm.revenue = 0.0
         for sale in range(len(orders)):
@@ -38,31 +48,31 @@ def produce(
 
 
 @kernel
-def ration(
-    firm: Record, orders: Floats, bids: Floats, needs: Floats, last_bid: float, shipped: Floats
-) -> None:
+def ration(firm: Firm, orders: Floats, bids: Floats, needs: Floats, last_bid: float, shipped: Floats) -> None:
     """Share a short output from the highest bid down. Across a band of bids the share filled falls from 1 to 0.
 
-    A buyer's need, the share of its stock that is missing, lifts it by up to `stock_priority` bands.
+    That share is `u + (bid - last bid) / band + stock_priority * need`, cut to between 0 and 1, with u such that
+    the shipments add up to the output. A buyer's need is the share of its target stock that it lacks.
     """
     output, band = firm.production * firm.baseline, max(firm.rationing_band, NARROWEST_BAND)
-    search = between(-firm.stock_priority, 1.0)
+    priority = firm.stock_priority
+    search = between(-priority, 1.0)
     while not search.done:
         total = 0.0
         for sale in range(len(orders)):
-            rank = (bids[sale] - last_bid) / band + firm.stock_priority * needs[sale]
+            rank = (bids[sale] - last_bid) / band + (priority * needs[sale] if priority else 0.0)
             shipped[sale] = orders[sale] * min(max(search.at + rank, 0.0), 1.0)
             total += shipped[sale]
         search = narrowed(search, (total - output) / firm.baseline)
 
 
 @kernel
-def _scarcest_exhausted(firm: Record, goods: Records, links: Records) -> int:
+def _scarcest_exhausted(firm: Firm, goods: Goods, links: Links) -> int:
     """Of the goods whose stocks the plan uses up, the scarcest one's link with the least stock; or NONE."""
     sale, least = NONE, math.inf
     for good in goods[firm.first_good : firm.stop_good]:
-        if good.most <= good.amount * (1 + VISIBLE) and good.most < least:
-            least, worst = good.most, math.inf
+        if good.max_amount <= good.amount * (1 + VISIBLE) and good.max_amount < least:
+            least, worst = good.max_amount, math.inf
             for link in links[good.first_link : good.stop_link]:
                 # With substitutes the largest lack matters; without them, the emptiest store.
                 lack = link.share * (link.stock - 1) if good.elasticity > 0 else link.stock
@@ -72,7 +82,7 @@ def _scarcest_exhausted(firm: Record, goods: Records, links: Records) -> int:
 
 
 @kernel
-def _largest_cut(firm: Record, orders: Floats, baseline: Floats) -> int:
+def _largest_cut(firm: Firm, orders: Floats, baseline: Floats) -> int:
     """The sale whose order is furthest below its baseline; NONE if demand is not down."""
     lost, largest = NONE, 0.0
     if firm.demand < firm.baseline * (1 - VISIBLE):

@@ -13,6 +13,7 @@ from knockon.models.ces.accounts import read_accounts
 from knockon.models.ces.bidding import OFFSETS, place_bids, trace_curves
 from knockon.models.ces.calibration import Baseline, calibrate
 from knockon.models.ces.divergence import Watch
+from knockon.models.ces.factors import take_factors
 from knockon.models.ces.foresight import MOST_ROUNDS, agree_on_plans
 from knockon.models.ces.households import shop
 from knockon.models.ces.information import FORESIGHT
@@ -20,11 +21,18 @@ from knockon.models.ces.model import Ces
 from knockon.models.ces.observation import VARIABLES, Observer
 from knockon.models.ces.ordering import order_inputs, take_stock
 from knockon.models.ces.shipping import produce
-from knockon.models.ces.state import Book, Records
+from knockon.models.ces.state import (
+    Book,
+    Firms,
+)
 from knockon.models.compiled import Workers
 from knockon.models.parameters import per_firm
+from knockon.models.patience import warn_if_long
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
+
+SECONDS_PER_LINK = 8e-8  # for a day on one thread
+MANY_LINKS = 10**6
 
 
 class CesSimulator(Simulator):
@@ -33,7 +41,9 @@ class CesSimulator(Simulator):
 
     def __init__(self, model: Ces, economy: Economy) -> None:
         super().__init__(model, economy)
-        self.accounts = accounts = read_accounts(economy, per_firm(model, "labour_share", economy))
+        self.accounts = accounts = read_accounts(
+            economy, per_firm(model, "labour_share", economy), model.exact_flows
+        )
         self.baseline = calibrate(model, economy, accounts)
         self.absent = accounts.removed
         self.settling_days = self.baseline.stores.refill_days.max(initial=0) + max(
@@ -49,15 +59,11 @@ class CesSimulator(Simulator):
             model.essential != 1 or model.shortage_cushion
         ):
             self.notes.append("`essential` and `shortage_cushion` are not used where goods are substitutes.")
-        self.notes += recommended.section_notes(model, economy)
-        if self.baseline.firms["good_substitution"].any() and (
-            model.essential != 1 or model.shortage_cushion
-        ):
-            self.notes.append("`essential` and `shortage_cushion` are not used where goods are substitutes.")
         if "labour_share" in model.model_fields_set and not accounts.splits_value_added:
             self.notes.append("`labour_share` is not used: the table has every firm's factor payments.")
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
+        self.warn_if_long(forcing.days, threads)
         state, book = self.start(forcing.days)
         self.shift_demand(book, forcing, 0)
         firms, households, stores = state.firms, state.households, state.stores
@@ -96,6 +102,19 @@ class CesSimulator(Simulator):
             recorder.doubt("diverged", verdict)
             logging.getLogger("knockon").warning(verdict)
 
+    def warn_if_long(self, days: int, threads: int) -> None:
+        links, firms = len(self.accounts.flow), self.baseline.firms
+        effort, changes = 1, ["run fewer days"]
+        if links > MANY_LINKS:
+            changes.append(f"pool small flows with `exact_flows: {links // 10}`")
+        if firms["good_substitution"].any():
+            effort, changes = 4 * effort, [*changes, "leave out `good_substitution`"]
+        if firms["foresees"].any():
+            effort, changes = 6 * effort, [*changes, "do without foresight"]
+        advice = f"To shorten it, {', '.join(changes)}, or aggregate the table."
+        seconds = SECONDS_PER_LINK * links * days * effort / threads
+        warn_if_long(seconds, f"It has {links:,} links and up to {days:,} days. {advice}")
+
     def start(self, days: int) -> tuple[Baseline, Book]:
         """A copy of the baseline to change, and an order book in which every past day was like it."""
         base = self.baseline
@@ -113,25 +132,28 @@ class CesSimulator(Simulator):
             curves=np.ones((rows, firms, 2, len(OFFSETS))),
             bid=np.ones(len(flow)),
             shipped=flow.copy(),
-            need=np.zeros(len(flow)),
+            need=np.zeros(len(flow) if base.firms["stock_priority"].any() else 0),
             flow=flow,
             seller=self.accounts.seller[base.by_sale],
             lag=lag,
         )
+        take_factors(state.firms)
         take_stock(state.firms, stores, 0, firms)
         trace_curves(state.firms, stores, book, 0, 0, firms)
         book.curves[1:] = book.curves[0]
         return state, book
 
-    def force(self, firms: Records, forcing: Forcing, day: int) -> None:
+    def force(self, firms: Firms, forcing: Forcing, day: int) -> None:
         """A `capacity` shock strikes labour and capital alike."""
+        if not forcing.firms_change(day):
+            return
         for factor in ("labour", "capital"):
-            if forcing.firms_change(day):
-                left = forcing.capacity(day, (factor, "capacity", "imports")).ravel()[self.accounts.cells]
-                firms[f"{factor}_left"] = left
-                if not self.model.spare_when_hit:
-                    spare = self.baseline.firms[f"{factor}_stretch"] - 1
-                    firms[f"{factor}_stretch"] = 1 + spare * recommended.spare_left(left)
+            left = forcing.capacity(day, (factor, "capacity", "imports")).ravel()[self.accounts.cells]
+            firms[f"{factor}_left"] = left
+            if not self.model.spare_when_hit:
+                spare = self.baseline.firms[f"{factor}_stretch"] - 1
+                firms[f"{factor}_stretch"] = 1 + spare * recommended.spare_left(left)
+        take_factors(firms)
 
     def shift_demand(self, book: Book, forcing: Forcing, day: int) -> None:
         """Scale what households have ordered for `day`, and the exports, by what `demand` shocks leave."""
@@ -144,7 +166,7 @@ class CesSimulator(Simulator):
         orders[at_home] *= left.final[firm[at_home], buyer[at_home]]
         orders[abroad] = book.flow[abroad] * left.exports[firm[abroad]]
 
-    def extra_income(self, firms: Records) -> Floats:
+    def extra_income(self, firms: Firms) -> Floats:
         """By region, the change in factor use at baseline prices. The trade balance of Eq. 2 stays as it was."""
         (regions, sectors), share = self.economy.shape, firms["labour_share"]
         change = share * (firms["labour"] - 1) + (1 - share) * (firms["capital"] - 1)

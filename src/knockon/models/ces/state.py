@@ -1,118 +1,122 @@
 """What the kernels read and write. Unless it says money, a quantity or price is a multiple of its baseline.
 
-An *agent* is a firm or a household. It buys *goods*, and each good through one *link* per origin.
+An *agent* is a firm or a household. It buys *goods*, and each good through one *link* per origin. Its seller
+knows a link as a *sale*. Names in capitals are the report's; sigma is a nest's elasticity of substitution.
 """
 
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from knockon.arrays import Floats, Ints
+from knockon.models.records import Records
 
-Record = Any  # one row of an array below
-Records = Any
-
-
-def _layout(whole_numbers: list[str], numbers: list[str]) -> np.dtype:
-    return np.dtype([(name, "i8") for name in whole_numbers] + [(name, "f8") for name in numbers])
-
-
-LINK = _layout(
-    ["sale"],  # its place in the order book
-    [
-        "flow",  # money a day at the baseline
-        "share",  # of the good's baseline cost
-        "stock",  # QINV, in days of baseline use
-        "price",  # PINV, the stock's average cost; for a household, the price that it expects
-        "bent_price",
-        "appeal",  # price ** -elasticity, to which unconstrained use is proportional
-        "use",  # QFAS
-        "refill",  # what tomorrow's order adds to close the gap in the stock
-    ],
-)
-GOOD = _layout(
-    ["first_link", "stop_link", "sector"],
-    [
-        "share",  # of the baseline cost of all the agent's goods
-        "elasticity",  # between origins
-        "essential",
-        "price",  # PFA while no stock binds
-        "appeal",
-        "ample",  # the largest amount at which no stock binds
-        "ample_draw",  # `draw` per unit up to there
-        "most",  # what all the stocks make together
-        "amount",  # QFA in the plan costed last
-        "draw",  # in that plan each link gives `min(stock, draw * appeal)`
-    ],
-)
-BUYER = [
-    "good_substitution",
-    "goods_price",  # PM while no stock binds
-    "ample_draw",  # a unit of QM takes `ample_draw * appeal` of each good, while none does
-]
-FIRM = _layout(
-    [
-        "first_good",
-        "stop_good",
-        "first_sale",
-        "stop_sale",
-        "binding_sale",
-        "lost_sale",
-        "foresees",
-        "serves_below_cost",
-    ],
-    [
-        *BUYER,
-        "ample_goods",  # the largest QM at which no stock binds
-        "most_goods",  # and the largest of all
-        "baseline",  # output in money a day
-        "factor_share",  # of unit cost: value added, goods, and what is paid per unit whatever happens
-        "goods_share",
-        "fixed_share",
-        "labour_share",  # of value added
-        "input_substitution",
-        "factor_substitution",
-        "labour_elasticity",  # tau_L
-        "capital_elasticity",
-        "labour_stretch",  # alpha_L
-        "capital_stretch",
-        "shortage_cushion",
-        "rationing_band",
-        "stock_priority",
-        "labour_left",  # QL_SW
-        "capital_left",
-        "labour",  # QFE_L today
-        "capital",
-        "production",
-        "expected_production",
-        "demand",  # today's orders, revenue and closing stock in money
-        "revenue",
-        "stock",
-    ],
-)
-HOUSEHOLD = _layout(
-    ["first_good", "stop_good", "region"],
-    [
-        *BUYER,
-        "saving_substitution",
-        "smoothing",
-        "baseline",  # consumption, and so income; this and the rest in money
-        "baseline_savings",
-        "income",
-        "savings",
-    ],
-)
 CURVE_POINTS = 17
+AT_ORDERS = CURVE_POINTS // 2  # the point of a cost curve at the orders that the firm has
 NONE = -1
 
 
-class Stores(NamedTuple):
-    """The two lowest nests of all agents."""
+class Link:
+    """What one agent buys of one good from one region."""
 
-    goods: Records
-    links: Records
+    sale: int  # its place in the order book
+    flow: float  # money a day at the baseline
+    share: float  # of the good's baseline cost
+    stock: float  # QINV, in days of baseline use
+    price: float  # PINV, the stock's average cost; for a household, the price that it expects
+    price_term: float  # its term in the good's price index: box_cox(price, 1 - sigma)
+    unit_demand: float  # QFAS / QFA while no stock binds: (the good's price index / price) ** sigma
+    refill: float  # what tomorrow's order adds to close the gap in the stock
+
+
+class Good:
+    """The nest over the origins of one good that an agent buys (Eq. 12)."""
+
+    first_link: int
+    stop_link: int
+    sector: int
+    share: float  # of the baseline cost of all the agent's goods
+    elasticity: float  # sigma between origins
+    essential: float  # see `output_allowed`
+    price_index: float  # PFA while no stock binds: the dual of Eq. 12
+    unit_demand: float  # QFA / QM while no stock binds: (the agent's price index / this one) ** sigma
+    slack_amount: float  # the largest QFA at which no stock binds
+    max_amount: float  # the QFA that all the stocks make together
+    amount: float  # QFA in the plan
+    notional: float  # amount * (shadow price / price index) ** sigma; see `link_use`
+
+
+class Agent:
+    """The nest over the goods that a firm or a household buys (Eq. 11)."""
+
+    first_good: int
+    stop_good: int
+    good_substitution: float  # sigma between goods
+    price_index: float  # PM while no stock binds: the dual of Eq. 11
+
+
+class Firm(Agent):
+    first_sale: int
+    stop_sale: int
+    baseline: float  # output in money a day
+    factor_share: float  # of unit cost: value added,
+    goods_share: float  # goods,
+    fixed_share: float  # and what is paid per unit whatever happens
+    labour_share: float  # of value added
+
+    input_substitution: float  # sigma between value added and goods (Eq. 9)
+    factor_substitution: float  # sigma between labour and capital (Eq. 10)
+    labour_elasticity: float  # tau_L
+    capital_elasticity: float  # tau_K
+    labour_stretch: float  # alpha_L
+    capital_stretch: float  # alpha_K
+    shortage_cushion: float  # see `output_allowed`
+    rationing_band: float  # this and the next: see `ration`
+    stock_priority: float
+    serves_below_cost: bool
+    foresees: bool
+    curve_is_read: bool  # some buyer bids by its cost curve, not knowing the others' new orders
+
+    labour_left: float  # QL_SW
+    capital_left: float  # QK_SW
+    max_value_added: float  # the QV that they make at their limits
+    unit_labour: float  # QFE_L and QFE_K for a QV of 1, if neither is at its limit
+    unit_capital: float
+    slack_bundle: float  # the largest QM at which no stock binds
+    max_bundle: float  # the QM that all the stocks make together
+
+    production: float  # Q today
+    expected_production: float  # and tomorrow
+    labour: float  # QFE_L
+    capital: float  # QFE_K
+    demand: float  # today's orders, revenue and closing stock in money
+    revenue: float
+    stock: float
+    binding_sale: int  # the input that holds output below the orders, or NONE
+    lost_sale: int  # with orders below the baseline, the one that was cut most; else NONE
+
+
+class Household(Agent):
+    region: int
+    saving_substitution: float  # sigma between consumption and savings (Eq. 4)
+    smoothing: float  # the share of its baseline consumption that it keeps, whatever its means
+    baseline: float  # consumption, and so income; this and the rest in money
+    baseline_savings: float
+    income: float  # inc
+    savings: float  # sav
+
+
+Links = Records[Link]
+Goods = Records[Good]
+Firms = Records[Firm]
+Households = Records[Household]
+
+
+class Stores(NamedTuple):
+    """The two lowest nests of all agents, and the rules by which firms restock."""
+
+    goods: Goods
+    links: Links
     target: Floats  # by good: days of stock wanted
-    refill_days: Floats
+    refill_days: Floats  # by good
     largest_order: float
     order_within_capacity: bool
 
@@ -123,9 +127,9 @@ class Book(NamedTuple):
     orders: Floats  # day x sale: money at baseline prices, to be delivered on that day
     totals: Floats  # day x firm
     curves: Floats  # day x firm x (output, unit cost) x point: the cost curve at the end of that day
-    bid: Floats  # by sale
-    shipped: Floats
-    need: Floats  # the share of its target stock that the buyer lacks
+    bid: Floats  # by sale: the reservation price
+    shipped: Floats  # QODF, in money at baseline prices
+    need: Floats  # the share of its target stock that the buyer lacks; empty if no seller asks
     flow: Floats  # the baseline order
     seller: Ints
     lag: Ints  # the age in days of what the buyer knows, or FULL or FORESIGHT

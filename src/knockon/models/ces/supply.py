@@ -5,7 +5,11 @@ import math
 from knockon.arrays import Floats
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.search import between, narrowed
-from knockon.models.ces.state import Record, Records
+from knockon.models.ces.state import (
+    Firm,
+    Goods,
+    Links,
+)
 from knockon.models.compiled import kernel, sweep
 
 NOISE = 1e-12  # a bid this close to the cost covers it, and an output this close to the orders fills them
@@ -13,11 +17,11 @@ NOISE = 1e-12  # a bid this close to the cost covers it, and an output this clos
 
 @sweep
 def best_output(
-    firm: Record, goods: Records, links: Records, orders: Floats, bids: Floats, scratch: Floats
+    firm: Firm, goods: Goods, links: Links, orders: Floats, bids: Floats, scratch: Floats
 ) -> tuple[float, float]:
-    """The largest output whose unit cost its last order covers, and the bid of the first step not filled whole.
+    """The largest output Q with `P(Q) <= P_d(Q)` (Eq. 7, 8), and the bid of the first step not filled whole.
 
-    The steps of the demand curve are not sorted: each round tries one bid, which settles all on one side of it.
+    The steps of the demand curve P_d are not sorted: each round tries one bid, which settles all on one side of it.
     """
     most = capacity(firm)
     if firm.serves_below_cost:
@@ -57,19 +61,9 @@ def best_output(
 
 
 @kernel
-def total_order(firm: Record, orders: Floats) -> float:
+def total_order(firm: Firm, orders: Floats) -> float:
     """The orders that a firm faces, over its baseline output."""
     total = 0.0
     for order in orders:
         total += order
     return 1.0 if abs(total - firm.baseline) <= NOISE * firm.baseline else total / firm.baseline
-
-
-@kernel
-def plan_use(firm: Record, goods: Records, links: Records, output: float) -> tuple[float, float]:
-    """Set each link's `use` for `output`, and return the labour and capital that go with it."""
-    plan = cheapest_plan(firm, goods, links, output)
-    for good in goods[firm.first_good : firm.stop_good]:
-        for link in links[good.first_link : good.stop_link]:
-            link.use = min(link.stock, good.draw * link.appeal) if output > 0 else 0.0
-    return (plan.labour, plan.capital) if output > 0 else (0.0, 0.0)
