@@ -6,6 +6,7 @@ Labels are never changed or merged on a guess. What is found here goes into an e
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import combinations, takewhile
 
 MOST_LABELS = 100
@@ -14,6 +15,7 @@ _WORD = re.compile(r"[^\W\d_][^\W\d_A-Z]+|[A-Z]+(?![a-z])|\w")  # "firmB 12" is 
 _NUMERAL = re.compile("[ivx]+")
 
 
+@lru_cache(1 << 16)
 def folded(label: str) -> str:
     """What two spellings of a label share: no case, accents, spacing, leading zeros or closing punctuation."""
     return re.sub(r"[\s_\u2013-]+|^0+(?=[0-9]+$)|[.,;:]+$", "", _unaccented(label).casefold())

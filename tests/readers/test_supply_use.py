@@ -76,3 +76,10 @@ def test_a_label_that_only_supply_has_is_pointed_out(read):
 def test_mistakes_are_named(read, changes, message):
     with pytest.raises(ko.InputError, match=message):
         read(**changes)
+
+
+def test_imports_are_no_value_added(read):
+    economy = read(imports="region,sector,product,value\nN,farm,oil,5\nN,farm,feed,2\nS,mill,oil,1\n")
+    assert economy.value_added.tolist() == [[100 - 25 - 7, 30 - 16], [0, 10 - 4 - 1]]
+    with pytest.raises(ko.InputError, match=r"imports.csv, line 2.*Did you mean 'farm'"):
+        read(imports="region,sector,value\nN,farms,5\n")

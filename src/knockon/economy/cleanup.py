@@ -8,6 +8,10 @@ from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.table import Economy
 from knockon.errors import InputError, some
 
+SWOLLEN = (
+    1.25  # sales without the negative flows, as a multiple of those with them, beyond which that is said
+)
+
 
 @dataclass(frozen=True)
 class Links:
@@ -46,6 +50,7 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool) -> Links:
             "Exports to places outside the table are bought by the exporting region's consumer, and shown apart."
         )
     drop(flow < 0, "Negative values", always=False)
+    notes += _swollen(economy, seller, flow)
     smallest = economy.unit.words(threshold / economy.unit.scale)
     drop(flow * (365 / economy.days_per_period) <= threshold, f"Threshold of {smallest} a year")
     if not self_supply:
@@ -63,6 +68,25 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool) -> Links:
             + " ".join(notes)
         )
     return Links(seller[kept], buyer[kept], flow[kept] / economy.days_per_period, removed, tuple(notes))
+
+
+def _swollen(economy: Economy, seller: Ints, flow: Floats) -> list[str]:
+    """A warning on the firms whose sales are far larger without their negative flows than in the table."""
+    firms = economy.intermediate.shape[0]
+    stated, kept = np.bincount(seller, flow, firms), np.bincount(seller, np.maximum(flow, 0), firms)
+    swollen = np.flatnonzero((kept > SWOLLEN * stated) & (kept > 0))
+    if not len(swollen):
+        return []
+
+    def growth(firm: int) -> str:
+        before, after = (economy.unit.words(sales[firm] / economy.unit.scale) for sales in (stated, kept))
+        return f"{economy._firm_label(firm)} from {before} to {after}"
+
+    worst = swollen[np.argsort((stated - kept)[swollen], kind="stable")].tolist()
+    return [
+        f"Without the negative values, the output of {len(swollen):,} firms grows by over {SWOLLEN - 1:.0%}, and so "
+        f"does their loss: {some(map(growth, worst), 3)}. If the values are imports, give them a column so named."
+    ]
 
 
 def _all_flows(economy: Economy) -> tuple[Ints, Ints, Floats]:

@@ -1,6 +1,7 @@
 """What the label of a row or column that is no industry stands for."""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
 Role = Literal["imports", "exports", "labour", "capital", "value added", "final demand"]
@@ -23,6 +24,7 @@ _TOTAL = re.compile(r"(.* )?(sub)?totals?( .*)?|sum|go|p1")
 _OUTSIDE = re.compile(r"row|rest of (the )?world|figw1|world|abroad|foreign|imp(orts?)?|exp(orts?)?")
 
 
+@lru_cache(4096)
 def _words(label: str) -> str:
     return re.sub(r"[\W_]+", " ", label.casefold()).strip()
 

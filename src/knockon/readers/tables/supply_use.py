@@ -1,4 +1,4 @@
-"""Supply and use tables: a folder of `supply`, `use`, `final_demand` and `exports` files."""
+"""Supply and use tables: a folder of `supply`, `use`, `final_demand` and `exports` files, and perhaps `imports`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -46,7 +46,24 @@ def read_supply_use(folder: Path, unit: Unit, period: str) -> Economy:
     economy = supply_use_economy(
         frames["supply"], frames["use"], frames["final_demand"], frames.get("exports"), unit, period
     )
+    if file := _find(folder, "imports"):
+        economy = _with_imports(economy, file, frames["supply"])
     return replace(economy, notes=(*notes, *economy.notes))
+
+
+def _with_imports(economy: Economy, file: Path, supply: pd.DataFrame) -> Economy:
+    """What each sector buys from outside the table, in all or by product. `use` holds only the rest."""
+    cells = read_cells(file, ("region", "sector", "value")).rename(columns={"to_region": "region"})
+    require_columns(cells, ("region", "sector", "value"), file)
+    refuse_duplicates(
+        cells, [key for key in ("from_region", "product", "region", "sector") if key in cells], file
+    )
+    _refuse_unknown_labels(cells, ("region", "sector"), supply, file)
+    regions, sectors = (
+        pd.Index(getattr(economy, f"{key}s")).get_indexer(cells[key]) for key in ("region", "sector")
+    )
+    firms = regions * len(economy.sectors) + sectors
+    return replace(economy, imports=np.bincount(firms, numbers(cells["value"], file), economy.output.size))
 
 
 def supply_use_economy(
@@ -110,7 +127,7 @@ def _find(folder: Path, name: str) -> Path | None:
     files = [file for file in files_in(folder) if file.name.lower().partition(".")[0] == name]
     if len(files) > 1:
         raise InputError(f"{folder}: {some(file.name for file in files)} are all the {name} table. Keep one.")
-    if not files and name != "exports":
+    if not files and name not in ("exports", "imports"):
         raise InputError(
             f"{folder}: there is no {name}.csv, with the columns {','.join(KEYS[name])},value. A folder is read "
             "as supply and use tables; for any other table, name the file itself."

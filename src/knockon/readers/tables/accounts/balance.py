@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import product
 
 from knockon.arrays import Floats
 from knockon.readers.tables.accounts.margin import FLOWS, Margin
@@ -46,6 +47,9 @@ def balance(sales: Margin, costs: Margin, chosen: Collection[int] | None = None)
             nearly = pair
     if nearly and (sold.stated is None or paid.stated is None):
         return nearly  # type: ignore[return-value]
+    if sold.stated is None and paid.stated is None and (twins := _twins(sold, paid)):
+        sales.lines[twins[0]].meaning = costs.lines[twins[1]].meaning = OUTPUT
+        return Side(sales, sold.parts - {twins[0]}, twins[0]), Side(costs, paid.parts - {twins[1]}, twins[1])
     if stating := [n for n in costs.stating(sold.total) if n not in costs.sums]:
         paid = Side(costs, costs.plain_parts() - {*stating}, stating[0])
     return sold, paid
@@ -104,6 +108,18 @@ def _offers(margin: Margin) -> Iterator[Side]:
         yield own
     if own.stated is not None and len(margin.plain_parts()) > 1:
         yield Side(margin, margin.plain_parts())
+
+
+def _twins(sold: Side, paid: Side) -> tuple[int, int] | None:
+    """A column and a row with the same figures, above the flows: the output, which the cells do not add up to."""
+    sales, costs = sold.margin, paid.margin
+    for column, row in product(sold.parts - {FLOWS}, paid.parts - {FLOWS}):
+        stated = sales.values[column]
+        unnamed = sales.lines[column].meaning is None and costs.lines[row].meaning is None
+        large = stated.sum() > sales.values[FLOWS].sum() and len(set(stated)) > 2
+        if unnamed and large and sales.fit(stated, costs.values[row]).agreeing > 2:
+            return column, row
+    return None
 
 
 def _counts(margin: Margin, line: int, parts: set[int]) -> bool:

@@ -152,7 +152,7 @@ class Margin:
         """How well a line is the sum of these. None if it is not, or may be so by chance."""
         own, given = self.lines[line], self._given(line)
         fit = self.fit(self.values[line][given], self.total(members)[given])
-        count, grand = np.count_nonzero(self.values[line]), FLOWS in self.parts(members)
+        count, grand = int(np.count_nonzero(self.values[line])), FLOWS in self.parts(members)
         unnamed_grand = grand and own.meaning in (None, OUTPUT) and len(self.filled) > 1
         if not members:
             return None

@@ -5,6 +5,7 @@ import numpy as np
 from knockon.arrays import Bools, Floats, Ints
 
 _MOST_EQUATIONS = 200  # more industries than this add nothing to a search
+_MOST_CELLS = 10  # of a line, that are compared one by one
 _RIDGE = 1e-3
 _RUN_TOLERANCE = 0.015
 
@@ -61,8 +62,8 @@ def _misfit(gaps: Floats) -> Floats:
 
 
 def probes(counted: Bools) -> Floats:
-    """Weights that turn a long line into five numbers: its sum, and four on which different lines differ."""
-    weights = np.random.default_rng(0).standard_normal((len(counted), 5))
+    """Weights that turn a long line into seven numbers: its sum, and six on which different lines differ."""
+    weights = np.random.default_rng(0).standard_normal((len(counted), 7))
     weights[:, 0] = 1
     return weights * counted[:, None]
 
@@ -95,14 +96,32 @@ def _runs(prints: Floats, members: Bools, candidates: Bools) -> Ints:
     nearest = np.searchsorted(sizes, sizes[ends] - prints[:, :, 0].sum(axis=1))
     lengths, least = np.zeros(len(prints), int), np.full(len(prints), _RUN_TOLERANCE)
     for starts in (np.minimum(nearest, ends), np.clip(nearest - 1, 0, ends)):
-        gaps = np.linalg.norm(sums[ends] - sums[starts] - prints, axis=2)
-        misfit = (gaps / (np.linalg.norm(prints, axis=2) + 1e-100)).max(axis=1)
-        better = candidates & (misfit < least)
+        gaps = np.linalg.norm((sums[ends] - sums[starts] - prints)[:, :, 1:], axis=2)
+        misfit = (gaps / (np.linalg.norm(prints[:, :, 1:], axis=2) + 1e-100)).max(axis=1)
+        better = candidates & (starts < ends) & (misfit < least)
         lengths[better], least[better] = (ends - starts)[better], misfit[better]
     for line in np.flatnonzero(lengths > 1):
         if proportional(parts[ends[line] - lengths[line] : ends[line]].reshape(lengths[line], -1)):
             lengths[line] = 0
     return lengths
+
+
+def broken_run(flows: Floats) -> tuple[int, list[int]] | None:
+    """An industry whose row and column are the sums of its neighbours' in most cells, and those neighbours."""
+    count, agreeing = len(flows), []
+    for values in (flows, flows.T):
+        cells = values[:, np.argsort(-np.count_nonzero(values, axis=0), kind="stable")[:_MOST_CELLS]]
+        sums = np.vstack([np.zeros(cells.shape[1]), cells.cumsum(axis=0)])
+        # From each line to each border between lines, the sum of those that lie between.
+        before = (np.arange(count + 1) <= np.arange(count)[:, None])[:, :, None]
+        runs = np.where(before, sums[:-1, None] - sums, sums - sums[1:, None])
+        equal = (np.abs(runs - cells[:, None]) <= 0.003 * np.abs(cells[:, None])) & (cells[:, None] != 0)
+        agreeing.append(equal.sum(axis=2) >= np.maximum(3, 0.6 * np.count_nonzero(cells, axis=1))[:, None])
+    for line, border in np.argwhere(agreeing[0] & agreeing[1]).tolist():
+        members = [n for n in (*range(border, line), *range(line + 1, border)) if flows[n].any()]
+        if len(members) > 1 and not proportional(flows[members]):
+            return line, members
+    return None
 
 
 def proportional(vectors: Floats) -> bool:

@@ -168,7 +168,8 @@ def judge(audit: Audit, sold: Side, paid: Side, rows: Kinds, adjusting: bool) ->
     named = any(costs.lines[n].meaning == ADDED and costs.parts([n]) <= paid.parts for n in costs.filled)
     whole = bool(rows[ADDED]) and (paid.proved or named or line in costs.sums)
     if line is None and not whole:
-        if len({costs.lines[n].meaning for n in rows[ADDED]}) > 1:
+        kinds = {costs.lines[n].meaning for n in rows[ADDED]}
+        if len(kinds) > 1 or None in kinds:
             audit.strict = False
             audit.compare("Purchases plus value added differ from sales", spent, sales, costs, None)
         return verdict

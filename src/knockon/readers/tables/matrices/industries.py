@@ -6,10 +6,16 @@ import numpy as np
 
 from knockon.arrays import Floats
 from knockon.economy.labels import natural_order
+from knockon.errors import some
 from knockon.readers.cells.words import is_all_regions, is_total
-from knockon.readers.tables.accounts.sums import probes, run_lengths
+from knockon.readers.tables.accounts.margin import TOLERANCE
+from knockon.readers.tables.accounts.sums import broken_run, probes, run_lengths
+from knockon.readers.tables.accounts.verdict import Contradiction
 from knockon.readers.tables.accounts.vocabulary import meaning, sounds_total
 from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.readers.tables.matrices.ranges import letters
+
+_MOST_COMPARED = 300  # in tables up to this size, a subtotal is known even if some of its cells are wrong
 
 
 def find_industries(matrix: Matrix, in_order: bool = True) -> tuple[set[Label], set[Label]]:
@@ -24,6 +30,12 @@ def find_industries(matrix: Matrix, in_order: bool = True) -> tuple[set[Label], 
     labels = [label for label in at[0] if label in both]
     joint = np.stack([prints[n][[at[n][label] for label in labels]] for n in (0, 1)], axis=1)
     industries, subtotals = without_sums(labels, joint)
+    if 4 < len(industries) <= _MOST_COMPARED:
+        labels = [label for label in labels if label in industries]
+        flows = matrix.values[[at[0][x] for x in labels]][:, [at[1][x] for x in labels]].toarray()
+        if (run := broken_run(flows)) and len(run[1]) < 0.9 * (len(labels) - 1):
+            _refuse_broken_subtotal(matrix, flows, labels, *run)
+            industries, subtotals = industries - {labels[run[0]]}, subtotals | {labels[run[0]]}
     if not in_order or not industries:
         return industries, subtotals
     if len({region for region, _ in industries}) == 1:
@@ -59,6 +71,26 @@ def without_sums(labels: list[Label], prints: Floats) -> tuple[set[Label], set[L
     return (
         {label for label, length in zip(labels, lengths, strict=True) if not length},
         {label for label, length in zip(labels, lengths, strict=True) if 0 < length < 0.9 * whole},
+    )
+
+
+def _refuse_broken_subtotal(
+    matrix: Matrix, flows: Floats, labels: list[Label], line: int, members: list[int]
+) -> None:
+    gaps = np.array([values[line] - values[members].sum(axis=0) for values in (flows, flows.T)])
+    if np.abs(gaps).max() <= TOLERANCE * np.abs(flows).sum():
+        return
+    axis, other = np.unravel_index(np.abs(gaps).argmax(), gaps.shape)
+    row, column = (line, int(other))[:: 1 - 2 * int(axis)]
+    cell = ""
+    if matrix.has_cells:
+        place = matrix.places[matrix.columns.index(labels[column])]
+        cell = f" in {letters(place)}{matrix.lines[matrix.rows.index(labels[row])]}"
+    raise Contradiction(
+        f"{matrix.where}: contradicts its own totals. {labels[line][1]!r} is the subtotal of "
+        f"{some(labels[n][1] for n in members)}, but differs from their sum by more than the tolerance of "
+        f"{100 * TOLERANCE:g} % of all flows.\n  {labels[other][1]}: {flows[row, column]:,.8g}{cell} against "
+        f"{flows[row, column] - gaps[axis, other]:,.8g}\nCheck that cell and those of its parts."
     )
 
 

@@ -43,6 +43,8 @@ class Reading:
     def chosen_columns(ledger: Ledger) -> list[int] | None:
         """The columns that count, if the user has given final demand."""
         given = ledger.lines_given("columns")
+        if len(given.get(FINAL, ())) == 1:  # whatever it may be the sum of
+            ledger.sales.sums.pop(given[FINAL][0], None)
         for line in given.get(PRODUCT_IMPORTS, ()):
             if ledger.sales.values[line].sum() > 0:
                 ledger.sales.deduct(line)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from knockon.lookalikes import folded
@@ -11,13 +12,15 @@ from knockon.readers.cells.numerals import is_number
 from knockon.readers.tables.matrices.matrix import WITHHELD, Label, Layout, Matrix, is_zero_mark, read_matrix
 
 _MOST_LEVELS = 6  # of labels, on either side
-_SEEN = 300  # cells of a row that are looked at
+_SEEN = 40  # cells of a row that are looked at
 _CODE = re.compile(r"[0-9]+([.-][0-9]+)*")
 
 
 def find_layout(head: Sequence[Row]) -> Layout | None:
     """The layout of the first matrix in these rows. None if no rows of numbers follow a header."""
-    rows = [Row(row.line, row.cells[:_SEEN]) for row in head]
+    rows = [
+        Row(row.line, row.cells[:_SEEN] + [cell for cell in row.cells[_SEEN:] if cell][-4:]) for row in head
+    ]
     starts = (n for n in range(1, len(rows)) if _holds_numbers(rows[n]) and not _holds_codes(rows, n))
     for start in starts:
         body = _until_header(rows[start:])
@@ -200,6 +203,7 @@ def _are_codes(cells: Sequence[str]) -> bool:
     return all(_CODE.fullmatch(cell) for cell in cells[:9])
 
 
+@lru_cache(1 << 14)
 def _is_value(cell: str) -> bool:
     return bool(cell) and (is_number(cell) or is_zero_mark(cell))
 

@@ -45,7 +45,10 @@ class Ledger:
         sales, costs = (self._lines(side) for side in ("columns", "rows"))
         self._outer = np.flatnonzero(self.firm_at < 0)
         self._columns = _picker(self.good_at, self.shape[0]) @ matrix.values[:, self._outer].toarray()
-        sold = [self._columns[:, np.searchsorted(self._outer, line.at)].sum(axis=1) for line in sales]
+        ordered = (
+            sorted(line.at, key=matrix.columns.__getitem__) for line in sales
+        )  # whatever the file's order
+        sold = [sum(self._columns.T[np.searchsorted(self._outer, at)]) for at in ordered]
         rows = _summing(costs, len(matrix.rows)) @ matrix.values
         paid = (rows @ _picker(self.firm_at, self.shape[1]).T).toarray()
         self.consumed = {int(n) + 1 for n in np.flatnonzero(abs(rows) @ (self.firm_at < 0))}

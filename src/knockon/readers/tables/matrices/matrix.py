@@ -111,6 +111,12 @@ def read_body(
     width, first = len(layout.columns), grid.left + layout.first_column + 1
     labels, lines, faults, blanks, followed = [], [], [], 0, False
     numerals = grid.numerals()
+    numbered = {
+        float(cell) for label in layout.columns[:1] for cell in label if cell.isascii() and cell.isdecimal()
+    }
+    numbered |= (
+        {0.0} if not all(map(all, layout.columns[:1])) else set()
+    )  # how a repeated header's numbers may begin
 
     def rows() -> Iterator[tuple[pa.Array, Place, Floats | None]]:
         nonlocal blanks, followed
@@ -125,9 +131,8 @@ def read_body(
                 grid, row, lambda at: repr(spell(layout.columns[at])) if at < width else str(at + 1)
             )
             values, texts = _read_row(numerals, cells, place)
-            if is_header and is_header(
-                Row(row.line, row.cells + list(map(as_text, given[:_SEEN].to_pylist())))
-            ):
+            doubtful = values is None or (len(values) > 0 and values[0] in numbered)
+            if is_header and doubtful and is_header(Row(row.line, row.cells + _shown(given))):
                 followed = True
                 return
             if len(texts):
@@ -171,6 +176,10 @@ def without_spacers(matrix: Matrix) -> Matrix:
     )
     notes = (f"Columns of text, which are left out: {remarks}.",) * bool(remarks)
     return replace(matrix.keep(np.ones(len(matrix.rows), bool), ~spacers), notes=matrix.notes + notes)
+
+
+def _shown(cells: pa.Array) -> list[str]:
+    return [as_text(cell) for cell in cells[:_SEEN].to_pylist()]
 
 
 def _read_row(numerals: Numerals, cells: pa.Array, place: Place) -> tuple[Floats | None, Ints]:
