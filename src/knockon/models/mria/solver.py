@@ -4,22 +4,25 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from highspy import Highs, HighsBasis, HighsBasisStatus, HighsLp, HighsModelStatus
+from highspy import Highs, HighsBasis, HighsBasisStatus, HighsModelStatus, MatrixFormat, ObjSense
 from scipy import sparse
+from scipy.linalg import lapack
 
-from knockon.arrays import Floats
+from knockon.arrays import Floats, Ints
 from knockon.errors import KnockonError
 
 BASIC, AT_LOWER, AT_UPPER = HighsBasisStatus.kBasic, HighsBasisStatus.kLower, HighsBasisStatus.kUpper
 DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies
 SKETCH_FROM = 0.03  # the least coefficient that the sketch of a matrix keeps
 CORRECTIONS = 15  # the most rounds on the sketch
-SETTLED = 10  # a round with fewer pivots is the last
+SETTLED = 3  # after a round with fewer pivots, its basis is tried on the whole matrix
+FEASIBLE, OPTIMAL = 1e-7, 1e-9  # the tolerances on bounds and on reduced costs
+_NO_ROWS = np.zeros(0, int)
 TIE = 1e-7  # a smaller reduced cost is taken for none
 VIOLATION = 1e-5  # a solution further outside its bounds is refused
 PIVOTS_AT_ONCE = 5000  # between chances for Ctrl-C
 
-ALWAYS = {"output_flag": False, "small_matrix_value": 1e-12, "dual_feasibility_tolerance": 1e-9}
+ALWAYS = {"output_flag": False, "small_matrix_value": 1e-12, "dual_feasibility_tolerance": OPTIMAL}
 QUICK = {
     "solver": "simplex",
     "presolve": "off",
@@ -76,46 +79,80 @@ class Programme:
         self.rows, self.columns = self.matrix.shape
         self._highs = self._load(QUICK | {"simplex_iteration_limit": PIVOTS_AT_ONCE})
         self._factorised: HighsBasis | None = None  # the basis that HiGHS holds
+        self._pending: HighsBasis | None = None  # that of the last optimum, if HiGHS has not seen it
 
     def solve(
         self, cost: Floats, bounds: Bounds, start: HighsBasis | None = None, method: int = DUAL
     ) -> Solution:
         """The optimum. Unless `start` is the last optimum's basis, earlier solves do not change a bit of it."""
-        if start is None or start is not self._factorised:
-            self._restart(start or self.guess(cost, bounds))
+        if start is None:
+            return self.from_afar(cost, bounds)
+        if start is not self._factorised:
+            self._restart(start)
         return self._finish(cost, bounds, method)
 
     def improve(self, cost: Floats, bounds: Bounds) -> Solution:
         """Go on from the last optimum, which `bounds` still admit, towards another goal."""
+        if self._pending:
+            self._restart(self._pending)
         return self._finish(cost, bounds, PRIMAL)
 
-    def guess(self, cost: Floats, bounds: Bounds, start: HighsBasis | None = None) -> HighsBasis | None:
-        """A basis near the optimum, from a sketch of the matrix.
+    def from_afar(
+        self, cost: Floats, bounds: Bounds, start: HighsBasis | None = None, scarce: Ints = _NO_ROWS
+    ) -> Solution:
+        """The optimum, by way of a sketch of the matrix. The `scarce` rows, whose prices matter most, stay whole.
 
         Nearly every firm buys a little from every other. Without those small coefficients a pivot costs a
         fraction as much. After each round, what they would add to the rows and the reduced costs is put
         into the sketch's bounds and costs, so a basis that no longer changes is optimal for the whole matrix.
         """
-        sketch, left_out = self._sketch
+        kept, left_out = self._sketch
+        pooled = ~np.isin(np.arange(self.rows), scarce)
+        sketch = Programme(kept + sparse.eye_array(self.rows, format="csc")[:, scarce] @ left_out[scarce])
         highs, correction, shift = sketch._highs, np.zeros(self.columns), np.zeros(self.columns + self.rows)
         sketch._restart(start)
         for again in range(CORRECTIONS):
             sketch._run(highs, cost - correction, Bounds(bounds.lower - shift, bounds.upper - shift), DUAL)
-            if (basis := highs.getBasis()).valid:
-                start = basis
-            settled = again and highs.getInfo().simplex_iteration_count < SETTLED
-            if settled or highs.getModelStatus() != HighsModelStatus.kOptimal:
+            if highs.getModelStatus() != HighsModelStatus.kOptimal:
                 break
             found = highs.getSolution()
-            correction, shift[self.columns :] = found.row_dual @ left_out, left_out @ found.col_value
-        return start
+            columns = np.array(found.col_value)
+            if again and highs.getInfo().simplex_iteration_count < SETTLED:
+                if solution := self._at_basis(highs, columns, cost, bounds):
+                    return solution
+            correction, shift[self.columns :] = (found.row_dual * pooled) @ left_out, pooled * (left_out @ columns)
+        self._restart(basis if (basis := highs.getBasis()).valid else start)
+        return self._finish(cost, bounds, DUAL)
 
     @cached_property
-    def _sketch(self) -> tuple["Programme", sparse.csc_array]:
+    def _sketch(self) -> tuple[sparse.csc_array, sparse.csr_array]:
         kept = self.matrix * (abs(self.matrix) >= SKETCH_FROM)
-        return Programme(kept), self.matrix - kept
+        return kept, sparse.csr_array(self.matrix - kept)
+
+    def _at_basis(self, sketch: Highs, columns: Floats, cost: Floats, bounds: Bounds) -> Solution | None:
+        """The sketch's basis on the whole matrix, if it is optimal there. LAPACK is quicker at this than HiGHS."""
+        variables = np.asarray(sketch.getBasicVariables()[1])
+        basic, tight = variables[variables >= 0], np.setdiff1d(np.arange(self.rows), -1 - variables)
+        lower, upper = (side[self.columns + tight] for side in bounds)
+        square, columns, prices = self.matrix[:, basic].toarray()[tight], columns.copy(), np.zeros(self.rows)
+        if len(basic):
+            factors, pivots, singular = lapack.dgetrf(square)
+            if singular:
+                return None
+            missing = np.where(np.isfinite(lower), lower, upper) - (self.matrix @ columns)[tight]
+            columns[basic] += lapack.dgetrs(factors, pivots, missing)[0]
+            prices[tight] = lapack.dgetrs(factors, pivots, cost[basic], trans=1)[0]
+        values = np.concatenate([columns, self.matrix @ columns])
+        duals = np.concatenate([cost - prices @ self.matrix, prices])
+        within = np.clip(values, *bounds)
+        room = np.where(duals > 0, within - bounds.lower, bounds.upper - within)
+        if not (abs(values - within) <= FEASIBLE).all() or (room[abs(duals) > OPTIMAL] > FEASIBLE).any():
+            return None
+        self._factorised, self._pending = None, sketch.getBasis()
+        return Solution(float((cost * within[: self.columns]).sum()), within, duals, self._pending)
 
     def _restart(self, start: HighsBasis | None) -> None:
+        self._pending = None
         self._highs.clearSolver()
         if start is not None:
             self._highs.setBasis(start)
@@ -145,15 +182,13 @@ class Programme:
         return 10 * (self.rows + self.columns) + PIVOTS_AT_ONCE
 
     def _load(self, options: dict[str, Any]) -> Highs:
-        highs, lp = Highs(), HighsLp()
+        highs, matrix = Highs(), self.matrix
         for name, value in (ALWAYS | options | {"threads": 1}).items():
             highs.setOptionValue(name, value)
-        lp.num_row_, lp.num_col_ = self.rows, self.columns
-        lp.col_cost_ = lp.col_lower_ = lp.col_upper_ = np.zeros(self.columns)
-        lp.row_lower_ = lp.row_upper_ = np.zeros(self.rows)
-        cells = lp.a_matrix_
-        cells.start_, cells.index_, cells.value_ = self.matrix.indptr, self.matrix.indices, self.matrix.data
-        highs.passModel(lp)
+        sizes = self.columns, self.rows, matrix.nnz, int(MatrixFormat.kColwise), int(ObjSense.kMinimize), 0.0
+        costs_and_bounds = map(np.zeros, [self.columns] * 3 + [self.rows] * 2)
+        continuous = np.zeros(self.columns, np.int32)
+        highs.passModel(*sizes, *costs_and_bounds, matrix.indptr, matrix.indices, matrix.data, continuous)
         return highs
 
     def _run(self, highs: Highs, cost: Floats, bounds: Bounds, method: int, rounds: int = 0) -> None:

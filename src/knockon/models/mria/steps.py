@@ -10,7 +10,7 @@ import numpy as np
 from highspy import HighsBasis
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats
+from knockon.arrays import Bools, Floats, Ints
 from knockon.models.mria.calibration import Costs
 from knockon.models.mria.solver import (
     AT_LOWER,
@@ -25,6 +25,7 @@ from knockon.models.mria.solver import (
 from knockon.models.mria.technology import Technology
 
 LEEWAY = 1e-9  # step 2 may ration this share more than step 1, which keeps it feasible despite rounding
+FEW = 20
 NONE = 1e-7  # less rationing than this is the solver's rounding
 
 
@@ -115,9 +116,10 @@ class Steps:
         Otherwise the search starts with every firm at capacity, a few pivots from the answer if that is 0.
         """
         cost, bounds = self.weights(rationing=1), self.bounds(day)
-        warm = before.basis if before and before.objective else None
-        start = warm or self.programme.guess(cost, bounds, self._at_capacity)
-        solution = self.programme.solve(cost, bounds, start)
+        if before and before.objective:
+            solution = self.programme.solve(cost, bounds, before.basis)
+        else:
+            solution = self.programme.from_afar(cost, bounds, self._at_capacity, self._scarce(day))
         return solution if solution.objective > NONE else solution._replace(objective=0.0)
 
     def least_production(self, day: Day, first: Solution, before: Solution | None = None) -> Solution:
@@ -158,6 +160,11 @@ class Steps:
         """What a unit of each firm's output, and of each route's trade, is worth at these prices of the goods."""
         technology = self.technology
         return prices @ technology.net_supply, prices[technology.destination] - prices[technology.origin]
+
+    def _scarce(self, day: Day) -> Ints:
+        """The main products of the firms hit, if they are few."""
+        hit = np.flatnonzero(day.hit)
+        return np.unique(self.technology.net_supply[:, hit[: FEW * (len(hit) <= FEW)]].toarray().argmax(axis=0))
 
     @cached_property
     def _equivalent(self) -> Programme:
