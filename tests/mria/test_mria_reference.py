@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import case as case_file
 from helpers import g20, shared
-from mria_tables import finland, totals
+from mria_tables import finland, totals, toy
 
 import knockon as ko
 
@@ -14,7 +15,22 @@ def manufacturing():
 
 
 def cases(name):
-    return pd.read_csv(shared(f"cases/mria/{name}.csv"))
+    return pd.read_csv(case_file(f"mria/{name}.csv"))
+
+
+def test_toy_coast_is_as_in_the_authors_program():
+    """They cap each cell of rationing in step 2, so with trade they can only do as well or worse there."""
+    for case in cases("toy_authors_program").itertuples():
+        model = ko.Mria(
+            spare_capacity=case.spare_capacity, trade_flexibility=case.trade_flexibility, trade_cost=1.2
+        )
+        flood = ko.Shock(region="Harbour", sector=["food", "refining", "chemicals"], loss=case.loss)
+        found = totals(model.run(toy(), flood, 1))
+        assert found["rationing"] == pytest.approx(case.rationing, rel=1e-6)
+        assert 1.2 * found["trade"] - found["total_loss"] <= 1.2 * case.trade - case.output_loss + 1e-5
+        if not case.trade_flexibility:
+            expected = [case.output_loss, case.rationing_equivalent]
+            assert [found["total_loss"], found["cost_of_rationing"]] == pytest.approx(expected, rel=1e-6)
 
 
 def test_the_vale_rations_as_in_the_authors_program():

@@ -1,6 +1,5 @@
 """Linear programmes through HiGHS: the matrix is passed once, and each solve brings its costs and bounds."""
 
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +12,11 @@ from knockon.errors import KnockonError
 
 BASIC, AT_LOWER, AT_UPPER = HighsBasisStatus.kBasic, HighsBasisStatus.kLower, HighsBasisStatus.kUpper
 DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies
-SKETCH_FROM = 0.03  # the least coefficient that the sketch of a matrix keeps
+SKETCH_FROM = (
+    0.03,
+    0.005,
+)  # the least coefficient that a sketch keeps; the second is for when the first stalls
+STALLED = 0.8  # a round with this share of the last one's pivots
 CORRECTIONS = 15  # the most rounds on the sketch
 SETTLED = 3  # after a round with fewer pivots, its basis is tried on the whole matrix
 FEASIBLE, OPTIMAL = 1e-7, 1e-9  # the tolerances on bounds and on reduced costs
@@ -79,6 +82,7 @@ class Programme:
         self.rows, self.columns = self.matrix.shape
         self._highs = self._load(QUICK | {"simplex_iteration_limit": PIVOTS_AT_ONCE})
         self._factorised: HighsBasis | None = None  # the basis that HiGHS holds
+        self._splits: dict[float, tuple[sparse.csc_array, sparse.csr_array]] = {}
         self._pending: HighsBasis | None = None  # that of the last optimum, if HiGHS has not seen it
 
     def solve(
@@ -106,28 +110,38 @@ class Programme:
         fraction as much. After each round, what they would add to the rows and the reduced costs is put
         into the sketch's bounds and costs, so a basis that no longer changes is optimal for the whole matrix.
         """
-        kept, left_out = self._sketch
-        pooled = ~np.isin(np.arange(self.rows), scarce)
-        sketch = Programme(kept + sparse.eye_array(self.rows, format="csc")[:, scarce] @ left_out[scarce])
-        highs, correction, shift = sketch._highs, np.zeros(self.columns), np.zeros(self.columns + self.rows)
-        sketch._restart(start)
-        for again in range(CORRECTIONS):
-            sketch._run(highs, cost - correction, Bounds(bounds.lower - shift, bounds.upper - shift), DUAL)
-            if highs.getModelStatus() != HighsModelStatus.kOptimal:
-                break
-            found = highs.getSolution()
-            columns = np.array(found.col_value)
-            if again and highs.getInfo().simplex_iteration_count < SETTLED:
-                if solution := self._at_basis(highs, columns, cost, bounds):
+        pooled, columns, prices = (
+            ~np.isin(np.arange(self.rows), scarce),
+            np.zeros(self.columns),
+            np.zeros(self.rows),
+        )
+        for least in SKETCH_FROM:
+            kept, left_out = self._split(least)
+            sketch = Programme(kept + sparse.eye_array(self.rows, format="csc")[:, scarce] @ left_out[scarce])
+            highs, pivots = sketch._highs, np.inf
+            sketch._restart(start)
+            for again in range(CORRECTIONS):
+                shift = np.append(np.zeros(self.columns), pooled * (left_out @ columns))
+                shifted = Bounds(bounds.lower - shift, bounds.upper - shift)
+                sketch._run(highs, cost - (pooled * prices) @ left_out, shifted, DUAL)
+                if highs.getModelStatus() != HighsModelStatus.kOptimal:
+                    break
+                found, before, pivots = highs.getSolution(), pivots, highs.getInfo().simplex_iteration_count
+                columns, prices = np.array(found.col_value), np.array(found.row_dual)
+                if again and pivots < SETTLED and (solution := self._at_basis(highs, columns, cost, bounds)):
                     return solution
-            correction, shift[self.columns :] = (found.row_dual * pooled) @ left_out, pooled * (left_out @ columns)
-        self._restart(basis if (basis := highs.getBasis()).valid else start)
+                if again > 1 and pivots > max(STALLED * before, 50):
+                    break
+            start = basis if (basis := highs.getBasis()).valid else start
+        self._restart(start)
         return self._finish(cost, bounds, DUAL)
 
-    @cached_property
-    def _sketch(self) -> tuple[sparse.csc_array, sparse.csr_array]:
-        kept = self.matrix * (abs(self.matrix) >= SKETCH_FROM)
-        return kept, sparse.csr_array(self.matrix - kept)
+    def _split(self, least: float) -> tuple[sparse.csc_array, sparse.csr_array]:
+        """The coefficients from `least`, and the others."""
+        if least not in self._splits:
+            kept = self.matrix * (abs(self.matrix) >= least)
+            self._splits[least] = kept, sparse.csr_array(self.matrix - kept)
+        return self._splits[least]
 
     def _at_basis(self, sketch: Highs, columns: Floats, cost: Floats, bounds: Bounds) -> Solution | None:
         """The sketch's basis on the whole matrix, if it is optimal there. LAPACK is quicker at this than HiGHS."""
@@ -137,9 +151,9 @@ class Programme:
         square, columns, prices = self.matrix[:, basic].toarray()[tight], columns.copy(), np.zeros(self.rows)
         if len(basic):
             factors, pivots, singular = lapack.dgetrf(square)
-            if singular:
-                return None
             missing = np.where(np.isfinite(lower), lower, upper) - (self.matrix @ columns)[tight]
+            if singular or not np.isfinite(missing).all():
+                return None
             columns[basic] += lapack.dgetrs(factors, pivots, missing)[0]
             prices[tight] = lapack.dgetrs(factors, pivots, cost[basic], trans=1)[0]
         values = np.concatenate([columns, self.matrix @ columns])

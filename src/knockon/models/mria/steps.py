@@ -132,7 +132,9 @@ class Steps:
 
     def least_cost(self, day: Day, before: Solution | None = None) -> Solution:
         """Steps 1 and 2 at once: min sum x + alpha sum t + rho sum v."""
-        return self.programme.solve(self.all_costs(), self.bounds(day), before.basis if before else None)
+        if before:
+            return self.programme.solve(self.all_costs(), self.bounds(day), before.basis)
+        return self.programme.from_afar(self.all_costs(), self.bounds(day), scarce=self._scarce(day))
 
     def all_costs(self) -> Floats:
         return self.weights(1, self.costs.trade, self.costs.rationing, self.costs.idling)
@@ -164,7 +166,9 @@ class Steps:
     def _scarce(self, day: Day) -> Ints:
         """The main products of the firms hit, if they are few."""
         hit = np.flatnonzero(day.hit)
-        return np.unique(self.technology.net_supply[:, hit[: FEW * (len(hit) <= FEW)]].toarray().argmax(axis=0))
+        return np.unique(
+            self.technology.net_supply[:, hit[: FEW * (len(hit) <= FEW)]].toarray().argmax(axis=0)
+        )
 
     @cached_property
     def _equivalent(self) -> Programme:
