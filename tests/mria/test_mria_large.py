@@ -7,16 +7,16 @@ from mria_tables import economy_of, plain_mria, random_tables, totals
 from scipy import sparse
 
 import knockon as ko
-from knockon.models.mria import primal_dual
+from knockon.models.mria import calibration, planners, primal_dual
 from knockon.models.mria.pooling import pooled
-from knockon.models.mria.technology import Technology, technology_of
+from knockon.models.mria.technology import technology_of
 
 RECOMMENDED = ko.Mria(preset="recommended")
 
 
 @pytest.fixture
 def all_large(monkeypatch):
-    return lambda: monkeypatch.setattr(Technology, "is_large", lambda _: True)
+    return lambda: monkeypatch.setattr(planners, "MOST_FOR_SIMPLEX", 0)
 
 
 @pytest.mark.parametrize(
@@ -84,3 +84,20 @@ def test_a_small_shock_sets_off_little_trade():
     for region in g20().regions[::4]:
         found = totals(RECOMMENDED.run(g20(), ko.Shock(region=region, sector="C", loss=1e-4), 1))
         assert found["trade"] < 5 * found["direct_loss"] > found["gross_loss"]
+
+
+def test_a_long_run_says_so_before_its_first_day(monkeypatch, caplog):
+    monkeypatch.setattr(planners.InTurn, "seconds", lambda _: 60)
+    said = []
+    shock = ko.Shock(region="JPN", loss=0.01, days=1, recovery=[0.5, 0.25])
+    ko.Mria(preset="rigid").run(g20(), shock, 9, progress=lambda _: said.append(caplog.text))
+    assert "may take about 4 minutes. `preset: recommended`" in said[0]
+
+
+def test_a_large_table_takes_a_price_for_goods_from_outside_that_keeps_its_baseline(monkeypatch):
+    use = np.zeros((2, 2, 2, 1))
+    use[0, 1, 1, 0], use[1, 0, 0, 0] = 30, 10
+    technology = technology_of(economy_of([[[100, 0]], [[100, 0]]], use))
+    monkeypatch.setattr(calibration, "LARGE", 0)
+    prices = calibration.calibrate(technology).prices
+    assert prices[1] == pytest.approx(1.05) and prices @ technology.net_supply == pytest.approx([1, 1])

@@ -13,7 +13,9 @@ from scipy import sparse
 from knockon.arrays import Bools, Floats
 from knockon.models.mria.solver import Bounds, Programme
 from knockon.models.mria.technology import Technology
+from knockon.models.patience import warn_if_long
 
+LARGE = 2000  # firms
 STEPS = 10_000  # costs are rounded up to four decimals, so that the baseline is the only optimum
 
 
@@ -34,6 +36,11 @@ class Costs(NamedTuple):
 def calibrate(technology: Technology) -> Costs:
     prices = _only_prices(technology)
     if prices is None:
+        warn_if_long(
+            0.5 * (len(technology.firms) / 570) ** 3,
+            "The table has no single set of prices, so calibrating mria is slow. Aggregate it, or use an "
+            "input-output table.",
+        )
         return _over_all_prices(technology)
     gains = prices[technology.destination] - prices[technology.origin]
     return Costs(trade=_just_above(gains.max(initial=0.0)), idling=0.0, prices=prices)
@@ -46,7 +53,7 @@ def _only_prices(technology: Technology) -> Floats | None:
     """
     net_supply = technology.net_supply
     in_use = np.flatnonzero(np.bincount(net_supply.indices))
-    goods = technology.made() if technology.is_large() else in_use
+    goods = technology.made() if len(technology.firms) > LARGE else in_use
     if len(goods) != len(technology.firms):
         return None
     from_outside = -net_supply[np.setdiff1d(in_use, goods)].sum(axis=0)

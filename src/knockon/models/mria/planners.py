@@ -11,6 +11,7 @@ from knockon.models.mria.solver import Bounds, Solution
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.ties import TieBreaker
 
+MOST_FOR_SIMPLEX = 1000  # firms
 STEEP = 100  # units of step 2's objective for the last unit of rationing avoided
 
 
@@ -26,9 +27,15 @@ class Answer(NamedTuple):
 class InTurn:
     """The paper's rule: the least rationing at any cost, and only then the least output and trade."""
 
+    advice = "`preset: recommended` is much faster on a large table. Else aggregate it, or give shocks fewer steps."
+
     def __init__(self, steps: Steps) -> None:
         self.steps, self.ties = steps, TieBreaker(steps)
         self.restart()
+
+    def seconds(self) -> float:
+        """About how long a day takes."""
+        return 0.3 * (len(self.steps.technology.firms) / 570) ** 3.3
 
     def restart(self) -> None:
         """Forget the last day, so that earlier runs do not change the next by a single bit."""
@@ -56,6 +63,8 @@ class InTurn:
 class Weighed(InTurn):
     """Steps 1 and 2 as one programme, in which rationing has a cost."""
 
+    advice = "Each day with a new shock is solved anew. Give a recovery as a few steps, or aggregate the table."
+
     def rationing(self, day: Day) -> float:
         rationed = self._least_cost(day).values[self.steps.rationing].sum()
         return float(rationed) if rationed > NONE else 0.0
@@ -78,6 +87,9 @@ class Weighed(InTurn):
 
 class WeighedLarge(Weighed):
     """The same for a large table. Ties are not broken by rule."""
+
+    def seconds(self) -> float:
+        return len(self.steps.technology.firms) / 3000
 
     def _least_cost(self, day: Day) -> Solution:
         self.second = self._programme.solve(self.steps.all_costs(), self.steps.bounds(day), self.second)
@@ -112,4 +124,4 @@ class WeighedLarge(Weighed):
 def planner_for(steps: Steps) -> InTurn:
     if np.isinf(steps.costs.rationing):
         return InTurn(steps)
-    return WeighedLarge(steps) if steps.technology.is_large() else Weighed(steps)
+    return WeighedLarge(steps) if len(steps.technology.firms) > MOST_FOR_SIMPLEX else Weighed(steps)

@@ -22,6 +22,7 @@ from knockon.models.mria.solver import Unsolved
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.technology import technology_of
 from knockon.models.parameters import per_firm, spread
+from knockon.models.patience import warn_if_long
 from knockon.models.recommended import spare_left
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
@@ -126,6 +127,7 @@ class MriaSimulator(Simulator):
                 key = hashlib.sha256(b"".join(part.tobytes() for part in self._day(forcing, number))).digest()
             keys.append(key)
         to_come, answers = Counter(keys), {}
+        warn_if_long(len(to_come) * self.planner.seconds(), self.planner.advice)
         self.planner.restart()
         for number, key in enumerate(keys):
             if key not in answers:

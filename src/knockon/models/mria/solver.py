@@ -200,7 +200,8 @@ class Programme:
         for name, value in (ALWAYS | options | {"threads": 1}).items():
             highs.setOptionValue(name, value)
         sizes = self.columns, self.rows, matrix.nnz, int(MatrixFormat.kColwise), int(ObjSense.kMinimize), 0.0
-        costs_and_bounds = map(np.zeros, [self.columns] * 3 + [self.rows] * 2)
+        columns, rows = np.zeros(self.columns), np.zeros(self.rows)
+        costs_and_bounds = columns, columns, columns, rows, rows
         continuous = np.zeros(self.columns, np.int32)
         highs.passModel(*sizes, *costs_and_bounds, matrix.indptr, matrix.indices, matrix.data, continuous)
         return highs

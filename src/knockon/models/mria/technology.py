@@ -35,10 +35,6 @@ class Technology:
         """The goods of which some firm makes more than it uses. The others come from outside the table."""
         return np.unique(self.net_supply.indices[self.net_supply.data > 0]).astype(int)
 
-    def is_large(self) -> bool:
-        """Whether the simplex method would take minutes or more."""
-        return len(self.firms) > 2000 or self.net_supply.nnz > 1_500_000
-
     def net_imports(self) -> sparse.csc_array:
         """Good x route: disaster trade adds to supply where it arrives and to demand where it leaves (D)."""
         route, shape = np.arange(len(self.origin)), (len(self.final_demand), len(self.origin))
