@@ -63,7 +63,9 @@ class InTurn:
 class Weighed(InTurn):
     """Steps 1 and 2 as one programme, in which rationing has a cost."""
 
-    advice = "Each day with a new shock is solved anew. Give a recovery as a few steps, or aggregate the table."
+    advice = (
+        "Each day with a new shock is solved anew. Give a recovery as a few steps, or aggregate the table."
+    )
 
     def rationing(self, day: Day) -> float:
         rationed = self._least_cost(day).values[self.steps.rationing].sum()

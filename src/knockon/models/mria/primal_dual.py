@@ -60,7 +60,7 @@ class _Search:
         forced, asked = abs(np.clip(0.0, self.lower, self.upper)), abs(self.demand)
         self.shock = max(forced.sum() + asked.sum(), SMALLEST_SHOCK * programme.row_sizes.sum())
         depth = max(over(forced, programme.sizes).max(), over(asked, programme.row_sizes).max())
-        self.pace = 0.1 * float(np.clip(depth, 1e-6, 1))  # of quantities against prices
+        self.pace = 1.0 if before else 0.1 * float(np.clip(depth, 1e-6, 1))  # of quantities against prices
 
         self.z = np.clip(before.values[:columns] if before else 0.0, self.lower, self.upper)
         self.prices = before.duals[columns:] if before else programme.prices * self.limited
