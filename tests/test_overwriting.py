@@ -54,7 +54,7 @@ def test_every_command_refuses_every_input(cli, name):
         *((command, "run.yaml") for command in ("run", "compare", "criticality")),
         ("sweep", "sweep.yaml"),
         ("risk", "risk.yaml"),
-        *((command, "result.nc") for command in ("export", "report")),
+        *((command, "result.nc") for command in ("export", "report", "run")),
     ):
         done = cli(command, source, "-o", name)
         assert done.status == 2 and f"{name} is an input" in done.err, command

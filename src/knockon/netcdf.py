@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from knockon.errors import FileError, InputError, cause_of
-from knockon.inputs import reading
+from knockon.inputs import reading, using
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -69,6 +69,7 @@ def open_dataset(path: Path) -> "xr.Dataset":
         remember(data, ((path.parent / name).resolve() for name in str(data.attrs.pop(_INPUTS)).splitlines()))
     elif "scenario" in data.attrs:
         remember(data, _files_named(str(data.attrs["scenario"]), path))
+    using(inputs_of(data))
     return data
 
 
@@ -125,7 +126,9 @@ def _files_named(scenario: str, path: Path) -> Iterator[Path]:
     import yaml
 
     with suppress(yaml.YAMLError):
-        for token in yaml.scan(scenario, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
+        for token in yaml.scan(
+            scenario.partition("\nshocks:")[0], getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+        ):
             with suppress(OSError, ValueError):
                 if isinstance(token, yaml.ScalarToken) and (named := Path(token.value)).is_absolute():
                     if named.is_dir():
