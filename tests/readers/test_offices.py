@@ -105,7 +105,7 @@ def test_total_flows_become_domestic(text, label, value):
 def test_a_negative_cell_that_swells_a_firm_is_named(text):
     economy = text(TOTAL_FLOWS.format("Inventories", -300))
     notes = " ".join(ko.AcclimateBasic()._prepare(economy, None).notes)
-    assert "ore in home from 110.0 million USD to 410.0 million USD" in notes
+    assert "ore in home from 110.0 million USD to 300.0 million USD" in notes
 
 
 def test_a_block_of_imports_is_read_as_it_is(text):

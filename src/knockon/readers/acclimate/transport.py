@@ -13,7 +13,7 @@ from knockon.readers.acclimate.node import Node
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.netcdf import labels, open_netcdf, variable
 from knockon.readers.cells.text import open_grid
-from knockon.readers.tables.matrices.matrix import read_numbers
+from knockon.readers.tables.matrices.body import read_numbers
 
 
 def transit_of(node: Node, old: bool, regions: Sequence[str]) -> int | pd.DataFrame:

@@ -40,7 +40,7 @@ def frame_cells(frame: pd.DataFrame, where: object) -> pd.DataFrame:
         frame = frame.reset_index(named)
     names = pd.Index([column_name(str(name)) for name in frame.columns])
     if names.has_duplicates:
-        raise InputError(f"{where}: {names[names.duplicated()][0]} heads two columns. Remove one.")
+        raise InputError(f"{where}: {names[names.duplicated()][0]} heads two columns. Rename one.")
     columns = {name: _texts(frame.iloc[:, n]) for n, name in enumerate(names)}
     cells = pa.table(columns).to_pandas().set_axis(pd.RangeIndex(1, len(frame) + 1))
     cells.attrs = {"typed": True}

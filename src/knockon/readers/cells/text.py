@@ -50,7 +50,7 @@ def open_grid(path: Path, expected: Sequence[str] = ()) -> Grid:
     )
     if len(fitting) > 1:
         raise InputError(
-            f"{path}: any of the sheets {some(s.name for s in fitting)} could be meant. Keep one."
+            f"{path}: any of the sheets {some(s.name for s in fitting)} could be meant. Save that one as a file."
         )
     return fitting[0]
 
@@ -66,7 +66,7 @@ def cells_of(grid: Grid, expected: Sequence[str] = ()) -> pd.DataFrame:
     header = find_header(grid, expected) or _likely_header(grid.head)
     names = [column_name(cell) or f"column_{n}" for n, cell in enumerate(header.cells, 1)]
     if twice := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"{grid.where}, line {header.line}: {twice[0]} heads two columns. Remove one.")
+        raise InputError(f"{grid.where}, line {header.line}: {twice[0]} heads two columns. Rename one.")
     cells = _regular_cells(grid, header, names) if isinstance(grid, TextGrid) else None
     if cells is None:
         cells = _any_cells(grid, header, names)
@@ -162,9 +162,7 @@ def require_columns(cells: pd.DataFrame, columns: Sequence[str], where: object) 
     for column in columns:
         empty = cells[column].isna() | (cells[column] == "")
         if empty.any():
-            raise InputError(
-                f"{where}, line {empty.idxmax()}: {column} is empty. Fill it or remove the line."
-            )
+            raise InputError(f"{where}, line {empty.idxmax()}: {column} is empty. Fill it.")
 
 
 def numbers(column: pd.Series, where: object) -> Floats:
@@ -196,5 +194,5 @@ def refuse_duplicates(cells: pd.DataFrame, keys: Sequence[str], where: object) -
         key = cells.loc[line, list(keys)]
         first = (cells[list(keys)] == key).all(axis=1).idxmax()
         raise InputError(
-            f"{where}, line {line}: {','.join(key)} is on line {first} too. Merge or remove one."
+            f"{where}, line {line}: {','.join(key)} is on line {first} too. Correct one, or add them up."
         )

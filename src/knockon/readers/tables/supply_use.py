@@ -126,7 +126,9 @@ def _find(folder: Path, name: str) -> Path | None:
     """The file called `name`, whatever its endings and letter case."""
     files = [file for file in files_in(folder) if file.name.lower().partition(".")[0] == name]
     if len(files) > 1:
-        raise InputError(f"{folder}: {some(file.name for file in files)} are all the {name} table. Keep one.")
+        raise InputError(
+            f"{folder}: {some(file.name for file in files)} are all the {name} table. Rename the others."
+        )
     if not files and name not in ("exports", "imports"):
         raise InputError(
             f"{folder}: there is no {name}.csv, with the columns {','.join(KEYS[name])},value. A folder is read "

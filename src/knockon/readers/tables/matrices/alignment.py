@@ -47,6 +47,8 @@ def align(first: list[Label], second: list[Label]) -> Aligned:
             [(a, b) if b else (raw, "") for a, b, raw in zip(carried_on(s[r]), s[n], s[r], strict=True)]
             for s, (r, n) in zip(levels, regional, strict=True)
         ]
+        if _are_subdivisions(paired[0], paired[1]):
+            return align(*(_with_subdivisions(s, *at) for s, at in zip(levels, regional, strict=True)))
         names = {
             b: name for (_, b), name in zip(paired[0], _names(levels[0], regional[0]), strict=True) if name
         }
@@ -152,6 +154,19 @@ def _region_levels(
     return found  # type: ignore[return-value]
 
 
+def _are_subdivisions(rows: list[Label], columns: list[Label]) -> bool:
+    """Whether the two levels are many sectors and a few kinds of firm, which some sectors lack, and not regions."""
+    both = set(rows) & set(columns)
+    whole = [first for first, second in both if first and not second]
+    return len(whole) > 1 and len({label[0] for label in both}) > 5 * len({label[1] for label in both})
+
+
+def _with_subdivisions(levels: list[Level], sector: int, kind: int) -> list[Label]:
+    others = [level for n, level in enumerate(levels) if n not in (sector, kind)]
+    joined = (" ".join(filter(None, pair)) for pair in zip(levels[sector], levels[kind], strict=True))
+    return list(zip(joined, *others, strict=True))
+
+
 def _names(levels: list[Level], used: tuple[int, int]) -> Level:
     """The level that has one name for each sector, if there is one."""
     sectors = levels[used[1]]
@@ -201,10 +216,12 @@ def _codes_and_names(
         if (
             not _are_codes(codes)
             and len(set(filled)) == len(order)
-            and len("".join(level)) < len("".join(codes))
+            and len("".join(level)) < len("".join(codes).encode())
         ):
             codes = filled
-    worded = [level for level in detailed if level != codes and len("".join(level)) > len("".join(codes))]
+    worded = [
+        level for level in detailed if level != codes and len("".join(level).encode()) > len("".join(codes))
+    ]
     worded = [level for level in worded if not _are_codes(level)]
     names = (
         {code: " ".join(name.split()) for code, name in zip(codes, *worded[:1], strict=True)}
@@ -230,15 +247,17 @@ def _full_labels(levels: list[Level], key: int, industries: list[int]) -> list[s
     own = [
         level
         for n, level in enumerate(levels)
-        if (n == key or len({level[at] for at in industries} - {""}) > 0.8 * len(industries))
+        if (n == key or len({level[at] for at in industries} - {""}) > max(1, 0.4 * len(industries)))
     ]
     worded = [level for level in own if not _numbering([level[at] for at in industries] or [""])]
 
     def label(at: int) -> str:
-        found = (
-            " ".join(dict.fromkeys(level[at] for level in some)).split() for some in (worded, own, levels)
-        )
-        return " ".join(next(filter(None, found), []))
+        cells = [[level[at] for level in some if level[at]] for some in (worded, own, levels)]
+        coded = (
+            len(cells[0]) == 1 and _are_codes(cells[0]) and len(cells[2]) == 2
+        )  # with its name in another level
+        found = cells[2] if coded else cells[0] or cells[1]
+        return " ".join(" ".join(dict.fromkeys(found or cells[2])).split())
 
     return [levels[0][at] if len(levels) == 1 else label(at) for at in range(len(levels[0]))]
 

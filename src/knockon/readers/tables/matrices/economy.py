@@ -21,6 +21,7 @@ from knockon.readers.tables.accounts.vocabulary import (
     PRODUCT_IMPORTS,
     TAXES,
 )
+from knockon.readers.tables.matrices.doubts import refuse_doubtful
 from knockon.readers.tables.matrices.industries import find_industries
 from knockon.readers.tables.matrices.kinds import Reading
 from knockon.readers.tables.matrices.labels import as_pairs
@@ -63,7 +64,7 @@ def ledger_economy(ledger: Ledger, unit: Unit = UNSTATED) -> tuple[Economy, bool
     if not whole_world and not ledger.given["columns"]:
         refuse_other_matrices(ledger.flows, sold, paid, matrix.where)
     reading = Reading(ledger, sold, paid)
-    notes, layout = reading.refuse_doubtful(), reading.layout()
+    notes, layout = refuse_doubtful(reading), reading.layout()
     columns, imported = reading.columns, reading.paid_for(PRODUCT_IMPORTS)
     sales = sold.total if imported is None else sold.total - imported
     audit = reading.audit(sales, ledger.sectors, strict=not whole_world)

@@ -9,7 +9,8 @@ from knockon.errors import InputError
 from knockon.readers.cells.numerals import Numerals
 from knockon.readers.cells.spelling import stated_decimal
 from knockon.readers.cells.workbook import as_numeral, as_text
-from knockon.readers.tables.matrices.matrix import Label, Matrix, compress_blocks, spell
+from knockon.readers.tables.matrices.body import compress_blocks
+from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
 
 LOST_LABEL = "If the label is NA, pandas keeps it only with `keep_default_na=False`."
 

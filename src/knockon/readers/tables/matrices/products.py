@@ -1,8 +1,7 @@
 """From a use matrix and its supply (or make) matrix to a table."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import dropwhile, product, takewhile
+from itertools import compress, dropwhile, product, takewhile
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +11,7 @@ from knockon.economy.supply_use import TECHNOLOGY_NOTE, SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED
 from knockon.errors import InputError
-from knockon.readers.tables.accounts.balance import Side, chosen_side, own_side, side_adding_to
+from knockon.readers.tables.accounts.balance import chosen_side, own_side, side_adding_to
 from knockon.readers.tables.accounts.domestic import (
     at_basic_prices,
     market_shares,
@@ -32,6 +31,7 @@ from knockon.readers.tables.accounts.vocabulary import (
     TAXES,
 )
 from knockon.readers.tables.matrices.alignment import align
+from knockon.readers.tables.matrices.doubts import refuse_doubtful
 from knockon.readers.tables.matrices.economy import refuse_duplicates, without_subtotals
 from knockon.readers.tables.matrices.industries import shared_labels, without_sums
 from knockon.readers.tables.matrices.kinds import Reading
@@ -111,7 +111,7 @@ def _economy(use: Matrix, supply: Matrix, printed: Matrix, given: Given | None) 
     beside = np.flatnonzero(firm_at < 0)
     others = placed(supply.values[:, beside], good_at, np.arange(len(beside)), (ledger.shape[0], len(beside)))
     reading, notes = _reading(ledger, made.sum(axis=0), made.sum(axis=1), others.toarray().T)
-    notes += reading.refuse_doubtful()
+    notes += refuse_doubtful(reading)
     _refuse_text(printed, good_at, firm_at, supply is not printed and not supply.lines)
     final = [line for line in reading.columns[FINAL] if line not in reading.unplaced]
     uses = ledger.uses(final, reading.columns[EXPORTS] + reading.unplaced, reading.paid_for(IMPORTS))
@@ -172,12 +172,10 @@ def _reading(ledger: Ledger, supplied: Floats, output: Floats, others: Floats) -
     sold = own_side(sales) if chosen is None else chosen_side(sales, chosen)
     if chosen is None and sold.stated is None:
         sold = side_adding_to(sales, supplied, deducting=True)[0] or sold
-    paid = side_adding_to(costs, output)[0] or Side(costs, own_side(costs).parts, own_side(costs).stated)
+    paid = side_adding_to(costs, output)[0] or own_side(costs)
     reading = Reading(ledger, sold, paid)
-    extra = [row for row in others if not sales.fit(row, supplied).exact]
-    wanted = supplied + best_subset(
-        sold.total - supplied, np.reshape(extra, (-1, len(supplied)))
-    ) @ np.reshape(extra, (-1, len(supplied)))
+    extra = others[[not sales.fit(row, supplied).exact for row in others]]
+    wanted = supplied + best_subset(sold.total - supplied, extra) @ extra
     by_firm, by_good = reading.audit(output, ledger.sectors), reading.audit(wanted, ledger.products)
     by_firm.check(paid, "row")
     if reading.rows[ADDED] and (paid.proved or paid.stated):
@@ -218,11 +216,9 @@ def _within_regions(made: sparse.csr_array, regions: int) -> sparse.csr_array:
 
 def _refuse_text(supply: Matrix, good_at: Floats, firm_at: Floats, is_make: bool) -> None:
     rows, columns = (firm_at, good_at) if is_make else (good_at, firm_at)
-    for fault in _faults_within(supply, rows, columns):
-        raise InputError(fault)
-
-
-def _faults_within(matrix: Matrix, rows: Floats, columns: Floats) -> Iterator[str]:
-    if matrix.faults:
-        lines, places = np.asarray(matrix.lines)[rows >= 0], np.asarray(matrix.places)[columns >= 0]
-        yield from (f.message for f in matrix.faults if f.line in lines and f.place in places)
+    lines, places = (
+        set(compress(*side)) for side in ((supply.lines, rows >= 0), (supply.places, columns >= 0))
+    )
+    for fault in supply.faults:
+        if fault.line in lines and fault.place in places:
+            raise InputError(fault.message)

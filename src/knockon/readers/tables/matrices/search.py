@@ -13,8 +13,9 @@ from knockon.errors import InputError
 from knockon.readers.cells.grid import HEAD_ROWS, Grid, Row
 from knockon.readers.cells.words import is_outside
 from knockon.readers.tables.accounts.vocabulary import IMPORTS, meaning
+from knockon.readers.tables.matrices.body import read_body, without_spacers
 from knockon.readers.tables.matrices.layout import carried_on, find_layout, header_test
-from knockon.readers.tables.matrices.matrix import Matrix, read_body, spell, without_spacers
+from knockon.readers.tables.matrices.matrix import Matrix, spell
 
 MOST_TABLES = 200
 

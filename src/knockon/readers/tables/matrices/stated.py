@@ -8,9 +8,10 @@ import numpy as np
 from knockon.errors import InputError
 from knockon.readers.cells.grid import Grid, Row
 from knockon.readers.tables.accounts.vocabulary import EXPORTS, FINAL, IMPORTS, OUTPUT, PRODUCT_IMPORTS
+from knockon.readers.tables.matrices.body import read_body, without_spacers
 from knockon.readers.tables.matrices.layout import header_above, header_test
 from knockon.readers.tables.matrices.ledger import Given
-from knockon.readers.tables.matrices.matrix import Layout, Matrix, read_body, without_spacers
+from knockon.readers.tables.matrices.matrix import Layout, Matrix
 from knockon.readers.tables.matrices.pairing import by_labels, by_place, common
 from knockon.readers.tables.matrices.ranges import Range, Ranges, letters, parse
 
@@ -58,7 +59,10 @@ def paired_as_stated(matrix: Matrix, ranges: Ranges) -> Matrix:
     labels = [list(matrix.rows), list(matrix.columns)]
     for row, column in pairs:
         if row not in rows or column not in columns:
-            labels[0][row] = labels[1][column] = ("", matrix.rows[row][1])
+            code = matrix.rows[row][1]
+            labels[0][row], labels[1][column] = (
+                ("", matrix.wordings.get((side, code), code)) for side in ("rows", "columns")
+            )
     matrix = replace(matrix, rows=labels[0], columns=labels[1])
     pairs = common(matrix)
     filled = np.diff(matrix.values.indptr) > 0

@@ -134,7 +134,7 @@ def _positions(wanted: list[Label], labels: list[Label], where: str) -> list[int
         raise InputError(f"{where}: has no row for {some(missing, 3)}. It is cut off, or of another table.")
     if len(labels) != len(wanted):
         raise InputError(
-            f"{where}: has {len(labels):,} rows for {len(wanted):,} industries. Remove the others."
+            f"{where}: has {len(labels):,} rows for {len(wanted):,} industries. Check that it is of the same table."
         )
     return [at[label] for label in wanted]
 

@@ -21,8 +21,9 @@ from knockon.readers.cells.text import (
     refuse_duplicates,
     require_columns,
 )
+from knockon.readers.tables.matrices.body import read_matrix
 from knockon.readers.tables.matrices.economy import matrix_economy
-from knockon.readers.tables.matrices.matrix import Layout, Matrix, read_matrix
+from knockon.readers.tables.matrices.matrix import Layout, Matrix
 from knockon.readers.tables.providers.products import products_economy
 
 UNIT = Unit(1e6, "EUR")

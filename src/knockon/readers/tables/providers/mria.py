@@ -11,9 +11,10 @@ from knockon.economy.units import UNSTATED
 from knockon.errors import InputError
 from knockon.readers.cells.words import role_of
 from knockon.readers.cells.workbook import Workbook
+from knockon.readers.tables.matrices.body import read_numbers
 from knockon.readers.tables.matrices.economy import matrix_economy
 from knockon.readers.tables.matrices.layout import read_labelled, two_level_layout
-from knockon.readers.tables.matrices.matrix import Label, Layout, Matrix, read_numbers, spell
+from knockon.readers.tables.matrices.matrix import Label, Layout, Matrix, spell
 from knockon.readers.tables.providers.products import by_firm, products_economy
 
 
@@ -49,7 +50,7 @@ def _column(book: Workbook, name: str) -> dict[Label, float]:
     sums: dict[Label, float] = {}
     for number, (label, value) in enumerate(zip(matrix.rows, matrix.values.sum(axis=1), strict=True)):
         if label in sums:
-            raise InputError(f"{matrix.place(number)}: {spell(label)!r} is there twice. Remove one.")
+            raise InputError(f"{matrix.place(number)}: {spell(label)!r} is there twice. Rename or merge one.")
         sums[label] = value
     return sums
 

@@ -27,7 +27,9 @@ def products_economy(
         for labels in (matrix.rows, matrix.columns):
             if (twice := pd.Index(map(spell, labels)).duplicated()).any():
                 place = matrix.place(twice.argmax()) if labels is matrix.rows else matrix.where
-                raise InputError(f"{place}: {spell(labels[twice.argmax()])!r} is there twice. Remove one.")
+                raise InputError(
+                    f"{place}: {spell(labels[twice.argmax()])!r} is there twice. Rename or merge one."
+                )
     supply = supply.keep(
         *(
             ~_marks(side, {n for _, n in side if is_total(n, True)}, 1)

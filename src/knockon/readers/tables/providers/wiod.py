@@ -10,8 +10,9 @@ from knockon.economy.table import Economy
 from knockon.economy.units import Unit
 from knockon.errors import InputError
 from knockon.readers.cells.grid import Grid
+from knockon.readers.tables.matrices.body import read_matrix
 from knockon.readers.tables.matrices.economy import matrix_economy
-from knockon.readers.tables.matrices.matrix import Label, Layout, read_matrix
+from knockon.readers.tables.matrices.matrix import Label, Layout
 
 _NO_COUNTRY = ("", "TOT")
 

@@ -1,0 +1,208 @@
+"""Reading a matrix's numbers row by row, so that only those other than zero are held."""
+
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy import sparse
+
+from knockon.arrays import Bools, Floats, Ints
+from knockon.errors import InputError, some
+from knockon.readers.cells.grid import Grid, Row
+from knockon.readers.cells.limits import MAX_COLUMNS, check_size
+from knockon.readers.cells.numerals import Numerals, Place
+from knockon.readers.cells.words import is_remark, role_of
+from knockon.readers.cells.workbook import as_text
+from knockon.readers.tables.matrices.matrix import Fault, Layout, Matrix, spell
+
+_ZEROS = ["", "-", "--", "\u2013", "\u2014", "\u2212", "\uff0d", ".", "..", "...", "....", "\u2026", "\u00b7"]
+_BLANKS = pa.array(_ZEROS)
+WITHHELD = (":", "x", "X", "[x]", "c", "[c]", "*", "NA", "N/A", "n/a", "n.a.", "NaN", "nan", "[z]", "#N/A")
+_NO_NUMBER = r"^[^0-9]*$|[^\P{L}eE]|^[^0-9]*[eE]|[eE][^0-9]*$"
+_SEEN = 8  # cells that show whether a row is a header
+
+
+def is_zero_mark(cell: str) -> bool:
+    return cell in _ZEROS
+
+
+def read_matrix(grid: Grid, layout: Layout) -> Matrix:
+    """Empty cells are zeros. A row that is shorter than the header is an error, unless it is no industry's."""
+    matrix = read_body(grid, layout)
+    for fault in matrix.faults:
+        label = matrix.rows[matrix.lines.index(fault.line)]
+        if fault.place or not role_of(label[-1]) or label in layout.columns:
+            raise InputError(fault.message)
+    return replace(matrix, faults=())
+
+
+def read_body(
+    grid: Grid, layout: Layout, is_header: Callable[[Row], bool] | None = None, ragged: bool = False
+) -> Matrix:
+    """The rows below a header, with their `faults`. They end at a row whose first cells are a header's.
+
+    If the rows may be `ragged`, cells beyond the header are passed over.
+    """
+    width, first = len(layout.columns), grid.left + layout.first_column + 1
+    labels, lines, faults, blanks, followed = [], [], [], 0, False
+    numerals = grid.numerals()
+    numbered = {
+        float(cell) for label in layout.columns[:1] for cell in label if cell.isascii() and cell.isdecimal()
+    }
+    numbered |= (
+        {0.0} if not all(map(all, layout.columns[:1])) else set()
+    )  # how a repeated header's numbers may begin
+
+    def rows() -> Iterator[tuple[pa.Array, Place, Floats | None]]:
+        nonlocal blanks, followed
+        for row, given in grid.split_rows(layout.first_line, layout.first_column):
+            label = tuple(row.cells[n] if n < len(row.cells) else "" for n in layout.label_columns)
+            cells, blank = _blanks_as_zeros(given)
+            if blank.all() and not any(label):
+                continue
+            if len(cells) < width and is_remark(next(filter(None, row.cells), "")):
+                continue
+            place = _place(
+                grid, row, lambda at: repr(spell(layout.columns[at])) if at < width else str(at + 1)
+            )
+            values, texts = _read_row(numerals, cells, place)
+            doubtful = values is None or (len(values) > 0 and values[0] in numbered)
+            if is_header and doubtful and is_header(Row(row.line, row.cells + _shown(given))):
+                followed = True
+                return
+            if len(texts):
+                for at in texts.tolist():
+                    text = cells[at].as_py()
+                    message = f"{place(at)} should be a number, not {text!r:.60}."
+                    faults.append(Fault(row.line, first + at, text, message))
+                blank[texts] = True
+                cells = pc.if_else(blank, "0", cells)
+            if not (ragged or blank[width:].all()) or (
+                len(cells) < width and grid.open_end and not blank.all()
+            ):
+                raise _wrong_length(grid, row, len(cells), width)
+            if len(cells) < width and not ragged:
+                faults.append(Fault(row.line, None, "", str(_wrong_length(grid, row, len(cells), width))))
+            labels.append(label)
+            lines.append(row.line)
+            blanks += 0 if blank.all() else int(blank[:width].sum()) - len(texts)
+            yield cells[:width], place, None if values is None else values[:width]
+
+    values = _compress(_numbers(rows(), numerals), width, grid.where)
+    notes = (f"{blanks:,} cells that are empty or hold a mark such as - were taken as 0.",) * (blanks > 0)
+    places = range(first, first + width)
+    matrix = Matrix(grid.where, labels, layout.columns, values, lines, notes, places=places, faults=faults)
+    return replace(matrix, followed=followed)
+
+
+def without_spacers(matrix: Matrix) -> Matrix:
+    """Without the columns that have no numbers, and either no label or only remarks."""
+    texts = {fault.place for fault in matrix.faults if fault.place and fault.text not in WITHHELD}
+    doubtful = np.array(
+        [not any(a) or b in texts for a, b in zip(matrix.columns, matrix.places, strict=True)]
+    )
+    if not doubtful.any():
+        return matrix
+    spacers = doubtful & (np.bincount(matrix.values.indices, minlength=len(doubtful)) == 0)
+    remarks = some(
+        spell(matrix.columns[n]) or "one without a label"
+        for n in np.flatnonzero(spacers).tolist()
+        if matrix.places[n] in texts
+    )
+    notes = (f"Columns of text, which are left out: {remarks}.",) * bool(remarks)
+    return replace(matrix.keep(np.ones(len(matrix.rows), bool), ~spacers), notes=matrix.notes + notes)
+
+
+def _shown(cells: pa.Array) -> list[str]:
+    return [as_text(cell) for cell in cells[:_SEEN].to_pylist()]
+
+
+def _read_row(numerals: Numerals, cells: pa.Array, place: Place) -> tuple[Floats | None, Ints]:
+    """The numbers if their decimal mark is known, and the places of the cells that hold text."""
+    try:
+        return numerals.read(cells, place), np.zeros(0, int)
+    except InputError:
+        if not pa.types.is_string(cells.type):
+            raise
+        texts = pc.match_substring_regex(cells, _NO_NUMBER).to_numpy(zero_copy_only=False)
+        return None, np.flatnonzero(texts)
+
+
+def read_numbers(grid: Grid, width: int) -> sparse.csr_array:
+    """A matrix without labels, with `width` numbers in every row."""
+
+    def rows() -> Iterator[tuple[pa.Array, Place, None]]:
+        for row, cells in grid.split_rows(1, 0):
+            blank = _blanks_as_zeros(cells)[1]
+            if blank.all():
+                continue
+            if len(cells) < width or not blank[width:].all():
+                raise _wrong_length(grid, row, len(cells), width)
+            yield cells[:width], _place(grid, row, lambda at: str(at + 1)), None
+
+    return _compress(_numbers(rows(), grid.numerals()), width, grid.where)
+
+
+def _place(grid: Grid, row: Row, column: Callable[[int], str]) -> Place:
+    return lambda at: f"{grid.where}, line {row.line}: column {column(at)}"
+
+
+def _wrong_length(grid: Grid, row: Row, count: int, width: int) -> InputError:
+    mend = "The file may be cut off: complete the line" if count < width else "Give each column a label"
+    return InputError(f"{grid.where}, line {row.line}: has {count:,} values for {width:,} columns. {mend}.")
+
+
+def _blanks_as_zeros(cells: pa.Array) -> tuple[pa.Array, Bools]:
+    if not pa.types.is_string(cells.type):
+        return cells, np.zeros(len(cells), bool)
+    offsets, content = (
+        np.frombuffer(b or b"", t) for b, t in zip(cells.buffers()[1:], (np.int32, np.uint8), strict=True)
+    )
+    if (
+        len(cells)
+        and np.diff(offsets := offsets[: len(cells) + 1]).all()
+        and (content[offsets[1:] - 1] - np.uint8(ord("0")) < 10).all()
+    ):
+        return cells, np.zeros(len(cells), bool)  # the usual case: every cell ends in a digit
+    cells = pc.ascii_trim_whitespace(cells)
+    blank = pc.is_in(cells, _BLANKS)
+    return pc.if_else(blank, "0", cells), blank.to_numpy(zero_copy_only=False)
+
+
+def _numbers(rows: Iterable[tuple[pa.Array, Place, Floats | None]], numerals: Numerals) -> Iterator[Floats]:
+    """Rows wait until one of them has shown which the decimal mark is."""
+    waiting: list[tuple[pa.Array, Place]] = []
+    for cells, place, known in rows:
+        values = numerals.read(cells, place) if known is None else known
+        if values is None or (waiting and numerals.decimal is None):
+            waiting.append((cells, place))
+            continue
+        while waiting:
+            yield numerals.settle(*waiting.pop(0))
+        yield values
+    for cells, place in waiting:
+        yield numerals.settle(cells, place)
+
+
+def _compress(rows: Iterable[Floats], width: int, where: str) -> sparse.csr_array:
+    data, indices, ends = bytearray(), bytearray(), array("i", [0])
+    for values in rows:
+        filled = np.flatnonzero(values)
+        data += values[filled].astype(float, copy=False).data
+        indices += filled.astype(np.int32).data
+        ends.append(len(indices) // 4)
+        check_size(where, links=ends[-1])
+        if len(ends) > MAX_COLUMNS:
+            raise InputError(
+                f"{where}: has more than the limit of {MAX_COLUMNS:,} rows. Aggregate the table."
+            )
+    arrays = np.frombuffer(data), np.frombuffer(indices, np.int32), np.frombuffer(ends, np.int32)
+    return sparse.csr_array(arrays, (len(ends) - 1, width))
+
+
+def compress_blocks(blocks: Iterable[Floats], width: int, where: str) -> sparse.csr_array:
+    """A sparse matrix from dense blocks of its rows."""
+    return _compress((row for block in blocks for row in block), width, where)
