@@ -132,6 +132,8 @@ def sweep(study: Labelled, measure: str, x: str | None = None, region: str | Non
         rest["marks"] = _zones(study, settings)
     if units in _PLAIN:
         return Chart(title, array[x].to_numpy(), lines, _PLAIN[units], level=None, **rest)
+    if measure == "efficient_production":
+        rest["level"] = float(study.data["baseline_production"].max())
     return money_chart(
         title, array[x].to_numpy(), lines, study.unit, "per day" * units.endswith("per day"), **rest
     )

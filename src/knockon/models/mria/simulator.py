@@ -78,6 +78,8 @@ class MriaSimulator(Simulator):
         )
         if self.model.trade_cost == least.trade:
             yield f"trade_cost is {least.trade:.10g}, the least that reproduces the table's baseline."
+        elif self.model.preset == "recommended" and self.keeps_baseline:
+            yield f"trade_cost is {self.model.trade_cost:.10g}. The table's baseline needs {least.trade:.10g}."
         elif not self.keeps_baseline:
             yield (
                 f"trade_cost is below {least.trade:.10g}, the least that reproduces the table's baseline, so "
