@@ -73,7 +73,9 @@ def headline_facts(figures: Mapping[str, float], where: str, words: Words, alone
     if rebuilding > 0:
         facts["Added by rebuilding"] = words(rebuilding)
     if rebuilding > 0 or not alone:
-        facts["Net loss of all regions"] = signed(figures["value_added_loss"])
+        facts["Net loss of all regions" + ", counting that" * (rebuilding > 0)] = signed(
+            figures["value_added_loss"]
+        )
     return facts
 
 

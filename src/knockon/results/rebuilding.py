@@ -7,6 +7,7 @@ import xarray as xr
 from scipy import sparse
 
 from knockon.arrays import Floats
+from knockon.economy.table import Economy
 from knockon.results.accounts import firm_totals, regions_hit
 from knockon.results.headline import Words, outcome
 from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, Variable
@@ -24,20 +25,42 @@ VARIABLES = {
 }
 
 
-class Ledger:
-    """Follows a run's `works`.
+class Suppliers:
+    """The output that deliveries take, with all tiers of their inputs: the Leontief inverse times the deliveries.
 
-    The inputs of rebuilding are found with the table's coefficients, one tier of suppliers further each day,
-    so that they sum to the Leontief inverse times the deliveries.
+    From day to day the deliveries shrink much more than their mix changes, so one solution serves many days.
     """
 
-    def __init__(self, forcing: Forcing, orders: Orders) -> None:
-        self._forcing, economy = forcing, forcing.economy
-        self.works = Works(orders, scheduled=forcing.schedule is not None)
+    SAME_MIX, SOLVED, MOST_TIERS = 0.05, 0.005, 200  # the first two as shares of the deliveries
+
+    def __init__(self, economy: Economy) -> None:
         flows = sparse.csr_array(economy.intermediate.maximum(0))
         costs = np.maximum(economy.output.ravel(), flows.sum(axis=0))
         self._flows, self._per_cost = flows, np.divide(1, costs, out=np.zeros(len(costs)), where=costs > 0)
-        self._serving = np.zeros(len(costs))
+        self._kept = 1 - flows.sum(axis=0) * self._per_cost  # value added and imports, for a unit of output
+        self._mix = self._inputs = np.zeros(len(costs))  # for a unit delivered
+
+    def output_for(self, delivered: Floats) -> Floats:
+        if (total := delivered.sum()) > 0 and np.abs(delivered / total - self._mix).sum() > self.SAME_MIX:
+            self._mix = delivered / total
+            self._solve()
+        # Whatever the error by firm, all tiers together must add just the value that is delivered.
+        added = self._kept @ self._inputs
+        return delivered + self._inputs * ((total - self._kept @ delivered) / added if added > 0 else 0.0)
+
+    def _solve(self) -> None:
+        for _ in range(self.MOST_TIERS):
+            before, self._inputs = self._inputs, self._flows @ ((self._mix + self._inputs) * self._per_cost)
+            if np.abs(self._inputs - before).sum() < self.SOLVED:
+                return
+
+
+class Ledger:
+    """Follows a run's `works`."""
+
+    def __init__(self, forcing: Forcing, orders: Orders) -> None:
+        self._forcing, self._suppliers = forcing, Suppliers(forcing.economy)
+        self.works = Works(orders, scheduled=forcing.schedule is not None)
 
     def close(self, day: int, recorded: Mapping[str, Floats], filled: Floats | None) -> dict[str, Floats]:
         """End a day on which each firm `filled` a share of its orders. Returns the variables to add or replace.
@@ -51,10 +74,10 @@ class Ledger:
             filled, found["consumption"] = self._forcing.schedule.served(day, recorded["consumption"], wanted)
         delivered = self.works.demand(day) * filled
         self.works.deliver(day, filled)
-        self._serving = delivered + self._flows @ (self._serving * self._per_cost)
+        serving = self._suppliers.output_for(delivered)
         return found | {
             "rebuilding": np.where(np.isnan(production), np.nan, delivered.reshape(production.shape)),
-            "rebuilding_output": np.minimum(self._serving.reshape(production.shape), production),
+            "rebuilding_output": np.minimum(serving.reshape(production.shape), production),
             "rebuilt": self.works.rebuilt(),
             "rebuilding_left": self.works.left(day),
         }

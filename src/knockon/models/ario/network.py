@@ -13,7 +13,7 @@ from knockon.errors import InputError, some
 class Network(NamedTuple):
     """A firm has one store per good, whatever the origin. Links are sorted by store.
 
-    Stores are sorted by their number of links, which lets the processor foresee where each loop ends.
+    Stores are sorted by their number of links and then by good, so that the processor can foresee the branches.
     Firms are all the table's (region, sector) pairs; those with no output have no stores and no buyers.
     """
 
@@ -42,7 +42,7 @@ def build_network(economy: Economy) -> tuple[Network, dict[int, str], list[str]]
         raise InputError("No firm of the table has any sales, so there is nothing to simulate.")
     kept = (links.data > 0) & working[links.row] & working[links.col]
     seller, key = links.row[kept], links.col[kept].astype(np.int64) * sectors + links.row[kept] % sectors
-    by_store = np.lexsort((seller, key, np.bincount(key)[key]))
+    by_store = np.lexsort((seller, key, key % sectors, np.bincount(key)[key]))
     seller, key, flow = seller[by_store], key[by_store], links.data[kept][by_store] * per_day
     opens_store = np.diff(key, prepend=-1) != 0
     owner, good = np.divmod(key[opens_store], sectors)
@@ -57,7 +57,7 @@ def build_network(economy: Economy) -> tuple[Network, dict[int, str], list[str]]
         good=good,
         use=np.bincount(np.cumsum(opens_store) - 1, flow).astype(float),
         first_link=np.append(np.flatnonzero(opens_store), len(key)).astype(np.uint32),
-        seller=seller.astype(np.uint32),
+        seller=seller.astype(np.promote_types(np.uint16, np.min_scalar_type(len(output)))),
         flow=flow,
     )
 

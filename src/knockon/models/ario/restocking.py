@@ -1,31 +1,55 @@
-"""The second half of a day: stores take their deliveries, and firms order for tomorrow.
+"""The second half of a day: stores take their deliveries, and firms order for tomorrow."""
 
-Each link is read twice while it is in the cache: for what it delivers, and to pass on the new order.
-"""
+from typing import Any
+
+import numpy as np
 
 from knockon.models.ario.network import Network
 from knockon.models.ario.state import NONE, Firms, Rules, Stores
 from knockon.models.compiled import kernel, sweep
 
+BLOCK = 256  # stores whose links stay in the cache
+unsigned: Any = np.uint32  # spares Numba's check for negative indices
+
 
 @sweep
 def restock(network: Network, rules: Rules, firms: Firms, stores: Stores) -> None:
+    """One loop would keep the processor waiting for each store's order, so there are three for each block."""
     for firm in range(len(network.output)):
         firms.ordered[firm] = firms.stock[firm] = firms.deepest_cut[firm] = 0.0
         firms.lost_buyer[firm] = NONE
-    for store in range(len(network.use)):
-        firm = network.owner[store]
-        production, planned = firms.production[firm], firms.planned[firm]
-        shipped, on_offer = from_suppliers(network, firms, store)
-        wanted = production
-        if rules.essential[store] > 0:  # other inputs are ordered as they are used, and not stored
-            used = min(production, stores.cover[store])  # a part of the output may need none
-            cover = stores.cover[store] + (stores.order[store] * shipped - used)
-            wanted = max(wanted + stock_gap(rules, store, cover, planned) * rules.refill[store], 0.0)
-            stores.cover[store] = cover
-            firms.stock[firm] += cover * network.use[store]
-        order = stores.order[store] = min(wanted / on_offer, rules.largest_order) if on_offer > 0 else 0.0
-        place_order(network, firms, store, order)
+    for first in range(0, len(network.use), BLOCK):
+        start, stop = unsigned(first), unsigned(min(first + BLOCK, len(network.use)))
+        for store in range(start, stop):
+            ask_suppliers(network, firms, stores, store)
+        for store in range(start, stop):
+            decide_order(network, rules, firms, stores, store)
+        for store in range(start, stop):
+            place_order(network, firms, store, stores.order[store])
+
+
+@kernel
+def ask_suppliers(network: Network, firms: Firms, stores: Stores, store: int) -> None:
+    shipped = on_offer = 0.0
+    for link in range(network.first_link[store], network.first_link[store + 1]):
+        flow, seller = network.flow[link], network.seller[link]
+        shipped += flow * firms.shipped[seller]
+        on_offer += flow * firms.weight[seller]
+    stores.shipped[store], stores.on_offer[store] = shipped, on_offer
+
+
+@kernel
+def decide_order(network: Network, rules: Rules, firms: Firms, stores: Stores, store: int) -> None:
+    """Order the day's use and a part of the gap. An input that is not essential at all is not stored."""
+    firm, use, on_offer = network.owner[store], network.use[store], stores.on_offer[store]
+    wanted = firms.production[firm]
+    if rules.essential[store] > 0:
+        used = min(wanted, stores.cover[store])  # a part of the output may need none
+        cover = stores.cover[store] + (stores.order[store] * stores.shipped[store] / use - used)
+        wanted = max(wanted + stock_gap(rules, store, cover, firms.planned[firm]) * rules.refill[store], 0.0)
+        stores.cover[store] = cover
+        firms.stock[firm] += cover * use
+    stores.order[store] = min(wanted * use / on_offer, rules.largest_order) if on_offer > 0 else 0.0
 
 
 @kernel
@@ -37,20 +61,10 @@ def stock_gap(rules: Rules, store: int, cover: float, planned: float) -> float:
 
 
 @kernel
-def from_suppliers(network: Network, firms: Firms, store: int) -> tuple[float, float]:
-    """The means of `shipped` and `weight` over a store's suppliers, by their baseline shares."""
-    shipped = weight = 0.0
-    for link in range(network.first_link[store], network.first_link[store + 1]):
-        flow, seller = network.flow[link], network.seller[link]
-        shipped += flow * firms.shipped[seller]
-        weight += flow * firms.weight[seller]
-    return shipped / network.use[store], weight / network.use[store]
-
-
-@kernel
 def place_order(network: Network, firms: Firms, store: int, order: float) -> None:
     for link in range(network.first_link[store], network.first_link[store + 1]):
         seller, flow = network.seller[link], network.flow[link]
-        firms.ordered[seller] += flow * order
-        if order < 1 and flow * (1 - order) > firms.deepest_cut[seller]:
-            firms.deepest_cut[seller], firms.lost_buyer[seller] = flow * (1 - order), network.owner[store]
+        amount = flow * order
+        firms.ordered[seller] += amount
+        if flow - amount > firms.deepest_cut[seller]:
+            firms.deepest_cut[seller], firms.lost_buyer[seller] = flow - amount, network.owner[store]

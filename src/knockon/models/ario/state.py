@@ -63,6 +63,8 @@ class Stores(NamedTuple):
 
     cover: Floats  # S, in days of baseline use
     order: Floats  # g
+    shipped: Floats  # the sums over its links of z times the supplier's `shipped`, and times its `weight`
+    on_offer: Floats
 
 
 def lay_out(model: Ario, economy: Economy, network: Network) -> Rules:
@@ -117,4 +119,9 @@ def at_baseline(network: Network, rules: Rules) -> tuple[Firms, Stores]:
         **{name: np.zeros(count) for name in ("rebuilding", "stock", "shortfall", "deepest_cut")},
         **{name: np.full(count, NONE) for name in ("lost_buyer", "binding_store", "binding_supplier")},
     )
-    return firms, Stores(cover=rules.target.copy(), order=np.ones(len(network.use)))
+    return firms, Stores(
+        cover=rules.target.copy(),
+        order=np.ones(len(network.use)),
+        shipped=network.use.copy(),
+        on_offer=network.use.copy(),
+    )

@@ -77,6 +77,7 @@ def _production(run: Run) -> str:
         run.data["total_loss"].to_numpy(),
     )
     text = f"In all regions, {run.words(abs(total))} of production is {'lost' if total >= 0 else 'gained'}"
+    text += ", counting what is made for rebuilding" * ("rebuilt" in run.data)
     text += f", {ratio:,.2f} times what is lost directly." if ratio > 0 else "."
     if daily.max() > 0 and np.ptp(daily) > 1e-6 * daily.max():
         worst = int(np.argmax(daily >= daily.max() * (1 - ROUNDING)))
