@@ -88,14 +88,22 @@ class Economy:
     @property
     def output(self) -> Floats:
         """Each firm's sales, by region and sector."""
-        sales = self.intermediate.sum(axis=1) + self.final_demand.sum(axis=1)
-        return (sales if self.exports is None else sales + self.exports).reshape(self.shape)
+        return self._sales.copy()
 
     @property
     def value_added(self) -> Floats:
         """Each firm's sales less its purchases, by region and sector."""
+        return self._sales - self._purchases
+
+    @cached_property
+    def _sales(self) -> Floats:
+        sales = self.intermediate.sum(axis=1) + self.final_demand.sum(axis=1)
+        return (sales if self.exports is None else sales + self.exports).reshape(self.shape)
+
+    @cached_property
+    def _purchases(self) -> Floats:
         bought = self.intermediate.sum(axis=0)
-        return self.output - (bought if self.imports is None else bought + self.imports).reshape(self.shape)
+        return (bought if self.imports is None else bought + self.imports).reshape(self.shape)
 
     @cached_property
     def checksum(self) -> str:

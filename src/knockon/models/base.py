@@ -25,6 +25,7 @@ from knockon.results.doubts import add_doubts, judge
 from knockon.results.observed.observation import Observation
 from knockon.results.observed.tally import Tally
 from knockon.results.recorder import Recorder
+from knockon.results.recording import Recording
 from knockon.results.result import Result, read_result
 from knockon.results.variables import Variable
 from knockon.settings import Settings
@@ -152,28 +153,18 @@ class Simulator(ABC):
     ) -> Result:
         """As `Model.run`."""
         forcing = self.forcing(shocks, days, start_date)
-        calm_days = CALM_DAYS + self.longest_transit if is_auto(days) else None
-        fixed_days = None if is_auto(days) else forcing.days
-        tally = Tally(observed, self.economy, forcing.start_date, fixed_days) if observed else None
         threads = available_cores() if threads is None else _count("threads", threads, 1024)
         using(self.economy._inputs.union(*(shock._origin.files for shock in forcing.shocks)))
         with replacing(output) if output else nullcontext() as scratch:
-            with closing(
-                Recorder(self.economy, forcing, self.variables, scratch, progress, calm_days, tally)
-            ) as recorder:
-                for doubt in forcing.doubts:
-                    recorder.doubt("map", doubt)
-                self.simulate(forcing, recorder, threads)
-            notes = [*self.economy.notes, *self.notes, *forcing.notes]
-            data = recorder.dataset(
-                self._scenario(forcing.shocks, recorder.done, forcing.start_date, observed),
-                self.model.name,
-                notes,
+            recorder, recording = self._record(
+                forcing, days, observed, threads, file=scratch, progress=progress
             )
-            at_limit = is_auto(days) and not recorder.settled
-            stated, preset = list(map(vars, forcing.shocks)), getattr(self.model, "preset", None)
-            add_doubts(data, judge(recorder.course, data, stated, preset, at_limit))
-            data = data.assign_coords(date_coordinate(forcing.start_date, recorder.done))
+            data = recorder.labelled(recording).assign_coords(
+                date_coordinate(forcing.start_date, recorder.done)
+            )
+            data.attrs["scenario"] = self._scenario(
+                forcing.shocks, recorder.done, forcing.start_date, observed
+            )
             data["under_shock"] = ("day", forcing.acts()[: recorder.done].astype("int8"), _UNDER_SHOCK)
             for number, shock in enumerate(forcing.shocks, 1):
                 if shock.array:
@@ -182,6 +173,32 @@ class Simulator(ABC):
             if scratch:
                 write_or_keep(data, scratch)
         return read_result(output) if output else Result(data)
+
+    def run_for_accounts(
+        self, shocks: Shocks, days: Days, start_date: date | None, observed: Sequence[Observation]
+    ) -> Recording:
+        """The same run on one thread, without the labels and the series that no measure of loss needs."""
+        return self._record(self.forcing(shocks, days, start_date), days, observed, 1, detailed=False)[1]
+
+    def _record(
+        self, forcing: Forcing, days: Days, observed: Sequence[Observation], threads: int, **options: Any
+    ) -> tuple[Recorder, Recording]:
+        """Simulate and judge. The `options` are the recorder's."""
+        calm_days = CALM_DAYS + self.longest_transit if is_auto(days) else None
+        fixed_days = None if is_auto(days) else forcing.days
+        tally = Tally(observed, self.economy, forcing.start_date, fixed_days) if observed else None
+        recorder = Recorder(
+            self.economy, forcing, self.variables, calm_days=calm_days, tally=tally, **options
+        )
+        with closing(recorder):
+            for doubt in forcing.doubts:
+                recorder.doubt("map", doubt)
+            self.simulate(forcing, recorder, threads)
+        recording = recorder.recording(self.model.name, [*self.economy.notes, *self.notes, *forcing.notes])
+        at_limit = is_auto(days) and not recorder.settled
+        stated, preset = list(map(vars, forcing.shocks)), getattr(self.model, "preset", None)
+        add_doubts(recording, judge(recorder.course, recording, stated, preset, at_limit))
+        return recorder, recording
 
     def forcing(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> Forcing:
         """The shocks, checked against the model and resolved against its network."""

@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-import xarray as xr
 
 from knockon.arrays import Bools, Floats
 from knockon.economy.table import Economy
+from knockon.results.recording import RunData
 
 DAYS_A_YEAR = 365
 FINAL_USES = ("consumption", "exports")
@@ -51,22 +51,21 @@ def amplification(total: float, direct: float) -> float:
     return total / direct if direct > 0 else math.nan
 
 
-def blocks(data: xr.Dataset | xr.DataArray) -> Iterator[slice]:
+def blocks(data: RunData) -> Iterator[slice]:
     """The days in blocks, so that a result on disk is never loaded whole."""
     return (slice(first, first + _DAYS_AT_ONCE) for first in range(0, data.sizes["day"], _DAYS_AT_ONCE))
 
 
-def summed(daily: xr.DataArray) -> Floats:
+def summed(data: RunData, name: str) -> Floats:
     """A variable's sum over days."""
-    return np.asarray(sum(daily.variable[days].to_numpy().sum(axis=0) for days in blocks(daily)))
+    return np.asarray(sum(np.asarray(data[name][days]).sum(axis=0) for days in blocks(data)))
 
 
-def firm_days(data: xr.Dataset, days: slice) -> Accounts:
+def firm_days(data: RunData, days: slice) -> Accounts:
     """The measures that a result has, on some of its days."""
 
     def read(name: str) -> Floats:
-        variable = data.variables[name]
-        return (variable[days] if "day" in variable.dims else variable).to_numpy()
+        return np.asarray(data[name] if name.startswith("baseline_") else data[name][days])
 
     baseline, taken = read("baseline_production"), read("taken" if "taken" in data else "shock")
     found = production_lost(baseline, read("production"), taken)
@@ -87,7 +86,7 @@ def firm_days(data: xr.Dataset, days: slice) -> Accounts:
     return found | {use: read(f"baseline_{use}") - read(use) for use in FINAL_USES if use in data}
 
 
-def firm_totals(data: xr.Dataset) -> Accounts:
+def firm_totals(data: RunData) -> Accounts:
     """`firm_days`, summed over the run."""
     totals: Accounts = {}
     for days in blocks(data):
@@ -96,17 +95,16 @@ def firm_totals(data: xr.Dataset) -> Accounts:
     return totals
 
 
-def yearly_gdp(data: xr.Dataset) -> Floats:
+def yearly_gdp(data: RunData) -> Floats:
     """By region."""
-    daily = data["baseline_gdp"] if "baseline_gdp" in data else data["baseline_value_added"].sum("sector")
-    return DAYS_A_YEAR * daily.to_numpy()
+    if "baseline_gdp" in data:
+        return DAYS_A_YEAR * np.asarray(data["baseline_gdp"])
+    return DAYS_A_YEAR * np.nansum(np.asarray(data["baseline_value_added"]), axis=1)
 
 
-def regions_hit(data: xr.Dataset, totals: Mapping[str, Floats]) -> Bools:
+def regions_hit(data: RunData, totals: Mapping[str, Floats]) -> Bools:
     """The regions in which shocks act; all, if none is known to."""
-    hit = (
-        data["region_hit"].to_numpy() > 0 if "region_hit" in data else np.nansum(totals["taken"], axis=1) > 0
-    )
+    hit = (np.asarray(data["region_hit"]) if "region_hit" in data else np.nansum(totals["taken"], axis=1)) > 0
     return hit if hit.any() else ~hit
 
 
@@ -116,7 +114,7 @@ def value_added_by_region(totals: Mapping[str, Floats]) -> Floats:
     return np.where(np.abs(lost) > _NOISE * np.nansum(totals["baseline"], axis=1), lost, 0.0)
 
 
-def run_totals(data: xr.Dataset, totals: Mapping[str, Floats]) -> dict[str, float]:
+def run_totals(data: RunData, totals: Mapping[str, Floats]) -> dict[str, float]:
     """The figures of a whole run, under the names that summaries and studies give them."""
     world = {name: float(np.nansum(values)) for name, values in totals.items()}
     hit, lost = regions_hit(data, totals), value_added_by_region(totals)

@@ -1,4 +1,4 @@
-"""The course of a run, followed day by day: whether it has settled, and how far it fell."""
+"""The course of a run, followed in blocks of days: whether it has settled, and how far it fell."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -24,25 +24,27 @@ class Course:
         self.spared = np.ones(len(baseline))  # the least that the shocks alone leave
         self.distance = self.farthest = 0.0  # of the regions from their baselines, losses and gains alike
         self.calm_days = 0
+        self._rounding = ROUNDING * float(self.baseline.sum())
         self._so_far = 0.0  # the distances, or what the shocks take if more
 
-    def observe(self, accounts: Mapping[str, Floats]) -> dict[str, float]:
-        """Take a day's `production_lost`, and give its sums."""
+    def observe(self, accounts: Mapping[str, Floats]) -> None:
+        """Take the `production_lost` of the next days, by day, region and sector."""
         exists = ~np.isnan(accounts["taken"])
-        accounts = {**accounts, "value_added": self._added * accounts["production"]}
-        by_region = {name: np.sum(values, axis=1, where=exists) for name, values in accounts.items()}
+        firms = {name: accounts[name] for name in ("taken", "direct", "production", "gross")}
+        firms["value_added"] = self._added * accounts["production"]
+        by_region = {name: np.sum(values, axis=2, where=exists) for name, values in firms.items()}
         for name, values in by_region.items():
-            self.daily[name].append(float(values.sum()))
+            self.daily[name] += values.sum(axis=1).tolist()
         baseline = np.where(self.baseline > 0, self.baseline, 1.0)
-        self.last = 1 - by_region["production"] / baseline
-        self.lowest = np.minimum(self.lowest, self.last)
-        self.spared = np.minimum(self.spared, 1 - by_region["taken"] / baseline)
-        self.distance = float(np.abs(by_region["production"]).sum())
-        self.farthest = max(self.farthest, self.distance, self.daily["taken"][-1])
-        self._so_far += max(self.distance, self.daily["taken"][-1])
-        self.calm_days = self.calm_days + 1 if self.within(SETTLED * self._so_far) else 0
-        return {name: series[-1] for name, series in self.daily.items()}
+        left = 1 - by_region["production"] / baseline
+        self.last, self.lowest = left[-1], np.minimum(self.lowest, left.min(axis=0))
+        self.spared = np.minimum(self.spared, (1 - by_region["taken"] / baseline).min(axis=0))
+        distances = np.abs(by_region["production"]).sum(axis=1).tolist()
+        for distance, taken in zip(distances, self.daily["taken"][-len(left) :], strict=True):
+            self.distance, self.farthest = distance, max(self.farthest, distance, taken)
+            self._so_far += max(distance, taken)
+            self.calm_days = self.calm_days + 1 if self.within(SETTLED * self._so_far) else 0
 
     def within(self, distance: float) -> bool:
         """Whether the latest day is that near the baseline, but for rounding."""
-        return self.distance <= max(distance, ROUNDING * float(self.baseline.sum()))
+        return self.distance <= max(distance, self._rounding)

@@ -10,6 +10,7 @@ from knockon.economy.units import Unit
 from knockon.errors import some
 from knockon.results.accounts import blocks, firm_days
 from knockon.results.course import ROUNDING, Course
+from knockon.results.recording import RunData
 from knockon.results.stated import scenario_keys
 from knockon.shocks.path import LossPath
 
@@ -24,7 +25,7 @@ class Doubt(NamedTuple):
     text: str  # what happened, and the mend
 
 
-def add_doubts(data: xr.Dataset, doubts: Iterable[Doubt]) -> None:
+def add_doubts(data: RunData, doubts: Iterable[Doubt]) -> None:
     """Store doubts beside those that `data` has, the grave ones first."""
     ranked = sorted(
         dict.fromkeys([*_stored(data), *doubts]),
@@ -33,20 +34,20 @@ def add_doubts(data: xr.Dataset, doubts: Iterable[Doubt]) -> None:
     data.attrs["doubts"] = "\n".join(f"{kind}: {' '.join(text.splitlines())}" for kind, text in ranked)
 
 
-def doubts_of(data: xr.Dataset) -> list[Doubt]:
+def doubts_of(data: RunData) -> list[Doubt]:
     """Of a result or a study. A result of format 1 holds none, so its days are judged now."""
-    if "doubts" not in data.attrs and "production" in data:
+    if isinstance(data, xr.Dataset) and "doubts" not in data.attrs and "production" in data:
         data = data.copy()
         add_doubts(data, _in_hindsight(data))
     return _stored(data)
 
 
-def _stored(data: xr.Dataset) -> list[Doubt]:
+def _stored(data: RunData) -> list[Doubt]:
     return [Doubt(*line.split(": ", 1)) for line in data.attrs.get("doubts", "").splitlines()]
 
 
 def judge(
-    course: Course, data: xr.Dataset, shocks: Sequence[Mapping[str, Any]], preset: Any, at_limit: bool = False
+    course: Course, data: RunData, shocks: Sequence[Mapping[str, Any]], preset: Any, at_limit: bool = False
 ) -> Iterator[Doubt]:
     """The doubts that any model's run can raise. `shocks` have the keys of the scenario file.
 
@@ -55,7 +56,7 @@ def judge(
     words = Unit.parse(data.attrs["unit"]).words
     mend = " Try `preset: recommended`." * (preset != "recommended")
     taken, direct, net = (sum(course.daily[name]) for name in ("taken", "direct", "value_added"))
-    if collapse := _collapse(course, data["region_name"].to_numpy()):
+    if collapse := _collapse(course, np.asarray(data["region_name"])):
         mend_it = mend or " Check `stock_days`, and which inputs are `essential`."
         yield Doubt("collapsed", f"The economy collapses: {collapse}.{mend_it}")
     if taken <= ROUNDING * course.baseline.sum():
@@ -109,7 +110,7 @@ def _collapse(course: Course, names: Any) -> str:
 
 
 def _cut_off(
-    course: Course, data: xr.Dataset, shocks: Sequence[Mapping[str, Any]], at_limit: bool
+    course: Course, data: RunData, shocks: Sequence[Mapping[str, Any]], at_limit: bool
 ) -> Iterator[Doubt]:
     days, taken = data.sizes["day"], course.daily["taken"]
     if endless := [str(number) for number, shock in enumerate(shocks, 1) if never_ends(shock)]:
@@ -132,9 +133,7 @@ def _in_hindsight(data: xr.Dataset) -> Iterator[Doubt]:
     course = Course(data["baseline_production"].to_numpy(), data["baseline_value_added"].to_numpy())
     notes = data.attrs["notes"]
     for days in blocks(data):
-        accounts = firm_days(data, days)
-        for day in range(len(accounts["taken"])):
-            course.observe({name: accounts[name][day] for name in ("taken", "direct", "production")})
+        course.observe(firm_days(data, days))
     shocks = scenario_keys(data.attrs["scenario"])["shocks"]
     yield from judge(course, data, shocks, None)
     for note in notes.splitlines():

@@ -31,6 +31,6 @@ def losses_by(data: xr.Dataset, by: str, totals: Accounts | None = None) -> pd.D
     table = pd.DataFrame({name: totals[name].ravel() for name in COLUMNS if name in totals}, firms)
     table = table.dropna(how="all").groupby(level=_GROUPS[by], sort=False).sum()
     if by == "region" and "rationing" in data:
-        table["rationing"] = pd.Series(summed(data["rationing"]).sum(axis=1), data["region"].values)
+        table["rationing"] = pd.Series(summed(data, "rationing").sum(axis=1), data["region"].values)
     table["share"] = table["production"] / table["baseline"].where(table["baseline"] > 0)
     return table.sort_values("production", ascending=False, kind="stable")

@@ -17,12 +17,14 @@ from knockon.results.accounts import baselines, production_lost
 from knockon.results.course import Course
 from knockon.results.doubts import Doubt, add_doubts
 from knockon.results.observed.tally import Tally
+from knockon.results.recording import Recording
 from knockon.results.variables import COMMON, FORMAT_VERSION, Variable
 from knockon.shocks.forcing import Forcing
 from knockon.version import __version__
 
 STREAM_FROM_BYTES = 32 * 2**20
 MAX_BYTES_IN_MEMORY = 8 * 2**30
+DAYS_AT_ONCE = 32  # whose losses are worked out together, which is quicker than one by one
 SLIGHT = 1e-4  # of the deepest shock: a region with none deeper does not count as hit
 
 
@@ -31,6 +33,7 @@ class Recorder:
 
     Given a file, it writes large daily variables there as they come instead of keeping them in memory.
     Given `calm_days`, it ends the run once the shocks are over and output has stayed at its baseline that long.
+    If it is not `detailed`, only the accounts will be read, and a model may leave out what they do not need.
     """
 
     def __init__(
@@ -42,7 +45,9 @@ class Recorder:
         progress: Callable[[int], None] | None = None,
         calm_days: int | None = None,
         tally: Tally | None = None,
+        detailed: bool = True,
     ) -> None:
+        self.detailed = detailed
         self.notes: list[str] = []
         self.attrs: dict[str, Any] = {}
         self.done = 0  # days
@@ -57,6 +62,8 @@ class Recorder:
         self._path = file
         self._file: Any = None
         self._shock = self._taken = np.zeros(economy.shape)
+        self._deepest = np.zeros(len(economy.regions))  # of the shocks so far
+        self._unobserved: list[tuple[Floats, Floats]] = []  # each day's production and share taken
         self._calm_days, self._tally = calm_days, tally
         self._room = forcing.days  # in the daily arrays
         self._earliest = 0  # the fewest days of a run that ends by itself
@@ -70,7 +77,20 @@ class Recorder:
         self._arrays |= arrays
         if (baseline := arrays.get("baseline_production")) is not None:
             self._arrays |= baselines(self._economy, baseline)
-            self.course = Course(baseline, self._arrays["baseline_value_added"])
+            self._course = Course(baseline, self._arrays["baseline_value_added"])
+            self._exists = ~np.isnan(baseline)
+
+    @property
+    def course(self) -> Course:
+        """Up to the latest day."""
+        self._catch_up()
+        return self._course
+
+    def _catch_up(self) -> None:
+        if self._unobserved:
+            production, taken = map(np.array, zip(*self._unobserved, strict=True))
+            self._course.observe(production_lost(self._arrays["baseline_production"], production, taken))
+            self._unobserved.clear()
 
     def doubt(self, kind: str, text: str) -> None:
         """Say above the figures why they may be wrong, and what mends it. `kind` is one word."""
@@ -90,7 +110,8 @@ class Recorder:
     def settled(self) -> bool:
         if self._calm_days is None or self.done < self._earliest:
             return False
-        return self.course.calm_days >= self._calm_days
+        at_best = self._course.calm_days + len(self._unobserved)
+        return at_best >= self._calm_days and self.course.calm_days >= self._calm_days
 
     def record(
         self,
@@ -107,20 +128,16 @@ class Recorder:
         filled: by firm, the share of its orders for rebuilding that it delivers, if `consumption` leaves them out.
         """
         shock, taken = self._shares_lost(day, shock)
-        lost = self.course.observe(production_lost(self._arrays["baseline_production"], production, taken))
-        if not np.isfinite(lost["production"]):
+        if not math.isfinite(production[self._exists].sum()):
             raise KnockonError(f"The run broke down on day {day}: production is no longer finite.")
+        self._unobserved.append((production.copy(), taken.copy()))
+        if len(self._unobserved) == DAYS_AT_ONCE:
+            self._catch_up()
         if self._tally:
             self._tally.add(day, self._arrays["baseline_production"], production, taken)
-        arrays |= {
-            "production": production,
-            "shock": shock,
-            **({"taken": taken} if "demand" in self._forcing.kinds else {}),
-            "direct_loss": lost["direct"],
-            "indirect_loss": lost["production"] - lost["direct"],
-            "total_loss": lost["production"],
-            "gross_loss": lost["gross"],
-        }
+        arrays |= {"production": production, "shock": shock}
+        if "demand" in self._forcing.kinds:
+            arrays["taken"] = taken
         if self._ledger:
             arrays |= self._ledger.close(day, arrays, filled)
         if day == 0:
@@ -136,38 +153,45 @@ class Recorder:
     def _shares_lost(self, day: int, given: Floats | None) -> tuple[Floats, Floats]:
         """Of capacity, and of output with no knock-on."""
         forcing = self._forcing
-        if given is not None and "demand" not in forcing.kinds:
-            return given, given
-        if any(forcing.changes(kind, day) for kind in forcing.kinds):
+        if changed := [kind for kind in forcing.kinds if forcing.changes(kind, day)]:
             self._shock, self._taken = forcing.firm_loss(day), forcing.taken(day)
+            self._note_depth(changed, day)
         if given is None:
             return self._shock, self._taken
+        if "demand" not in forcing.kinds:
+            return given, given
         return given, np.where(self._taken > self._shock, np.maximum(self._taken, given), given)
 
-    def _regions_hit(self) -> Floats:
-        forcing, deepest = self._forcing, np.zeros(len(self._economy.regions))
-        for kind in forcing.kinds:
-            for day in (day for day in range(self.done) if forcing.changes(kind, day)):
-                depth = np.abs(1 - forcing.remaining(kind, day))
-                for ends in (depth, depth.swapaxes(0, 1)) if kind == "transport" else (depth,):
-                    deepest = np.maximum(deepest, ends.reshape(len(ends), -1).max(axis=1))
-        return (deepest > SLIGHT * deepest.max()).astype("int8")
+    def _note_depth(self, kinds: Sequence[str], day: int) -> None:
+        for kind in kinds:
+            depth = np.abs(1 - self._forcing.remaining(kind, day))
+            for ends in (depth, depth.swapaxes(0, 1)) if kind == "transport" else (depth,):
+                self._deepest = np.maximum(self._deepest, ends.reshape(len(ends), -1).max(axis=1))
 
     def close(self) -> None:
         """Release the file, if one was opened."""
         if self._file is not None and self._file.isopen():
             self._file.close()
 
-    def dataset(self, scenario: str, model: str, notes: Sequence[str]) -> xr.Dataset:
+    def recording(self, model: str, notes: Sequence[str]) -> Recording:
         """Everything that was not written to the file already."""
         self._make_room(self.done)
-        self._arrays |= self._daily | {"region_hit": self._regions_hit()}
-        for part in ("direct", "indirect", "total"):  # Otto et al., Eq. 12
-            self._arrays[f"cumulative_{part}_loss"] = np.cumsum(self._arrays[f"{part}_loss"])
         economy = self._economy
-        variables = {
-            name: (self._variables[name].dims, values, self._describe(name))
-            for name, values in self._arrays.items()
+        direct, total, gross = (
+            np.array(self.course.daily[name]) for name in ("direct", "production", "gross")
+        )
+        parts = {"direct_loss": direct, "indirect_loss": total - direct, "total_loss": total}
+        arrays = {
+            **self._arrays,
+            **self._daily,
+            **parts,
+            "gross_loss": gross,
+            "region_hit": (self._deepest > SLIGHT * self._deepest.max()).astype("int8"),
+            **{
+                f"cumulative_{name}": np.cumsum(daily) for name, daily in parts.items()
+            },  # Otto et al., Eq. 12
+            **(self._tally.variables() if self._tally else {}),
+            "region_name": [economy.region_names.get(region, region) for region in economy.regions],
         }
         attrs = {
             "format": "knockon-result",
@@ -175,13 +199,22 @@ class Recorder:
             "knockon_version": __version__,
             "model": model,
             "unit": str(economy.unit),
-            "scenario": scenario,
             "table_checksum": economy.checksum,
             "credit": economy.credit,
             "notes": "\n".join([*notes, *self.notes]),
         }
-        data = xr.Dataset(variables, self._coordinates(), attrs | self.attrs)
-        add_doubts(data, self._doubts)
+        recording = Recording(arrays, self.done, attrs | self.attrs)
+        add_doubts(recording, self._doubts)
+        return recording
+
+    def labelled(self, recording: Recording) -> xr.Dataset:
+        """With each variable's dimensions, unit and meaning, and the table's labels."""
+        known = [name for name in recording if name in self._variables]
+        variables = {
+            name: (self._variables[name].dims, recording[name], self._describe(name)) for name in known
+        }
+        coordinates = self._coordinates(recording, [*known, *self._streamed])
+        data = xr.Dataset(variables, coordinates, recording.attrs)
         return data.assign(self._tally.variables()) if self._tally else data
 
     def _allocate(self, first_day: Mapping[str, Any]) -> None:
@@ -224,9 +257,9 @@ class Recorder:
         variable = self._variables[name]
         return {"units": variable.units.format(unit=self._economy.unit), "long_name": variable.long_name}
 
-    def _coordinates(self) -> dict[str, Any]:
+    def _coordinates(self, recording: Recording, names: Sequence[str]) -> dict[str, Any]:
         economy = self._economy
-        used = {dim for name in (*self._arrays, *self._streamed) for dim in self._variables[name].dims}
+        used = {dim for name in names for dim in self._variables[name].dims}
         labels = {
             "day": ("day", np.arange(self.done), "day of the run"),
             "region": ("region", economy.regions, "region"),
@@ -234,11 +267,7 @@ class Recorder:
             "product": ("product", economy.products, "product"),
             "from_region": ("from_region", economy.regions, "selling region"),
             "to_region": ("to_region", economy.regions, "buying region"),
-            "region_name": (
-                "region",
-                [economy.region_names.get(r, r) for r in economy.regions],
-                "region name",
-            ),
+            "region_name": ("region", recording["region_name"], "region name"),
             "sector_name": (
                 "sector",
                 [economy.sector_names.get(s, s) for s in economy.sectors],

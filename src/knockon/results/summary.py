@@ -197,7 +197,7 @@ def summarise(data: xr.Dataset) -> Summary:
     """Sum a result over its days."""
     totals = firm_totals(data)
     figures: dict[str, Any] = {"consumption_loss": None, **run_totals(data, totals)}
-    figures |= {name: float(summed(data[name]).sum()) for name in _TOTALS if name in data}
+    figures |= {name: float(summed(data, name).sum()) for name in _TOTALS if name in data}
     return Summary(
         model=data.attrs["model"],
         days=data.sizes["day"],

@@ -59,6 +59,7 @@ class Forcing:
         self.shocks = tabulated(shocks, days)  # with day numbers, and daily values for functions
         self.kinds: frozenset[str] = frozenset(shock.kind for shock in shocks)
         self.resolved: list[Effect | ArrayEffect] = []  # one for each shock
+        self._latest: dict[Group, tuple[int, Floats]] = {}
         self._book = OrderBook(self.targets, terms)
         for number, shock in enumerate(self.shocks, 1):
             try:
@@ -102,6 +103,12 @@ class Forcing:
         return {group[1]: self._share(group, day) for group in groups}
 
     def _share(self, group: Group, day: int) -> Floats:
+        """A group's latest day is kept, as the model and the recorder both ask for it."""
+        if group not in self._latest or self._latest[group][0] != day:
+            self._latest[group] = day, self._multiply(group, day)
+        return self._latest[group][1].copy()
+
+    def _multiply(self, group: Group, day: int) -> Floats:
         share = np.ones(self.targets.shape(group[0]))
         if group in self._effects:
             self._effects[group].apply(share.ravel(), day)

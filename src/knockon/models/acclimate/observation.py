@@ -1,6 +1,7 @@
 """Turning the network's flat arrays into the labelled variables of a result."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -79,7 +80,6 @@ class Observer:
                 places.good,
             )
         )
-        self.baseline_transit = np.bincount(places.owner[places.store], network.flow * network.transit)
         self.appetite = self._by_good(network.use)
         self.economy = economy
         self.final_uses = self.wanted = _final_uses(economy)
@@ -89,20 +89,27 @@ class Observer:
         )
 
     def record(self, day: int, firm_series: Mapping[str, Floats], link_series: Mapping[str, Floats]) -> None:
+        self.recorder.record(
+            day,
+            production=self._by_firm(self.core.firms.production / self.scale),
+            **self._split(self._by_good(self.core.stores.used)),
+            **(self._details(firm_series, link_series) if self.recorder.detailed else {}),
+        )
+
+    def _details(
+        self, firm_series: Mapping[str, Floats], link_series: Mapping[str, Floats]
+    ) -> dict[str, Any]:
         firms, ledger = self.core.firms, self.core.ledger
         of_firms, of_consumers = slice(self.firms), slice(self.firms, None)
         series = {
-            "production": firms.production,
             "capacity": firms.capacity,
             "incoming_demand": firms.demand,
             "stock": ledger.stock[of_firms],
             **firm_series,
         }
-        self.recorder.record(
-            day,
+        return dict(
             **{name: self._by_firm(self._in_unit(name, values)) for name, values in series.items()},
             **{name: self._in_unit(name, values) for name, values in link_series.items()},
-            **self._split(self._by_good(self.core.stores.used)),
             binding_input=self._by_firm(self.good_of[firms.binding_store], NONE),
             binding_region=self._by_firm(self.region_of[firms.binding_supplier], NONE),
             lost_buyer_region=self._by_firm(self.region_of[firms.lost_buyer], NONE),
@@ -114,7 +121,14 @@ class Observer:
             discarded=self._by_region(ledger.discarded),
         )
 
+    @cached_property
+    def baseline_transit(self) -> Floats:
+        network = self.core.network
+        return np.bincount(self.places.owner[self.places.store], network.flow * network.transit)
+
     def finish(self, transit_days: Ints) -> None:
+        if not self.recorder.detailed:
+            return
         network, routes = self.core.network, self.core.routes
         buyer = self.places.owner[self.places.store]
         self.recorder.add(

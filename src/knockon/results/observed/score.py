@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from knockon.charts.chart import BLACK, BLUE, GREY, Chart, Line
+from knockon.results.recording import RunData
 
 ERRORS = {"error": "This run", "error_direct_only": "Direct only", "error_no_loss": "No loss"}
 SERIES = {"observed_change": "Observed", "modelled_change": "This run", "direct_change": "Direct only"}
@@ -17,7 +18,7 @@ def mean_gap(change: object, observed: object, weight: object) -> float:
     )
 
 
-def errors(data: xr.Dataset) -> dict[str, float]:
+def errors(data: RunData) -> dict[str, float]:
     """By the keys of `ERRORS`; nothing for a run with no observations."""
     if "observed_change" not in data:
         return {}

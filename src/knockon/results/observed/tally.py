@@ -42,7 +42,7 @@ class Tally:
             direct = self._members @ (taken.ravel() * self._output) / (self._members @ self._output)
             self._lost += current * np.array([lost / np.where(usual > 0, usual, 1.0), direct])
 
-    def variables(self) -> xr.Dataset:
+    def variables(self) -> dict[str, xr.Variable]:
         modelled, direct = -self._lost / (self._last - self._first + 1) + 0.0
         flow = f"{self._economy.unit} per day"
         columns = {
@@ -58,12 +58,10 @@ class Tally:
             "observed_days": (list(map(self._period, self._first, self._last)), "1", "the days observed"),
             "observed_start": (self._first, "1", "the first of those days"),
         }
-        return xr.Dataset(
-            {
-                name: ("observation", np.array(values), {"units": units, "long_name": meaning})
-                for name, (values, units, meaning) in columns.items()
-            }
-        )
+        return {
+            name: xr.Variable("observation", np.array(values), {"units": units, "long_name": meaning})
+            for name, (values, units, meaning) in columns.items()
+        }
 
     def _firms(self, row: Observation) -> sparse.csr_array:
         economy = self._economy

@@ -1,7 +1,6 @@
 """What a study keeps of each run."""
 
 import numpy as np
-import xarray as xr
 
 from knockon.arrays import Floats
 from knockon.errors import InputError, KnockonError, suggest
@@ -9,6 +8,7 @@ from knockon.models.base import Simulator
 from knockon.results.accounts import firm_totals, regions_hit, run_totals, summed, value_added_by_region
 from knockon.results.doubts import doubts_of
 from knockon.results.observed.score import errors
+from knockon.results.recording import Recording
 from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
 from knockon.studies.engine.case import Case
 from knockon.studies.engine.store import Record
@@ -76,42 +76,40 @@ MEASURES = {
 
 def everything(simulator: Simulator, case: Case) -> Record:
     """All of `MEASURES` that the model has, and the run's notes and doubts."""
-    data = simulator.run(
-        case.shocks, case.days, start_date=case.start_date, observed=case.observed, threads=1
-    ).data
+    data = simulator.run_for_accounts(case.shocks, case.days, case.start_date, case.observed)
     doubts = doubts_of(data)
     if diverged := [text for kind, text in doubts if kind == "diverged"]:
         raise KnockonError(diverged[0])  # its figures would spoil every median and sum
-    baseline, firms = np.nan_to_num(data["baseline_production"].to_numpy()), firm_totals(data)
+    baseline, firms = np.nan_to_num(data["baseline_production"]), firm_totals(data)
     figures = run_totals(data, firms)
     record = {
         **figures,
-        **{name: np.nansum(data[name].to_numpy()) for name in (*_OF_MRIA, "delayed_trade") if name in data},
+        **{name: np.nansum(data[name]) for name in (*_OF_MRIA, "delayed_trade") if name in data},
         "mean_production": 1 - figures["total_loss"] / data.sizes["day"] / baseline.sum(),
         "baseline_production": baseline.sum(),
         **errors(data),
-        **{name: data[name].to_numpy() for name in _OBSERVED if name in data},
+        **{name: data[name] for name in _OBSERVED if name in data},
         "run_days": data.sizes["day"],
-        **{f"daily_{part}_loss": data[f"{part}_loss"].to_numpy() for part in PARTS},
-        "daily_shock": (data.get("taken", data["shock"]).to_numpy() * baseline).sum(axis=(1, 2)),
+        **{f"daily_{part}_loss": data[f"{part}_loss"] for part in PARTS},
+        "daily_shock": (data.get("taken", data["shock"]) * baseline).sum(axis=(1, 2)),
         **{f"region_{name}": values for name, values in _by_region(data, firms).items()},
         "sector_total_loss": np.nansum(firms["production"], axis=0),
         "sector_value_added_loss": np.nansum(firms["value_added"], axis=0),
     }
     if "efficient_production" in data:
-        record["efficient_production"] = data["efficient_production"].to_numpy().mean()
+        record["efficient_production"] = data["efficient_production"].mean()
     numbers = {name: np.asarray(values, dtype=float).tolist() for name, values in record.items()}
     texts = {text for _, text in doubts}
     notes = [note for note in data.attrs["notes"].splitlines() if note not in texts]
     return numbers | {"notes": notes, "doubts": doubts}
 
 
-def _by_region(data: xr.Dataset, firms: dict[str, Floats]) -> dict[str, Floats]:
+def _by_region(data: Recording, firms: dict[str, Floats]) -> dict[str, Floats]:
     measures = {"production": "total_loss", "exports": "export_loss"}
     found = {measures.get(name, f"{name}_loss"): np.nansum(values, axis=1) for name, values in firms.items()}
     found["value_added_loss"] = value_added_by_region(firms)
     if "rationing" in data:
-        found["rationing"] = summed(data["rationing"]).sum(axis=1)
+        found["rationing"] = summed(data, "rationing").sum(axis=1)
     return {name: found[name] for name in _OF_REGIONS if name in found} | {
         "hit": regions_hit(data, firms) * 1.0
     }
