@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from knockon.arrays import Bools, Floats
-from knockon.models.mria.solver import Bounds, Programme
+from knockon.models.mria.optimum import Bounds, one_thread
+from knockon.models.mria.solver import Programme
 from knockon.models.mria.technology import Technology
 from knockon.models.patience import warn_if_long
 
@@ -58,9 +59,9 @@ def _only_prices(technology: Technology) -> Floats | None:
         return None
     from_outside = -net_supply[np.setdiff1d(in_use, goods)].sum(axis=0)
     try:
-        of_output, of_outside = np.linalg.solve(
-            net_supply[goods].toarray().T, np.column_stack([np.ones(len(goods)), from_outside])
-        ).T
+        with one_thread():
+            sides = np.column_stack([np.ones(len(goods)), from_outside])
+            of_output, of_outside = np.linalg.solve(net_supply[goods].toarray().T, sides).T
     except np.linalg.LinAlgError:
         return None
     prices = np.zeros(len(technology.final_demand))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.arrays import Floats
+from knockon.models.mria.optimum import Bounds, Solution
 from knockon.models.mria.primal_dual import LargeProgramme
-from knockon.models.mria.solver import Bounds, Solution
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.ties import TieBreaker
 

@@ -17,8 +17,8 @@ from knockon.models.length import Days
 from knockon.models.mria.calibration import Costs, calibrate
 from knockon.models.mria.model import PER_ROUTE, PRESETS, TRADE_MARGIN, Mria
 from knockon.models.mria.observation import VARIABLES, Observer
+from knockon.models.mria.optimum import Unsolved
 from knockon.models.mria.planners import Answer, planner_for
-from knockon.models.mria.solver import Unsolved
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.technology import technology_of
 from knockon.models.parameters import per_firm, spread

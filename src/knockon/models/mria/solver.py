@@ -1,27 +1,21 @@
 """Linear programmes through HiGHS: the matrix is passed once, and each solve brings its costs and bounds."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from highspy import Highs, HighsBasis, HighsBasisStatus, HighsModelStatus, MatrixFormat, ObjSense
 from scipy import sparse
-from scipy.linalg import lapack
 
 from knockon.arrays import Floats, Ints
-from knockon.errors import KnockonError
+from knockon.models.mria.optimum import OPTIMAL, Bounds, Solution, Unsolved, at_basis
 
 BASIC, AT_LOWER, AT_UPPER = HighsBasisStatus.kBasic, HighsBasisStatus.kLower, HighsBasisStatus.kUpper
 DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies
-SKETCH_FROM = (
-    0.03,
-    0.005,
-)  # the least coefficient that a sketch keeps; the second is for when the first stalls
-STALLED = 0.8  # a round with this share of the last one's pivots
-CORRECTIONS = 15  # the most rounds on the sketch
+SKETCH_FROM = (0.03, 0.005)  # the least coefficient that a sketch keeps: at first, and if that stalls
+STALLED = 0.8  # a round with more than this share of the last one's pivots
+CORRECTIONS = 15  # the most rounds on a sketch
 SETTLED = 3  # after a round with fewer pivots, its basis is tried on the whole matrix
-FEASIBLE, OPTIMAL = 1e-7, 1e-9  # the tolerances on bounds and on reduced costs
 _NO_ROWS = np.zeros(0, int)
-TIE = 1e-7  # a smaller reduced cost is taken for none
 VIOLATION = 1e-5  # a solution further outside its bounds is refused
 PIVOTS_AT_ONCE = 5000  # between chances for Ctrl-C
 
@@ -38,34 +32,6 @@ CAREFUL: tuple[dict[str, Any], ...] = (  # tried in turn, each from scratch, if 
     {"solver": "simplex", "presolve": "on"},
     {"solver": "ipm", "presolve": "off"},
 )
-
-
-class Unsolved(KnockonError):
-    """The solver found no optimum."""
-
-
-class Bounds(NamedTuple):
-    """Limits on a programme's columns, followed by those on its rows."""
-
-    lower: Floats
-    upper: Floats
-
-
-class Solution(NamedTuple):
-    """An optimum. Like the bounds, `values` and `duals` hold the columns and then the rows."""
-
-    objective: float
-    values: Floats
-    duals: Floats
-    basis: Any  # a HighsBasis, unless the programme is large
-
-    def ties(self, bounds: Bounds) -> Bounds:
-        """Bounds that admit only the optima: what has a price stays where it is (complementary slackness)."""
-        lower, upper = bounds
-        return Bounds(
-            np.where((self.duals < -TIE) & np.isfinite(upper), upper, lower),
-            np.where((self.duals > TIE) & np.isfinite(lower), lower, upper),
-        )
 
 
 def basis_of(columns: list[HighsBasisStatus], rows: list[HighsBasisStatus]) -> HighsBasis:
@@ -110,11 +76,8 @@ class Programme:
         fraction as much. After each round, what they would add to the rows and the reduced costs is put
         into the sketch's bounds and costs, so a basis that no longer changes is optimal for the whole matrix.
         """
-        pooled, columns, prices = (
-            ~np.isin(np.arange(self.rows), scarce),
-            np.zeros(self.columns),
-            np.zeros(self.rows),
-        )
+        pooled = ~np.isin(np.arange(self.rows), scarce)
+        columns, prices = np.zeros(self.columns), np.zeros(self.rows)
         for least in SKETCH_FROM:
             kept, left_out = self._split(least)
             sketch = Programme(kept + sparse.eye_array(self.rows, format="csc")[:, scarce] @ left_out[scarce])
@@ -128,7 +91,9 @@ class Programme:
                     break
                 found, before, pivots = highs.getSolution(), pivots, highs.getInfo().simplex_iteration_count
                 columns, prices = np.array(found.col_value), np.array(found.row_dual)
-                if again and pivots < SETTLED and (solution := self._at_basis(highs, columns, cost, bounds)):
+                settled = again and pivots < SETTLED
+                if settled and (solution := at_basis(self.matrix, cost, bounds, highs, columns)):
+                    self._factorised, self._pending = None, solution.basis
                     return solution
                 if again > 1 and pivots > max(STALLED * before, 50):
                     break
@@ -142,28 +107,6 @@ class Programme:
             kept = self.matrix * (abs(self.matrix) >= least)
             self._splits[least] = kept, sparse.csr_array(self.matrix - kept)
         return self._splits[least]
-
-    def _at_basis(self, sketch: Highs, columns: Floats, cost: Floats, bounds: Bounds) -> Solution | None:
-        """The sketch's basis on the whole matrix, if it is optimal there. LAPACK is quicker at this than HiGHS."""
-        variables = np.asarray(sketch.getBasicVariables()[1])
-        basic, tight = variables[variables >= 0], np.setdiff1d(np.arange(self.rows), -1 - variables)
-        lower, upper = (side[self.columns + tight] for side in bounds)
-        square, columns, prices = self.matrix[:, basic].toarray()[tight], columns.copy(), np.zeros(self.rows)
-        if len(basic):
-            factors, pivots, singular = lapack.dgetrf(square)
-            missing = np.where(np.isfinite(lower), lower, upper) - (self.matrix @ columns)[tight]
-            if singular or not np.isfinite(missing).all():
-                return None
-            columns[basic] += lapack.dgetrs(factors, pivots, missing)[0]
-            prices[tight] = lapack.dgetrs(factors, pivots, cost[basic], trans=1)[0]
-        values = np.concatenate([columns, self.matrix @ columns])
-        duals = np.concatenate([cost - prices @ self.matrix, prices])
-        within = np.clip(values, *bounds)
-        room = np.where(duals > 0, within - bounds.lower, bounds.upper - within)
-        if not (abs(values - within) <= FEASIBLE).all() or (room[abs(duals) > OPTIMAL] > FEASIBLE).any():
-            return None
-        self._factorised, self._pending = None, sketch.getBasis()
-        return Solution(float((cost * within[: self.columns]).sum()), within, duals, self._pending)
 
     def _restart(self, start: HighsBasis | None) -> None:
         self._pending = None

@@ -12,16 +12,8 @@ from scipy import sparse
 
 from knockon.arrays import Bools, Floats, Ints
 from knockon.models.mria.calibration import Costs
-from knockon.models.mria.solver import (
-    AT_LOWER,
-    AT_UPPER,
-    BASIC,
-    PRIMAL,
-    Bounds,
-    Programme,
-    Solution,
-    basis_of,
-)
+from knockon.models.mria.optimum import Bounds, Solution
+from knockon.models.mria.solver import AT_LOWER, AT_UPPER, BASIC, PRIMAL, Programme, basis_of
 from knockon.models.mria.technology import Technology
 
 LEEWAY = 1e-9  # step 2 may ration this share more than step 1, which keeps it feasible despite rounding

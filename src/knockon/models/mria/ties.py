@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from knockon.arrays import Floats
-from knockon.models.mria.solver import AT_LOWER, BASIC, PRIMAL, Bounds, Programme, Solution, basis_of
+from knockon.models.mria.optimum import Bounds, Solution
+from knockon.models.mria.solver import AT_LOWER, BASIC, PRIMAL, Programme, basis_of
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 
 
