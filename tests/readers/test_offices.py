@@ -102,6 +102,11 @@ def test_total_flows_become_domestic(text, label, value):
     assert economy.exports.tolist() == [146, 10] and "proportional rule" in economy.notes[0]
 
 
+def test_negative_net_exports_are_imports(text):
+    economy = text(",ore,mill,Households,Net exports\nore,0,300,100,-300\nmill,4,50,400,146\n")
+    assert (economy.intermediate[1, 0], economy.exports.tolist()) == (75, [146, 0])
+
+
 def test_a_negative_cell_that_swells_a_firm_is_named(text):
     economy = text(TOTAL_FLOWS.format("Inventories", -300))
     notes = " ".join(ko.AcclimateBasic()._prepare(economy, None).notes)
@@ -119,6 +124,15 @@ def test_columns_in_another_order_and_remarks(text):
     assert economy.intermediate.toarray().tolist() == [[1, 2], [3, 4]] and economy.output.tolist() == [
         [20, 30]
     ]
+
+
+def test_labels_on_the_right(text):
+    assert text("Households,b,a,\n17,2,1,a\n23,4,3,b\n").output.tolist() == [[20, 30]]
+
+
+def test_figures_with_units_are_no_remarks(text):
+    with pytest.raises(ko.InputError, match="should be a number, not '5 bn'"):
+        text(",a,b,Households,Exports\na,1,2,17,5 bn\nb,3,4,23,6 bn\n")
 
 
 def test_labels_that_never_match_go_by_the_sums(text):

@@ -81,6 +81,13 @@ def settled(
     return uses, [*notes, note]
 
 
+def without_net_imports(uses: Uses, imported: Floats | None) -> tuple[Uses, Floats | None]:
+    """Where exports are given net of imports, those that are negative are imports."""
+    if uses.exports is None or imported is not None or not np.any(uses.exports < -0.1 * np.abs(uses.total)):
+        return uses, imported
+    return replace(uses, exports=np.maximum(uses.exports, 0)), np.maximum(-uses.exports, 0)
+
+
 def with_taxes(uses: Uses, taxes: Floats | None) -> tuple[Uses, str]:
     """Taxes on products go with the purchases from outside. A table that has no outside keeps them as income."""
     if taxes is None or not taxes.any():

@@ -1,6 +1,7 @@
 """Reading a matrix's numbers row by row, so that only those other than zero are held."""
 
 from array import array
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
@@ -100,7 +101,11 @@ def read_body(
 
 def without_spacers(matrix: Matrix) -> Matrix:
     """Without the columns that have no numbers, and either no label or only remarks."""
-    texts = {fault.place for fault in matrix.faults if fault.place and fault.text not in WITHHELD}
+    faults = [fault for fault in matrix.faults if fault.place and fault.text not in WITHHELD]
+    figures = Counter(
+        fault.place for fault in faults if fault.text.lstrip("-$€£¥ ")[:1].isdigit()
+    )  # such as `5 bn`
+    texts = {at for at, count in Counter(fault.place for fault in faults).items() if 2 * figures[at] < count}
     doubtful = np.array(
         [not any(a) or b in texts for a, b in zip(matrix.columns, matrix.places, strict=True)]
     )

@@ -94,6 +94,8 @@ def only_readable(candidates: Sequence[T], read: Callable[[T], Economy]) -> list
 def _read(matrix: Matrix, ranges: Ranges, supplies: Iterable[tuple[str, Matrix]]) -> Economy:
     """As an input-output table or, if it is none, as a use table with the first of `supplies` that agrees."""
     given: Given = given_lines(matrix, ranges)
+    if not matrix.rows or not matrix.columns:
+        raise InputError(f"{matrix.where}: has no rows of numbers below its header.")
     if not ranges.intermediate and (parts := split_by_kind(matrix)):
         return products_economy(*parts)
     alone: Economy | InputError
@@ -115,6 +117,8 @@ def _read(matrix: Matrix, ranges: Ranges, supplies: Iterable[tuple[str, Matrix]]
             if ranges.supply or (getattr(error, "share", 1) < 0.2 and isinstance(alone, InputError)):
                 alone = error
             continue
+        if not economy.layout:
+            return economy
         layout = {**economy.layout, "supply": sheet + economy.layout["supply"]}
         return replace(economy, layout=layout)._noting(f"The supply table is at {layout['supply']}.")
     if isinstance(alone, InputError):

@@ -85,7 +85,7 @@ def _check_cells(reading: Reading) -> list[str]:
         (matrix.lines, ledger.good_at, reading.rows, ledger.costs),
         (matrix.places, ledger.firm_at, reading.columns, ledger.sales),
     ):
-        lines = {n for found in kinds.values() for n in found if n in margin.filled}
+        lines = {n for found in kinds.values() for n in found}
         counted = {numbers[at] for n in lines for at in margin.lines[n].at}
         sides.append(({numbers[at] for at in np.flatnonzero(own >= 0).tolist()}, counted))
     (goods, rows), (firms, columns) = sides

@@ -9,7 +9,7 @@ from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit
 from knockon.errors import InputError, some
 from knockon.readers.tables.accounts.balance import balance
-from knockon.readers.tables.accounts.domestic import settled
+from knockon.readers.tables.accounts.domestic import settled, without_net_imports
 from knockon.readers.tables.accounts.margin import FLOWS
 from knockon.readers.tables.accounts.verdict import Contradiction, judge, refuse_other_matrices
 from knockon.readers.tables.accounts.vocabulary import (
@@ -76,6 +76,8 @@ def ledger_economy(ledger: Ledger, unit: Unit = UNSTATED) -> tuple[Economy, bool
     uses = ledger.uses(final, columns[EXPORTS] + reading.unplaced, reading.paid_for(IMPORTS))
     if columns[PRODUCT_IMPORTS]:
         imported = (0 if imported is None else imported) - ledger.sales.total(columns[PRODUCT_IMPORTS])
+    if len(ledger.regions) == 1 and not whole_world:
+        uses, imported = without_net_imports(uses, imported)
     uses, assumed = settled(
         uses, imported, reading.paid_for(TAXES), verdict, len(ledger.regions), matrix.where
     )

@@ -26,13 +26,19 @@ def find_layout(head: Sequence[Row]) -> Layout | None:
     for start in starts:
         body = _until_header(rows[start:])
         first = _first_value_column(body, rows[:start])
-        while start > 1 and _is_sparse_row(rows, start - 1, first):
-            start -= 1
+        start = first_row(rows, start, first)
         header = header_above(head[:start], first)
         labels = tuple(n for n in range(first) if any(_cell(row, n) for row in body))
         if header and labels:
             return layout_of(header, head[start : start + len(body)], first, labels)
     return None
+
+
+def first_row(rows: Sequence[Row], known: int, first_column: int) -> int:
+    """The first row of numbers, which may lie above one that is `known` to be such."""
+    while known > 1 and _is_sparse_row(rows, known - 1, first_column):
+        known -= 1
+    return known
 
 
 def header_above(rows: Sequence[Row], first_column: int) -> list[Row]:

@@ -33,6 +33,7 @@ class Matrix:
     left_out: frozenset[Label] = frozenset()  # rows and columns to pass over, with no copy of the rest
     places: Sequence[int] = ()  # of the columns, from 1
     faults: Sequence[Fault] = ()
+    mirrored: bool = False  # read from right to left, so that `places` name no cells
     followed: bool = False  # by another header
     names: Mapping[str, str] = field(default_factory=dict)  # of the sectors
     wordings: Mapping[tuple[str, str], str] = field(default_factory=dict)  # a side's whole label for a code
@@ -40,7 +41,7 @@ class Matrix:
     @property
     def has_cells(self) -> bool:
         """Whether all of it is from one grid."""
-        return (len(self.lines), len(self.places)) == self.values.shape
+        return (len(self.lines), len(self.places)) == self.values.shape and not self.mirrored
 
     def place(self, row: int) -> str:
         return f"{self.where}, line {self.lines[row]}" if self.lines else self.where

@@ -16,6 +16,7 @@ from knockon.readers.tables.accounts.vocabulary import IMPORTS, meaning
 from knockon.readers.tables.matrices.body import read_body, without_spacers
 from knockon.readers.tables.matrices.layout import carried_on, find_layout, header_test
 from knockon.readers.tables.matrices.matrix import Matrix, spell
+from knockon.readers.tables.matrices.mirrored import Mirrored, runs_leftwards
 
 MOST_TABLES = 200
 
@@ -32,7 +33,9 @@ _read: WeakKeyDictionary[Grid, list[Found]] = (
 
 def matrices_in(grid: Grid) -> list[Found]:
     if grid not in _read:
-        _read[grid] = _search(grid)
+        mirrored = runs_leftwards(grid)
+        found = _search(Mirrored(grid) if mirrored else grid)
+        _read[grid] = [Found(replace(one.matrix, mirrored=mirrored), one.title) for one in found]
     return _read[grid]
 
 
@@ -46,6 +49,8 @@ def _search(grid: Grid) -> list[Found]:
             if not found:
                 raise
             break  # what follows the tables need not be one
+        if not matrix.rows or not matrix.columns:
+            break
         filled = np.flatnonzero(np.diff(matrix.values.indptr))
         if matrix.followed and len(filled):  # the next table's title is no row of this one
             matrix = matrix.keep(

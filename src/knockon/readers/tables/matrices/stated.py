@@ -6,10 +6,12 @@ from itertools import takewhile
 import numpy as np
 
 from knockon.errors import InputError
+from knockon.lookalikes import folded
 from knockon.readers.cells.grid import Grid, Row
+from knockon.readers.cells.numerals import is_number
 from knockon.readers.tables.accounts.vocabulary import EXPORTS, FINAL, IMPORTS, OUTPUT, PRODUCT_IMPORTS
 from knockon.readers.tables.matrices.body import read_body, without_spacers
-from knockon.readers.tables.matrices.layout import header_above, header_test
+from knockon.readers.tables.matrices.layout import first_row, header_above, header_test
 from knockon.readers.tables.matrices.ledger import Given
 from knockon.readers.tables.matrices.matrix import Layout, Matrix
 from knockon.readers.tables.matrices.pairing import by_labels, by_place, common
@@ -24,13 +26,15 @@ def read_stated(grid: Grid, ranges: Ranges) -> Matrix:
     cells = [flows, *(one for found in parts.values() for one in found)]
     top, bottom = min(one.lines[0] for one in cells), max(one.lines[-1] for one in cells)
     first = max(min(one.places[0] for one in cells) - 1 - grid.left, 0)
-    rows = list(takewhile(lambda row: row.line < top + 3, grid.rows(max(top - 30, 1))))
+    rows = list(takewhile(lambda row: row.line < top + 9, grid.rows(max(top - 30, 1))))
+    if first and not ranges.column_labels and (known := sum(row.line < top for row in rows)) < len(rows):
+        top = min(top, rows[first_row(rows, known, first)].line)
     header = header_above([row for row in rows if row.line < top], first)
     if ranges.column_labels:
         lines = [line for one in parse(ranges.column_labels) for line in one.lines]
         above = takewhile(lambda row: row.line <= max(lines), grid.rows(min(lines))) if lines else ()
         header = [row for row in above if row.line in lines]
-    labels = tuple(range(first))
+    labels = _label_columns([row for row in rows if row.line >= top], header, first)
     if ranges.row_labels:
         labels = tuple(place - 1 - grid.left for one in parse(ranges.row_labels) for place in one.places)
         if not all(0 <= n < first for n in labels):
@@ -49,6 +53,15 @@ def read_stated(grid: Grid, ranges: Ranges) -> Matrix:
     if not matrix.lines or matrix.lines[-1] < bottom:
         raise InputError(f"{grid.where}: `layout` reaches to line {bottom}, but the cells end before that.")
     return without_spacers(matrix)
+
+
+def _label_columns(body: list[Row], header: list[Row], first: int) -> tuple[int, ...]:
+    """The columns before the `first`, but for figures: numbers after the words that head no column."""
+    heads = {folded(cell) for row in header for cell in row.cells}
+    columns = [[row.cells[n] for row in body if any(row.cells[n : n + 1])] for n in range(first)]
+    worded = next((n for n, cells in enumerate(columns) if not all(map(is_number, cells))), first)
+    figures = [all(map(is_number, cells)) and not heads & {*map(folded, cells)} for cells in columns]
+    return tuple(n for n in range(first) if n <= worded or not figures[n])
 
 
 def paired_as_stated(matrix: Matrix, ranges: Ranges) -> Matrix:
