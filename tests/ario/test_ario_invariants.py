@@ -104,6 +104,13 @@ def test_no_shock_no_change(table, keys):
     assert abs(data.consumption - data.baseline_consumption).max() == 0
 
 
+def test_firms_that_buy_nothing_lose_just_what_the_shock_takes():
+    economy = random_economy(0)
+    economy = replace(economy, intermediate=economy.intermediate * 0)
+    data = ko.Ario().run(economy, ko.Shock(loss=0.5, days=1), 1).data
+    np.testing.assert_allclose(data.production[0], economy.output / 365 / 2)
+
+
 def test_negative_flows_and_outputs_are_noted():
     notes = ko.Ario().run(wiod(), days=1).data.attrs["notes"]
     assert "43 flows dropped" in notes and "c5 in LUX, c8 in LUX" in notes

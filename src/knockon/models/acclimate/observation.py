@@ -11,40 +11,19 @@ from knockon.economy.table import Economy
 from knockon.models.acclimate.core import NONE, Core
 from knockon.models.acclimate.network import Places
 from knockon.results.recorder import Recorder
-from knockon.results.variables import AMOUNT, COMMON, FIRM_DAILY, FLOW, RATIO, Variable
+from knockon.results.variables import AMOUNT, CAUSES, COMMON, FIRM_DAILY, FLOW, LINKS, RATIO, Variable
 from knockon.shocks.demand import DemandLeft
 
-REGION_DAILY, LINK, LINK_DAILY = ("day", "region"), ("link",), ("day", "link")
+REGION_DAILY = ("day", "region")
 VARIABLES = {
-    "capacity": Variable(FIRM_DAILY, FLOW, "the most that shocks and inputs let the firm produce"),
+    **CAUSES,
+    **LINKS,
     "offer_price": Variable(FIRM_DAILY, RATIO, "price that the firm offers for the next day"),
-    "binding_region": Variable(
-        FIRM_DAILY,
-        RATIO,
-        "position in `region` of the supplier that has failed the binding input most; -1 for none",
-    ),
-    "lost_buyer_region": Variable(
-        FIRM_DAILY,
-        RATIO,
-        "position in `region` of the buyer that has cut its order most; -1 if demand is not down",
-    ),
-    "lost_buyer_sector": Variable(
-        FIRM_DAILY, RATIO, "position in `sector` of that buyer; -1 for a consumer or none"
-    ),
     "consumer_stock": Variable(REGION_DAILY, AMOUNT, "the consumer's closing stock of all goods"),
     "in_transit": Variable(REGION_DAILY, AMOUNT, "goods on their way to the region at the day's end"),
     "arrivals": Variable(REGION_DAILY, FLOW, "goods that reach the region's firms and consumer"),
     "input_use": Variable(REGION_DAILY, FLOW, "inputs used by the region's firms"),
     "discarded": Variable(REGION_DAILY, FLOW, "goods lost because stores were full or damaged"),
-    "link_from_region": Variable(LINK, RATIO, "position in `region` of the seller"),
-    "link_from_sector": Variable(LINK, RATIO, "position in `sector` of the seller"),
-    "link_to_region": Variable(LINK, RATIO, "position in `region` of the buyer"),
-    "link_to_sector": Variable(LINK, RATIO, "position in `sector` of the buyer; -1 for a consumer"),
-    "link_baseline": Variable(LINK, FLOW, "shipment with no shock"),
-    "link_loss": Variable(LINK, AMOUNT, "baseline less what set off, summed over the run"),
-    "link_shipment": Variable(LINK_DAILY, FLOW, "what the seller ships"),
-    "link_order": Variable(LINK_DAILY, FLOW, "what the buyer orders for the next day"),
-    "link_bid": Variable(LINK_DAILY, RATIO, "the price that the buyer bids for that order"),
 }
 
 

@@ -19,12 +19,8 @@ class Observer:
     """Hands a run's state to the recorder."""
 
     def __init__(self, economy: Economy, network: Network, recorder: Recorder, with_links: bool) -> None:
-        self.shape, self.network, self.recorder, self.with_links = (
-            economy.shape,
-            network,
-            recorder,
-            with_links,
-        )
+        self.shape, self.network = economy.shape, network
+        self.recorder, self.with_links = recorder, with_links
         regions, sectors = economy.shape
         self.output = self._grid(np.where(network.output > 0, network.output, np.nan))
         # By agent: the firms, then each region's final users. All end in -1, which is what the index NONE picks.
@@ -55,7 +51,7 @@ class Observer:
             link_to_region=self.region_of[buyer],
             link_to_sector=self.sector_of[buyer],
         )
-        self.orders = network.flow
+        self.orders = network.flow  # yesterday's, for `record_links` alone
 
     def want(self, final: Floats) -> None:
         """Note what final users and exports now ask of each firm."""
@@ -93,9 +89,9 @@ class Observer:
         return consumed.T
 
     def _exports(self, name: str, filled: Floats | float) -> dict[str, Floats]:
-        return (
-            {} if self.exporting is None else {name: self._grid(self.final[:, -1] * filled * self.exporting)}
-        )
+        if self.exporting is None:
+            return {}
+        return {name: self._grid(self.final[:, -1] * filled * self.exporting)}
 
     def _links(self, firms: Firms, stores: Stores) -> dict[str, Floats]:
         seller, final = self.network.seller, self.final[self.final_links]

@@ -37,10 +37,8 @@ class ArioSimulator(Simulator):
         works = recorder.works
         damage = Damage(forcing, works)
         shocks = [shock for shock in forcing.shocks if shock.damage is None]
-        shares, capacity = (
-            Forcing(self.economy, shocks, forcing.days, self.absent),
-            np.ones(len(network.output)),
-        )
+        shares = Forcing(self.economy, shocks, forcing.days, self.absent)  # all but the damage
+        capacity = np.ones(len(network.output))
         for day in recorder.days():
             if shares.firms_change(day):
                 capacity = shares.capacity(day).ravel()

@@ -98,30 +98,14 @@ def lay_out(model: Ario, economy: Economy, network: Network) -> Rules:
 
 
 def at_baseline(network: Network, rules: Rules) -> tuple[Firms, Stores]:
-    count = len(network.output)
-    ones = (
-        "remaining",
-        "spare_left",
-        "capacity",
-        "wanted",
-        "demand",
-        "production",
-        "planned",
-        "filled",
-        "weight",
-        "shipped",
-    )
-    firms = Firms(
-        final=network.final.sum(axis=1),
-        stretch=rules.resting.copy(),
-        ordered=network.sales.copy(),
-        **{name: np.ones(count) for name in ones},
+    """What is not named here is a level or a share, and starts at 1."""
+    count, use = len(network.output), network.use
+    named = {
+        "final": network.final.sum(axis=1),
+        "stretch": rules.resting.copy(),
+        "ordered": network.sales.copy(),
         **{name: np.zeros(count) for name in ("rebuilding", "stock", "shortfall", "deepest_cut")},
         **{name: np.full(count, NONE) for name in ("lost_buyer", "binding_store", "binding_supplier")},
-    )
-    return firms, Stores(
-        cover=rules.target.copy(),
-        order=np.ones(len(network.use)),
-        shipped=network.use.copy(),
-        on_offer=network.use.copy(),
-    )
+    }
+    firms = Firms._make(named.get(name, np.ones(count)) for name in Firms._fields)
+    return firms, Stores(rules.target.copy(), np.ones(len(use)), use.copy(), use.copy())

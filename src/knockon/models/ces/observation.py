@@ -10,10 +10,12 @@ from knockon.models.ces.accounts import Accounts
 from knockon.models.ces.calibration import Baseline
 from knockon.models.ces.state import NONE, Book
 from knockon.results.recorder import Recorder
-from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, RATIO, Variable
+from knockon.results.variables import AMOUNT, CAUSES, FIRM_DAILY, FLOW, LINKS, RATIO, Variable
 
-REGION, LINK = ("region",), ("link",)
+REGION = ("region",)
 VARIABLES = {
+    **CAUSES,
+    **LINKS,
     "savings": Variable(("day", *REGION), AMOUNT, "the household's closing savings"),
     "baseline_savings": Variable(REGION, AMOUNT, "savings with no shock"),
     "income": Variable(
@@ -24,25 +26,6 @@ VARIABLES = {
     "binding_region": Variable(
         FIRM_DAILY, RATIO, "position in `region` of the binding input's scarcest origin, or -1"
     ),
-    "lost_buyer_region": Variable(
-        FIRM_DAILY, RATIO, "position in `region` of the buyer that cut most, or -1"
-    ),
-    "lost_buyer_sector": Variable(
-        FIRM_DAILY, RATIO, "position in `sector` of that buyer; -1 if it is no firm"
-    ),
-    **{
-        f"link_{end}_{axis}": Variable(LINK, RATIO, f"position in `{axis}` of the {agent}{remark}")
-        for end, axis, agent, remark in (
-            ("from", "region", "seller", ""),
-            ("from", "sector", "seller", ""),
-            ("to", "region", "buyer", "; -1 outside the table"),
-            ("to", "sector", "buyer", "; -1 for a household or outside the table"),
-        )
-    },
-    "link_baseline": Variable(LINK, FLOW, "shipment with no shock"),
-    "link_shipment": Variable(("day", *LINK), FLOW, "what the seller ships"),
-    "link_order": Variable(("day", *LINK), FLOW, "what the buyer orders for the next day"),
-    "link_bid": Variable(("day", *LINK), RATIO, "the price that the buyer bids for that order"),
 }
 
 
