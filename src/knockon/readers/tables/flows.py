@@ -52,7 +52,6 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
     require_columns(cells, COLUMNS, where)
     origin, good, destination, use = (_Column(cells[key]) for key in KEYS)
     check_size(where, links=len(cells))
-    refuse_duplicates(cells, KEYS, where)
     value = numbers(cells["value"], where)
     trading = set(good.distinct) & set(use.distinct)
     roles = {label: _role(label, label in trading) for label in good.distinct}
@@ -67,6 +66,8 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
     notes = _notes(cells, roles, sorted(set(regions) - set(selling))) + sum_notes
     (rows, row_at), (columns, column_at) = _pairs(origin, good), _pairs(destination, use)
     values = sparse.csr_array((value, (row_at, column_at)), (len(rows), len(columns)))
+    if values.nnz < len(cells):
+        refuse_duplicates(cells, KEYS, where)
     no_goods = {label for label, role in roles.items() if role}
     matrix = Matrix(str(where), rows, columns, values)
     if accounted := accounts_economy(matrix, no_goods, "value added" in roles.values()):

@@ -29,7 +29,10 @@ def accounts_economy(matrix: Matrix, no_goods: Set[str], states_added: bool) -> 
 
     def ledger_with(names: Set[str]) -> Ledger | None:
         firms = {label for label in places if label[1] in names}
-        buying = {region for region, _ in places & {*matrix.columns}} - {region for region, _ in firms | sums}
+        selling, paid = ({region for region, _ in labels} for labels in (firms | sums, matrix.rows))
+        categories = {name for region, name in matrix.columns if region in selling}
+        others = (label for label in places & {*matrix.columns} if label[0] not in selling)
+        buying = {region for region, name in others if name in categories or region not in paid}
         return (
             ledger_of(matrix, firms | {(region, min(names)) for region in buying}, subtotals)
             if firms

@@ -62,7 +62,8 @@ def read_body(
         for row, given in grid.split_rows(layout.first_line, layout.first_column):
             label = tuple(row.cells[n] if n < len(row.cells) else "" for n in layout.label_columns)
             cells, blank = _blanks_as_zeros(given)
-            if blank.all() and not any(label):
+            empty = np.count_nonzero(blank)
+            if empty == len(cells) and not any(label):
                 continue
             if len(cells) < width and is_remark(next(filter(None, row.cells), "")):
                 continue
@@ -81,7 +82,7 @@ def read_body(
                     faults.append(Fault(row.line, first + at, text, message))
                 blank[texts] = True
                 cells = pc.if_else(blank, "0", cells)
-            if not (ragged or blank[width:].all()) or (
+            if (len(cells) > width and not (ragged or blank[width:].all())) or (
                 len(cells) < width and grid.open_end and not blank.all()
             ):
                 raise _wrong_length(grid, row, len(cells), width)
@@ -89,7 +90,7 @@ def read_body(
                 faults.append(Fault(row.line, None, "", str(_wrong_length(grid, row, len(cells), width))))
             labels.append(label)
             lines.append(row.line)
-            blanks += 0 if blank.all() else int(blank[:width].sum()) - len(texts)
+            blanks += int(blank[:width].sum()) - len(texts) if 0 < empty < len(cells) else 0
             yield cells[:width], place, None if values is None else values[:width]
 
     values = _compress(_numbers(rows(), numerals), width, grid.where)
@@ -168,8 +169,8 @@ def _blanks_as_zeros(cells: pa.Array) -> tuple[pa.Array, Bools]:
     )
     if (
         len(cells)
-        and np.diff(offsets := offsets[: len(cells) + 1]).all()
-        and (content[offsets[1:] - 1] - np.uint8(ord("0")) < 10).all()
+        and ((offsets := offsets[: len(cells) + 1])[1:] > offsets[:-1]).all()
+        and (content.take(offsets[1:] - 1) - np.uint8(ord("0")) < 10).all()
     ):
         return cells, np.zeros(len(cells), bool)  # the usual case: every cell ends in a digit
     cells = pc.ascii_trim_whitespace(cells)
@@ -195,8 +196,8 @@ def _numbers(rows: Iterable[tuple[pa.Array, Place, Floats | None]], numerals: Nu
 def _compress(rows: Iterable[Floats], width: int, where: str) -> sparse.csr_array:
     data, indices, ends = bytearray(), bytearray(), array("i", [0])
     for values in rows:
-        filled = np.flatnonzero(values)
-        data += values[filled].astype(float, copy=False).data
+        filled = (values != 0).nonzero()[0]  # several times faster than on the numbers themselves
+        data += values.take(filled).astype(float, copy=False).data
         indices += filled.astype(np.int32).data
         ends.append(len(indices) // 4)
         check_size(where, links=ends[-1])
