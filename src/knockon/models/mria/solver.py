@@ -46,6 +46,7 @@ class Programme:
     def __init__(self, matrix: Any) -> None:
         self.matrix = sparse.csc_array(matrix)
         self.rows, self.columns = self.matrix.shape
+        self._each = np.arange(self.columns, dtype=np.int32)
         self._highs = self._load(QUICK | {"simplex_iteration_limit": PIVOTS_AT_ONCE})
         self._factorised: HighsBasis | None = None  # the basis that HiGHS holds
         self._splits: dict[float, tuple[sparse.csc_array, sparse.csr_array]] = {}
@@ -82,11 +83,12 @@ class Programme:
             kept, left_out = self._split(least)
             sketch = Programme(kept + sparse.eye_array(self.rows, format="csc")[:, scarce] @ left_out[scarce])
             highs, pivots = sketch._highs, np.inf
+            highs.changeColsBounds(self.columns, self._each, *(side[: self.columns] for side in bounds))
             sketch._restart(start)
             for again in range(CORRECTIONS):
-                shift = np.append(np.zeros(self.columns), pooled * (left_out @ columns))
-                shifted = Bounds(bounds.lower - shift, bounds.upper - shift)
-                sketch._run(highs, cost - (pooled * prices) @ left_out, shifted, DUAL)
+                shift = pooled * (left_out @ columns)
+                shifted = Bounds(*(side[self.columns :] - shift for side in bounds))
+                sketch._rerun(highs, cost - (pooled * prices) @ left_out, shifted, DUAL)
                 if highs.getModelStatus() != HighsModelStatus.kOptimal:
                     break
                 found, before, pivots = highs.getSolution(), pivots, highs.getInfo().simplex_iteration_count
@@ -150,11 +152,16 @@ class Programme:
         return highs
 
     def _run(self, highs: Highs, cost: Floats, bounds: Bounds, method: int, rounds: int = 0) -> None:
-        columns = np.arange(self.columns, dtype=np.int32)
-        highs.changeColsCost(self.columns, columns, cost)
-        highs.changeColsBounds(self.columns, columns, *(side[: self.columns] for side in bounds))
-        for row, limits in enumerate(np.transpose(bounds)[self.columns :].tolist()):
-            highs.changeRowBounds(row, *limits)
+        highs.changeColsBounds(self.columns, self._each, *(side[: self.columns] for side in bounds))
+        self._rerun(highs, cost, Bounds(*(side[self.columns :] for side in bounds)), method, rounds)
+
+    def _rerun(self, highs: Highs, cost: Floats, of_rows: Bounds, method: int, rounds: int = 0) -> None:
+        """With the columns' bounds as they were."""
+        highs.changeColsCost(self.columns, self._each, cost)
+        for row, (lower, upper) in enumerate(
+            zip(of_rows.lower.tolist(), of_rows.upper.tolist(), strict=True)
+        ):
+            highs.changeRowBounds(row, lower, upper)
         highs.setOptionValue("simplex_strategy", method)
         for _ in range(rounds or self._most_pivots // PIVOTS_AT_ONCE):
             highs.run()
