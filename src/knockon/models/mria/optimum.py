@@ -4,7 +4,6 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from highspy import Highs
 from scipy import sparse
 from scipy.linalg import lapack
 from threadpoolctl import ThreadpoolController
@@ -45,7 +44,7 @@ class Solution(NamedTuple):
 
 
 def at_basis(
-    matrix: sparse.csc_array, cost: Floats, bounds: Bounds, sketch: Highs, near: Floats
+    matrix: sparse.csc_array, cost: Floats, bounds: Bounds, sketch: Any, near: Floats
 ) -> Solution | None:
     """The optimum, if it has the basis of a `sketch` whose columns are `near`. On a dense matrix LAPACK beats HiGHS."""
     rows, columns, variables = matrix.shape[0], near.copy(), np.asarray(sketch.getBasicVariables()[1])
