@@ -5,9 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads `spatial` and `csgraph` on first use: most runs need neither
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components, dijkstra
-from scipy.spatial import KDTree
 
 from knockon.arrays import Bools, Floats, Ints
 from knockon.geography.extra import library
@@ -53,11 +52,11 @@ class Lanes:
         self._start, self._end, self._passage = np.array(lanes).T
         self._km = np.maximum(km_between(self.points[self._start], self.points[self._end]), _SHORTEST_KM)
         self._numbers = self._graph(np.arange(len(lanes)) + 1)
-        _, part = connected_components(self._numbers, directed=False)
+        _, part = sparse.csgraph.connected_components(self._numbers, directed=False)
         # A port at the mouth of a canal lies outside it. Only the Turkish straits enclose a sea with ports.
         outside = np.isin(self._passage, [0, _BITS["turkish-straits"]])
         self._ocean = np.intersect1d(np.flatnonzero(part == np.bincount(part).argmax()), self._start[outside])
-        self._tree = KDTree(self.points[self._ocean])
+        self._tree = scipy.spatial.KDTree(self.points[self._ocean])
 
     def nearest(self, points: Floats) -> Ints:
         """The nodes for ports at (lon, lat): the nearest in degrees, as searoute has it."""
@@ -74,7 +73,7 @@ class Lanes:
             cost[within] += 2 * toll * self._km[within] / self._km[within].sum()
         cost[self._passage & _bits(closed) > 0] = np.inf
         nodes, node_of = np.unique(ports, return_inverse=True)
-        costs, previous = dijkstra(self._graph(cost), indices=nodes, return_predecessors=True)
+        costs, previous = sparse.csgraph.dijkstra(self._graph(cost), indices=nodes, return_predecessors=True)
 
         # Walk all voyages back from their ends at once.
         km = np.where(np.isinf(costs[:, nodes]), np.inf, 0.0)
