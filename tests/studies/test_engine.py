@@ -84,6 +84,7 @@ def scenario(flows_file, tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("how", ["killed script", "Ctrl-C"])
 def test_a_stopped_study_leaves_no_worker_and_goes_on(how, scenario, cli, tmp_path):
+    scenario.write_text(scenario.read_text().replace('"days": 200', '"days": 800'))  # time to stop it
     expected, store = ko.sweep(scenario, workers=1).data, tmp_path / "out.nc.runs"
     (tmp_path / "unguarded.py").write_text(
         "import knockon\nknockon.sweep('scenario.yaml', workers=2, output='out.nc')"
@@ -137,6 +138,21 @@ def test_a_run_that_kills_its_worker_does_not_end_the_others(outage, monkeypatch
     data = ko.sweep(outage, {"shocks.recovery": [deadly, "at once"]}, workers=2).data
     assert "worker died" in data["failure"].values[0]
     np.testing.assert_allclose(data["direct_loss"], [np.nan, 200])
+
+
+def test_a_deadly_run_among_quick_ones_fails_alone(outage, monkeypatch):
+    monkeypatch.setattr("knockon.studies.engine.local.ATTEMPTS", 1)
+    monkeypatch.setattr("knockon.studies.engine.local.BATCH_SECONDS", 600)  # so batches double each time
+    parent = os.getpid()
+
+    def recovery(days):
+        return lambda day: os._exit(1) if days == 12 and os.getpid() != parent else float(day < days)
+
+    outage["days"] = 30
+    cases = {f"{days} more": {"shocks.recovery": recovery(days)} for days in range(20)}
+    data = ko.sweep(outage, {"case": cases}, workers=2).data
+    expected = [np.nan if days == 12 else 50 * (4 + days) for days in range(20)]
+    np.testing.assert_allclose(data["output_taken"], expected)
 
 
 def test_a_failed_run_is_reported_and_alone_tried_again(cli, coast, tmp_path):

@@ -29,6 +29,19 @@ def test_a_store_of_format_1_opens(tmp_path):
         assert len(store) == 1 and store[key]["direct_loss"] == pytest.approx(400 / 365)
 
 
+def test_runs_of_an_earlier_release_are_made_again_and_kept(cli, coast, tmp_path):
+    def rows(path):
+        with closing(sqlite3.connect(path)) as connection:
+            return connection.execute("SELECT * FROM runs").fetchall()
+
+    store = shutil.copy(SAMPLES / "store-v1.runs", tmp_path / "out.nc.runs")
+    before, scenario = rows(store), coast("sweep: {shocks.days: [1, 2]}")
+    done = cli("sweep", scenario, "-o", "out.nc", "--workers", 1)
+    assert done.status == 0 and done.err.count("of another release") == 1 and "Going on" not in done.err
+    assert rows(store) == before
+    xr.testing.assert_identical(ko.read_study("out.nc").data, ko.sweep(scenario, workers=1).data)
+
+
 def test_newer_foreign_and_damaged_files_are_refused_and_kept(outage, tmp_path):
     ko.read_study(SAMPLES / "study-v1.nc").data.assign_attrs(format_version=99).to_netcdf(tmp_path / "new.nc")
     (tmp_path / "text.nc").write_text("text")

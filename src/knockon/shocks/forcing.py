@@ -122,7 +122,7 @@ class Forcing:
 
     def firms_change(self, day: int) -> bool:
         """Whether `capacity(day)` may differ from the day before."""
-        return any(self.changes(kind, day) for kind in FIRM_KINDS)
+        return any(self._changed[kind][day] for kind in self.kinds if kind in FIRM_KINDS)
 
     def capacity(self, day: int, kinds: Sequence[str] = FIRM_KINDS) -> Floats:
         """The share left by shocks on the firms themselves, by region and sector.

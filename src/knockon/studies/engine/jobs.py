@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +12,9 @@ from knockon.economy.transit import Transit
 from knockon.errors import InputError, KnockonError
 from knockon.models.base import Simulator
 from knockon.models.length import horizon
-from knockon.results.variables import FORMAT_VERSION
 from knockon.shocks.forcing import Forcing
 from knockon.studies.engine.case import Case
-from knockon.studies.engine.store import Record
-from knockon.version import __version__
+from knockon.studies.engine.store import RELEASE, Record
 
 
 class Job(NamedTuple):
@@ -38,19 +36,25 @@ def job_key(job: Job, economy: Economy) -> str:
     """A digest of all that the job's record depends on, down to the forcing that files or callables give."""
     case = job.case
     stated = [shock.model_dump_json(warnings=False) for shock in case.shocks]
-    stated += [f"{case.start_date} {row.model_dump_json()}" for row in case.observed]
+    stated += [row.model_dump_json() for row in case.observed]
     measure = getattr(job.measure, "__name__", job.measure)
-    parts = (__version__, FORMAT_VERSION, economy.checksum, str(economy.unit), measure, case.days, stated)
+    parts = (economy.checksum, str(economy.unit), measure, case.days, case.start_date, stated)
     digest = hashlib.sha256(repr((parts, _calibration(case))).encode())
+    if any(shock.array or shock.category or callable(shock.recovery) for shock in case.shocks):
+        for day in _daily_forcing(case, economy):  # neither the shocks' keys nor the checksum tell it
+            digest.update(day)
+    return RELEASE + digest.hexdigest()
+
+
+def _daily_forcing(case: Case, economy: Economy) -> Iterator[bytes]:
     try:
-        forcing = Forcing(economy, case.shocks, horizon(case.days))
+        forcing = Forcing(economy, case.shocks, horizon(case.days), start_date=case.start_date)
     except InputError:  # the run will fail and say why
-        return digest.hexdigest()
+        return
     for kind in sorted(forcing.kinds):
         for day in range(forcing.days):
             if forcing.changes(kind, day):
-                digest.update(f"{kind}{day}".encode() + forcing.remaining(kind, day).tobytes())
-    return digest.hexdigest()
+                yield f"{kind}{day}".encode() + forcing.remaining(kind, day).tobytes()
 
 
 def _calibration(case: Case) -> str:

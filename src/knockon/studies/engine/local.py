@@ -1,12 +1,16 @@
 """Running jobs on this machine: in this process, or in worker processes that need no `__main__` guard."""
 
+import gc
 import logging
 import os
 import signal
 import threading
+import time
+from collections import Counter, deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -15,6 +19,7 @@ from knockon.economy.table import Economy
 from knockon.studies.engine.jobs import Bench, Failure, Job, Outcome
 
 ATTEMPTS = 3
+BATCH_SECONDS = 0.1  # quick jobs are handed out together, so that a worker seldom waits for the next
 LOST = Failure("its worker died each time it was tried. If memory ran out, use fewer workers.")
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
@@ -36,28 +41,32 @@ def in_this_process(economy: Economy, jobs: Iterator[Job]) -> Finished:
 def in_processes(economy: Economy, jobs: Iterator[Job], count: int) -> Finished:
     """A worker that dies is replaced and its job tried again. The others go on undisturbed."""
     workers = [_Worker(economy, speaks=number == 0) for number in range(count)]
-    running: dict[Future[Outcome], tuple[_Worker, Job, int]] = {}
+    idle = deque(workers)
+    running: dict[Future[list[Outcome]], tuple[_Worker, list[Job]]] = {}
+    returned: deque[Job] = deque()  # by a worker that ran out of time or died
+    deaths: Counter[tuple[int, ...]] = Counter()  # by a job's place
 
-    def give(worker: _Worker, job: Job | None, attempt: int = 1) -> None:
-        if job is not None:
-            running[worker.submit(job)] = worker, job, attempt
+    def hand_out() -> None:
+        while idle and (batch := [returned.popleft()] if returned else list(islice(jobs, idle[0].batch))):
+            worker = idle.popleft()
+            running[worker.submit(batch)] = worker, batch
 
     try:
-        for worker in workers:
-            give(worker, next(jobs, None))
+        hand_out()
         while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                worker, job, attempt = running.pop(future)
+                worker, batch = running.pop(future)
                 try:
-                    outcome = future.result()
+                    outcomes = future.result()
                 except BrokenExecutor:
                     worker.stop()
-                    if attempt < ATTEMPTS:
-                        give(worker, job, attempt + 1)
-                        continue
-                    outcome = LOST
-                give(worker, next(jobs, None))
-                yield job, outcome
+                    deaths[batch[0].place] += len(batch) == 1  # among several, the culprit is not known
+                    outcomes = [LOST] * (deaths[batch[0].place] >= ATTEMPTS)
+                worker.pace(len(outcomes))
+                returned += batch[len(outcomes) :]
+                idle.append(worker)
+                hand_out()
+                yield from zip(batch, outcomes, strict=False)
     finally:
         for worker in workers:
             worker.stop()
@@ -69,14 +78,21 @@ class _Worker:
     def __init__(self, economy: Economy, speaks: bool) -> None:
         self._economy, self._speaks = economy, speaks
         self._pool: Any = None
+        self.batch = 1  # how many jobs to give it next
+        self._since = 0.0
 
-    def submit(self, job: Job) -> Future[Outcome]:
+    def submit(self, jobs: list[Job]) -> Future[list[Outcome]]:
+        self._since = time.monotonic()
         if self._pool is not None:
             with suppress(BrokenExecutor):
-                return self._pool.submit(_work, job)
+                return self._pool.submit(_work, jobs)
             self.stop()
         self._start()
-        return self._pool.submit(_work, job, self._economy)
+        return self._pool.submit(_work, jobs, self._economy)
+
+    def pace(self, done: int) -> None:
+        """Give it as many jobs as it has just done, or twice as many if there is time."""
+        self.batch = max(1, 2 * done if time.monotonic() - self._since < BATCH_SECONDS / 2 else done)
 
     def stop(self) -> None:
         if self._pool is not None:
@@ -98,6 +114,7 @@ class _Worker:
             signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
             threading.Thread(target=end_with_parent, args=(lifeline,), daemon=True).start()
             logging.getLogger("knockon").disabled = not speaks
+            gc.disable()  # until the imports are done, which make many objects and no garbage
 
         context = loky.backend.get_context("loky")
         self._lifeline = context.Pipe(duplex=False)
@@ -106,11 +123,18 @@ class _Worker:
         )
 
 
-def _work(job: Job, economy: Economy | None = None) -> Outcome:
-    """Run a job in a worker. The table comes with the first."""
+def _work(jobs: list[Job], economy: Economy | None = None) -> list[Outcome]:
+    """Run jobs in a worker, but only the first ones if they turn out slow. The table comes with the first."""
     global _bench
     if economy is not None:
         _bench = Bench(economy)
+        gc.freeze()
+        gc.enable()
     if _bench is None:  # loky restarts a process whose memory has grown much
         raise BrokenExecutor
-    return _bench.run(job)
+    outcomes, end = [], time.monotonic() + 2 * BATCH_SECONDS
+    for job in jobs:
+        outcomes.append(_bench.run(job))
+        if time.monotonic() > end:
+            break
+    return outcomes

@@ -78,6 +78,13 @@ class Engine:
             self._inputs.update(files_read())  # listing the jobs may have read more
             if self.output is not None:
                 check_writable(self.output)
+            if others := store.of_other_releases():
+                logging.getLogger("knockon").warning(
+                    "%s holds %s run(s) of another release, whose figures may differ: they are made again. "
+                    "The old ones stay in that file until you delete it.",
+                    self._store,
+                    f"{others:,}",
+                )
             if stored:
                 logging.getLogger("knockon").warning(
                     "Going on: %s of %s runs are in %s already.", f"{stored:,}", f"{len(runs):,}", self._store
@@ -103,7 +110,8 @@ class Engine:
                 with self._reserved():
                     study.save(self.output)
                     if not study._failed:
-                        self._store.unlink(missing_ok=True)
+                        with open_store(self._store) as store:
+                            store.drop_own_runs()
             except FileError as error:
                 raise FileError(
                     f"{error} The runs are in {self._store}; the same command goes on from there."

@@ -2,15 +2,20 @@
 
 import json
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from knockon.errors import InputError
+from knockon.results.variables import FORMAT_VERSION
+from knockon.version import __version__
 
 STORE_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"KNOC")
+RELEASE = f"{__version__}/{FORMAT_VERSION}/"  # begins each key: another release may give other figures
+SAVE_SECONDS = 0.25  # runs quicker than this go to the disk together, as that can take longer than a run
 
 Record = dict[str, Any]  # a run's measures, as numbers and lists of numbers, and its `notes`
 
@@ -18,6 +23,8 @@ Record = dict[str, Any]  # a run's measures, as numbers and lists of numbers, an
 class Store:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
+        self._opened = self._saved = time.monotonic()
+        self._added = 0
 
     def __contains__(self, key: str) -> bool:
         return self._connection.execute("SELECT 1 FROM runs WHERE key = ?", (key,)).fetchone() is not None
@@ -32,8 +39,21 @@ class Store:
 
     def add(self, key: str, record: Record) -> None:
         """JSON gives back every number to the last bit."""
-        with self._connection:
-            self._connection.execute("INSERT OR REPLACE INTO runs VALUES (?, ?)", (key, json.dumps(record)))
+        self._connection.execute("INSERT OR REPLACE INTO runs VALUES (?, ?)", (key, json.dumps(record)))
+        self._added, now = self._added + 1, time.monotonic()
+        if max(now - self._saved, (now - self._opened) / self._added) > SAVE_SECONDS:
+            self._connection.commit()
+            self._saved = time.monotonic()
+
+    def of_other_releases(self) -> int:
+        """How many of the runs this release did not make."""
+        return self._connection.execute(
+            "SELECT count(*) FROM runs WHERE instr(key, ?) != 1", (RELEASE,)
+        ).fetchone()[0]
+
+    def drop_own_runs(self) -> None:
+        """Those of other releases stay, as only they can make them again."""
+        self._connection.execute("DELETE FROM runs WHERE instr(key, ?) = 1", (RELEASE,))
 
 
 def store_beside(output: Path) -> Path:
@@ -50,6 +70,7 @@ def open_store(path: Path | None) -> Iterator[Store]:
             try:
                 yield store
             finally:
+                connection.commit()
                 if path and not len(store):
                     connection.close()
                     path.unlink(missing_ok=True)
