@@ -3,7 +3,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import g20
+from helpers import ROOT, g20
 from matplotlib.text import Text
 
 import knockon as ko
@@ -179,8 +179,15 @@ def test_the_exceedance_curve_steps_up_at_each_events_return_period(made):
 
 
 def test_comparison_and_criticality(made):
-    bars = ko.plots.comparison(made("compare")).axes[0].patches
-    assert [bar.get_width() for bar in bars] == list(made("compare").data.total_loss.values)
+    def bars(study, *measure):
+        return [bar.get_width() for bar in ko.plots.comparison(study, *measure).axes[0].patches]
+
+    study, old = made("compare"), ko.read_study(ROOT / "tests/samples/compare-study-v1.nc")
+    assert bars(study) == list(study.data.hit_value_added_loss.values)
+    assert bars(study, "total_loss") == list(study.data.total_loss.values) != bars(study)
+    assert bars(old) == list(old.data.total_loss.values)
+    with pytest.raises(ko.InputError, match="no amount called 'amplification'"):
+        bars(study, "amplification")
     assert ko.plots.criticality(made("criticality")).axes[0].images[0].get_array().sum() == pytest.approx(100)
 
 

@@ -1,15 +1,17 @@
 """Studies as curves."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from knockon.charts.figure import draw, figure_of, new_figure
-from knockon.errors import InputError
+from knockon.errors import InputError, suggest
 from knockon.report import risk_chart, study_charts
 from knockon.report.opening import Source, as_study
 from knockon.report.plots.grids import draw_bars
+from knockon.studies.summary.wording import LEAD
 
 
 def sweep(
@@ -47,14 +49,23 @@ def spread(study: Source) -> Figure:
     return figure_of(study_charts.spread(as_study(study, "spread")))
 
 
-def comparison(study: Source) -> Figure:
-    """Each model's total loss, summed and day by day."""
+def comparison(study: Source, measure: str | None = None) -> Figure:
+    """Each model's loss, beside the production that it loses day by day.
+
+    measure: any amount of loss. Left out: the value added lost in the regions hit, or in a study of format 1,
+    which lacks it, `total_loss`.
+    """
     models = as_study(study, "compare")
+    amounts = [name for name in study_charts.measures_of(models) if models.data[name].units == models.unit]
+    measure = measure or (LEAD if LEAD in amounts else "total_loss")
+    if measure not in amounts:
+        raise InputError(f"The study has no amount called {measure!r}. {suggest(measure, amounts)}")
     figure = new_figure(11, 4.2)
     left, right = figure.subplots(1, 2, width_ratios=(2, 3))
-    totals = models.data["total_loss"].to_series()
-    draw_bars(left, "Total loss", totals, list(totals.index), models.unit)
-    draw(right, study_charts.loss_curves(models))
+    totals = models.data[measure].to_series()
+    draw_bars(left, study_charts.heading(measure), totals, list(totals.index), models.unit)
+    daily = study_charts.loss_curves(models)
+    draw(right, replace(daily, title=daily.title.replace("Total loss", "World production lost")))
     return figure
 
 
