@@ -30,7 +30,8 @@ class Criticality(Settings):
     """The `criticality` keys of a scenario."""
 
     measure: str | None = None
-    """What `impact` is. Left out: `rationing` for `mria`, and `gross_loss` for the other models."""
+    """What `impact` is: any [amount](results.md#measures-of-loss). Left out: `rationing` for `mria`, and
+    `gross_loss` for the other models."""
     reference: Selector | None = None
     """The regions against which the location quotient is taken, such as those of one country. Left out: all."""
 

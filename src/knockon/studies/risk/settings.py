@@ -22,7 +22,7 @@ class Risk(Settings):
     shock: dict[str, Any] = Field(default_factory=dict)
     """Fields for every shock whose row leaves them out, such as `days`, `recovery` and `capital_ratio`."""
     unit: str | None = None
-    """The unit of `damage` and `capital_stock`. Left out: the table's; but a column a region needs it."""
+    """The unit of `damage` and `capital_stock`, such as `USD`. Left out: the table's. CLIMADA's layout needs it."""
     regions: dict[str, str] = Field(default_factory=dict)
     """For columns that are no region of the table: the region that each label or pattern belongs to."""
     return_periods: tuple[Annotated[float, Field(gt=0)], ...] = Field(
@@ -32,7 +32,7 @@ class Risk(Settings):
     interpolate: bool = False
     """Whether the losses by return period are interpolated between the events, as in CLIMADA."""
     measure: str = "gross_loss"
-    """What the expected losses and the curves are of: any amount that a sweep gives."""
+    """What the expected losses and the curves are of: any [amount](results.md#measures-of-loss)."""
 
     def _scale(self, economy: Economy) -> float:
         """What one unit of the events' damage is in the table's unit."""

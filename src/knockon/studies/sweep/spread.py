@@ -24,11 +24,12 @@ class Spread(Settings):
     members: int = Field(ge=1, le=100_000)
     """How many times each run is made."""
     seed: int = Field(0, ge=0)
-    """Another seed gives other members."""
+    """A member's draws depend on this and its number alone."""
     perturbation: float = Field(1e-6, ge=0, lt=1)
     """Each shock of each member but the first is made smaller by a random share up to this."""
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
-    """Settings to draw for each member, uniformly between a lowest and a highest value."""
+    """Settings to draw for each member, named as in `sweep`, each with its lowest and highest value. Draws are
+    uniform and independent, and whole numbers where only those fit."""
 
 
 class Members:
