@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ROOT
+from helpers import FLOWS, ROOT
 
 import knockon as ko
 from knockon.results import recorder
@@ -96,3 +96,18 @@ def test_plot_shows_both_losses(result):
     lines = {line.get_label(): line.get_ydata() for line in result.plot().axes[0].lines}
     np.testing.assert_array_equal(lines["Direct loss"], result.data.direct_loss)
     np.testing.assert_array_equal(lines["Indirect loss (below 0: gain)"], result.data.indirect_loss)
+
+
+def test_a_result_is_not_repeated_on_a_changed_table_unless_an_earlier_release_read_it(tmp_path):
+    (tmp_path / "flows.csv").write_text(FLOWS)
+    result = ko.AcclimateBasic().run(
+        ko.read_table(tmp_path / "flows.csv", unit="million USD"), [], 2, transit=1
+    )
+    result.save(tmp_path / "new.nc")
+    result.data.assign_attrs(format_version=1).to_netcdf(tmp_path / "old.nc")
+    (tmp_path / "flows.csv").write_text(FLOWS + "N,mill,N,FD,365\n")
+    with pytest.raises(ko.InputError, match="has changed since"):
+        ko.read_scenario(tmp_path / "new.nc").run()
+    assert (
+        "or this release reads it better" in ko.read_scenario(tmp_path / "old.nc").run().data.attrs["notes"]
+    )

@@ -1,5 +1,6 @@
 """The scenario file: a table, a model and some shocks."""
 
+import logging
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import BeforeValidator, Field, PlainValidator, PrivateAttr, model_validator
 
+from knockon.economy.table import Economy
 from knockon.errors import FileError, InputError
 from knockon.files import PathLike
 from knockon.inputs import files_read, job, using
@@ -78,6 +80,7 @@ class Scenario(Settings):
     _file: Path | None = PrivateAttr(None)
     _inputs: frozenset[Path] = PrivateAttr(frozenset())  # the files read so far, which no output may replace
     _checksum: str | None = PrivateAttr(None)  # of the table, when the scenario comes from a result
+    _result_format: int = PrivateAttr(0)
 
     @job()
     def __init__(self, /, **values: Any) -> None:
@@ -102,11 +105,8 @@ class Scenario(Settings):
         """Read the table and run the model. The arguments are those of the model's `run`."""
         using(self._inputs)
         try:
-            economy = self.table.read()
-            if self._checksum not in (None, economy.checksum):
-                raise InputError(f"the table {self.table.path} has changed since this result was made.")
             return self.model.run(
-                economy,
+                self._economy(),
                 self.shocks,
                 self.days,
                 transit=self.transit,
@@ -120,6 +120,18 @@ class Scenario(Settings):
             raise
         except InputError as error:
             raise InputError(f"{self._file}: {error}" if self._file else str(error)) from None
+
+    def _economy(self) -> Economy:
+        """The table. That of a result must be as it was, unless the release that read it had faults in reading."""
+        economy = self.table.read()
+        if self._checksum not in (None, economy.checksum):
+            changed = f"the table {self.table.path} has changed since this result was made"
+            if self._result_format > 1:
+                raise InputError(f"{changed}.")
+            note = f"Either {changed}, or this release reads it better than that one did."
+            logging.getLogger("knockon").warning("%s", note)
+            return economy._noting(note)
+        return economy
 
     def _forcing(self) -> Forcing:
         """For `forcing`: the shocks as the model would get them."""
@@ -189,4 +201,5 @@ def _from_result(file: Path) -> Scenario:
             shock["array"] = data[shock.pop("variable")]
     scenario = scenario_from_keys(keys, file)
     scenario._checksum = data.attrs["table_checksum"]
+    scenario._result_format = int(data.attrs["format_version"])
     return scenario

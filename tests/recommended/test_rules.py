@@ -90,6 +90,16 @@ def test_the_papers_rules_take_demand_shocks_too(model, day, fall, economy):
     assert last_day(model, economy, shock, day + 1)[0] == pytest.approx(100 - fall)
 
 
+@pytest.mark.parametrize("name", [*ORDERING, "ario"])
+def test_lost_exports_are_no_lost_consumption(name, economy):
+    result = recommended(name).run(
+        economy, ko.Shock(kind="demand", sector="mill", category="exports", loss=0.5), 60
+    )
+    last = result.data.isel(day=-1).sum()
+    assert [last[use] for use in ("consumption", "exports")] == pytest.approx([114, 15], rel=1e-3)
+    assert result.data.attrs["table_checksum"] == economy.checksum
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_lost_imports_take_their_share_of_the_inputs(name, economy):
     shock = ko.Shock(kind="imports", sector="mill", loss=0.5)

@@ -157,6 +157,22 @@ class Economy:
         with job(self._inputs):
             save(self, path)
 
+    def _with_exports_apart(self) -> "Economy":
+        """The same table for a model: a category of final demand called exports is nobody's consumption."""
+        parts = {name: part for name, part in self.final_by_category.items() if name.casefold() != "exports"}
+        if len(parts) in (0, len(self.final_by_category)):
+            return self
+        abroad = sum(part.sum(axis=1) for name, part in self.final_by_category.items() if name not in parts)
+        apart = replace(
+            self,
+            final_demand=np.sum(list(parts.values()), axis=0),
+            final_demand_categories=tuple(parts),
+            final_by_category=parts,
+            exports=np.asarray(abroad if self.exports is None else abroad + self.exports),
+        )
+        apart.__dict__["checksum"] = self.checksum
+        return apart
+
     def _noting(self, *notes: str) -> "Economy":
         """A copy with more notes. Empty ones are passed over."""
         return replace(self, notes=(*self.notes, *filter(None, notes)))

@@ -110,7 +110,7 @@ class Model(Settings):
     def _prepare(self, economy: Economy, transit: TransitSource) -> "Simulator":
         """Calibrate to a table. Transit times are read here, so that no model family sees a file."""
         times = read_transit(transit if self._has_transit else 1, economy.regions)
-        simulator = self._simulator(economy, times)
+        simulator = self._simulator(economy._with_exports_apart(), times)
         simulator.longest_transit = int(times.days.max())
         if self._has_transit:
             simulator.transit_source = transit

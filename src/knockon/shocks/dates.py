@@ -1,19 +1,21 @@
 """Calendar dates: their spellings, and their place among the days of a run."""
 
 import re
+from calendar import month_name
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime
 from numbers import Real
 from typing import Annotated, Any
 
 import numpy as np
+from dateutil import parser
 from pydantic import PlainSerializer, PlainValidator
 
 from knockon.errors import InputError
 
 MAX_DAYS = 36_500
 
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _TIME = re.compile(r"[T ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4})", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})|(\d{4})(\d\d)(\d\d)", re.ASCII)
@@ -33,7 +35,7 @@ def to_date(given: Any, day_first: bool | None = None) -> date:
         day, month, year = map(int, found.groups())
         if day_first is None and day != month and 0 < min(day, month) <= max(day, month) <= 12:
             raise ValueError(
-                f"{text!r} can be {day} {_MONTHS[month - 1].title()} or {month} {_MONTHS[day - 1].title()}. "
+                f"{text!r} can be {day} {month_name[month]} or {month} {month_name[day]}. "
                 f"Write {year}-{month:02}-{day:02} or {year}-{day:02}-{month:02}"
             )
         if month > 12 or day_first is False:
@@ -47,11 +49,14 @@ def to_date(given: Any, day_first: bool | None = None) -> date:
 
 
 def _with_month_name(text: str) -> tuple[int, int, int]:
-    parts = re.findall(r"[0-9]+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text.lower()))
-    months = [n for n, name in enumerate(_MONTHS, 1) for p in parts if len(p) > 2 and name.startswith(p)]
-    digits = sorted((part for part in parts if part.isdecimal()), key=len)
-    if len(parts) == 3 and len(months) == 1 and len(digits) == 2 and len(digits[0]) < 3 < len(digits[1]) < 5:
-        return int(digits[1]), months[0], int(digits[0])
+    """The parser fills in what a text lacks, so a whole date is one that two different fillings agree on."""
+    if re.search(r"\b\d{4}\b", text) and re.search(r"[^\W\d]{3}", text):
+        with suppress(ValueError, OverflowError):
+            one, other = (
+                parser.parse(text, default=datetime(2000 + 4 * n, n, n), ignoretz=True) for n in (1, 3)
+            )
+            if one == other:
+                return one.year, one.month, one.day
     raise ValueError(f"cannot read {text!r:.60} as a date. Write it as year-month-day, such as 2011-03-11")
 
 

@@ -114,7 +114,10 @@ class TextGrid(Grid):
 
 
 def _split(text: str, separator: str) -> pa.Array:
-    """`text.split(separator)` with no Python object for each of a matrix's millions of cells."""
+    """`text.split(separator)` with no Python object for each of a matrix's millions of cells.
+
+    Arrow's `split_pattern` takes twice as long.
+    """
     content = text.encode()
     ends = np.flatnonzero(np.frombuffer(content, np.uint8) == ord(separator))
     offsets = np.concatenate([[0], ends - np.arange(len(ends)), [len(content) - len(ends)]], dtype=np.int32)

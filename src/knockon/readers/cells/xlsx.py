@@ -1,8 +1,8 @@
 """A look inside an xlsx file for what the workbook library would not tell, or not survive."""
 
 import re
-from html import unescape
 from pathlib import Path
+from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from knockon.errors import InputError
@@ -54,8 +54,9 @@ def _part(archive: ZipFile, sheet: str) -> str | None:
         return None
 
     def tags(file: str, tag: str) -> list[dict[str, str]]:
-        found = re.findall(rf"<(?:\w+:)?{tag} [^>]*>", archive.read(file).decode(errors="replace"))
-        return [{key: unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', one)} for one in found]
+        """The attributes of each such element, without their namespaces."""
+        found = ElementTree.fromstring(archive.read(file)).iterfind(f".//{{*}}{tag}")
+        return [{key.rpartition("}")[2]: value for key, value in one.items()} for one in found]
 
     link = next((one.get("id") for one in tags("xl/workbook.xml", "sheet") if one.get("name") == sheet), None)
     targets = {

@@ -97,17 +97,18 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
         return summed(buyer, rows) if rows.any() else None
 
     between = is_good & ~is_final & (value != 0)
-    sold_to, categories = seller * len(regions) + to_region, natural_order(use.among(is_good & is_final))
-
-    def final(rows: Bools) -> Floats:
-        return summed(sold_to, rows & is_good & is_final, firms * len(regions)).reshape(firms, len(regions))
-
+    final = is_good & is_final
+    categories, size = natural_order(use.among(final)), firms * len(regions)
+    sold_to, parts = seller * len(regions) + to_region, {}
+    if len(categories) > 1:
+        split = summed(use.places(categories) * np.int64(size) + sold_to, final, len(categories) * size)
+        parts = dict(zip(categories, split.reshape(-1, firms, len(regions)), strict=True))
     economy = Economy(
         regions=regions,
         sectors=sectors,
         intermediate=sparse.csr_array((value[between], (seller[between], buyer[between])), (firms, firms)),
-        final_demand=final(is_final),
-        final_by_category={name: final(use.where(name.__eq__)) for name in categories if len(categories) > 1},
+        final_demand=summed(sold_to, final, size).reshape(firms, len(regions)),
+        final_by_category=parts,
         imports=paid("imports"),
         labour=paid("labour"),
         capital=paid("capital"),

@@ -96,9 +96,7 @@ def at(place: object) -> Iterator[None]:
 def _read(source: ScenarioSource, command: str) -> Plan:
     scenario, economy, own = _scenario(source)
     with at(scenario._file):
-        economy = economy or scenario.table.read()
-        if scenario._checksum not in (None, economy.checksum):
-            raise InputError(f"the table {scenario.table.path} has changed since this result was made.")
+        economy = economy or scenario._economy()
         transit = scenario.transit
         if isinstance(
             transit, os.PathLike | pd.DataFrame
