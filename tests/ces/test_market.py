@@ -66,6 +66,13 @@ def test_the_band_shares_a_shortage_by_bid_and_by_need():
     assert by_need[:2] == pytest.approx([1300, 1700])
 
 
+@pytest.mark.parametrize("band", [0, 100])
+@pytest.mark.parametrize("bid", [0.9, 1.1])
+def test_a_firm_that_serves_below_cost_ships_just_what_it_makes(band, bid):
+    shipped = serve([2000, 1301, 0, 0, 0, 0], bid, serve_below_cost=True, rationing_band=band)
+    assert shipped[:2] == pytest.approx(np.array([2000, 1301]) * 3300 / 3301)
+
+
 @pytest.mark.parametrize("elasticity", [0.5, 1, 2])
 def test_households_maximise_their_utility(elasticity):
     """On the first shocked day, when only the good of firm 1 has changed its price."""

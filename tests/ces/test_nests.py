@@ -153,6 +153,17 @@ def test_leontief_uses_everything_in_proportion():
     assert (plan == 0.25).all()
 
 
+def test_doing_without_an_input_does_not_cut_the_unit_cost():
+    short, ample = (Problem(1, ample, essential=0, **dict.fromkeys(NESTS, 0)) for ample in (False, True))
+    short.links["stock"] *= 0.1
+    take_stock(short.firm.base[:1], short.stores, 0, 1)
+    ample.firm["labour_left"], ample.firm["capital_left"] = short.left
+    take_factors(ample.firm.base)
+    unit_cost, plan = short.solve(0.5)
+    assert (plan[2:] < 0.2).all()
+    assert unit_cost == pytest.approx(ample.solve(0.5)[0])
+
+
 def test_cobb_douglas_keeps_every_cost_share():
     problem = Problem(2, ample=True, spare_capacity=100, **dict.fromkeys(NESTS, 1))
     unit_cost, plan = problem.solve(0.8)

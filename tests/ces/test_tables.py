@@ -45,6 +45,14 @@ def test_a_tenth_of_all_labour_lost_for_a_week_dies_out(read):
     assert data.attrs["diverged"] == 0
 
 
+def test_a_firm_that_is_short_of_its_own_service_does_not_draw_the_worlds_orders():
+    """Luxembourg's banks buy much from themselves. If a shortage made them cheaper, it would never end."""
+    slump = ko.Shock(kind="demand", region="GBR", loss=0.3, days=15)
+    last = ko.Ces(preset="recommended").run(wiod(), slump, 25, threads=1).data.isel(day=-1)
+    assert abs(last.total_loss) < 1e-3 * last.baseline_production.sum()
+    assert float(last.price.sel(region="LUX", sector="c28")) == pytest.approx(1, abs=0.01)
+
+
 def test_a_firm_that_needs_its_own_good_recovers_from_a_shutdown():
     data = ko.Ces().run(g20(), ko.Shock(region="JPN", sector="C", loss=1, days=12), 60, threads=1).data
     assert (data.production.sel(region="JPN", sector="C")[:12] == 0).all()

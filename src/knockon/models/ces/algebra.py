@@ -16,6 +16,7 @@ from knockon.models.compiled import kernel
 
 TINY = 1e-30  # stands in for a quantity of 0 where only a ratio matters
 SMALL_EXPONENT = 0.1  # below it, `x ** exponent - 1` loses digits
+FEW_FACTORS = 16  # up to this whole exponent, multiplying is faster than a logarithm
 
 
 @kernel
@@ -27,16 +28,16 @@ def power(base: float, exponent: float) -> float:
         return 1 / base
     if exponent == 0.5:
         return math.sqrt(base)
-    if exponent == 2:
-        return base * base
-    return math.exp(exponent * math.log(base)) if exponent != 0 else 1.0
+    if abs(exponent) <= FEW_FACTORS and exponent == int(exponent):
+        return (base if exponent > 0 else 1 / base) ** int(abs(exponent))
+    return math.exp(exponent * math.log(base))
 
 
 @kernel
 def box_cox(value: float, exponent: float) -> float:
     """`(value ** exponent - 1) / exponent`, and its limit, the logarithm, for an exponent of 0."""
     if abs(exponent) >= SMALL_EXPONENT:
-        return (power(value, exponent) - 1) / exponent
+        return (power(value, exponent) - 1) * (1 / exponent)  # the division is then made once for a loop
     return math.expm1(exponent * math.log(value)) / exponent if exponent != 0 else math.log(value)
 
 

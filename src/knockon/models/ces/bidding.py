@@ -3,6 +3,7 @@
 import numpy as np
 
 from knockon.arrays import Floats
+from knockon.models.ces.book import known_day
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.information import FULL
 from knockon.models.ces.state import (
@@ -57,13 +58,6 @@ def read_curve(curve: Floats, output: float) -> float:
 
 
 @kernel
-def known_day(book: Book, sale: int, today: int) -> int:
-    """The row of the latest day of which a sale's buyer has news."""
-    day = today - max(book.lag[sale], 0)
-    return day if day >= 0 else day + len(book.orders)
-
-
-@kernel
 def cost_of_new_orders(firm: Firm, index: int, stores: Stores, book: Book, today: int) -> float:
     """The firm's unit cost if it fills all the orders for tomorrow, or as many as it can."""
     output = min(book.totals[(today + 1) % len(book.totals), index] / firm.baseline, capacity(firm))
@@ -80,15 +74,15 @@ def place_bids(firms: Firms, stores: Stores, book: Book, today: int, first: int,
     """
     tomorrow = (today + 1) % len(book.orders)
     for index in range(first, stop):
-        firm, total = firms[index], 0.0
-        for sale in range(firm.first_sale, firm.stop_sale):
-            total += book.orders[tomorrow, sale]
-        book.totals[tomorrow, index] = total
+        firm = firms[index]
+        sales = slice(firm.first_sale, firm.stop_sale)
+        orders, bids, lags = book.orders[tomorrow][sales], book.bid[sales], book.lag[sales]
+        book.totals[tomorrow, index] = orders.sum()
         true_cost = cost_of_new_orders(firm, index, stores, book, today)
-        for sale in range(firm.first_sale, firm.stop_sale):
-            if book.lag[sale] <= FULL:  # with foresight, `bid_ahead` has the last word
-                book.bid[sale] = true_cost
+        for sale in range(len(orders)):
+            if lags[sale] <= FULL:  # with foresight, `bid_ahead` has the last word
+                bids[sale] = true_cost
                 continue
-            day = known_day(book, sale, today)
-            expected = book.totals[day, index] + (book.orders[tomorrow, sale] - book.orders[day, sale])
-            book.bid[sale] = read_curve(book.curves[day, index], max(expected, 0.0) / firm.baseline)
+            day = known_day(book, lags[sale], today)
+            expected = book.totals[day, index] + (orders[sale] - book.orders[day, firm.first_sale + sale])
+            bids[sale] = read_curve(book.curves[day, index], max(expected, 0.0) / firm.baseline)

@@ -48,7 +48,13 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     sale = np.empty_like(by_sale)
     sale[by_sale] = np.arange(len(by_sale))
     links = records(
-        Link, sale=sale[inside], flow=flow, share=flow / good_cost[good], stock=target[good], price=1
+        Link,
+        sale=sale[inside],
+        seller=accounts.seller[inside],
+        flow=flow,
+        share=flow / good_cost[good],
+        stock=target[good],
+        price=1,
     )
     goods = records(
         Good,
@@ -63,9 +69,14 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     largest_order = recommended.largest_order(model)
     stores = Stores(goods, links, target, refill_days, largest_order, model.order_within_capacity)
     firms = _firms(model, economy, accounts, first_good[: count + 1])
+    substitutes = (firms["input_substitution"] > 0) | (firms["good_substitution"] > 0)
+    firms["enough"] = np.where(
+        substitutes, np.inf, 1.001 * np.maximum(firms["labour_stretch"], firms["capital_stretch"])
+    )
     firms["foresees"] = lag[:count] == FORESIGHT
     firms["curve_is_read"] = np.bincount(accounts.seller, lag[accounts.buyer] >= 0) > 0
     households = _households(model, economy, bought[count:], first_good[count:])
+    households["lag"] = lag[count + households["region"]]
     return Baseline(firms, households, stores, by_sale, lag[accounts.buyer[by_sale]])
 
 

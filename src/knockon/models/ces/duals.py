@@ -51,7 +51,7 @@ def limit_goods(firm: Firm, goods: Goods, links: Links) -> None:
     own, elasticity = goods[firm.first_good : firm.stop_good], firm.good_substitution
     least, largest, slack = math.inf, 0.0, math.inf
     for good in own:
-        _limit_origins(good, links[good.first_link : good.stop_link])
+        _limit_origins(good, links[good.first_link : good.stop_link], firm.enough)
         least, largest = min(least, good.max_amount), max(largest, good.max_amount)
         slack = min(slack, good.slack_amount / good.unit_demand)
     firm.max_bundle = scale = largest if elasticity > 1 and len(own) else least  # so that no power overflows
@@ -66,12 +66,18 @@ def limit_goods(firm: Firm, goods: Goods, links: Links) -> None:
 
 
 @kernel
-def _limit_origins(good: Good, origins: Links) -> None:
-    """The largest QFA is Eq. 12 with `QFAS = QINV`. No stock binds up to `QFA = min(QINV / unit demand)`."""
+def _limit_origins(good: Good, origins: Links, enough: float) -> None:
+    """No stock binds up to `QFA = min(QINV / unit demand)`. The largest QFA is Eq. 12 with `QFAS = QINV`.
+
+    That is not worked out where the first is `enough` for any plan.
+    """
     least, largest, slack = math.inf, 0.0, math.inf
     for link in origins:
         least, largest = min(least, link.stock), max(largest, link.stock)
         slack = min(slack, link.stock / link.unit_demand)
+    if slack > enough:
+        good.slack_amount = good.max_amount = slack
+        return
     good.max_amount = scale = largest if good.elasticity > 1 else least
     if good.elasticity > 0 and scale > 0:
         rho, mean = 1 - 1 / good.elasticity, 0.0

@@ -68,7 +68,9 @@ def plan_slack_goods(firm: Firm, goods: Goods, bundle: float) -> None:
 def bundle_cost(firm: Firm, goods: Goods, links: Links, bundle: float) -> tuple[float, float]:
     """The cost `PM * QM` of a bundle, and its shadow price (Eq. 11, 15). If a stock binds, it plans the goods too.
 
-    Each good is then taken up to `QFA = QM * (the bundle's shadow price / its own) ** sigma`.
+    Each good is then taken up to `QFA = QM * (the bundle's shadow price / its own) ** sigma`. What a firm does
+    without, of a good that is not essential, counts at the good's price index: else a shortage would cut its cost,
+    and draw more orders to it.
     """
     if bundle <= firm.slack_bundle:
         return bundle * firm.price_index, firm.price_index
@@ -79,7 +81,8 @@ def bundle_cost(firm: Firm, goods: Goods, links: Links, bundle: float) -> tuple[
         for good in own:
             amount = good.max_amount if elasticity else min(bundle, good.max_amount)
             its_cost, its_shadow_price = plan_good(good, links, amount)
-            cost += good.share * its_cost
+            lacking = 0.0 if elasticity else bundle - amount
+            cost += good.share * (its_cost + lacking * good.price_index)
             shadow_price += good.share * its_shadow_price
         return cost, math.inf if elasticity else shadow_price
 

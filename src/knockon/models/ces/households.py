@@ -1,7 +1,7 @@
 """Households pay for their deliveries, and share income and savings between goods and saving (Eq. 2-6)."""
 
 from knockon.arrays import Floats
-from knockon.models.ces.bidding import known_day
+from knockon.models.ces.book import known_day, prefetch_sale
 from knockon.models.ces.duals import price_goods
 from knockon.models.ces.state import (
     AT_ORDERS,
@@ -22,11 +22,13 @@ def shop(households: Households, stores: Stores, book: Book, today: int, consump
         own, spent = goods[household.first_good : household.stop_good], 0.0
         for good in own:
             consumption[household.region, good.sector] = 0.0
-            for link in links[good.first_link : good.stop_link]:
+            for number in range(good.first_link, good.stop_link):
+                link = links[number]
+                prefetch_sale(links, number, book, tomorrow)
                 consumption[household.region, good.sector] += book.shipped[link.sale]
                 spent += book.shipped[link.sale] * book.bid[link.sale]
-                day = known_day(book, link.sale, today)
-                link.price = book.curves[day, book.seller[link.sale], 1, AT_ORDERS]
+                day = known_day(book, household.lag, today)
+                link.price = book.curves[day, link.seller, 1, AT_ORDERS]
         household.savings += household.income - spent  # Eq. 3, 6
 
         price_goods(household, goods, links)

@@ -1,6 +1,7 @@
 """Firms take in their deliveries, look ahead and order (section 3.2.2)."""
 
 from knockon.arrays import Floats
+from knockon.models.ces.book import prefetch_sale
 from knockon.models.ces.cost import adopt_plan
 from knockon.models.ces.duals import limit_goods, price_goods
 from knockon.models.ces.goods import link_use, plan_slack_goods
@@ -20,17 +21,18 @@ def order_inputs(
     firms: Firms, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
 ) -> None:
     """Order the use that is expected tomorrow, and part of the gap in this morning's stock."""
+    tomorrow = book.orders[(today + 1) % len(book.orders)]
     for number in range(first, stop):
         firm = firms[number]
         firm.stock = 0.0
         for index in range(firm.first_good, firm.stop_good):
-            firm.stock += restock(stores, book, index)
+            firm.stock += restock(stores, book, index, tomorrow)
         take_stock(firms, stores, number, number + 1)
         plan_orders(firm, stores, book, today, book.orders[today], scratch)  # as if tomorrow were like today
 
 
 @kernel
-def restock(stores: Stores, book: Book, index: int) -> float:
+def restock(stores: Stores, book: Book, index: int, tomorrow: Floats) -> float:
     """Take the day's use and deliveries into a good's stocks, and return their value at baseline prices.
 
     Each order is to add `(target - opening stock) / refill days`.
@@ -41,7 +43,9 @@ def restock(stores: Stores, book: Book, index: int) -> float:
         stores.refill_days[index],
         0.0,
     )
-    for link in stores.links[good.first_link : good.stop_link]:
+    for number in range(good.first_link, good.stop_link):
+        link = stores.links[number]
+        prefetch_sale(stores.links, number, book, tomorrow)
         link.refill = (target - link.stock) / refill_days
         receive(link, link_use(good, link), book.shipped[link.sale] / link.flow, book.bid[link.sale])
         value += link.stock * link.flow

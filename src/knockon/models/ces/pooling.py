@@ -10,11 +10,12 @@ from scipy import sparse
 from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
 
+NEVER_POOLED = 0.05  # from this `_importance` on: pooling such flows can double a loss
 ROUNDING = 1e-13  # of a pool: a smaller lot is none
 
 
 def pool_small_flows(economy: Economy, exact: int | None, notes: list[str]) -> sparse.csr_array:
-    """The flows between firms, of which the `exact` that matter most are as in the table."""
+    """The flows between firms, of which at least the `exact` that matter most are as in the table."""
     flows, (regions, sectors) = economy.intermediate, economy.shape
     if exact is None or flows.nnz <= exact:
         return flows
@@ -23,7 +24,7 @@ def pool_small_flows(economy: Economy, exact: int | None, notes: list[str]) -> s
         [_importance(flows[g::sectors].tocoo(), output[:, g]) for g in range(sectors)]
     )
     importance.partition(flows.nnz - exact)
-    least = importance[flows.nnz - exact]
+    least = min(importance[flows.nnz - exact], NEVER_POOLED)
     del importance
 
     by_good, pooled, total = [], 0.0, 0.0

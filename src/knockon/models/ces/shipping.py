@@ -34,34 +34,41 @@ def produce(
         plan = adopt_plan(firm, goods, links, firm.production)
         firm.labour, firm.capital = plan.labour, plan.capital
 
-        firm.demand = firm.revenue = 0.0
-        for sale in range(len(orders)):
-            shipped[sale] = orders[sale] if firm.production > 0 else 0.0
-            firm.demand += orders[sale]
+        firm.demand = orders.sum()
         short = firm.production * firm.baseline < firm.demand * (1 - NOISE)
         if short and firm.production > 0:
-            ration(firm, orders, bids, book.need[sales], last_bid, shipped)
+            ration(firm, orders, bids, book.need[sales], last_bid, shipped, scratch[0])
+        else:
+            for sale in range(len(orders)):
+                shipped[sale] = orders[sale] if firm.production > 0 else 0.0
+        revenue = 0.0
         for sale in range(len(orders)):
-            firm.revenue += shipped[sale] * bids[sale]
+            revenue += shipped[sale] * bids[sale]
+        firm.revenue = revenue
         firm.binding_sale = _scarcest_exhausted(firm, goods, links) if short else NONE
-        firm.lost_sale = _largest_cut(firm, book.orders[today], book.flow)
+        firm.lost_sale = _largest_cut(firm, orders, book.flow[sales])
 
 
 @kernel
-def ration(firm: Firm, orders: Floats, bids: Floats, needs: Floats, last_bid: float, shipped: Floats) -> None:
+def ration(
+    firm: Firm, orders: Floats, bids: Floats, needs: Floats, last_bid: float, shipped: Floats, ranks: Floats
+) -> None:
     """Share a short output from the highest bid down. Across a band of bids the share filled falls from 1 to 0.
 
     That share is `u + (bid - last bid) / band + stock_priority * need`, cut to between 0 and 1, with u such that
     the shipments add up to the output. A buyer's need is the share of its target stock that it lacks.
     """
     output, band = firm.production * firm.baseline, max(firm.rationing_band, NARROWEST_BAND)
-    priority = firm.stock_priority
-    search = between(-priority, 1.0)
+    priority, lowest, highest = firm.stock_priority, math.inf, -math.inf
+    for sale in range(len(orders)):
+        ranks[sale] = (bids[sale] - last_bid) / band + (priority * needs[sale] if priority else 0.0)
+        lowest, highest = min(lowest, ranks[sale]), max(highest, ranks[sale])
+    filled = output / firm.demand  # the mean share, which lies between the lowest and the highest
+    search = between(filled - highest, filled - lowest)
     while not search.done:
         total = 0.0
         for sale in range(len(orders)):
-            rank = (bids[sale] - last_bid) / band + (priority * needs[sale] if priority else 0.0)
-            shipped[sale] = orders[sale] * min(max(search.at + rank, 0.0), 1.0)
+            shipped[sale] = orders[sale] * min(max(search.at + ranks[sale], 0.0), 1.0)
             total += shipped[sale]
         search = narrowed(search, (total - output) / firm.baseline)
 
@@ -86,7 +93,7 @@ def _largest_cut(firm: Firm, orders: Floats, baseline: Floats) -> int:
     """The sale whose order is furthest below its baseline; NONE if demand is not down."""
     lost, largest = NONE, 0.0
     if firm.demand < firm.baseline * (1 - VISIBLE):
-        for sale in range(firm.first_sale, firm.stop_sale):
+        for sale in range(len(orders)):
             if baseline[sale] - orders[sale] > largest:
-                lost, largest = sale, baseline[sale] - orders[sale]
+                lost, largest = firm.first_sale + sale, baseline[sale] - orders[sale]
     return lost

@@ -4,7 +4,9 @@ An *agent* is a firm or a household. It buys *goods*, and each good through one 
 knows a link as a *sale*. Names in capitals are the report's; sigma is a nest's elasticity of substitution.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from knockon.arrays import Floats, Ints
 from knockon.models.records import Records
@@ -13,11 +15,17 @@ CURVE_POINTS = 17
 AT_ORDERS = CURVE_POINTS // 2  # the point of a cost curve at the orders that the firm has
 NONE = -1
 
+if TYPE_CHECKING:
+    Index = int
+else:
+    Index = np.uint32  # with which a link fills one line of the cache
+
 
 class Link:
     """What one agent buys of one good from one region."""
 
-    sale: int  # its place in the order book
+    sale: Index  # its place in the order book
+    seller: Index
     flow: float  # money a day at the baseline
     share: float  # of the good's baseline cost
     stock: float  # QINV, in days of baseline use
@@ -39,7 +47,7 @@ class Good:
     price_index: float  # PFA while no stock binds: the dual of Eq. 12
     unit_demand: float  # QFA / QM while no stock binds: (the agent's price index / this one) ** sigma
     slack_amount: float  # the largest QFA at which no stock binds
-    max_amount: float  # the QFA that all the stocks make together
+    max_amount: float  # the QFA that all the stocks make together; see also `Firm.enough`
     amount: float  # QFA in the plan
     notional: float  # amount * (shadow price / price index) ** sigma; see `link_use`
 
@@ -68,6 +76,7 @@ class Firm(Agent):
     capital_elasticity: float  # tau_K
     labour_stretch: float  # alpha_L
     capital_stretch: float  # alpha_K
+    enough: float  # a QFA that no plan reaches; infinite if goods can stand in for other inputs
     shortage_cushion: float  # see `output_allowed`
     rationing_band: float  # this and the next: see `ration`
     stock_priority: float
@@ -96,6 +105,7 @@ class Firm(Agent):
 
 class Household(Agent):
     region: int
+    lag: int  # as in `Book`
     saving_substitution: float  # sigma between consumption and savings (Eq. 4)
     smoothing: float  # the share of its baseline consumption that it keeps, whatever its means
     baseline: float  # consumption, and so income; this and the rest in money

@@ -28,7 +28,7 @@ def best_output(
         return min(total_order(firm, orders), most), 1.0
     sizes, prices, count, trial = scratch[0], scratch[1], 0, math.inf
     for sale in range(len(orders)):
-        sizes[count], prices[count] = orders[sale] / firm.baseline, bids[sale]
+        sizes[count], prices[count] = orders[sale], bids[sale]
         if orders[sale] > 0:
             count, trial = count + 1, min(trial, bids[sale])  # the lowest first: mostly it covers the cost
 
@@ -38,13 +38,15 @@ def best_output(
         for i in range(count):
             higher += sizes[i] if prices[i] > trial else 0.0
             level += sizes[i] if prices[i] == trial else 0.0
-        end = filled + higher + level
-        pays = end <= most * (1 + NOISE)
-        pays = pays and cheapest_plan(firm, goods, links, min(end, most)).unit_cost <= trial + NOISE
+        start, end = filled + higher / firm.baseline, filled + (higher + level) / firm.baseline
+        pays = _covers(firm, goods, links, trial, end, most)
         if pays:
             filled = end
         else:
             step_end, step_bid = end, trial
+            if higher == 0 or _covers(firm, goods, links, trial, start, most):  # the curves meet on this step
+                filled = start
+                break
         undecided = 0
         for i in range(count):
             price = prices[i]
@@ -61,9 +63,15 @@ def best_output(
 
 
 @kernel
+def _covers(firm: Firm, goods: Goods, links: Links, bid: float, output: float, most: float) -> bool:
+    """Whether the firm can make `output`, at a unit cost `P(Q) <= bid`."""
+    if output > most * (1 + NOISE):
+        return False
+    return cheapest_plan(firm, goods, links, min(output, most)).unit_cost <= bid + NOISE
+
+
+@kernel
 def total_order(firm: Firm, orders: Floats) -> float:
     """The orders that a firm faces, over its baseline output."""
-    total = 0.0
-    for order in orders:
-        total += order
+    total = orders.sum()
     return 1.0 if abs(total - firm.baseline) <= NOISE * firm.baseline else total / firm.baseline
