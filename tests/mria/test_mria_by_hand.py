@@ -157,3 +157,23 @@ def test_a_firm_that_buys_but_sells_next_to_nothing_counts_as_selling_nothing(sa
 
     assert parts(run(sales)) == approx(parts(run(0))) and parts(run(0)) == approx([0, 0, 30, 30])
     assert "0.1 % of what they use are left out: 1 (S1 in R0)" in run(sales).attrs["notes"]
+
+
+@pytest.mark.parametrize("preset", ["flexible", "recommended"])
+def test_firms_go_without_what_is_not_essential(refinery, preset):
+    """With no feedstock at all, a moulder to whom it is half essential makes half."""
+    model, shock = ko.Mria(preset=preset, essential=0.5), ko.Shock(sector="refinery", loss=1)
+    data = model.run(refinery, shock, 1).data.isel(day=0)
+    assert data["production"].values[0] == approx([0, 25])
+    assert data["rationing"].values[0] == approx([80, 0, 25])
+    assert data["inputs_forgone"].values[0] == approx([0, 10, 0])
+    assert model._prepare(refinery, None).impact(shock, 1) == approx(105)
+
+
+def test_a_trivial_input_stops_an_industry_only_by_the_papers_rules():
+    """S1 spends 0.1 % of its inputs on P0, which is 0.9 x 0.001 / 0.05 essential."""
+    use = np.zeros((1, 3, 1, 3))
+    use[0, 0, 0, 1], use[0, 2, 0, 1] = 0.1, 99.9
+    economy, shock = economy_of([np.diag([0.1, 200, 100])], use), ko.Shock(sector="S0", loss=1)
+    assert float(day(economy, shock)["production"][0, 1]) == approx(0)
+    assert float(day(economy, shock, preset="recommended")["production"][0, 1]) == approx(200 * (1 - 0.018))

@@ -7,7 +7,7 @@ from pydantic import Field
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.base import Model, Simulator
-from knockon.models.parameters import PER_FIRM, Varies, Varying
+from knockon.models.parameters import PER_FIRM, PER_STORE, Essential, Varies, Varying
 from knockon.models.recommended import SPARE_CAPACITY, TRADE_FLEXIBILITY
 
 PER_ROUTE = ("region", "to_region", "product")
@@ -30,6 +30,7 @@ class Mria(Model):
     """The multiregional impact assessment model: ration as little as possible, then produce and trade least."""
 
     name: ClassVar[str] = "mria"
+    _presets: ClassVar = {"recommended": {"essential": "graded"}}
     _shock_kinds: ClassVar[tuple[str, ...]] = ("capacity", "labour", "imports", "demand")
 
     preset: Literal["rigid", "moderate", "flexible", "recommended"] = "flexible"
@@ -47,6 +48,9 @@ class Mria(Model):
     rationing_cost: float | None = Field(None, gt=0, le=1e4)
     """The most output and trade that go into avoiding a unit of rationing (rho). Left out: the preset's. The
     paper's presets have no limit."""
+    essential: Annotated[Essential, Varies(PER_STORE, "graded", ge=0, le=1)] = 1.0
+    """The share of an input that a firm cannot go without, or `graded` by its section and cost, as under
+    `recommended`. A product counts as the `good` of the sector that makes most of it."""
 
     def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.mria.simulator import MriaSimulator

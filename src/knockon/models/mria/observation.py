@@ -14,6 +14,9 @@ GOOD_DAILY = ("day", "region", "product")
 ROUTE_DAILY = ("day", "from_region", "to_region", "product")
 VARIABLES = {
     "rationing": Variable(GOOD_DAILY, FLOW, "final demand and exports of the region's product that go unmet"),
+    "inputs_forgone": Variable(
+        GOOD_DAILY, FLOW, "inessential use of the region's product that firms go without"
+    ),
     "waste": Variable(GOOD_DAILY, FLOW, "supply of the region's product that nobody uses"),
     "trade": Variable(ROUTE_DAILY, FLOW, "disaster trade, on top of the usual deliveries"),
     "rationing_equivalent": Variable(FIRM_DAILY, FLOW, "production needed to supply what is rationed"),
@@ -47,10 +50,12 @@ class Observer:
 
     def day(self, answer: Answer) -> dict[str, Any]:
         technology = self.technology
-        change, trade, rationing, waste, equivalent = (part * technology.per_day for part in answer.plan)
+        change, trade, rationing, forgone, waste, equivalent = (
+            part * technology.per_day for part in answer.plan
+        )
         production = technology.output * technology.per_day + change
         parts = {
-            "cost_of_supply": 0.0 - change.sum() - rationing.sum(),
+            "cost_of_supply": 0.0 - change.sum() - rationing.sum() - forgone.sum(),
             "cost_of_waste": waste.sum(),
             "cost_of_rationing": equivalent.sum(),
         }
@@ -60,6 +65,7 @@ class Observer:
             "production": self._by_firm(production),
             "output_change": np.nansum(self._by_firm(change), axis=1),
             "rationing": self._by_good(rationing),
+            "inputs_forgone": self._by_good(forgone),
             "waste": self._by_good(waste),
             "trade": self._by_route(trade),
             "rationing_equivalent": self._by_firm(equivalent),

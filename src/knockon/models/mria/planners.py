@@ -46,6 +46,8 @@ class InTurn:
     def rationing(self, day: Day) -> float:
         if (day.headroom >= 0).all() and (day.extra_demand <= 0).all():
             return 0.0  # baseline output meets the demand
+        if self.steps.inessential.any():  # step 1 leaves open how much of it is final demand
+            return float(self.answer(day).plan.rationing.sum())
         self.first = self.steps.least_rationing(day, self.first)
         return self.first.objective
 
@@ -68,14 +70,16 @@ class Weighed(InTurn):
     )
 
     def rationing(self, day: Day) -> float:
-        rationed = self._least_cost(day).values[self.steps.rationing].sum()
+        rationed = np.minimum(
+            self._least_cost(day).values[self.steps.rationing], self.steps.wanted(day)
+        ).sum()
         return float(rationed) if rationed > NONE else 0.0
 
     def answer(self, day: Day) -> Answer:
         costs, best = self.steps.costs, self._least_cost(day)
         plan = self._plan(day, best)
         capacity, routes = self.steps.gains(best.duals[self.steps.balance])
-        as_rationing = (plan.rationing.sum() > NONE) / costs.rationing
+        as_rationing = (best.values[self.steps.rationing].sum() > NONE) / costs.rationing
         return Answer(plan, (capacity - 1) * as_rationing, (routes - costs.trade) * as_rationing)
 
     def _least_cost(self, day: Day) -> Solution:
@@ -116,7 +120,10 @@ class WeighedLarge(Weighed):
     @cached_property
     def _programme(self) -> LargeProgramme:
         steps, technology = self.steps, self.steps.technology
-        limits, demand = steps.trade_limit[steps.open], np.maximum(technology.final_demand, 0.0)
+        limits, demand = (
+            steps.trade_limit[steps.open],
+            np.maximum(technology.final_demand, 0.0) + steps.inessential,
+        )
         sizes = np.concatenate([technology.output, limits, demand, technology.output[: steps.idlers]])
         others = (0, 1 + steps.idlers)  # the rows after the balances
         products, prices = np.pad(technology.products, others), np.pad(steps.costs.prices, others)

@@ -15,6 +15,7 @@ from knockon.errors import KnockonError
 from knockon.models.base import Simulator
 from knockon.models.length import Days
 from knockon.models.mria.calibration import Costs, calibrate
+from knockon.models.mria.essential import inessential_use
 from knockon.models.mria.model import PER_ROUTE, PRESETS, TRADE_MARGIN, Mria
 from knockon.models.mria.observation import VARIABLES, Observer
 from knockon.models.mria.optimum import Unsolved
@@ -62,10 +63,13 @@ class MriaSimulator(Simulator):
         axes = dict(zip(PER_ROUTE, (economy.regions, economy.regions, economy.products), strict=True))
         flexibility = spread(resolved, "trade_flexibility", axes)[technology.routes]
         trade_limit = np.nan_to_num(flexibility, nan=preset["trade_flexibility"]) * technology.deliveries
+        inessential = inessential_use(resolved, economy, technology)
         costs = least._replace(trade=resolved.trade_cost)
         if resolved.rationing_cost:
-            costs = costs.with_rationing(resolved.rationing_cost, technology.final_demand > 0)
-        self.steps = Steps(technology, trade_limit, costs)
+            costs = costs.with_rationing(
+                resolved.rationing_cost, (technology.final_demand > 0) | (inessential > 0)
+            )
+        self.steps = Steps(technology, trade_limit, costs, inessential)
         self.planner = planner_for(self.steps)
         self.keeps_baseline = resolved.trade_cost >= least.trade or not trade_limit.any()
 
@@ -87,6 +91,8 @@ class MriaSimulator(Simulator):
             )
         if (asked := self.model.rationing_cost) and (used := self.steps.costs.rationing) > asked + 0.001:
             yield f"rationing_cost is raised to {used:.10g}, the cost of making and bringing the dearest product."
+        if "graded" in (self.model.essential, self.model._default("essential")):
+            yield self.economy._recognised.note
         if least.idling:
             yield (
                 "Even without trade, another mix of firms could meet the table's demand with less output. To "
@@ -97,7 +103,7 @@ class MriaSimulator(Simulator):
         observer = Observer(self.economy, self.technology)
         recorder.add(**observer.baseline(), trade_cost=self.steps.costs.trade)
         goods, firms, routes = map(np.zeros, (*self.technology.net_supply.shape, len(self.steps.trade_limit)))
-        unchanged = Answer(Plan(firms, routes, goods, goods, firms), firms, routes)
+        unchanged = Answer(Plan(firms, routes, goods, goods, goods, firms), firms, routes)
         warnings = set()
 
         def solve(day: Day) -> dict[str, Any]:

@@ -38,7 +38,8 @@ class Plan(NamedTuple):
 
     output_change: Floats  # per firm: x - x0
     trade: Floats  # per route: t
-    rationing: Floats  # per good: v
+    rationing: Floats  # per good: v, up to final demand
+    forgone: Floats  # per good: the rest of v, which firms go without
     waste: Floats  # per good: k
     equivalent: Floats  # per firm: x'
 
@@ -50,9 +51,12 @@ class Steps:
     and their rows (each good's balance, total rationing, and the definition of idled output).
     """
 
-    def __init__(self, technology: Technology, trade_limit: Floats, costs: Costs) -> None:
+    def __init__(
+        self, technology: Technology, trade_limit: Floats, costs: Costs, inessential: Floats
+    ) -> None:
         self.technology, self.trade_limit, self.costs = technology, trade_limit, costs
         goods, firms = technology.net_supply.shape
+        self.inessential = inessential  # per good: it is rationed too, once all final demand is
         self.idlers = firms if costs.idling else 0
         self.open = np.flatnonzero(trade_limit > 0)
         ends = np.cumsum([0, firms, len(self.open), goods, self.idlers, goods, 1]).tolist()
@@ -82,12 +86,14 @@ class Steps:
         lower, upper = np.zeros(size), np.full(size, np.inf)
         lower[self.output], upper[self.output] = -technology.output, day.headroom
         upper[self.trade] = self.trade_limit[self.open]
-        upper[self.rationing] = np.maximum(technology.final_demand + day.extra_demand, 0.0) * (
-            most_rationing > 0
-        )
+        upper[self.rationing] = (self.wanted(day) + self.inessential) * (most_rationing > 0)
         lower[self.balance] = day.extra_demand  # supply >= demand
         lower[self.total], upper[self.total] = -np.inf, most_rationing * (1 + LEEWAY)
         return Bounds(lower, upper)
+
+    def wanted(self, day: Day) -> Floats:
+        """Per good: the final demand that can be rationed."""
+        return np.maximum(self.technology.final_demand + day.extra_demand, 0.0)
 
     def weights(
         self, output: Floats | float = 0, trade: float = 0, rationing: float = 0, idled: float = 0
@@ -142,10 +148,12 @@ class Steps:
         """From values that begin with step 2's columns, its rows, and step 3's columns."""
         trade = np.zeros(len(self.trade_limit))
         trade[self.open] = columns[self.trade]
+        rationing = np.minimum(columns[self.rationing], self.wanted(day))
         return Plan(
             output_change=columns[self.output],
             trade=trade,
-            rationing=columns[self.rationing],
+            rationing=rationing,
+            forgone=columns[self.rationing] - rationing,
             waste=rows[: len(day.extra_demand)] - day.extra_demand,
             equivalent=equivalent[self.output],
         )

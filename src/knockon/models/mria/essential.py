@@ -1,0 +1,36 @@
+"""The inputs that firms can go without."""
+
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.economy.table import Economy
+from knockon.models import recommended
+from knockon.models.mria.model import Mria
+from knockon.models.mria.technology import Technology
+from knockon.models.parameters import per_store
+
+
+def inessential_use(model: Mria, economy: Economy, technology: Technology) -> Floats:
+    """Per good, in the solver's unit: the sum over its users of (1 - essential) x their baseline use.
+
+    A grade is that of a product from all origins, so one origin has as much of it as it supplies.
+    """
+    inessential = np.zeros(len(technology.final_demand))
+    if model.essential == 1:
+        return inessential
+    tables, (regions, sectors) = economy.supply_use, economy.shape
+    use, products = economy.intermediate if tables is None else tables.use, len(economy.products)
+    shares = recommended.essential(model, economy)[:, :-1].reshape(-1, sectors)
+    graded = np.isnan(per_store(model, "essential", economy)[:, :-1]).reshape(-1, sectors)
+    for product in range(products):
+        sector = product  # the one that makes the most of it
+        if tables is not None:
+            sector = tables.supply[:, product::products].sum(axis=1).reshape(regions, -1).sum(axis=0).argmax()
+        used = np.maximum(use[product::products].toarray()[:, technology.firms], 0.0)
+        of_origin = np.where(
+            graded[technology.firms, sector], used / np.maximum(used.sum(axis=0), 1e-300), 1.0
+        )
+        inessential[product::products] = (used * (1 - shares[technology.firms, sector] * of_origin)).sum(
+            axis=1
+        )
+    return inessential / (technology.per_day * economy.days_per_period)
