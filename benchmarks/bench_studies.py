@@ -71,10 +71,12 @@ def rows(options):
             f"{case}, an event of {DAYS} days", one.cpu / count, one.cpu / count / ((before + after) / 2)
         )
         two = Timed(economy, model, count, 2)
+        bound = one.cpu / (two.alone + (two.workers + two.beside) / 2)
         yield Row(
             f"The same, {count:,} events on two workers (wall)",
             two.wall,
             remark=f"{one.wall / two.wall:.2f} times one worker, and "
-            f"{two.runs_a_second() / one.runs_a_second():.2f} once started. CPU seconds: {two.alone:.1f} in series, "
-            f"{two.start_up:.1f} to start a worker, {two.workers:.1f} in both workers, {two.beside:.1f} beside them",
+            f"{two.runs_a_second() / one.runs_a_second():.2f} once started. The CPU seconds allow {bound:.2f}: "
+            f"{two.alone:.1f} in series, {two.workers:.1f} in the workers ({two.start_up:.1f} to start each), "
+            f"{two.beside:.1f} beside them",
         )

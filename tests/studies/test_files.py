@@ -35,7 +35,7 @@ def test_runs_of_an_earlier_release_are_made_again_and_kept(cli, coast, tmp_path
             return connection.execute("SELECT * FROM runs").fetchall()
 
     store = shutil.copy(SAMPLES / "store-v1.runs", tmp_path / "out.nc.runs")
-    before, scenario = rows(store), coast("sweep: {shocks.days: [1, 2]}")
+    before, scenario = rows(store), coast("sweep: {loss: [0.1, 0.2]}")
     done = cli("sweep", scenario, "-o", "out.nc", "--workers", 1)
     assert done.status == 0 and done.err.count("of another release") == 1 and "Going on" not in done.err
     assert rows(store) == before

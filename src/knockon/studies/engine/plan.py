@@ -25,13 +25,9 @@ from knockon.readers.transit import read_transit
 from knockon.scenario import Scenario, read_scenario, scenario_from_keys
 from knockon.shocks.schedule import tabulated
 from knockon.studies.engine.case import Case, check_labels
+from knockon.studies.engine.keys import COMMAND_OF
 
 ScenarioSource: TypeAlias = PathLike | Scenario | Mapping[str, Any]
-
-SPREAD_KEYS = ("members", "seed", "perturbation", "ranges")
-COMMAND_OF = dict.fromkeys(("sweep", *SPREAD_KEYS), "sweep") | {
-    name: name for name in ("criticality", "compare", "risk")
-}
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,6 +53,7 @@ class Engine:
     output: PathLike | None
     progress: Progress | None
     _inputs: set[Path] = field(default_factory=set, init=False)
+    _others: set[int] = field(default_factory=set, init=False)  # the count of other releases' runs, once told
 
     def __post_init__(self) -> None:
         if self.workers is not None:
@@ -78,13 +79,7 @@ class Engine:
             self._inputs.update(files_read())  # listing the jobs may have read more
             if self.output is not None:
                 check_writable(self.output)
-            if others := store.of_other_releases():
-                logging.getLogger("knockon").warning(
-                    "%s holds %s run(s) of another release, whose figures may differ: they are made again. "
-                    "The old ones stay in that file until you delete it.",
-                    self._store,
-                    f"{others:,}",
-                )
+            self._tell_of_other_releases(store)
             if stored:
                 logging.getLogger("knockon").warning(
                     "Going on: %s of %s runs are in %s already.", f"{stored:,}", f"{len(runs):,}", self._store
@@ -110,13 +105,30 @@ class Engine:
                 with self._reserved():
                     study.save(self.output)
                     if not study._failed:
-                        with open_store(self._store) as store:
-                            store.drop_own_runs()
+                        self._clear(self._store)
             except FileError as error:
                 raise FileError(
                     f"{error} The runs are in {self._store}; the same command goes on from there."
                 ) from None
         return study
+
+    def _tell_of_other_releases(self, store: Store) -> None:
+        """Once, though a study may run several sets of jobs."""
+        if (count := store.of_other_releases()) and count not in self._others:
+            self._others.add(count)
+            logging.getLogger("knockon").warning(
+                "%s holds %s run(s) of another release, whose figures may differ: they are made again. "
+                "The old ones stay in that file until you delete it.",
+                self._store,
+                f"{count:,}",
+            )
+
+    def _clear(self, path: Path) -> None:
+        if self._others:
+            with open_store(path) as store:
+                store.drop_own_runs()
+        else:
+            path.unlink(missing_ok=True)
 
     def _reserved(self) -> AbstractContextManager[object]:
         """No other job may use the output, and so the store beside it."""
