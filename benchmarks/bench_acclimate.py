@@ -16,10 +16,10 @@ def load(case):
     return ko.read_scenario(shared(f"cases/acclimate/{case}/scenario.yaml"))
 
 
-def timer(case):
-    """A function that runs the case, and returns a day's mean time."""
+def timer(case, model=None):
+    """A function that runs the case, and returns a day's mean time. `model` replaces the case's own."""
     scenario = load(case)
-    simulator = scenario.model._prepare(scenario.table.read(), scenario.transit)
+    simulator = (model or scenario.model)._prepare(scenario.table.read(), scenario.transit)
 
     def seconds(threads=1, clock=time.process_time):
         days = DayClock(clock)
@@ -38,7 +38,10 @@ def in_turns(first, second):
 def rows(options):
     for case in CASES:
         yield Row(f"`{case}`, a day on one thread", *in_turns(timer(case), pass_seconds))
-    day = partial(timer("prices-paper-s3"), clock=time.perf_counter)
+    paper, preset = timer("prices-paper-s3"), timer("prices-paper-s3", ko.Acclimate(preset="recommended"))
+    remark = f"{in_turns(preset, paper)[1]:.2f} times the paper's rules"
+    yield Row("`prices-paper-s3` with `preset: recommended`, a day", *in_turns(preset, pass_seconds), remark)
+    day = partial(paper, clock=time.perf_counter)
     seconds, ratio = in_turns(partial(day, 2), partial(day, 1))
     yield Row(
         "`prices-paper-s3`, a day on two threads (wall)", seconds, remark=f"{1 / ratio:.2f} times one thread"

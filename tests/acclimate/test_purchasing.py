@@ -11,11 +11,13 @@ from helpers import from_python, random_economy
 from scipy.optimize import minimize
 
 import knockon as ko
-from knockon.models.acclimate.market.allocation import allocate
-from knockon.models.acclimate.market.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
-from knockon.models.acclimate.market.state import OFFER
-from knockon.models.acclimate.market.supply_curve import CURVE, bid_price, draw_curve
+from knockon.models.acclimate.market.allocation import allocate, choose_piece
+from knockon.models.acclimate.market.purchasing import BATCH, new_desk
+from knockon.models.acclimate.market.state import Offer
+from knockon.models.acclimate.market.supply_curve import LEAST_STIFFNESS, bid_price, draw_curve, read_offer
 from knockon.models.acclimate.prices import PriceSimulator
+from knockon.models.compiled import kernel
+from knockon.models.records import records
 from knockon.readers.transit import read_transit
 
 EXTENSION, LINEAR = 5.0, 0.05
@@ -32,6 +34,7 @@ class Supplier:
     unit_cost: float
     offer_price: float
     quadratic: float
+    least_stiffness: float = LEAST_STIFFNESS
 
     def __post_init__(self):
         self.trend = self.expected / self.production if self.production else 0.0
@@ -60,11 +63,11 @@ class Supplier:
         return (
             self.price(order) * order
             + LINEAR * abs(change)
-            + self.quadratic / 2 * (change / self.baseline) ** 2
+            + max(self.quadratic, self.least_stiffness * self.baseline) / 2 * (change / self.baseline) ** 2
         )
 
 
-def random_problem(seed, count):
+def random_problem(seed, count, least_stiffness=LEAST_STIFFNESS):
     rng = np.random.default_rng(seed)
     suppliers, quadratic = [], rng.choice([0.0, 0.08, 0.08, 8.0])
     for _ in range(count):
@@ -74,26 +77,53 @@ def random_problem(seed, count):
         shipped = min(production, baseline * rng.choice([1, 0, rng.uniform(0, 2)]))
         unit_cost = rng.choice([0.95, rng.uniform(0.9, 1.1)])
         price = unit_cost + rng.choice([0.05, rng.uniform(0, 0.2)])
-        suppliers.append(
-            Supplier(
-                baseline, shipped, normal, production, expected, 1.1 * normal, unit_cost, price, quadratic
-            )
-        )
+        state = normal, production, expected, 1.1 * normal, unit_cost, price
+        suppliers.append(Supplier(baseline, shipped, *state, quadratic, least_stiffness))
     wanted = sum(s.baseline for s in suppliers) * rng.choice(
         [1, rng.uniform(0.99, 1.01), rng.uniform(0.05, 2)]
     )
     return suppliers, min(wanted, sum(s.limit for s in suppliers))
 
 
-def solve(suppliers, total):
-    curves, offers = np.zeros(len(suppliers), CURVE), np.zeros(len(suppliers), OFFER).view(np.recarray)
-    for s, curve, offer in zip(suppliers, curves, offers, strict=True):
-        offer.normal_output, offer.inverse_normal, offer.extension_cost = s.normal, 1 / s.normal, EXTENSION
-        offer.marginal_cost, offer.base_price, offer.trend = s.marginal, s.base, s.trend
-        offer.slack, offer.room = s.normal - s.expected, s.capacity - s.expected
-        from_python(draw_curve)(curve, offer, s.baseline, s.shipped, LINEAR, s.quadratic)
-    from_python(allocate)(curves, len(curves), total, np.zeros(SEGMENTS_PER_SUPPLIER * len(curves), SEGMENT))
-    return curves
+@kernel
+def order_and_bid(desk, offers, baseline, shipped, quadratic, least_stiffness, total):
+    curves, suppliers = desk.curves, range(np.uint64(0), np.uint64(len(offers)))
+    for i in suppliers:
+        read_offer(curves, i, offers[i], baseline[i], shipped[i])
+        curves.limit[i], curves.linear_penalty[i], curves.quadratic_penalty[i] = (
+            curves.room[i],
+            LINEAR,
+            quadratic,
+        )
+        draw_curve(curves, i, least_stiffness)
+        choose_piece(curves, i, False)
+    allocate(desk, suppliers, total)
+    for i in suppliers:
+        curves.bid[i] = bid_price(curves, i, curves.order[i])
+
+
+def solve(suppliers, total, tangents=True):
+    """The columns of the suppliers' curves, with their orders and bids."""
+
+    def each(name):
+        return np.array([getattr(s, name) for s in suppliers], float)
+
+    offers = records(
+        Offer,
+        normal_output=each("normal"),
+        steepness=EXTENSION / 2 / each("normal"),
+        extension_cost=EXTENSION,
+        marginal_cost=each("marginal"),
+        base_price=each("base"),
+        trend=each("trend"),
+        slack=each("normal") - each("expected"),
+        room=each("capacity") - each("expected"),
+    )
+    penalties = suppliers[0].quadratic, suppliers[0].least_stiffness
+    desk = new_desk(len(suppliers), penalties[1] if tangents else LEAST_STIFFNESS)
+    from_python(order_and_bid)(desk, offers, each("baseline"), each("shipped"), *penalties, total)
+    columns = {name: desk.curves[name][: len(suppliers)] for name in ("order", "bid", "drop")}
+    return columns | {"on_tangents": np.array_equal(desk.tangents["order"], columns["order"])}
 
 
 def cost(suppliers, orders):
@@ -116,25 +146,35 @@ def slsqp_cost(suppliers, total):
     return cost(suppliers, orders) if orders.sum() == pytest.approx(total, rel=1e-9) else None
 
 
+@pytest.mark.parametrize("least_stiffness", [LEAST_STIFFNESS, 0.5])
 @pytest.mark.parametrize("count", [2, 3, 5, 12, 60])
-def test_orders_add_up_and_no_small_shift_between_suppliers_is_cheaper(count):
+def test_orders_add_up_and_no_small_shift_between_suppliers_is_cheaper(count, least_stiffness):
     for seed in range(3000 // count):
-        suppliers, total = random_problem(seed, count)
+        suppliers, total = random_problem(seed, count, least_stiffness)
         curves = solve(suppliers, total)
         orders = curves["order"]
         assert orders.sum() == pytest.approx(total, rel=1e-11), seed
         more, less = [np.inf], [-np.inf]
-        for s, curve, order in zip(suppliers, curves, orders, strict=True):
+        for s, bid, order in zip(suppliers, curves["bid"], orders, strict=True):
             assert 0 <= order <= s.limit + 1e-12 * s.normal, seed
-            assert order == 0 or from_python(bid_price)(curve, order) == pytest.approx(
-                s.price(order), rel=1e-9
-            ), seed
+            assert order == 0 or bid == pytest.approx(s.price(order), rel=1e-9), seed
             step = 1e-6 * max(s.baseline, order)
             if order + step <= s.limit:
                 more.append((s.cost(order + step) - s.cost(order)) / step)
             if order >= step:
                 less.append((s.cost(order) - s.cost(order - step)) / step)
         assert max(less) <= min(more) + 1e-5 * max(1, abs(min(more))), seed
+
+
+@pytest.mark.parametrize("substitution", [0.1, 2, 100])
+def test_tangents_give_the_orders_that_levelling_gives(substitution):
+    on_tangents = 0
+    for seed in range(300):
+        suppliers, total = random_problem(seed, 2 + seed % 7, 1 / substitution)
+        quick, general = solve(suppliers, total), solve(suppliers, total, tangents=False)
+        np.testing.assert_allclose(quick["order"], general["order"], atol=1e-7 * total, rtol=0)
+        on_tangents += quick["on_tangents"]
+    assert on_tangents >= 150
 
 
 @pytest.mark.parametrize(("count", "points"), [(2, 20001), (3, 401)])
@@ -198,3 +238,14 @@ def test_over_a_run_the_orders_are_no_dearer_than_slsqp_from_the_same_start():
     ours, theirs = np.array([pair for pair in pairs if pair[1] is not None]).T
     assert len(ours) > 250
     assert ours.sum() <= theirs.sum()
+
+
+def test_stores_with_more_suppliers_than_a_batch_holds_get_the_cheapest_orders():
+    regions = BATCH + 20
+    economy = random_economy(3, regions=regions, sectors=1, density=BATCH / regions)
+    run = Watched(ko.Acclimate(), economy, read_transit(1, range(regions)))
+    run.run(ko.Shock(region="R0", loss=0.9, days=1), 1)
+    sizes = [len(orders) for _, orders in run.problems]
+    assert min(sizes) < BATCH < max(sizes)
+    for suppliers, orders in run.problems[::40]:
+        np.testing.assert_allclose(orders, solve(suppliers, orders.sum())["order"], atol=1e-7 * orders.sum())

@@ -8,6 +8,7 @@ import numpy as np
 from knockon.arrays import Floats
 
 Record = TypeVar("Record", covariant=True)
+CACHE_LINE = 64  # bytes
 
 
 class Records(Protocol[Record]):
@@ -38,4 +39,11 @@ def records(kind: type[Record], **columns: Floats | float) -> Records[Record]:
 
 def blank_records(kind: type[Record], count: int) -> Records[Record]:
     fields = [field for base in kind.__mro__[-2::-1] for field in base.__annotations__.items()]
-    return cast(Records[Record], np.zeros(count, np.dtype(fields, align=True)))
+    return cast(Records[Record], aligned_zeros(count, np.dtype(fields, align=True)))
+
+
+def aligned_zeros(count: int, dtype: np.dtype) -> Floats:
+    """They start with a line of the processor's cache, so that a record of that size takes one line, not two."""
+    size = count * dtype.itemsize
+    memory = np.zeros(size + CACHE_LINE, np.uint8)
+    return memory[-memory.ctypes.data % CACHE_LINE :][:size].view(dtype)

@@ -157,15 +157,14 @@ def _worst_supplier(core: Core, store: int) -> int:
 def tally_orders(core: Core, firm: int, orders: Floats) -> float:
     """Sum the orders that a firm faces (Eq. A.20). `orders` is by sale."""
     network = core.network
-    total, deepest_cut, lost_buyer = 0.0, 0.0, NONE
+    total, deepest_cut, deepest = 0.0, 0.0, network.first_sale[firm]
     for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
         total += orders[sale]
         cut = network.sale_flow[sale] - orders[sale]
-        if cut > deepest_cut:
-            deepest_cut, lost_buyer = cut, signed(network.sale_buyer[sale])
-    total = settled(total, network.output[firm])
-    core.firms.demand[firm] = total
-    core.firms.lost_buyer[firm] = lost_buyer if total < network.output[firm] else NONE
+        deepest, deepest_cut = sale if cut > deepest_cut else deepest, max(deepest_cut, cut)
+    core.firms.demand[firm] = total = settled(total, network.output[firm])
+    fell = total < network.output[firm] and deepest_cut > 0
+    core.firms.lost_buyer[firm] = signed(network.sale_buyer[deepest]) if fell else NONE
     return total
 
 

@@ -26,6 +26,7 @@ from knockon.models.acclimate.simulator import Decisions
 from knockon.models.acclimate.transport import book_transit
 from knockon.models.acclimate.variants import AcclimateDemand
 from knockon.models.compiled import Workers, kernel, sweep
+from knockon.models.prefetch import prefetch
 
 LEAST_RELIABILITY = 0.01
 
@@ -38,7 +39,7 @@ class OrderBook(NamedTuple):
     filled: Floats  # per firm: the share of its orders that it serves today
     reliability: Floats  # per link
     order: Floats  # per link
-    shipment: Floats  # per link
+    shipment: Floats  # per link; empty unless links are recorded
     sale_order: Floats  # per sale
 
 
@@ -62,7 +63,7 @@ class DemandSimulator(OrderingSimulator):
             filled=np.ones(network.firms),
             reliability=np.ones(len(network.flow)),
             order=network.flow.copy(),
-            shipment=network.flow.copy(),
+            shipment=np.zeros(len(network.flow) * self.model.record_links),
             sale_order=network.sale_flow.copy(),
         )
 
@@ -123,9 +124,12 @@ def _deliver(core: Core, book: OrderBook, store: int) -> float:
     trusted_flow = shipped = due = 0.0
     for link in range(network.first_link[store], network.first_link[store + 1]):
         filled = book.filled[network.seller[link]] if book.order[link] > 0 else 0.0
-        book.shipment[link] = filled * book.order[link]
-        shipped += book.shipment[link]
-        due += ship(core, link, book.shipment[link])[0]
+        quantity = filled * book.order[link]
+        if len(book.shipment):
+            book.shipment[link] = quantity
+        shipped += quantity
+        due += ship(core, link, quantity)[0]
+        prefetch(book.sale_order, network.sale[link])
         book.reliability[link] = max(LEAST_RELIABILITY, filled + weight * (book.reliability[link] - filled))
         trusted_flow += book.reliability[link] * usual_flow(core, link)
     book_transit(core.pipeline, store, shipped, due)

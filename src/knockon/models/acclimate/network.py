@@ -21,6 +21,7 @@ class Network(NamedTuple):
     first_store: Ints  # per agent, and one beyond
     use: Floats  # per store: U*
     first_link: Ints  # per store, and one beyond
+    store: Ints  # per link
     seller: Ints  # per link
     flow: Floats  # per link: Z*
     transit: Ints  # per link: days
@@ -67,6 +68,7 @@ def build_network(links: Links, shape: tuple[int, int], transit_days: Ints) -> t
         first_store=_starts(owner),
         use=np.bincount(store, flow),
         first_link=_starts(store),
+        store=store.astype(np.uint32),
         seller=seller.astype(np.uint32),
         flow=flow,
         transit=transit,
@@ -75,7 +77,7 @@ def build_network(links: Links, shape: tuple[int, int], transit_days: Ints) -> t
         sale_flow=flow[by_seller],
         sale_buyer=buyer[by_seller].astype(np.uint32),
     )
-    return network, Places(region, sector, owner, good, store.astype(np.uint32))
+    return network, Places(region, sector, owner, good, network.store)
 
 
 def _starts(group: Ints) -> Ints:

@@ -7,15 +7,15 @@ from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import Core
 from knockon.models.acclimate.market.expectation import form_expectations
-from knockon.models.acclimate.market.levelling import SEGMENT, SEGMENTS_PER_SUPPLIER
 from knockon.models.acclimate.market.production import TRACE, produce
-from knockon.models.acclimate.market.purchasing import Desk, purchase
-from knockon.models.acclimate.market.state import OFFER, SALES, Habits, Market, Technology
-from knockon.models.acclimate.market.supply_curve import CURVE, LEAST_STIFFNESS
+from knockon.models.acclimate.market.purchasing import new_desk, purchase
+from knockon.models.acclimate.market.state import Habits, Market, Offer, Sales, Technology
+from knockon.models.acclimate.market.supply_curve import LEAST_STIFFNESS
 from knockon.models.acclimate.ordering import OrderingSimulator
 from knockon.models.acclimate.simulator import Decisions
 from knockon.models.acclimate.variants import Acclimate
 from knockon.models.compiled import Workers
+from knockon.models.records import blank_records, records
 
 
 class PriceSimulator(OrderingSimulator):
@@ -77,15 +77,14 @@ class PriceSimulator(OrderingSimulator):
 
     def baseline_market(self, core: Core) -> Market:
         network, firms, links = core.network, core.network.firms, len(core.network.flow)
-        offers = np.zeros(firms, OFFER)
-        offers["extension_cost"] = self.technology.extension_cost
         unit_cost = self.input_share + self.technology.other_cost  # Eq. A.29
+        sale_order, sale_bid = np.column_stack([network.sale_flow, np.ones(links)]).T
         return Market(
             technology=self.technology,
             habits=self.habits,
             values=self.timetable.new_pipeline(disrupted=len(core.routes.passage) > 0),
-            offers=offers,
-            sales=np.zeros(firms, SALES),
+            offers=records(Offer, extension_cost=self.technology.extension_cost),
+            sales=blank_records(Sales, firms),
             unit_cost=unit_cost,
             next_unit_cost=unit_cost.copy(),
             price=np.ones(firms),
@@ -96,8 +95,8 @@ class PriceSimulator(OrderingSimulator):
             order=network.flow.copy(),
             bid=np.ones(links),
             shipment=network.flow.copy(),
-            sale_order=network.sale_flow.copy(),
-            sale_bid=np.ones(links),
+            sale_order=sale_order,
+            sale_bid=sale_bid,
         )
 
     def start(self, core: Core, workers: Workers) -> Decisions:
@@ -107,10 +106,7 @@ class PriceSimulator(OrderingSimulator):
             np.diff(core.network.first_link).max(),
         )
         order_lists = [np.zeros((2, most_buyers + 1)) for _ in range(workers.threads)]
-        desks = [
-            Desk(np.zeros(most_suppliers, CURVE), np.zeros(SEGMENTS_PER_SUPPLIER * most_suppliers, SEGMENT))
-            for _ in range(workers.threads)
-        ]
+        desks = [new_desk(most_suppliers, self.habits.least_stiffness) for _ in range(workers.threads)]
 
         def step() -> None:
             workers.run(produce, core, market, scratch=order_lists)

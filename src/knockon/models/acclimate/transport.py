@@ -10,9 +10,11 @@ import numpy as np
 
 from knockon.arrays import Floats, Ints
 from knockon.models.acclimate.network import Network
-from knockon.models.compiled import kernel
+from knockon.models.compiled import kernel, signed
+from knockon.models.prefetch import prefetch
 
 OPEN = 1.0
+LANES_AHEAD = 24  # the rings are too many for the processor to foresee
 
 
 class Pipeline(NamedTuple):
@@ -91,6 +93,7 @@ def travel(network: Network, routes: Routes, pipeline: Pipeline, link: int, leav
     """Put goods on the road (Eq. A.6), and return what the link brings tomorrow (Eq. A.8)."""
     days = network.transit[link]
     place = routes.row[days] + network.lane[link]
+    prefetch(pipeline.rings, signed(place) + LANES_AHEAD)
     oldest, pipeline.rings[place] = pipeline.rings[place], leaving
     return oldest if days > 1 else leaving
 

@@ -1,119 +1,155 @@
 """Splitting one total among suppliers at the least cost (Otto et al., Eq. A.57).
 
 Each supplier is held to the convex piece of its curve on which the search starts. That problem is solved by
-finding the *level*, the common marginal cost at which the orders add up. Suppliers that end at their knee and
-would do better beyond it change piece, and the search repeats. No round raises the cost, and the last one
-ends in a local optimum.
+finding its Lagrange multiplier, the common marginal cost at which the orders add up. Suppliers that end at their
+knee and would do better beyond it change piece, and the search repeats. No round raises the cost, and the last
+one ends in a local optimum.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from knockon.models.acclimate.market.levelling import add_segments, find_level
-from knockon.models.acclimate.market.state import Record
-from knockon.models.acclimate.market.supply_curve import cost_of_less, cost_of_more
+from knockon.arrays import Floats
+from knockon.models.acclimate.market.levelling import Segment, add_segments, find_multiplier
+from knockon.models.acclimate.market.supply_curve import Curves, cost_of_less, cost_of_more
+from knockon.models.acclimate.market.tangents import Tangents, solve_on_tangents
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel, signed
+from knockon.models.records import Records
 
 SPARE_ROUNDS = 4  # beyond one per supplier; only ties between pieces could use them up
 
 
+class Desk(NamedTuple):
+    """One thread's room for the batch of stores that it is working on."""
+
+    curves: Curves
+    segments: Records[Segment]
+    tangents: Records[Tangents]  # empty unless `origin_substitution` makes costs strictly convex
+    wanted: Floats  # per store
+
+
 @kernel
-def allocate(curves: Record, count: int, total: float, segments: Record) -> None:
-    """Set the `order` of the first `count` curves. `total` is at most the sum of their limits."""
-    if count == 1 or total <= 0:
-        for i in range(count):
-            curves[i].order = total
+def choose_piece(curves: Curves, i: int, upper_at_knee: bool) -> None:
+    """Start on the piece on which today's share puts a supplier. Right at the knee, the flag decides."""
+    usual, knee, limit, drops = curves.usual[i], curves.knee[i], curves.limit[i], curves.drop[i] > 0
+    beyond = (usual > knee) | ((usual == knee) & upper_at_knee)
+    curves.low[i] = knee if drops & beyond else 0.0
+    curves.high[i] = knee if drops & (not beyond) else limit
+    _start_search(curves, i)
+
+
+@kernel
+def _start_search(curves: Curves, i: int) -> None:
+    """Price the order nearest to the baseline, where the penalty's kink holds most orders."""
+    low, high = curves.low[i], curves.high[i]
+    curves.order[i] = order = min(max(curves.baseline[i], low), high)
+    more, less = cost_of_more(curves, i, order), cost_of_less(curves, i, order)
+    curves.more[i], curves.less[i] = more if order < high else np.inf, less if order > low else -np.inf
+
+
+@kernel
+def allocate(desk: Desk, suppliers: range, wanted: float) -> None:
+    """Order what is wanted, as far as the limits allow. Each supplier comes with its piece chosen."""
+    curves = desk.curves
+    if len(suppliers) == 1:
+        curves.order[suppliers.start] = min(wanted, curves.limit[suppliers.start])
         return
-    _choose_pieces(curves, count, total)
-    for _ in range(count + SPARE_ROUNDS):
-        level = _solve_on_pieces(curves, count, total, segments)
-        if not _change_pieces(curves, count, level):
+    obtainable, usual, ties = 0.0, 0.0, False
+    for i in suppliers:
+        obtainable += curves.limit[i]
+        usual += min(curves.usual[i], curves.limit[i])
+        ties |= (curves.usual[i] == curves.knee[i]) & (curves.drop[i] > 0)
+    total = min(wanted, obtainable)
+    if total <= 0:
+        for i in suppliers:
+            curves.order[i] = total
+        return
+    if ties & (total > usual):  # those right at their knee start on the side that the total leans to
+        for i in suppliers:
+            choose_piece(curves, i, total > usual)
+
+    multiplier = 0.0
+    for done in range(len(suppliers) + SPARE_ROUNDS):
+        if done and not _change_pieces(curves, suppliers, multiplier):
             break
+        multiplier = _solve_on_pieces(desk, suppliers, total)
 
 
 @kernel
-def _choose_pieces(curves: Record, count: int, total: float) -> None:
-    """Start from today's shares. A supplier right at its knee starts on the side that the total leans to."""
-    usual = 0.0
-    for i in range(count):
-        usual += min(curves[i].usual, curves[i].limit)
-    for i in range(count):
-        curve = curves[i]
-        beyond = (curve.usual > curve.knee) | ((curve.usual == curve.knee) & (total > usual))
-        curve.low = curve.knee if (curve.drop > 0) & beyond else 0.0
-        curve.high = curve.knee if (curve.drop > 0) & (not beyond) else curve.limit
-
-
-@kernel
-def _change_pieces(curves: Record, count: int, level: float) -> bool:
+def _change_pieces(curves: Curves, suppliers: range, multiplier: float) -> bool:
+    """Move those to their other piece who would do better on it. If there are any, the search starts anew."""
     changed = False
-    for i in range(count):
-        curve = curves[i]
-        if (curve.drop > 0) & (curve.order == curve.knee):
-            if curve.low == 0 and cost_of_more(curve, curve.knee) < level:
-                curve.low, curve.high, changed = curve.knee, curve.limit, True
-            elif curve.low > 0 and cost_of_less(curve, curve.knee) > level:
-                curve.low, curve.high, changed = 0.0, curve.knee, True
+    for i in suppliers:
+        knee = curves.knee[i]
+        if (curves.drop[i] > 0) & (curves.order[i] == knee):
+            if curves.low[i] == 0 and cost_of_more(curves, i, knee) < multiplier:
+                curves.low[i], curves.high[i], changed = knee, curves.limit[i], True
+            elif curves.low[i] > 0 and cost_of_less(curves, i, knee) > multiplier:
+                curves.low[i], curves.high[i], changed = 0.0, knee, True
+    if changed:
+        for i in suppliers:
+            _start_search(curves, i)
     return changed
 
 
 @kernel
-def _solve_on_pieces(curves: Record, count: int, total: float, segments: Record) -> float:
-    """Solve the convex problem and return its level: infinite if the pieces cannot make up the total.
+def _solve_on_pieces(desk: Desk, suppliers: range, total: float) -> float:
+    """Solve the convex problem and return its multiplier: infinite if the pieces cannot make up the total.
 
-    The penalty's kink holds most orders at their baseline, so the search starts there and looks only at the
-    suppliers that could be worth moving.
+    The multiplier is bracketed first. Only suppliers with a marginal cost that reaches the bracket can move.
     """
-    missing, cheapest, dearest, best_to_raise, best_to_cut = total, np.inf, -np.inf, 0, 0
-    for i in range(count):
-        curve = curves[i]
-        curve.order = order = min(max(curve.baseline, curve.low), curve.high)
-        missing -= order
-        more, less = cost_of_more(curve, order), cost_of_less(curve, order)
-        curve.more = more = more if order < curve.high else np.inf
-        curve.less = less = less if order > curve.low else -np.inf
+    curves = desk.curves
+    residual, cheapest, dearest = total, np.inf, -np.inf
+    best_to_raise = best_to_cut = suppliers.start
+    for i in suppliers:
+        residual -= curves.order[i]
+        more, less = curves.more[i], curves.less[i]
         best_to_raise, cheapest = i if more < cheapest else best_to_raise, min(cheapest, more)
         best_to_cut, dearest = i if less > dearest else best_to_cut, max(dearest, less)
-    if abs(missing) <= NOISE * total and dearest <= cheapest + NOISE:
+    if abs(residual) <= NOISE * total and dearest <= cheapest + NOISE:
         return dearest if dearest > -np.inf else cheapest
 
-    # Letting the best supplier make up the whole difference bounds the level.
-    best = curves[best_to_raise if missing > 0 else best_to_cut]
-    alone = best.order + missing
-    if missing > 0:
-        floor = cheapest
-        ceiling = max(dearest, cost_of_less(best, alone) if alone <= best.high else np.inf)
+    # Letting the best supplier make up the whole residual bounds the multiplier.
+    best = best_to_raise if residual > 0 else best_to_cut
+    alone, low, high = curves.order[best] + residual, curves.low[best], curves.high[best]
+    if residual > 0:
+        lower, upper = cheapest, max(dearest, cost_of_less(curves, best, alone) if alone <= high else np.inf)
     else:
-        floor = min(cheapest, cost_of_more(best, alone) if alone >= best.low else -np.inf)
-        ceiling = dearest
+        lower, upper = min(cheapest, cost_of_more(curves, best, alone) if alone >= low else -np.inf), dearest
     movable = 0
-    for i in range(count):
-        movable += (curves[i].more <= ceiling) | (curves[i].less >= floor)
-    if movable == 1 and best.low <= alone <= best.high:
-        best.order = alone
-        return ceiling if missing > 0 else floor
-
-    return _solve_for_several(curves, count, total, segments, floor, ceiling, missing)
+    for i in suppliers:
+        movable += (curves.more[i] <= upper) | (curves.less[i] >= lower)
+    if movable == 1 and low <= alone <= high:
+        curves.order[best] = alone
+        return upper if residual > 0 else lower
+    if len(desk.tangents):
+        multiplier = solve_on_tangents(curves, suppliers, desk.tangents, total, residual)
+        if not math.isnan(multiplier):
+            return multiplier
+    return _solve_for_several(desk, suppliers, total, lower, upper, residual)
 
 
 @kernel
 def _solve_for_several(
-    curves: Record, count: int, total: float, segments: Record, floor: float, ceiling: float, missing: float
+    desk: Desk, suppliers: range, total: float, lower: float, upper: float, residual: float
 ) -> float:
+    curves, segments = desk.curves, desk.segments
     least = most = 0.0
-    for i in range(count):
-        least += curves[i].low
-        most += curves[i].high
+    for i in suppliers:
+        least += curves.low[i]
+        most += curves.high[i]
     if not least - NOISE * total <= total <= most + NOISE * total:
-        for i in range(count):
-            curves[i].order = curves[i].high if total > most else curves[i].low
+        for i in suppliers:
+            curves.order[i] = curves.high[i] if total > most else curves.low[i]
         return np.inf if total > most else -np.inf
 
     found = signed(0)
-    for i in range(count):
-        curve = curves[i]
-        if curve.less >= floor:
-            found = add_segments(segments, found, curves, i, curve.low, curve.order)
-        if curve.more <= ceiling:
-            found = add_segments(segments, found, curves, i, curve.order, min(curve.high, total))
-    return find_level(curves, segments, found, floor, ceiling, missing, total)
+    for i in suppliers:
+        if curves.less[i] >= lower:
+            found = add_segments(segments, found, curves, i, curves.low[i], curves.order[i])
+        if curves.more[i] <= upper:
+            found = add_segments(segments, found, curves, i, curves.order[i], min(curves.high[i], total))
+    return find_multiplier(curves, segments[:found], lower, upper, residual, total)

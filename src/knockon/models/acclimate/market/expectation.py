@@ -31,12 +31,14 @@ def form_expectations(core: Core, market: Market, first: int, stop: int, scratch
 def _take_delivery(core: Core, market: Market, agent: int) -> None:
     """Each buyer gets what its bid earns, and pays that bid."""
     network = core.network
-    for store in range(network.first_store[agent], network.first_store[agent + 1]):
+    first, stop = network.first_store[agent], network.first_store[agent + 1]
+    for link in range(network.first_link[first], network.first_link[stop]):
+        share = filled_share(market.sales[network.seller[link]], market.bid[link])
+        market.shipment[link] = market.order[link] * share
+    for store in range(first, stop):
         shipped = due = paid = value_due = 0.0
         for link in range(network.first_link[store], network.first_link[store + 1]):
-            bid = market.bid[link]
-            quantity = market.order[link] * filled_share(market.sales[network.seller[link]], bid)
-            market.shipment[link] = quantity
+            quantity, bid = market.shipment[link], market.bid[link]
             arriving, passing = ship(core, link, quantity)
             value = leave_queue(market.values, link, quantity * bid, passing)
             shipped, paid = shipped + quantity, paid + quantity * bid
@@ -100,14 +102,14 @@ def _publish_offer(core: Core, market: Market, firm: int) -> None:
     """Work out, once for all its buyers, the parts of a firm's supply curve that they share."""
     offer, expected = market.offers[firm], market.expected_production[firm]
     production, capacity = core.firms.production[firm], core.firms.capacity[firm]
-    offer.remaining = core.firms.remaining[firm]
     if capacity <= 0:
         offer.trend = offer.room = 0.0
         return
     normal, extension_cost = offer.normal_output, offer.extension_cost
     taken = expected if production > 0 else 0.0
     offer.trend = expected / production if production > 0 else 0.0  # Eq. A.47
-    offer.slack, offer.room, offer.inverse_normal = normal - taken, capacity - taken, 1 / normal
+    offer.slack, offer.room = normal - taken, capacity - taken
+    offer.steepness = 0.5 * extension_cost * (1 / normal)
     offer.marginal_cost = marginal_cost(production, normal, market.unit_cost[firm], extension_cost)
     offer.base_price = market.offer_price[firm] - extension_per_unit(
         expected, normal, extension_cost

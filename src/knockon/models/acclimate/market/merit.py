@@ -3,7 +3,7 @@
 import numpy as np
 
 from knockon.arrays import Floats
-from knockon.models.acclimate.market.state import Market, Record
+from knockon.models.acclimate.market.state import Market, Offer
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel
@@ -30,7 +30,7 @@ def lowest_bid_served(market: Market, unit_cost: float) -> float:
 
 
 @kernel
-def supply(offer: Record, bid: float, unit_cost: float, capacity: float) -> float:
+def supply(offer: Offer, bid: float, unit_cost: float, capacity: float) -> float:
     """The most that a firm makes if its last unit fetches `bid` (Eq. A.34, A.35)."""
     return min(capacity, offer.normal_output * (1 + max(bid - unit_cost, 0.0) / offer.extension_cost))
 

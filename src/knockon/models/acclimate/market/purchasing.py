@@ -1,63 +1,120 @@
-"""The third phase of a day with prices: each store orders for tomorrow (Otto et al., A.2.3)."""
+"""The third phase of a day with prices: each store orders for tomorrow (Otto et al., A.2.3).
 
-from typing import NamedTuple
+Most stores have only a few suppliers. So they are taken in batches, and all that can be worked out link by link
+is done in loops over a whole batch.
+"""
+
+import numpy as np
 
 from knockon.models.acclimate.core import Core, stock_gap, usual_flow
-from knockon.models.acclimate.market.allocation import allocate
-from knockon.models.acclimate.market.state import Market, Record
-from knockon.models.acclimate.market.supply_curve import bid_price, draw_curve
+from knockon.models.acclimate.market.allocation import Desk, allocate, choose_piece
+from knockon.models.acclimate.market.levelling import SEGMENTS_PER_SUPPLIER, Segment
+from knockon.models.acclimate.market.state import Market
+from knockon.models.acclimate.market.supply_curve import (
+    LEAST_STIFFNESS,
+    Curves,
+    bid_price,
+    blank_curves,
+    draw_curve,
+    read_offer,
+)
+from knockon.models.acclimate.market.tangents import Tangents
+from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import settled
 from knockon.models.compiled import kernel, signed, sweep
+from knockon.models.prefetch import prefetch
+from knockon.models.records import blank_records
+
+BATCH = 256  # links: enough for vector instructions, and few enough for their curves to stay in the cache
 
 
-class Desk(NamedTuple):
-    """One thread's room for the store that it is working on."""
-
-    curves: Record
-    segments: Record
+def new_desk(most_suppliers: int, least_stiffness: float) -> Desk:
+    return Desk(
+        curves=blank_curves(max(most_suppliers, BATCH)),
+        segments=blank_records(Segment, SEGMENTS_PER_SUPPLIER * most_suppliers),
+        tangents=blank_records(Tangents, most_suppliers if least_stiffness > LEAST_STIFFNESS else 0),
+        wanted=np.zeros(BATCH),
+    )
 
 
 @sweep
 def purchase(core: Core, market: Market, first: int, stop: int, desk: Desk) -> None:
-    network = core.network
-    for store in range(network.first_store[first], network.first_store[stop]):
-        first_link = network.first_link[store]
-        count = signed(network.first_link[store + 1]) - first_link
-        obtainable = draw_curves(core, market, store, desk.curves)
-        allocate(desk.curves, count, min(wanted(core, market, store), obtainable), desk.segments)
-        for i in range(count):
-            curve, link = desk.curves[i], first_link + i
-            order = settled(curve.order, curve.baseline)
-            bid = settled(bid_price(curve, order), 1.0) if order > 0 else 0.0
-            market.order[link] = market.sale_order[network.sale[link]] = order
-            market.bid[link] = market.sale_bid[network.sale[link]] = bid
+    network, curves = core.network, desk.curves
+    start, last = network.first_store[first], network.first_store[stop]
+    while start < last:
+        end = _end_of_batch(network, start, last)
+        offset = network.first_link[start]
+        stores, links = range(start, end), range(offset, network.first_link[end])
+        _read_offers(core, market, links, curves)
+        for i in range(len(links)):
+            draw_curve(curves, i, market.habits.least_stiffness)
+            choose_piece(curves, i, False)
+        for i, store in enumerate(stores):
+            desk.wanted[i] = wanted(core, market, store)
+        for i, store in enumerate(stores):
+            link, next_link = network.first_link[store], network.first_link[signed(store) + 1]
+            _look_ahead(core, market, signed(end) + i, signed(link) + BATCH)
+            allocate(desk, range(link - offset, next_link - offset), desk.wanted[i])
+        _send_orders(network, market, links, curves)
+        start = end
+
+
+@kernel
+def _end_of_batch(network: Network, start: int, last: int) -> int:
+    """Where the stores from `start` on have filled a batch. A store with more links is a batch of its own."""
+    beyond = max(signed(network.first_link[start]) + BATCH, signed(network.first_link[signed(start) + 1]))
+    return network.store[beyond] if beyond < network.first_link[last] else last
+
+
+@kernel
+def _look_ahead(core: Core, market: Market, store: int, link: int) -> None:
+    """Fetch what the next batch reads while this one is being solved."""
+    network, habits = core.network, market.habits
+    for indices in (network.seller, network.store, network.sale):
+        prefetch(indices, link)
+    for by_link in (network.flow, market.shipment, market.order, market.bid):
+        prefetch(by_link, link)
+    for of_stock in (network.use, market.wish, core.stores.target, core.stores.stock, core.pipeline.surplus):
+        prefetch(of_stock, store)
+    for habit in (habits.refill_days, habits.withdraw_days, habits.linear_penalty, habits.quadratic_penalty):
+        prefetch(habit, store)
 
 
 @kernel
 def wanted(core: Core, market: Market, store: int) -> float:
     """Expected use and a part of the gap in stock (Eq. A.44)."""
-    if market.wish[store] <= 0 and not market.habits.order_when_idle:
-        return 0.0
-    gap = stock_gap(core, store)
-    days = market.habits.refill_days[store] if gap > 0 else market.habits.withdraw_days[store]
-    return settled(market.wish[store] + gap / days, core.network.use[store])
+    wish, gap, habits = market.wish[store], stock_gap(core, store), market.habits
+    refill_days, withdraw_days = habits.refill_days[store], habits.withdraw_days[store]
+    total = settled(wish + gap / (refill_days if gap > 0 else withdraw_days), core.network.use[store])
+    return total if (wish > 0) | habits.order_when_idle else 0.0
 
 
 @kernel
-def draw_curves(core: Core, market: Market, store: int, curves: Record) -> float:
-    """Fill `curves` for a store's suppliers, and return the most that they can deliver together."""
-    network, habits, first_link = core.network, market.habits, core.network.first_link[store]
-    linear, quadratic = habits.linear_penalty[store], habits.quadratic_penalty[store]
-    obtainable = 0.0
-    for link in range(first_link, network.first_link[store + 1]):
-        curve, offer = curves[signed(link) - first_link], market.offers[network.seller[link]]
-        baseline = usual_flow(core, link)
-        draw_curve(curve, offer, baseline, market.shipment[link], linear, quadratic, habits.least_stiffness)
+def _read_offers(core: Core, market: Market, links: range, curves: Curves) -> None:
+    """Note each supplier's offer, and the buyer's limit and penalties."""
+    network, habits = core.network, market.habits
+    for link in links:
+        prefetch(market.offers, network.seller[link])
+    for i, link in enumerate(links):
+        seller, store, baseline = network.seller[link], network.store[link], usual_flow(core, link)
+        read_offer(curves, i, market.offers[seller], baseline, market.shipment[link])
+        limit = curves.room[i]
         if habits.claim_usual_share:
-            curve.limit = max(curve.limit, baseline * offer.remaining)
+            limit = max(limit, baseline * core.firms.remaining[seller])
         shunned = baseline < network.flow[link]  # by a `demand` shock, which low prices do not undo
-        curve.limit = min(curve.limit, baseline * (1.0 if shunned else habits.largest_order))
-        if len(core.routes.passage) > 0:
-            curve.limit *= core.routes.passage[link]
-        obtainable += curve.limit
-    return obtainable
+        limit = min(limit, baseline * (1.0 if shunned else habits.largest_order))
+        curves.limit[i] = limit * core.routes.passage[link] if len(core.routes.passage) else limit
+        curves.linear_penalty[i] = habits.linear_penalty[store]
+        curves.quadratic_penalty[i] = habits.quadratic_penalty[store]
+        prefetch(market.sale_order, network.sale[link])
+
+
+@kernel
+def _send_orders(network: Network, market: Market, links: range, curves: Curves) -> None:
+    for i in range(len(links)):
+        curves.order[i] = order = settled(curves.order[i], curves.baseline[i])
+        bid = settled(bid_price(curves, i, order), 1.0)
+        curves.bid[i] = bid if order > 0 else 0.0
+    for i, link in enumerate(links):
+        market.order[link] = market.sale_order[network.sale[link]] = curves.order[i]
+        market.bid[link] = market.sale_bid[network.sale[link]] = curves.bid[i]

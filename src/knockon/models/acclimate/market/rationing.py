@@ -4,13 +4,13 @@ Bids well above the lowest one served get all they ordered, bids well below it n
 the share that is filled rises linearly with the bid.
 """
 
-import numpy as np
-
 from knockon.models.acclimate.market.merit import PRICE_TOLERANCE
-from knockon.models.acclimate.market.state import Market, Record
+from knockon.models.acclimate.market.state import Market, Sales
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel
+
+OUT_OF_REACH = 1e300  # of any bid; finite, as `filled_share` multiplies it by 0
 
 
 @kernel
@@ -19,10 +19,10 @@ def ration(network: Network, market: Market, firm: int, output: float, last_bid:
     sales = market.sales[firm]
     sales.share = sales.tilt = 0.0
     if output <= 0:
-        sales.band_top = sales.band_bottom = np.inf
+        sales.band_top = sales.band_bottom = OUT_OF_REACH
         return
     if output >= sales.total - NOISE * network.output[firm]:
-        sales.band_top = sales.band_bottom = -np.inf
+        sales.band_top = sales.band_bottom = -OUT_OF_REACH
         return
 
     half_width = max(market.technology.half_band[firm], PRICE_TOLERANCE)
@@ -42,10 +42,8 @@ def ration(network: Network, market: Market, firm: int, output: float, last_bid:
 
 
 @kernel
-def filled_share(sales: Record, bid: float) -> float:
+def filled_share(sales: Sales, bid: float) -> float:
     """The share of an order that is shipped."""
-    if bid >= sales.band_top:
-        return 1.0
-    if bid <= sales.band_bottom:
-        return 0.0
-    return max(sales.share + sales.tilt * (bid - sales.band_bottom), 0.0)
+    height = bid - sales.band_bottom
+    in_band = max(sales.share + sales.tilt * height, 0.0) * (height > 0)
+    return 1.0 if bid >= sales.band_top else in_band

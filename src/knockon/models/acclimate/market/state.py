@@ -1,33 +1,36 @@
 """The state that the price model adds to the core."""
 
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from knockon.arrays import Floats
 from knockon.models.acclimate.transport import Pipeline
-
-Record = Any  # one element of a structured array; kernels read its fields as attributes
-
-
-def record_type(*names: str) -> np.dtype:
-    return np.dtype([(name, np.float64) for name in names])
+from knockon.models.records import Records
 
 
-# What a firm's buyers know of it (Otto et al., Appendix A.2.3).
-OFFER = record_type(
-    "normal_output",  # L = lambda X*
-    "extension_cost",  # c
-    "marginal_cost",  # at today's production
-    "base_price",  # the offer price without the extension cost that it includes
-    "trend",  # expected over today's production; 0 if there was none
-    "slack",  # normal output less expected production (less nothing if there was none today)
-    "room",  # the same for today's capacity
-    "inverse_normal",  # 1 / L
-    "remaining",  # lambda
-)
-# A firm's orders in sum, and who gets how much (see `rationing`).
-SALES = record_type("total", "worth", "lowest_bid", "highest_bid", "band_top", "band_bottom", "share", "tilt")
+class Offer:
+    """What a firm's buyers know of it (Otto et al., Appendix A.2.3). It fills one line of the cache."""
+
+    normal_output: float  # L = lambda X*
+    extension_cost: float  # c
+    marginal_cost: float  # at today's production
+    base_price: float  # the offer price without the extension cost that it includes
+    trend: float  # expected over today's production; 0 if there was none
+    slack: float  # normal output less expected production (less nothing if there was none today)
+    room: float  # the same for today's capacity
+    steepness: float  # c / 2L
+
+
+class Sales:
+    """A firm's orders in sum, and who gets how much (see `rationing`)."""
+
+    total: float
+    worth: float  # at the bids
+    lowest_bid: float
+    highest_bid: float
+    band_top: float  # bids from here up are served in full
+    band_bottom: float  # and from here down not at all
+    share: float  # of an order that is served just above the bottom
+    tilt: float  # the rise of that share with the bid
 
 
 class Technology(NamedTuple):
@@ -62,8 +65,8 @@ class Market(NamedTuple):
     habits: Habits
     values: Pipeline  # the worth of the goods in transit
     # Per firm
-    offers: Record
-    sales: Record
+    offers: Records[Offer]
+    sales: Records[Sales]
     unit_cost: Floats  # today's (Eq. A.29)
     next_unit_cost: Floats  # tomorrow's; NaN if the firm expects to stand still
     price: Floats
@@ -76,6 +79,6 @@ class Market(NamedTuple):
     order: Floats
     bid: Floats
     shipment: Floats
-    # Per sale
+    # Per sale; they alternate in memory, so that a buyer writes both to one line of the cache
     sale_order: Floats
     sale_bid: Floats

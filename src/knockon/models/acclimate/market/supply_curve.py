@@ -3,104 +3,133 @@
 Up to the *knee* the price is linear in the order. Beyond it the supplier is in extension, and the price is its
 base price plus its average extension cost. The cost of an order is convex on each side of the knee, but its
 slope may drop at the knee.
+
+Where a formula has cases, all are computed and one is picked. Loops over many curves then run in vector
+instructions, and others have no branch to mispredict.
 """
 
 import math
+from typing import cast
 
-from knockon.models.acclimate.market.state import Record, record_type
+import numpy as np
+
+from knockon.arrays import Floats
+from knockon.models.acclimate.market.state import Offer
 from knockon.models.compiled import kernel
+from knockon.models.records import aligned_zeros
 
-CURVE = record_type(
-    "baseline",  # Z*
-    "usual",  # the order that keeps today's share of the supplier's output
-    "limit",  # the largest order (Eq. A.50)
-    "headroom",  # the order that takes the supplier to its normal output (Eq. A.51); may be negative
-    "knee",
-    "first_price",  # of the smallest order
-    "price_slope",  # below the knee
-    "base_price",
-    "normal_output",
-    "steepness",  # c / 2L
-    "linear_penalty",
-    "stiffness",  # the second derivative of the quadratic penalty
-    "drop",  # of the marginal cost at the knee; 0 if the cost is convex throughout
-    "low",  # the piece of the curve that is being searched
-    "high",
-    "order",
-    "more",  # the marginal cost of ordering more where the search starts
-    "less",  # and what ordering less saves
-)
 LEAST_STIFFNESS = 1e-10  # per baseline flow: breaks ties between suppliers whose costs are flat
+COLUMN = 1000  # the columns' length is a multiple of this, as each length is compiled anew
+
+
+class Curves:
+    """A column for each field, with an entry for each link of a batch.
+
+    The columns make up one record. The compiler thus knows that they do not overlap, as vector instructions need.
+    """
+
+    # From the supplier's offer
+    baseline: Floats  # Z*
+    usual: Floats  # the order that keeps today's share of the supplier's output
+    room: Floats  # the order that takes the supplier to its capacity (Eq. A.50)
+    headroom: Floats  # and to its normal output (Eq. A.51); may be negative
+    first_price: Floats  # of the smallest order
+    base_price: Floats
+    normal_output: Floats  # L
+    extension_cost: Floats  # c
+    steepness: Floats  # c / 2L
+    # From the buyer's habits
+    limit: Floats  # the largest order
+    linear_penalty: Floats
+    quadratic_penalty: Floats
+    # The curve's shape
+    stiffness: Floats  # the second derivative of the quadratic penalty
+    knee: Floats
+    price_slope: Floats  # below the knee
+    drop: Floats  # of the marginal cost at the knee; 0 if the cost is convex throughout
+    # The search
+    low: Floats  # the convex piece that is being searched
+    high: Floats
+    more: Floats  # the marginal cost of ordering more where the search starts
+    less: Floats  # and what ordering less saves
+    order: Floats
+    bid: Floats
+
+
+def blank_curves(links: int) -> Curves:
+    length = math.ceil(links / COLUMN) * COLUMN
+    columns = np.dtype([(name, float, (length,)) for name in Curves.__annotations__])
+    return cast(Curves, aligned_zeros(1, columns)[0])
 
 
 @kernel
-def draw_curve(
-    curve: Record,
-    offer: Record,
-    baseline: float,
-    shipped: float,
-    linear: float,
-    quadratic: float,
-    least: float = LEAST_STIFFNESS,
-) -> None:
-    """The curve of one supplier, for a buyer who was `shipped` this much today."""
-    curve.baseline, curve.linear_penalty = baseline, linear
+def read_offer(curves: Curves, i: int, offer: Offer, baseline: float, shipped: float) -> None:
+    """Note a supplier's offer, as it looks to a buyer who was `shipped` this much today."""
+    usual = offer.trend * shipped  # Eq. A.47
+    curves.baseline[i], curves.usual[i] = baseline, usual
+    curves.room[i], curves.headroom[i] = max(offer.room + usual, 0.0), offer.slack + usual
+    curves.first_price[i], curves.base_price[i] = offer.marginal_cost, offer.base_price
+    curves.normal_output[i], curves.extension_cost[i] = offer.normal_output, offer.extension_cost
+    curves.steepness[i] = offer.steepness
+
+
+@kernel
+def draw_curve(curves: Curves, i: int, least_stiffness: float) -> None:
+    """Work out a curve's shape from the offer and the penalties."""
+    baseline, headroom, normal = curves.baseline[i], curves.headroom[i], curves.normal_output[i]
     inverse = 1 / baseline
-    curve.stiffness = max(quadratic * inverse, least) * inverse
-    curve.usual = offer.trend * shipped  # Eq. A.47
-    curve.limit = max(offer.room + curve.usual, 0.0)
-    curve.headroom = headroom = offer.slack + curve.usual
-    curve.normal_output, curve.base_price = offer.normal_output, offer.base_price
-    curve.steepness = 0.5 * offer.extension_cost * offer.inverse_normal
-    curve.first_price = offer.marginal_cost
-    curve.knee, curve.price_slope, curve.drop = max(headroom, 0.0), 0.0, 0.0
+    curves.stiffness[i] = max(curves.quadratic_penalty[i] * inverse, least_stiffness) * inverse
 
-    rise = offer.base_price - offer.marginal_cost
-    if rise < 0:  # no bid is below today's marginal cost: flat until the extension price reaches that
-        reach = -rise * offer.normal_output / offer.extension_cost
-        curve.knee = max(headroom + reach + math.sqrt(reach * (reach + 2 * offer.normal_output)), 0.0)
-    elif headroom > 0:  # Eq. A.53
-        curve.price_slope = rise / headroom
-        covered = headroom == baseline and rise <= 2 * linear * (1 + 1e-9)  # by the penalty's step (Eq. A.60)
-        if headroom < curve.limit and not covered:
-            curve.drop = rise
+    # No bid is below today's marginal cost. If the base price is, the curve is flat until extension makes that up.
+    rise = curves.base_price[i] - curves.first_price[i]
+    reach = max(-rise, 0.0) * normal / curves.extension_cost[i]
+    end_of_flat = headroom + reach + math.sqrt(reach * (reach + 2 * normal))
+    curves.knee[i] = max(end_of_flat, 0.0)
+
+    sloped = (rise >= 0) & (headroom > 0)  # Eq. A.53
+    curves.price_slope[i] = rise / headroom if sloped else 0.0
+    covered = (headroom == baseline) & (rise <= 2 * curves.linear_penalty[i] * (1 + 1e-9))  # Eq. A.60
+    curves.drop[i] = rise if sloped & (headroom < curves.room[i]) & (not covered) else 0.0
 
 
 @kernel
-def bid_price(curve: Record, order: float) -> float:
+def bid_price(curves: Curves, i: int, order: float) -> float:
     """The price to bid for an order (Eq. A.58)."""
-    if order < curve.knee:
-        return curve.first_price + curve.price_slope * order
-    excess = order - curve.headroom
-    return curve.base_price + curve.steepness * excess * excess / (curve.normal_output + excess)
+    excess = order - curves.headroom[i]
+    extended = curves.base_price[i] + curves.steepness[i] * excess * excess / (
+        curves.normal_output[i] + excess
+    )
+    normal = curves.first_price[i] + curves.price_slope[i] * order
+    return normal if order < curves.knee[i] else extended
 
 
 @kernel
-def marginal_outlay(curve: Record, order: float, extended: bool, above_baseline: bool) -> tuple[float, float]:
+def marginal_outlay(
+    curves: Curves, i: int, order: float, extended: bool, above_baseline: bool
+) -> tuple[float, float]:
     """The first and second derivative of an order's cost with penalties (Eq. A.55, A.56).
 
     The flags say on which side of the two kinks, the knee and the baseline, they are taken.
     """
-    step = curve.linear_penalty if above_baseline else -curve.linear_penalty
-    penalty = step + curve.stiffness * (order - curve.baseline)
-    excess = order - curve.headroom
-    inverse_output = 1 / (curve.normal_output + excess)
-    extension, normal = excess * inverse_output, curve.normal_output * inverse_output  # shares of output
-    first = curve.steepness * extension * (excess + order * (1 + normal))
-    second = 2 * curve.steepness * (extension * (1 + normal) + order * inverse_output * normal * normal)
-    # Both sides are computed and one is picked: that is quicker than a branch that cannot be predicted.
-    first = curve.base_price + first if extended else curve.first_price + 2 * curve.price_slope * order
-    second = second if extended else 2 * curve.price_slope
-    return first + penalty, second + curve.stiffness
+    steepness, stiffness, linear = curves.steepness[i], curves.stiffness[i], curves.linear_penalty[i]
+    penalty = (linear if above_baseline else -linear) + stiffness * (order - curves.baseline[i])
+    excess = order - curves.headroom[i]
+    inverse_output = 1 / (curves.normal_output[i] + excess)
+    extension, normal = excess * inverse_output, curves.normal_output[i] * inverse_output  # shares of output
+    first = curves.base_price[i] + steepness * extension * (excess + order * (1 + normal))
+    second = 2 * steepness * (extension * (1 + normal) + order * inverse_output * normal * normal)
+    slope = 2 * curves.price_slope[i]
+    below_knee = curves.first_price[i] + slope * order
+    return (first if extended else below_knee) + penalty, (second if extended else slope) + stiffness
 
 
 @kernel
-def cost_of_more(curve: Record, order: float) -> float:
+def cost_of_more(curves: Curves, i: int, order: float) -> float:
     """The marginal cost just above an order."""
-    return marginal_outlay(curve, order, order >= curve.knee, order >= curve.baseline)[0]
+    return marginal_outlay(curves, i, order, order >= curves.knee[i], order >= curves.baseline[i])[0]
 
 
 @kernel
-def cost_of_less(curve: Record, order: float) -> float:
+def cost_of_less(curves: Curves, i: int, order: float) -> float:
     """The marginal cost just below an order."""
-    return marginal_outlay(curve, order, order > curve.knee, order > curve.baseline)[0]
+    return marginal_outlay(curves, i, order, order > curves.knee[i], order > curves.baseline[i])[0]
