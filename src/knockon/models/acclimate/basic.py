@@ -1,5 +1,6 @@
 """The decisions of `acclimate-basic` (Bierkandt et al. 2014, Eq. 1-14): produce what can be, up to the usual."""
 
+from functools import cached_property
 from itertools import cycle
 from typing import NamedTuple
 
@@ -38,9 +39,8 @@ class BasicSimulator(AcclimateSimulator):
         if self.keeps_shipments(disrupted=len(core.routes.passage) > 0):
             return self._start_by_link(core, workers)
         network, activity = core.network, np.ones(core.network.firms)
-        longest, link = int(network.transit.max()), np.empty_like(network.sale)
-        link[network.sale] = np.arange(len(link))
-        losses = Losses(np.zeros((longest, len(network.use))), self.places.store[link], network.transit[link])
+        longest = int(network.transit.max())
+        losses = Losses(np.zeros((longest, len(network.use))), *self._by_sale)
         rows = cycle(range(longest))
 
         def step() -> None:
@@ -49,6 +49,13 @@ class BasicSimulator(AcclimateSimulator):
             workers.run(pass_on_losses, core, activity, losses, next(rows))
 
         return Decisions(step, {}, {})
+
+    @cached_property
+    def _by_sale(self) -> tuple[Ints, Ints]:
+        """Each sale's store and transit time."""
+        link = np.empty_like(self.network.sale)
+        link[self.network.sale] = np.arange(len(link))
+        return self.network.store[link], self.network.transit[link]
 
     def _start_by_link(self, core: Core, workers: Workers) -> Decisions:
         """Queues and link records need each shipment on its own, which takes longer."""
