@@ -6,14 +6,7 @@ from knockon.arrays import Floats
 from knockon.models.ces.book import known_day
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.information import FULL
-from knockon.models.ces.state import (
-    AT_ORDERS,
-    CURVE_POINTS,
-    Book,
-    Firm,
-    Firms,
-    Stores,
-)
+from knockon.models.ces.state import AT_ORDERS, CURVE_POINTS, Book, Firm, Firms, Stores
 from knockon.models.compiled import kernel, sweep
 
 _STEPS = 3.0 ** np.arange(1 - AT_ORDERS, 1)

@@ -3,9 +3,7 @@
 import numpy as np
 
 from knockon.arrays import Floats
-from knockon.models.ces.state import (
-    Firms,
-)
+from knockon.models.ces.state import Firms
 
 STEADY = 1e-6  # a smaller loss of factors, or change in it, is none
 NEGLIGIBLE = 1e-5  # of world output

@@ -3,13 +3,7 @@
 from knockon.arrays import Floats
 from knockon.models.ces.book import known_day, prefetch_sale
 from knockon.models.ces.duals import price_goods
-from knockon.models.ces.state import (
-    AT_ORDERS,
-    Book,
-    Household,
-    Households,
-    Stores,
-)
+from knockon.models.ces.state import AT_ORDERS, Book, Household, Households, Stores
 from knockon.models.compiled import kernel, sweep
 
 

@@ -5,13 +5,7 @@ from knockon.models.ces.book import prefetch_sale
 from knockon.models.ces.cost import adopt_plan
 from knockon.models.ces.duals import limit_goods, price_goods
 from knockon.models.ces.goods import link_use, plan_slack_goods
-from knockon.models.ces.state import (
-    Book,
-    Firm,
-    Firms,
-    Link,
-    Stores,
-)
+from knockon.models.ces.state import Book, Firm, Firms, Link, Stores
 from knockon.models.ces.supply import best_output, total_order
 from knockon.models.compiled import kernel, sweep
 
@@ -37,12 +31,8 @@ def restock(stores: Stores, book: Book, index: int, tomorrow: Floats) -> float:
 
     Each order is to add `(target - opening stock) / refill days`.
     """
-    good, target, refill_days, value = (
-        stores.goods[index],
-        stores.target[index],
-        stores.refill_days[index],
-        0.0,
-    )
+    good, target, refill_days = stores.goods[index], stores.target[index], stores.refill_days[index]
+    value = 0.0
     for number in range(good.first_link, good.stop_link):
         link = stores.links[number]
         prefetch_sale(stores.links, number, book, tomorrow)

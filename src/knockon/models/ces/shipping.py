@@ -5,15 +5,7 @@ import math
 from knockon.arrays import Floats
 from knockon.models.ces.cost import adopt_plan
 from knockon.models.ces.search import between, narrowed
-from knockon.models.ces.state import (
-    NONE,
-    Book,
-    Firm,
-    Firms,
-    Goods,
-    Links,
-    Stores,
-)
+from knockon.models.ces.state import NONE, Book, Firm, Firms, Goods, Links, Stores
 from knockon.models.ces.supply import NOISE, best_output
 from knockon.models.compiled import kernel, sweep
 

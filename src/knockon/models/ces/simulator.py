@@ -1,11 +1,12 @@
 """A run of the CES model: the events of section 3.2, day after day."""
 
 import logging
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from knockon.arrays import Floats
+from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
 from knockon.models import recommended
 from knockon.models.base import Simulator
@@ -21,10 +22,7 @@ from knockon.models.ces.model import Ces
 from knockon.models.ces.observation import VARIABLES, Observer
 from knockon.models.ces.ordering import order_inputs, take_stock
 from knockon.models.ces.shipping import produce
-from knockon.models.ces.state import (
-    Book,
-    Firms,
-)
+from knockon.models.ces.state import Book, Firms
 from knockon.models.compiled import Workers
 from knockon.models.parameters import per_firm
 from knockon.models.patience import warn_if_long
@@ -103,10 +101,13 @@ class CesSimulator(Simulator):
             logging.getLogger("knockon").warning(verdict)
 
     def warn_if_long(self, days: int, threads: int) -> None:
+        """The factors of effort are rough, from runs on WIOD and the G20 table."""
         links, firms = len(self.accounts.flow), self.baseline.firms
         effort, changes = 1, ["run fewer days"]
         if links > MANY_LINKS:
-            changes.append(f"pool small flows with `exact_flows: {links // 10}`")
+            changes.append(
+                f"pool small flows with `exact_flows` under {min(links, self.model.exact_flows or links) // 2:,}"
+            )
         if firms["good_substitution"].any():
             effort, changes = 4 * effort, [*changes, "leave out `good_substitution`"]
         if firms["foresees"].any():
@@ -160,11 +161,18 @@ class CesSimulator(Simulator):
         if not forcing.shifts_demand or day >= forcing.days:
             return
         regions, left = len(self.economy.regions), forcing.demand_left(day)
-        buyer = self.accounts.buyer[self.baseline.by_sale] - len(self.accounts.cells)
-        firm, orders = self.accounts.cells[book.seller], book.orders[day % len(book.orders)]
-        at_home, abroad = (buyer >= 0) & (buyer < regions), buyer >= regions
-        orders[at_home] *= left.final[firm[at_home], buyer[at_home]]
-        orders[abroad] = book.flow[abroad] * left.exports[firm[abroad]]
+        (sale, firm, buyer), orders = self._final_sales, book.orders[day % len(book.orders)]
+        at_home, abroad = buyer < regions, buyer >= regions
+        orders[sale[at_home]] *= left.final[firm[at_home], buyer[at_home]]
+        orders[sale[abroad]] = book.flow[sale[abroad]] * left.exports[firm[abroad]]
+
+    @cached_property
+    def _final_sales(self) -> tuple[Ints, Ints, Ints]:
+        """The sales that go to no firm: their places in the book, sellers' places in the table, and buyers."""
+        accounts, by_sale = self.accounts, self.baseline.by_sale
+        sale = np.flatnonzero(accounts.buyer[by_sale] >= len(accounts.cells))
+        flow = by_sale[sale]
+        return sale, accounts.cells[accounts.seller[flow]], accounts.buyer[flow] - len(accounts.cells)
 
     def extra_income(self, firms: Firms) -> Floats:
         """By region, the change in factor use at baseline prices. The trade balance of Eq. 2 stays as it was."""
