@@ -159,13 +159,10 @@ class Simulator(ABC):
             recorder, recording = self._record(
                 forcing, days, observed, threads, file=scratch, progress=progress
             )
-            data = recorder.labelled(recording).assign_coords(
-                date_coordinate(forcing.start_date, recorder.done)
-            )
-            data.attrs["scenario"] = self._scenario(
-                forcing.shocks, recorder.done, forcing.start_date, observed
-            )
-            data["under_shock"] = ("day", forcing.acts()[: recorder.done].astype("int8"), _UNDER_SHOCK)
+            done, first_date = recorder.done, forcing.start_date
+            data = recorder.labelled(recording).assign_coords(date_coordinate(first_date, done))
+            data.attrs["scenario"] = self._scenario(forcing.shocks, done, first_date, observed)
+            data["under_shock"] = ("day", forcing.acts()[:done].astype("int8"), _UNDER_SHOCK)
             for number, shock in enumerate(forcing.shocks, 1):
                 if shock.array:
                     data[_array_name(number)] = shock.array.stored(_array_name(number))

@@ -177,19 +177,19 @@ class Recorder:
         """Everything that was not written to the file already."""
         self._make_room(self.done)
         economy = self._economy
-        direct, total, gross = (
-            np.array(self.course.daily[name]) for name in ("direct", "production", "gross")
-        )
+        daily = {name: np.array(series) for name, series in self.course.daily.items()}
+        direct, total = daily["direct"], daily["production"]
         parts = {"direct_loss": direct, "indirect_loss": total - direct, "total_loss": total}
+        so_far = {
+            f"cumulative_{name}": np.cumsum(part) for name, part in parts.items()
+        }  # Otto et al., Eq. 12
         arrays = {
             **self._arrays,
             **self._daily,
             **parts,
-            "gross_loss": gross,
+            **so_far,
+            "gross_loss": daily["gross"],
             "region_hit": (self._deepest > SLIGHT * self._deepest.max()).astype("int8"),
-            **{
-                f"cumulative_{name}": np.cumsum(daily) for name, daily in parts.items()
-            },  # Otto et al., Eq. 12
             **(self._tally.variables() if self._tally else {}),
             "region_name": [economy.region_names.get(region, region) for region in economy.regions],
         }
@@ -209,13 +209,13 @@ class Recorder:
 
     def labelled(self, recording: Recording) -> xr.Dataset:
         """With each variable's dimensions, unit and meaning, and the table's labels."""
-        known = [name for name in recording if name in self._variables]
+        scores = self._tally.variables() if self._tally else {}
+        own = [name for name in recording if name not in ("region_name", *scores)]
         variables = {
-            name: (self._variables[name].dims, recording[name], self._describe(name)) for name in known
+            name: (self._variables[name].dims, recording[name], self._describe(name)) for name in own
         }
-        coordinates = self._coordinates(recording, [*known, *self._streamed])
-        data = xr.Dataset(variables, coordinates, recording.attrs)
-        return data.assign(self._tally.variables()) if self._tally else data
+        coordinates = self._coordinates(recording, [*own, *self._streamed])
+        return xr.Dataset(variables | scores, coordinates, recording.attrs)
 
     def _allocate(self, first_day: Mapping[str, Any]) -> None:
         days = self._forcing.days if self._calm_days is None else None  # None: the file's days can grow
