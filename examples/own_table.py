@@ -31,4 +31,4 @@ merged = economy.aggregate(sectors={"goods": ["farms", "mills"], "*": "*"})
 merged.save(folder / "own_table.nc")
 
 flood = ko.Shock(region="Coast", sector="goods", loss=0.6, start=2, days=20)
-print(ko.AcclimateBasic().run(merged, flood, days=60, transit=2).summary())
+print(ko.AcclimateDemand(preset="recommended").run(merged, flood, days="auto", transit=2).summary())
