@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import HEADER, random_economy, shared, wiod
+from helpers import HEADER, g20, random_economy, shared, wiod
 
 import knockon as ko
 from knockon.results.tracing.spells import find_spells
@@ -74,6 +74,20 @@ def test_shocks_on_routes_and_consumers_are_found(chain, model, shocks, firm):
     )
     assert trace.reaches_shock
     assert f"shock 1, on {shocks[0]['kind']}" in trace.steps["explanation"].iloc[-1]
+
+
+@pytest.mark.parametrize("model", [ko.AcclimateDemand, ko.Ces, ko.Ario])
+def test_a_suppliers_loss_leads_to_the_fall_in_its_buyers_final_demand(model):
+    shock = ko.Shock(kind="demand", region="DEU", sector="F", loss=0.5, days=10)
+    trace = model(preset="recommended").run(g20(), shock, 10).trace("DEU", "C", 8)
+    assert trace.reaches_shock
+    assert "shock 1, on demand" in trace.steps["explanation"].iloc[-1]
+
+
+def test_a_firm_that_lacks_its_own_output_is_still_hit_by_the_shock():
+    shock = ko.Shock(region="JPN", sector="D", loss=0.6, days=10)
+    trace = ko.AcclimateDemand(preset="recommended").run(g20(), shock, 12).trace("JPN", "D", 8)
+    assert len(trace.steps) == 1 and trace.reaches_shock
 
 
 @pytest.mark.parametrize("model", [ko.AcclimateBasic(stock_days=1), ko.AcclimateDemand(stock_days=1)])

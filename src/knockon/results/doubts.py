@@ -10,6 +10,7 @@ from knockon.economy.units import Unit
 from knockon.errors import some
 from knockon.results.accounts import blocks, firm_days
 from knockon.results.course import ROUNDING, Course
+from knockon.results.headline import percent
 from knockon.results.recording import RunData
 from knockon.results.stated import scenario_keys
 from knockon.shocks.path import LossPath
@@ -95,7 +96,7 @@ def _collapse(course: Course, names: Any) -> str:
     """The world loses ten times what the shocks take, and a tenth; or a region half of what they leave it."""
     world = float(course.baseline.sum())
     worst, taken = (max(course.daily[name]) / world for name in ("production", "taken"))
-    found = [f"world output falls by {worst:.0%} where the shocks take {taken:.1%}"] * (
+    found = [f"world output falls by {worst:.0%} where the shocks take {percent(taken)}"] * (
         worst > max(0.1, 10 * taken)
     )
     fallen = np.flatnonzero(course.lowest < course.spared / 2 - ROUNDING)

@@ -10,6 +10,7 @@ import yaml
 
 from knockon.arrays import Bools
 from knockon.economy.labels import select
+from knockon.errors import InputError
 from knockon.shocks.course import course
 from knockon.shocks.passage import PASSAGES
 from knockon.shocks.shock import Shock
@@ -48,7 +49,11 @@ def stated_shocks(data: xr.Dataset) -> list[Stated]:
             keys["array"] = data[keys.pop("variable")]
         shock = Shock(**keys)
         assert isinstance(shock.start, int)
-        region, sector = select(shock.region, regions, "region"), select(shock.sector, sectors, "sector")
+        region = select(shock.region, regions, "region")
+        try:
+            sector = select(shock.sector, sectors, "sector")
+        except InputError:  # demand for products, which any sector may make
+            sector = np.ones(len(sectors), bool)
         if array := shock.array:
             hit = np.zeros((len(regions), len(sectors)), bool)
             block = np.ix_(array.positions("region", regions), array.positions("sector", sectors))

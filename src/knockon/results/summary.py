@@ -130,6 +130,12 @@ class Summary:
         facts = headline_facts(self._figures, self._place, words, alone=len(self.regions_hit) == regions)
         return facts | listed(self._hit_names, regions)
 
+    @property
+    def _totals_title(self) -> str:
+        return "Production and final use, in all regions" + ", rebuilding included" * bool(
+            self.rebuilding_value_added
+        )
+
     def _totals(self) -> dict[str, str]:
         """The other measures, in words."""
         words = Unit.parse(self.unit).words
@@ -157,7 +163,7 @@ class Summary:
         ]
         return [
             Block(f"{self.model}, {self.days} days", self._headline()),
-            Block("Production and final use, in all regions", self._totals()),
+            Block(self._totals_title, self._totals()),
             *self._more,
             *(block for block in rankings if block.table is not None and len(block.table)),
         ]

@@ -69,8 +69,9 @@ class PriceSimulator(OrderingSimulator):
         stalled = self.network.output[owners[owners < self.network.firms]]
         if self.habits.order_when_idle or not len(stalled):
             return []
+        firms, have = ("1 firm", "has") if len(stalled) == 1 else (f"{len(stalled):,} firms", "have")
         return [
-            f"{len(stalled):,} firms with {100 * stalled.sum() / self.network.output.sum():.3g} % of output have "
+            f"{firms} with {100 * stalled.sum() / self.network.output.sum():.3g} % of output {have} "
             "run out of an input and will never restart, as idle firms order nothing. Try `preset: recommended`, "
             "`order_when_idle: true` or `essential_share`."
         ]

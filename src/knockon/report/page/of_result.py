@@ -30,6 +30,7 @@ from knockon.report.page.shading import Map, heat_table
 from knockon.report.sources import Run, extremes, hardest_hit
 from knockon.results.headline import headline_facts
 from knockon.results.result import Result
+from knockon.results.summary import Summary
 
 _HEADINGS = {
     "value_added": "Value added",
@@ -55,7 +56,7 @@ def result_page(result: Result) -> Page:
     sectors_of = {region: rows.droplevel("region") for region, rows in run.firms.groupby(level="region")}
     sections, moved = [], answer.moved(run)
     if moved:
-        sections += [_where(run, sectors_of), _when(run), _who(run, sectors_of, summary._totals())]
+        sections += [_where(run, sectors_of), _when(run), _who(run, sectors_of, summary)]
         sections += [rationing_section(run), bottleneck_section(run)]
     sections += [section(run) for section in SECTIONS]
     with_map = any(isinstance(block, Map) for section in sections if section for block in section.blocks)
@@ -103,7 +104,7 @@ def _when(run: Run) -> Section | None:
     return Section("When", [ByRegion(overall, {region: regional(region) for region in run.labels("region")})])
 
 
-def _who(run: Run, sectors_of: dict[str, pd.DataFrame], totals: dict[str, str]) -> Section:
+def _who(run: Run, sectors_of: dict[str, pd.DataFrame], summary: Summary) -> Section:
     firms = run.firms.loc[extremes(run.firms["production"], _LISTED_FIRMS).index]
     shares = hardest_hit(run.firms["share"], 15, 20, by=run.firms["production"])
     overall = [
@@ -128,9 +129,7 @@ def _who(run: Run, sectors_of: dict[str, pd.DataFrame], totals: dict[str, str]) 
         "Click a heading to sort."
     )
     regions = _losses(run, "Regions, those hit first", run.hit_first(run.losses("region"), run.value_added))
-    world = Listing(
-        "Production and final use, in all regions", [f"{n.strip()}: {t}" for n, t in totals.items()]
-    )
+    world = Listing(summary._totals_title, [f"{n.strip()}: {t}" for n, t in summary._totals().items()])
     return Section(
         "Who loses and who gains", [Text(meaning, "aside"), regions, ByRegion(overall, picked), world]
     )

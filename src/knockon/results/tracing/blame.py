@@ -86,10 +86,12 @@ class Judge:
             series["shock"] * self.baseline, self.baseline - series.get("incoming_demand", self.baseline)
         )
         slight = (good >= 0) & (lost < self.baseline) & (anyway > (1 - TOO_SLIGHT) * lost)
+        shocked = series["shock"] * self.baseline >= lost / 2
         tests = [
             (lost == 0, NONE),
+            (shocked & (self.lacking == np.arange(len(lost))), Reason.SHOCK),  # it lacks its own output
             ((good >= 0) & ~slight, Reason.INPUT),
-            (series["shock"] * self.baseline >= lost / 2, Reason.SHOCK),
+            (shocked, Reason.SHOCK),
             (explains("capacity") & (self.lacking != NONE) & ~slight, Reason.INPUT),
             (explains("incoming_demand"), Reason.DEMAND),
             (series["shock"] > 0, Reason.SHOCK),
@@ -139,9 +141,11 @@ class Judge:
         theirs, own = self.recent.depth[buyer] * (buyer >= 0), self.outage.depth[firms]
         blame["parent"][firms] = np.where(theirs > own, self.recent.spell[buyer], self.outage.spell[firms])
         depth, good, home = np.maximum(theirs, own), self.sector[firms], self.region[firms]
-        for number, shock, weight in self._other_shocks(day, "consumption", "transport"):
+        for number, shock, weight in self._other_shocks(day, "consumption", "demand", "transport"):
             if shock.kind == "transport":
                 hit = _on_route(shock, home, to, good) & (to >= 0)
+            elif shock.kind == "demand":
+                hit = shock.region[home] & shock.sector[good] & (sector < 0)
             else:
                 hit = (shock.region[to] | (to < 0)) & shock.sector[good] & (sector < 0)
             _prefer(blame, firms, hit & (weight > depth), number, depth, weight)
