@@ -4,6 +4,7 @@ import time
 from functools import partial
 from statistics import median
 
+from networks import eora_sized
 from yardstick import DayClock, Row, pass_seconds, shared
 
 import knockon as ko
@@ -35,6 +36,19 @@ def in_turns(first, second):
     return median(a for a, _ in pairs), median(a / b for a, b in pairs)
 
 
+def full_size():
+    """The threshold is the default's share of a world output of 150 trillion. The time includes the set-up."""
+    economy = eora_sized()
+    model = ko.Acclimate(preset="recommended", flow_threshold=1e6 * economy.output.sum() / 150e6)
+    shock = ko.Shock(region=economy.regions[economy.output.sum(axis=1).argmax()], loss=0.5, start=2, days=20)
+    before, start, days = pass_seconds(), time.process_time(), DayClock()
+    links = model.run(economy, shock, 30, transit=7, threads=1, progress=days).data.sizes["link"]
+    seconds = time.process_time() - start
+    case = "`acclimate`, recommended, 30 days on a dense table of Eora26's size"
+    remark = f"{links / 1e6:.1f} million links above the threshold; {days.mean(1, 29):.2f} s a day"
+    return Row(case, seconds, 2 * seconds / (before + pass_seconds()), remark)
+
+
 def rows(options):
     for case in CASES:
         yield Row(f"`{case}`, a day on one thread", *in_turns(timer(case), pass_seconds))
@@ -46,3 +60,4 @@ def rows(options):
     yield Row(
         "`prices-paper-s3`, a day on two threads (wall)", seconds, remark=f"{1 / ratio:.2f} times one thread"
     )
+    yield full_size()

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
-from helpers import from_python, random_economy
+from helpers import from_python, g20, random_economy
 from scipy.optimize import minimize
 
 import knockon as ko
+from knockon.models.acclimate import prices
 from knockon.models.acclimate.market.allocation import allocate, choose_piece
 from knockon.models.acclimate.market.purchasing import BATCH, new_desk
 from knockon.models.acclimate.market.state import Offer
@@ -175,6 +176,19 @@ def test_tangents_give_the_orders_that_levelling_gives(substitution):
         np.testing.assert_allclose(quick["order"], general["order"], atol=1e-7 * total, rtol=0)
         on_tangents += quick["on_tangents"]
     assert on_tangents >= 150
+
+
+@pytest.mark.parametrize("loss", [0.1, 0.9])
+def test_tangents_do_not_change_a_run_under_the_recommended_rules(loss, monkeypatch):
+    """Levelling finds orders to 1e-7 of a store's total, which is more of a small supplier's output."""
+
+    def production():
+        shock = ko.Shock(region="JPN", loss=loss, days=6)
+        return ko.Acclimate(preset="recommended").run(g20(), shock, 8).data["production"]
+
+    quick = production()
+    monkeypatch.setattr(prices, "new_desk", lambda suppliers, _: new_desk(suppliers, LEAST_STIFFNESS))
+    np.testing.assert_allclose(quick, production(), rtol=1e-4)
 
 
 @pytest.mark.parametrize(("count", "points"), [(2, 20001), (3, 401)])

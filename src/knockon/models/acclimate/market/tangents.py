@@ -41,6 +41,8 @@ def solve_on_tangents(
     """Set the orders and return the multiplier. On failure it is NaN, and the orders are as they were."""
     tangents = tangents[: len(suppliers)]
     for k, i in enumerate(suppliers):
+        if _bends_down(curves, i):
+            return math.nan
         _lay_at_start(tangents[k], curves, i)
     multiplier, fitted = _if_all_moved(tangents, residual), False
     for _ in range(MOST_STEPS):
@@ -53,6 +55,13 @@ def solve_on_tangents(
         for k, i in enumerate(suppliers):
             fitted &= _lay_at_order(tangents[k], curves, i, multiplier)
     return math.nan
+
+
+@kernel
+def _bends_down(curves: Curves, i: int) -> bool:
+    """A piece is not convex where `claim_usual_share` takes it past a knee that lies beyond the capacity."""
+    knee = curves.knee[i]
+    return (curves.price_slope[i] > 0) & (curves.room[i] <= knee) & (knee < curves.high[i])
 
 
 @kernel
