@@ -1,5 +1,8 @@
 """Under `preset: recommended` nothing collapses without a cause, and no disaster pays."""
 
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pytest
 from helpers import g20, random_economy
@@ -8,6 +11,7 @@ from hypothesis import strategies as st
 from stability import CORNERS, TABLES, outcome, recommended, targets
 
 import knockon as ko
+from knockon.economy.units import Unit
 from knockon.models.registry import MODELS
 
 DYNAMIC = [name for name in MODELS if name != "mria"]
@@ -56,6 +60,27 @@ def test_a_shock_takes_the_same_output_in_every_model(name, kind):
         transit=2 if name.startswith("acclimate") else None,
     )
     assert result.summary().direct_loss == pytest.approx(0.03 * 10 * economy.output[0, 1] / 365, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [*product(["acclimate", "acclimate-demand"], ["usa", "g20", "finland"]), ("ario", "usa")],
+)
+def test_each_firm_starts_from_its_output_in_the_table_and_stays_there(name, table):
+    """Finland has many flows under the threshold, the G20 firms with no inputs, and the USA negative cells."""
+    economy = TABLES[table]()
+    data = recommended(name).run(economy, [], 12, transit=2 if table == "finland" else None).data
+    output = economy.output / 365
+    sizeable = output > 1e-4 * output.sum()
+    assert data["production"].values[-1][sizeable] == pytest.approx(output[sizeable], rel=1e-3)
+    assert data["gross_loss"].sum() < 1e-9 * output.sum()
+
+
+def test_a_table_of_small_amounts_gives_the_same_answer():
+    large, shock = random_economy(3), ko.Shock(region="R0", sector="S0", loss=0.5, days=14)
+    small = replace(large, unit=Unit.parse("USD"))
+    lost = [outcome(recommended("acclimate-demand"), table, shock).in_regions_hit for table in (large, small)]
+    assert lost[1] == pytest.approx(lost[0], rel=0.02)
 
 
 @pytest.mark.parametrize("name", DYNAMIC)

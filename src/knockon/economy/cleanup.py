@@ -12,6 +12,9 @@ SWOLLEN = (
     1.25  # sales without the negative flows, as a multiple of those with them, beyond which that is said
 )
 
+MOST_DROPPED = 0.01  # of all flows, where they are spread over the others
+TOKEN = 1e-9  # of its output: what a firm with no inputs buys from itself, as every firm needs a store
+
 
 @dataclass(frozen=True)
 class Links:
@@ -27,10 +30,11 @@ class Links:
     notes: tuple[str, ...]
 
 
-def clean_links(economy: Economy, threshold: float, self_supply: bool) -> Links:
+def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_output: bool = False) -> Links:
     """Drop small flows and self-supply, then firms that cannot work, until all that remain can.
 
-    `threshold` is in currency a year. Nothing is rebalanced.
+    `threshold` is in currency a year. Nothing is rebalanced, unless `keep_output`: then each firm's remaining sales
+    are scaled up to its output, and one that buys nothing stays.
     """
     seller, buyer, flow = _all_flows(economy)
     firms, total = economy.intermediate.shape[0], flow[flow > 0].sum()
@@ -51,12 +55,18 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool) -> Links:
         )
     drop(flow < 0, "Negative values", always=False)
     notes += _swollen(economy, seller, flow)
-    smallest = economy.unit.words(threshold / economy.unit.scale)
-    drop(flow * (365 / economy.days_per_period) <= threshold, f"Threshold of {smallest} a year")
+    yearly = flow * (365 / economy.days_per_period)
+    threshold = _harmless(threshold, yearly[kept]) if keep_output else threshold
+    smallest, small = economy.unit.words(threshold / economy.unit.scale), yearly <= threshold
+    if keep_output:
+        output = np.bincount(seller, flow * (self_supply | (seller != buyer)), firms)
+        small &= ~_is_main_sale(seller, np.where(seller != buyer, flow, 0.0), firms)
+    drop(small, f"Threshold of {smallest} a year")
     if not self_supply:
         drop(seller == buyer, "Self-supply")
 
-    removed, viable = _remove_failing_firms(seller[kept], buyer[kept], flow[kept], in_table, firms)
+    left = _scaled(seller[kept], flow[kept], output) if keep_output else flow[kept]
+    removed, viable = _remove_failing_firms(seller[kept], buyer[kept], left, in_table, firms, not keep_output)
     failing = kept.copy()
     failing[kept] = ~viable
     listed = some(f"{economy._firm_label(firm)} {reason}" for firm, reason in removed.items())
@@ -67,7 +77,34 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool) -> Links:
             f"value added. Check the table's unit ({economy.unit}) or lower flow_threshold. "
             + " ".join(notes)
         )
-    return Links(seller[kept], buyer[kept], flow[kept] / economy.days_per_period, removed, tuple(notes))
+    seller, buyer, flow = seller[kept], buyer[kept], flow[kept]
+    if keep_output:
+        notes.append("Each firm's remaining sales were scaled to its output in the table.")
+        alone = np.flatnonzero(
+            (np.bincount(seller, minlength=firms) > 0) & (np.bincount(buyer, minlength=firms)[:firms] == 0)
+        )
+        seller, buyer = (np.concatenate([ends, alone], dtype=np.int32) for ends in (seller, buyer))
+        flow = _scaled(seller, np.concatenate([flow, TOKEN * output[alone]]), output)
+    return Links(seller, buyer, flow / economy.days_per_period, removed, tuple(notes))
+
+
+def _harmless(threshold: float, flow: Floats) -> float:
+    """The threshold, divided by ten until it drops no more than `MOST_DROPPED`."""
+    most = MOST_DROPPED * flow.sum()
+    while (flow := flow[flow <= threshold]).sum() > most:
+        threshold /= 10
+    return threshold
+
+
+def _is_main_sale(seller: Ints, flow: Floats, firms: int) -> Bools:
+    largest = np.zeros(firms)
+    np.maximum.at(largest, seller, flow)
+    return (flow == largest[seller]) & (flow > 0)
+
+
+def _scaled(seller: Ints, flow: Floats, output: Floats) -> Floats:
+    """The flows, so that each seller's add up to its `output`."""
+    return flow * (np.maximum(output[seller], 0.0) / np.bincount(seller, flow)[seller])
 
 
 def _swollen(economy: Economy, seller: Ints, flow: Floats) -> list[str]:
@@ -114,7 +151,7 @@ def _significant(values: Floats) -> Floats:
 
 
 def _remove_failing_firms(
-    seller: Ints, buyer: Ints, flow: Floats, candidates: Ints, firms: int
+    seller: Ints, buyer: Ints, flow: Floats, candidates: Ints, firms: int, need_inputs: bool
 ) -> tuple[dict[int, str], Bools]:
     """The removed firms with reasons, and the links that remain. Each round removes all its failures."""
     removed: dict[int, str] = {}
@@ -128,7 +165,7 @@ def _remove_failing_firms(
         before = len(removed)
         for reason, fails in (
             ("has no buyer", sales == 0),
-            ("buys no input", purchases == 0),
+            ("buys no input", (purchases == 0) & need_inputs),
             ("has no positive value added", sales <= purchases * (1 + 1e-12)),
         ):
             failing = candidates[(fails & alive)[candidates]]

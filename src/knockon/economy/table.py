@@ -162,13 +162,19 @@ class Economy:
         parts = {name: part for name, part in self.final_by_category.items() if name.casefold() != "exports"}
         if len(parts) in (0, len(self.final_by_category)):
             return self
-        abroad = sum(part.sum(axis=1) for name, part in self.final_by_category.items() if name not in parts)
+        sold = self.final_by_category.items()
+        abroad, home = (
+            sum(part for name, part in sold if name not in parts),
+            np.sum(list(parts.values()), axis=0),
+        )
+        from_stocks = np.clip(-home, 0.0, np.maximum(abroad, 0.0))  # exports that were not made in the year
+        abroad = (abroad - from_stocks).sum(axis=1)
         apart = replace(
             self,
-            final_demand=np.sum(list(parts.values()), axis=0),
+            final_demand=home + from_stocks,
             final_demand_categories=tuple(parts),
             final_by_category=parts,
-            exports=np.asarray(abroad if self.exports is None else abroad + self.exports),
+            exports=abroad if self.exports is None else abroad + self.exports,
         )
         apart.__dict__["checksum"] = self.checksum
         return apart

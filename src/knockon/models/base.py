@@ -110,13 +110,17 @@ class Model(Settings):
     def _prepare(self, economy: Economy, transit: TransitSource) -> "Simulator":
         """Calibrate to a table. Transit times are read here, so that no model family sees a file."""
         times = read_transit(transit if self._has_transit else 1, economy.regions)
-        simulator = self._simulator(economy._with_exports_apart(), times)
+        simulator = self._simulator(self._table(economy), times)
         simulator.longest_transit = int(times.days.max())
         if self._has_transit:
             simulator.transit_source = transit
         elif transit is not None:
             simulator.notes.append(f"`transit` is not used: {self.name} has no transit times.")
         return simulator
+
+    def _table(self, economy: Economy) -> Economy:
+        """The table as the model takes it."""
+        return economy._with_exports_apart()
 
     @abstractmethod
     def _simulator(self, economy: Economy, transit: Transit) -> "Simulator":

@@ -39,7 +39,7 @@ class AcclimateSimulator(Simulator):
 
     def __init__(self, model: AcclimateCore, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy)
-        links = clean_links(economy, model.flow_threshold, model.self_supply)
+        links = clean_links(economy, model.flow_threshold, model.self_supply, model.keep_output)
         self.transit = transit
         self.network, self.places = build_network(links, economy.shape, self.transit.days)
         self.timetable = Timetable(self.network)

@@ -10,7 +10,11 @@ from knockon.models import recommended
 from knockon.models.base import Model, Simulator
 from knockon.models.parameters import PER_FIRM, PER_STORE, Essential, Varies, Varying
 
-_CORE: dict[str, Any] = recommended.STORES | {"self_supply": True, "consumer_stock_days": 0.0}
+_CORE: dict[str, Any] = recommended.STORES | {
+    "self_supply": True,
+    "keep_output": True,
+    "consumer_stock_days": 0.0,
+}
 _ORDERING = _CORE | {
     "spare_capacity": recommended.SPARE_CAPACITY,
     "spare_when_hit": False,
@@ -55,6 +59,9 @@ class AcclimateCore(Model):
     """Flows up to this much currency a year are dropped."""
     self_supply: bool = False
     """Keep the flows from a firm to itself."""
+    keep_output: bool = False
+    """Spread the dropped flows over the seller's others, and keep firms with no inputs: output is the table's.
+    `flow_threshold` is then lowered until it drops at most 1 % of all flows."""
     essential: Annotated[Essential, Varies(PER_STORE, "graded", ge=0, le=1)] = 1.0
     """The share of its output that a firm cannot make without an input, or `graded` by its section and cost."""
     shortage_cushion: float = Field(0.0, ge=0, le=1)

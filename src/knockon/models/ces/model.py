@@ -105,6 +105,15 @@ class Ces(Model):
     record_links: bool = False
     """Record every link's daily shipment, order and bid."""
 
+    def _table(self, economy: Economy) -> Economy:
+        """The report's households buy all final demand, whatever it is called (Eq. 2)."""
+        apart = super()._table(economy)
+        if self.consumption_smoothing or apart is economy:
+            return apart
+        return economy._noting(
+            "In ces, the final demand called exports counts as the households' consumption."
+        )
+
     def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.ces.simulator import CesSimulator
 
