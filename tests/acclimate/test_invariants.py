@@ -93,3 +93,9 @@ def test_recording_links_does_not_change_the_basic_model():
     np.testing.assert_allclose(
         plain.link_loss, (plain.link_baseline - recorded.link_shipment).sum("day"), atol=1e-8
     )
+
+
+def test_a_long_run_says_so_at_its_start(monkeypatch, caplog):
+    monkeypatch.setattr("knockon.models.patience.LONG", 0.0)
+    ko.Acclimate().run(random_economy(1), [], 3, transit=1)
+    assert "links and up to 3 days" in caplog.text and "flow_threshold" in caplog.text

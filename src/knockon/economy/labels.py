@@ -12,6 +12,8 @@ from knockon.arrays import Bools
 from knockon.economy.countries import suggest_region
 from knockon.errors import InputError, suggest
 
+ONE_REGION = "home"  # the region of a table whose labels name none
+
 
 def natural_order(labels: Iterable[str]) -> tuple[str, ...]:
     """Distinct labels sorted with c2 before c10. One fixed order makes results independent of a file's."""

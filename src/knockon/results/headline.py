@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from knockon.economy.labels import ONE_REGION
 from knockon.errors import some
 from knockon.results.course import ROUNDING
 
@@ -38,6 +39,8 @@ def place(hit: Sequence[str], regions: int) -> str:
     """The regions hit, for a sentence."""
     if len(hit) == regions > 1:
         return "all regions"
+    if list(hit) == [ONE_REGION] and regions == 1:
+        return "the economy"
     return " and ".join(hit) if len(hit) <= 2 else f"the {len(hit):,} regions hit"
 
 

@@ -44,6 +44,7 @@ class OrderBook(NamedTuple):
 
 
 class DemandSimulator(OrderingSimulator):
+    seconds_per_link = 3e-8
     model: AcclimateDemand
 
     def __init__(self, model: AcclimateDemand, economy: Economy, transit: Transit) -> None:

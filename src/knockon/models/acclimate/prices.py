@@ -19,6 +19,8 @@ from knockon.models.records import blank_records, records
 
 
 class PriceSimulator(OrderingSimulator):
+    seconds_per_link = 1e-7
+
     def __init__(self, model: Acclimate, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
         network = self.network

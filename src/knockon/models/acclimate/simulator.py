@@ -20,6 +20,7 @@ from knockon.models.acclimate.variants import AcclimateCore
 from knockon.models.base import Simulator
 from knockon.models.compiled import Workers
 from knockon.models.parameters import per_firm, per_store
+from knockon.models.patience import warn_if_long
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 
@@ -35,6 +36,7 @@ class Decisions(NamedTuple):
 
 class AcclimateSimulator(Simulator):
     variables: ClassVar = VARIABLES | PASSAGE_VARIABLES
+    seconds_per_link: ClassVar = 1e-8  # a day, roughly
     model: AcclimateCore
 
     def __init__(self, model: AcclimateCore, economy: Economy, transit: Transit) -> None:
@@ -87,6 +89,12 @@ class AcclimateSimulator(Simulator):
         """Put the variant's own state at the baseline."""
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
+        links = len(self.network.flow)
+        warn_if_long(
+            self.seconds_per_link * links * forcing.days / threads,
+            f"It has {links:,} links and up to {forcing.days:,} days. To shorten it, run fewer days, raise "
+            "`flow_threshold` (with `keep_output: false`), or aggregate the table.",
+        )
         core = self.baseline_state(
             disrupted="transport" in forcing.kinds, demand_shifts=forcing.shifts_demand
         )

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 
+from knockon.economy.labels import ONE_REGION
 from knockon.economy.transit import capitals
 from knockon.lookalikes import folded
 from knockon.readers.cells.words import is_outside, is_total
 from knockon.readers.tables.matrices.matrix import Label
 
-ONE_REGION = "home"  # the region of a table whose labels name none
 _CLASSIFICATIONS = {
     "cpa",
     "cpc",

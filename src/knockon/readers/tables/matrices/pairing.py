@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from knockon.arrays import Floats
+from knockon.economy.labels import ONE_REGION
 from knockon.errors import some
 from knockon.readers.tables.accounts.vocabulary import meaning, sounds_total
 from knockon.readers.tables.matrices.alignment import align
-from knockon.readers.tables.matrices.labels import ONE_REGION
 from knockon.readers.tables.matrices.layout import is_counter
 from knockon.readers.tables.matrices.matrix import Matrix, spell
 
