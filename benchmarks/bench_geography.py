@@ -11,9 +11,9 @@ import pandas as pd
 from yardstick import Row, pass_seconds, peak_gigabytes
 
 import knockon as ko
-from knockon.geography.sea.places import countries, places_of
-from knockon.geography.sea.routes import Routes
-from knockon.geography.sea.shipping import Shipping
+from knockon.sea.places import countries, places_of
+from knockon.sea.routes import Routes
+from knockon.sea.shipping import Shipping
 from knockon.shocks.exposure import exposure
 from knockon.shocks.passage import PASSAGES
 

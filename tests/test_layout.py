@@ -8,12 +8,14 @@ import knockon as ko
 
 PACKAGE = ROOT / "src/knockon"
 LAYERS = [
+    "support",
     "economy",
     "shocks",
-    "geography",
     "charts",
     "results",
     "readers",
+    "hazards",
+    "sea",
     "models",
     "scenario",
     "studies",

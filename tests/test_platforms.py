@@ -16,9 +16,9 @@ import xarray as xr
 from helpers import FLOWS
 
 import knockon as ko
-from knockon import files, locks, netcdf
 from knockon.cli import main
 from knockon.results import recorder
+from knockon.support import files, locks, netcdf
 
 SCENARIO = (
     "table: {path: flows.csv, unit: million USD}\nmodel: mria\ndays: 3\nshocks: [{region: N, loss: 0.1}]\n"
@@ -26,7 +26,7 @@ SCENARIO = (
 WRITER = """
 import sys
 from knockon.cli.process import stopping_tidily
-from knockon.files import replacing
+from knockon.support.files import replacing
 with stopping_tidily(), replacing("out.nc") as scratch:
     scratch.write_text("half")
     print(flush=True)

@@ -10,21 +10,21 @@ from knockon.version import __version__
 
 if TYPE_CHECKING:
     from knockon.economy.table import Economy
-    from knockon.errors import InputError, KnockonError
     from knockon.models.acclimate import cascades
     from knockon.models.acclimate.variants import Acclimate, AcclimateBasic, AcclimateDemand
     from knockon.models.ario.model import Ario
     from knockon.models.ces.model import Ces
     from knockon.models.mria.model import Mria
-    from knockon.readers.acclimate.export import write_acclimate_inputs
+    from knockon.models.previewing import forcing
     from knockon.readers.events import read_shocks
-    from knockon.readers.previewing import forcing
     from knockon.readers.tables.reading import read_table
     from knockon.report import export, plots, write_report
+    from knockon.report.acclimate_inputs import write_acclimate_inputs
     from knockon.results.result import Result, read_result
     from knockon.scenario import Scenario, read_scenario
     from knockon.shocks.shock import Shock
     from knockon.studies import Study, compare, criticality, read_study, risk, sweep
+    from knockon.support.errors import InputError, KnockonError
 
 __all__ = [
     "Acclimate",
@@ -60,14 +60,14 @@ __all__ = [
 
 _HOMES = {
     "economy.table": ["Economy"],
-    "errors": ["InputError", "KnockonError"],
+    "support.errors": ["InputError", "KnockonError"],
     "models.acclimate.variants": ["Acclimate", "AcclimateBasic", "AcclimateDemand"],
     "models.ario.model": ["Ario"],
     "models.ces.model": ["Ces"],
     "models.mria.model": ["Mria"],
-    "readers.acclimate.export": ["write_acclimate_inputs"],
+    "report.acclimate_inputs": ["write_acclimate_inputs"],
     "readers.events": ["read_shocks"],
-    "readers.previewing": ["forcing"],
+    "models.previewing": ["forcing"],
     "studies": ["Study", "compare", "criticality", "read_study", "risk", "sweep"],
     "report": ["export", "write_report"],
     "readers.tables.reading": ["read_table"],

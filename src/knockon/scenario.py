@@ -10,9 +10,6 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, PlainValidator, PrivateAttr, model_validator
 
 from knockon.economy.table import Economy
-from knockon.errors import FileError, InputError
-from knockon.files import PathLike
-from knockon.inputs import files_read, job, using
 from knockon.models.base import MAX_DAYS, Model
 from knockon.models.length import Days
 from knockon.models.registry import model_class
@@ -23,11 +20,14 @@ from knockon.readers.tables.settings import TableSettings
 from knockon.readers.yaml_file import parse_yaml
 from knockon.results.observed.observation import Observation
 from knockon.results.result import Result, read_result
-from knockon.settings import Settings, SettingsError
 from knockon.shocks.dates import Date
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import numbered
 from knockon.shocks.shock import Shock
+from knockon.support.errors import FileError, InputError
+from knockon.support.files import PathLike
+from knockon.support.inputs import files_read, job, using
+from knockon.support.settings import Settings, SettingsError
 
 _STUDIES = ("sweep", "compare", "criticality", "risk")
 _STUDY_KEYS = (*_STUDIES, "members", "seed", "ranges", "perturbation")

@@ -10,7 +10,7 @@ from hazard_maps import assets, boxes, geotiff, lost, preview, rasterio, said, t
 from helpers import shared
 
 import knockon as ko
-from knockon.geography.hazards import raster
+from knockon.hazards import raster
 
 ONE = table("JPN")
 HERE = assets(("JPN", "C", 35.5, 139.5, 1))

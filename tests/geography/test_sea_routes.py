@@ -9,9 +9,9 @@ from hazard_maps import table
 from helpers import g20, shared
 
 import knockon as ko
-from knockon.geography.sea.network import lanes
-from knockon.geography.sea.places import countries, places_of
-from knockon.geography.sea.routes import Routes
+from knockon.sea.network import lanes
+from knockon.sea.places import countries, places_of
+from knockon.sea.routes import Routes
 from knockon.shocks.exposure import exposure
 from knockon.shocks.passage import Port
 

@@ -12,7 +12,7 @@ from tables import read
 
 import knockon as ko
 from knockon.economy.units import Unit
-from knockon.lookalikes import meant
+from knockon.support.lookalikes import meant
 
 FIRMS = pd.MultiIndex.from_product([["JPN", "KOR"], ["farm", "mill"]], names=["region", "sector"])
 BUYERS = pd.MultiIndex.from_product([["JPN", "KOR"], ["households"]], names=["region", "category"])

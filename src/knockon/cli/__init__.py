@@ -26,8 +26,8 @@ from knockon.cli.risk import risk
 from knockon.cli.run import run
 from knockon.cli.sweep import sweep
 from knockon.cli.trace import trace
-from knockon.errors import InputError, KnockonError
-from knockon.inputs import job
+from knockon.support.errors import InputError, KnockonError
+from knockon.support.inputs import job
 from knockon.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

@@ -19,7 +19,7 @@ from knockon.cli.table_options import (
     UnitOption,
     layout_keys,
 )
-from knockon.files import check_writable
+from knockon.support.files import check_writable
 
 Kept = Annotated[
     list[str] | None,

@@ -9,7 +9,7 @@ from knockon.cli.init import TEMPLATE
 from knockon.cli.options import Quiet, Threads
 from knockon.cli.printing import say
 from knockon.cli.run import run_and_summarise
-from knockon.files import replacing
+from knockon.support.files import replacing
 
 
 def demo(

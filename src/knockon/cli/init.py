@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from knockon.cli.printing import say
-from knockon.errors import InputError
-from knockon.files import replacing
+from knockon.support.errors import InputError
+from knockon.support.files import replacing
 
 TEMPLATE = Path(__file__).with_name("scenario.yaml")
 

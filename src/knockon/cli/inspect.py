@@ -18,7 +18,7 @@ from knockon.cli.table_options import (
     UnitOption,
     layout_keys,
 )
-from knockon.errors import InputError
+from knockon.support.errors import InputError
 
 
 def inspect(

@@ -8,8 +8,8 @@ import typer
 from knockon.cli.options import Quiet, ScenarioFile, Threads
 from knockon.cli.printing import print_summary, progress_bar, say
 from knockon.cli.studies import Scheduler, Workers, run_study
-from knockon.errors import InputError
-from knockon.files import check_writable
+from knockon.support.errors import InputError
+from knockon.support.files import check_writable
 
 if TYPE_CHECKING:
     from knockon.results.result import Result

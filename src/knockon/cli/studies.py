@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from knockon.cli.printing import err, plain, print_doubts, print_facts, print_frame, print_notes, say
-from knockon.errors import KnockonError
+from knockon.support.errors import KnockonError
 
 if TYPE_CHECKING:
     from knockon.studies import Study

@@ -30,7 +30,7 @@ def layout_keys(text: str | None) -> Any:
     """`--layout` as the keys of a scenario's `layout`. A bare word or number chooses a table."""
     import yaml
 
-    from knockon.errors import InputError
+    from knockon.support.errors import InputError
 
     if text is None or ":" not in text:
         return text and {"table": text}

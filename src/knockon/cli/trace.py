@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from knockon.cli.printing import print_facts, print_frame, say
-from knockon.errors import InputError
+from knockon.support.errors import InputError
 
 
 def trace(

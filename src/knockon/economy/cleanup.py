@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
+from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.errors import InputError, some
 
 SWOLLEN = (
     1.25  # sales without the negative flows, as a multiple of those with them, beyond which that is said

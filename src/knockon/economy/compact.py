@@ -11,8 +11,8 @@ from scipy import sparse
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
-from knockon.errors import InputError
-from knockon.netcdf import netcdf_file
+from knockon.support.errors import InputError
+from knockon.support.netcdf import netcdf_file
 from knockon.version import __version__
 
 FORMAT, FORMAT_VERSION = "knockon-table", 2  # version 1 lacks sections and final demand by category

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from knockon.economy.transit import capitals, country_code, is_rest_of_world
-from knockon.errors import some, suggest
+from knockon.support.errors import some, suggest
 
 
 def suggest_region(label: str, regions: Sequence[str]) -> str:

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from knockon.economy.transit import country_code
-from knockon.errors import InputError, some, suggest
-from knockon.lookalikes import named, slips
+from knockon.support.errors import InputError, some, suggest
+from knockon.support.lookalikes import named, slips
 
 Grouping: TypeAlias = Mapping[str, str | Sequence[str]] | pd.Series
 OTHERS = "*"  # as a label: all that no other entry names; as a group: the label itself

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator
 
-from knockon.arrays import Bools
 from knockon.economy.countries import suggest_region
-from knockon.errors import InputError, suggest
+from knockon.support.arrays import Bools
+from knockon.support.errors import InputError, suggest
 
 ONE_REGION = "home"  # the region of a table whose labels name none
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from knockon.errors import some
-from knockon.notebook import facts_html, frame_html, notes_html, view
+from knockon.support.errors import some
+from knockon.support.notebook import facts_html, frame_html, notes_html, view
 
 if TYPE_CHECKING:
     from knockon.economy.table import Economy

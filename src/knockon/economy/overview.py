@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.errors import some
+from knockon.support.errors import some
 
 
 def facts(economy: Economy) -> dict[str, str]:

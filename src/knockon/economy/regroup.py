@@ -12,7 +12,7 @@ from knockon.economy.grouping import Grouping, resolve
 from knockon.economy.labels import as_labels, natural_order, select
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
+from knockon.support.errors import InputError, some
 
 
 def aggregate(

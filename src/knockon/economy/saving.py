@@ -7,8 +7,8 @@ import pandas as pd
 
 from knockon.economy.compact import write_compact
 from knockon.economy.table import Economy
-from knockon.errors import InputError
-from knockon.files import PathLike, replacing
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike, replacing
 
 ENDINGS = (".nc", ".csv", ".csv.gz", ".tsv", ".parquet")
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
+from knockon.support.arrays import Floats
 
 TECHNOLOGY_NOTE = (
     "Models other than mria see flows between sectors, derived from supply and use with a fixed product sales "

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.sectors.recognition import Recognised, recognise
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
-from knockon.files import PathLike
-from knockon.inputs import job
+from knockon.support.arrays import Floats
+from knockon.support.files import PathLike
+from knockon.support.inputs import job
 
 if TYPE_CHECKING:
     import pandas as pd

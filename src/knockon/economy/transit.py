@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Ints
-from knockon.errors import InputError, some
+from knockon.support.arrays import Ints
+from knockon.support.errors import InputError, some
 
 MAX_TRANSIT_DAYS = 365
 EARTH_RADIUS_KM = 6371.0

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from knockon.errors import InputError
+from knockon.support.errors import InputError
 
 SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "trillion": 1e12}
 _SHORT = dict.fromkeys(("k", "000", "000s", "1000", "ths", "thsd", "tsd"), "thousand")

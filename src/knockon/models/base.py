@@ -13,12 +13,8 @@ import yaml
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
-from knockon.errors import InputError
-from knockon.files import PathLike, replacing
-from knockon.inputs import files_read, job, using
 from knockon.models.length import CALM_DAYS, LONGEST, Days, is_auto, longest_run
-from knockon.netcdf import remember, write_or_keep
-from knockon.readers.geography.locating import locate
+from knockon.models.locating import locate
 from knockon.readers.observed import read_observed
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.results.doubts import add_doubts, judge
@@ -28,12 +24,16 @@ from knockon.results.recorder import Recorder
 from knockon.results.recording import Recording
 from knockon.results.result import Result, read_result
 from knockon.results.variables import Variable
-from knockon.settings import Settings
 from knockon.shocks.dates import MAX_DAYS, date_coordinate
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.rebuilding.orders import Terms
 from knockon.shocks.schedule import Shocks, listed
 from knockon.shocks.shock import Shock
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike, replacing
+from knockon.support.inputs import files_read, job, using
+from knockon.support.netcdf import remember, write_or_keep
+from knockon.support.settings import Settings
 
 _UNDER_SHOCK = {"units": "1", "long_name": "1 on days when a shock of any kind acts"}
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)

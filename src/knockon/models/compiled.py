@@ -18,8 +18,8 @@ import numpy as np
 from numba.core import event
 from numba.extending import typeof_impl
 
-from knockon.arrays import Floats
 from knockon.models.fingerprint import fingerprint
+from knockon.support.arrays import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from knockon.errors import InputError
 from knockon.results.doubts import never_ends
 from knockon.shocks.forcing import Forcing
+from knockon.support.errors import InputError
 
 CALM_DAYS = 14  # beyond the longest transit: how long a run must stay at its baseline to have settled
 DAYS_TO_SETTLE = 730  # the most after the shocks are over

@@ -8,11 +8,11 @@ import pandas as pd
 from pydantic import Field, TypeAdapter, ValidationError
 from pydantic_core import core_schema
 
-from knockon.arrays import Bools, Floats
 from knockon.economy.labels import Selector, select
 from knockon.economy.table import Economy
-from knockon.errors import InputError
-from knockon.settings import Settings, SettingsError, explain
+from knockon.support.arrays import Bools, Floats
+from knockon.support.errors import InputError
+from knockon.support.settings import Settings, SettingsError, explain
 
 if TYPE_CHECKING:
     from knockon.models.base import Model

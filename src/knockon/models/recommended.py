@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats
 from knockon.economy.sectors.recognition import GOODS
 from knockon.economy.table import Economy
 from knockon.models.parameters import per_store
+from knockon.support.arrays import Bools, Floats
 
 SPARE_CAPACITY = 0.05
 TRADE_FLEXIBILITY = 1.0

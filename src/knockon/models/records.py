@@ -5,7 +5,7 @@ from typing import Protocol, Self, TypeVar, cast, overload
 
 import numpy as np
 
-from knockon.arrays import Floats
+from knockon.support.arrays import Floats
 
 Record = TypeVar("Record", covariant=True)
 CACHE_LINE = 64  # bytes

@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from knockon.errors import InputError, suggest
 from knockon.models.base import Model
+from knockon.support.errors import InputError, suggest
 
 MODELS = {
     "acclimate": "acclimate.variants.Acclimate",

@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.errors import InputError, some, suggest
-from knockon.files import PathLike
-from knockon.inputs import files_read, job
-from knockon.netcdf import open_dataset, undamaged
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.text import numbers, read_cells
 from knockon.readers.scenario_file import locate_maps
-from knockon.settings import SettingsError
 from knockon.shocks.dates import day_comes_first, to_moment
 from knockon.shocks.shock import Origin, Shock
+from knockon.support.errors import InputError, some, suggest
+from knockon.support.files import PathLike
+from knockon.support.inputs import files_read, job
+from knockon.support.netcdf import open_dataset, undamaged
+from knockon.support.settings import SettingsError
 
 _COLUMNS = [key for key in Shock.model_fields if key != "array"]
 _SYNONYMS = {"date": "start", "start_date": "start", "end_date": "end", "duration": "days", "event": "name"}

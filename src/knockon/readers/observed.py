@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from knockon.arrays import Floats
-from knockon.errors import InputError, some
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.text import numbers, read_cells, refuse_duplicates, require_columns
 from knockon.results.observed.observation import Observation
 from knockon.shocks.dates import day_comes_first, to_moment
 from knockon.shocks.shock import Origin
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, some
 
 _COLUMNS = list(Observation.model_fields)
 _SYNONYMS = {

@@ -6,13 +6,13 @@ from typing import Any
 
 import pyarrow as pa
 
-from knockon.errors import InputError
-from knockon.files import PathLike
 from knockon.readers.acclimate.settings import is_acclimate_settings, scenario_keys
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.numerals import Numerals, is_number
 from knockon.readers.yaml_file import read_yaml
 from knockon.shocks.hazard import is_curve_name
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike
 
 _TEXT_KEYS = {
     "region",

@@ -11,8 +11,6 @@ import numpy as np
 import pandas as pd
 
 from knockon.economy.transit import MAX_TRANSIT_DAYS, Transit, transit_from_places
-from knockon.errors import InputError, some, suggest
-from knockon.files import PathLike
 from knockon.readers.acclimate.transport import read_centroids, read_transit_matrix
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.grid import TextGrid
@@ -30,6 +28,8 @@ from knockon.readers.cells.text import (
 from knockon.readers.tables.matrices.frame import frame_matrix
 from knockon.readers.tables.matrices.layout import find_layout, read_labelled
 from knockon.readers.tables.matrices.matrix import Matrix, spell
+from knockon.support.errors import InputError, some, suggest
+from knockon.support.files import PathLike
 
 TransitSource: TypeAlias = int | PathLike | pd.DataFrame | Mapping[str, Mapping[str, float]] | Transit | None
 _WHOLE_DAYS = f"a whole number of days from 1 to {MAX_TRANSIT_DAYS}"

@@ -5,9 +5,9 @@ from typing import Any
 
 import yaml
 
-from knockon.errors import InputError
 from knockon.readers.cells.decoding import Lines
 from knockon.readers.cells.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
+from knockon.support.errors import InputError
 
 _PLAIN_TAGS = {
     None,

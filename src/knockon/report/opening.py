@@ -4,13 +4,13 @@ import os
 from numbers import Integral
 from pathlib import Path
 
-from knockon.errors import InputError
-from knockon.files import PathLike, check_writable
-from knockon.inputs import job, using
-from knockon.netcdf import inputs_of, open_dataset
 from knockon.report.sources import Labelled, Run
 from knockon.results.result import Result, read_result
 from knockon.studies import Study, read_study
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike, check_writable
+from knockon.support.inputs import job, using
+from knockon.support.netcdf import inputs_of, open_dataset
 
 Source = Result | Study | PathLike
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from knockon.charts.chart import Chart, Line, money_chart
-from knockon.errors import InputError
 from knockon.report.sources import Labelled
 from knockon.report.study_charts import PARTS
 from knockon.studies.summary.risk import measure_of
+from knockon.support.errors import InputError
 
 
 def exceedance(study: Labelled, region: str | None = None, most_steps: int = 2000) -> Chart:

@@ -16,8 +16,8 @@ from knockon.charts.chart import (
     loss_chart,
     money_chart,
 )
-from knockon.errors import InputError
 from knockon.report.sources import Run, extremes
+from knockon.support.errors import InputError
 
 
 def flow_chart(run: Run, title: str, lines: list[Line], **rest: Any) -> Chart:

@@ -10,14 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from knockon.errors import InputError
-from knockon.files import PathLike, replacing
 from knockon.report import tidy
 from knockon.report.opening import Source, opened_for
 from knockon.report.sources import Labelled, Run
 from knockon.report.tidy import Pieces
 from knockon.results.result import Result
 from knockon.studies import Study
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike, replacing
 
 MAX_SHEET_ROWS = 1_048_575  # below the header
 _ABOUT = ("knockon_version", "kind", "model", "unit", "table_checksum", "credit", "notes")

@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.arrays import Floats
 from knockon.charts.chart import shock_spans
 from knockon.economy.labels import natural_order
 from knockon.economy.transit import capitals, country_code
 from knockon.economy.units import Unit
-from knockon.errors import InputError, suggest
 from knockon.results.accounts import (
     Accounts,
     blocks,
@@ -26,6 +24,8 @@ from knockon.results.accounts import (
 from knockon.results.headline import outcome, place
 from knockon.results.losses import losses_by
 from knockon.studies.summary.wording import hit_in_any
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, suggest
 
 ROUNDING = 1e-9  # a loss under this share of output is rounding, not a finding
 

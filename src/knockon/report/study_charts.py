@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from knockon.charts.chart import BLACK, BLUE, RED, Chart, Line, money_chart, spans
-from knockon.errors import InputError, suggest
 from knockon.report.run_charts import style
 from knockon.report.sources import ROUNDING, Labelled
+from knockon.support.errors import InputError, suggest
 
 MOST_LINES = 10
 PARTS = {"direct": BLUE, "indirect": RED, "total": BLACK}

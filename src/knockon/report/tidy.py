@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.errors import InputError, suggest
 from knockon.report.sources import Labelled, Run
 from knockon.results.accounts import firm_days
+from knockon.support.errors import InputError, suggest
 
 Pieces = Iterator[pd.DataFrame]
 _ROWS_AT_ONCE = 500_000

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from knockon.arrays import Bools, Floats
 from knockon.economy.table import Economy
 from knockon.results.recording import RunData
+from knockon.support.arrays import Bools, Floats
 
 DAYS_A_YEAR = 365
 FINAL_USES = ("consumption", "exports")

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.results.accounts import value_added_share
+from knockon.support.arrays import Floats
 
 ROUNDING = 1e-9  # of baseline output
 SETTLED = 1e-4  # a day that adds less than this share to all changes so far is calm

@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 
 from knockon.economy.units import Unit
-from knockon.errors import some
 from knockon.results.accounts import blocks, firm_days
 from knockon.results.course import ROUNDING, Course
 from knockon.results.headline import percent
 from knockon.results.recording import RunData
 from knockon.results.stated import scenario_keys
 from knockon.shocks.path import LossPath
+from knockon.support.errors import some
 
 GRAVE = ("collapsed", "stalled", "diverged", "absorbed")  # the figures measure the rules more than the shock
 UNSETTLED = 0.02  # of the worst day: with more left on the last, the totals are not final

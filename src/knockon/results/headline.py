@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from knockon.economy.labels import ONE_REGION
-from knockon.errors import some
 from knockon.results.course import ROUNDING
+from knockon.support.errors import some
 
 Words = Callable[[float], str]
 FIGURES = (

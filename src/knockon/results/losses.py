@@ -3,8 +3,8 @@
 import pandas as pd
 import xarray as xr
 
-from knockon.errors import InputError, suggest
 from knockon.results.accounts import FINAL_USES, Accounts, firm_totals, summed
+from knockon.support.errors import InputError, suggest
 
 COLUMNS = (
     "baseline",

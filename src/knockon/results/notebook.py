@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from knockon.notebook import facts_html, frame_html, notes_html, view, warnings_html
+from knockon.support.notebook import facts_html, frame_html, notes_html, view, warnings_html
 
 if TYPE_CHECKING:
     from knockon.results.result import Result

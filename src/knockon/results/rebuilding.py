@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.results.accounts import firm_totals, regions_hit
 from knockon.results.headline import Words, outcome
@@ -14,6 +13,7 @@ from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, Variable
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.rebuilding.orders import Orders
 from knockon.shocks.rebuilding.works import Works
+from knockon.support.arrays import Floats
 
 VARIABLES = {
     "rebuilding": Variable(FIRM_DAILY, FLOW, "what the firm delivers for rebuilding"),

@@ -8,10 +8,7 @@ from typing import Any, cast
 import numpy as np
 import xarray as xr
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
-from knockon.errors import InputError, KnockonError
-from knockon.netcdf import netcdf_file
 from knockon.results import rebuilding
 from knockon.results.accounts import baselines, production_lost
 from knockon.results.course import Course
@@ -20,6 +17,9 @@ from knockon.results.observed.tally import Tally
 from knockon.results.recording import Recording
 from knockon.results.variables import COMMON, FORMAT_VERSION, Variable
 from knockon.shocks.forcing import Forcing
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, KnockonError
+from knockon.support.netcdf import netcdf_file
 from knockon.version import __version__
 
 STREAM_FROM_BYTES = 32 * 2**20

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
-from knockon.errors import InputError
-from knockon.files import PathLike, replacing
-from knockon.inputs import job
-from knockon.netcdf import inputs_of, open_dataset, undamaged, write_dataset
 from knockon.results.losses import losses_by
 from knockon.results.summary import Summary, summarise
 from knockon.results.tracing.trace import Trace, trace
 from knockon.results.variables import FORMAT_VERSION
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike, replacing
+from knockon.support.inputs import job
+from knockon.support.netcdf import inputs_of, open_dataset, undamaged, write_dataset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from knockon.arrays import Bools
 from knockon.economy.labels import select
-from knockon.errors import InputError
 from knockon.shocks.course import course
 from knockon.shocks.passage import PASSAGES
 from knockon.shocks.shock import Shock
+from knockon.support.arrays import Bools
+from knockon.support.errors import InputError
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 

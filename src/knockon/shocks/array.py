@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.arrays import Ints
-from knockon.errors import InputError, some, suggest
 from knockon.shocks.dates import to_date, to_moment
+from knockon.support.arrays import Ints
+from knockon.support.errors import InputError, some, suggest
 
 AXES = ("day", "region", "sector")
 _SYNONYMS = {"time": "day", "date": "day", "product": "sector", "good": "sector"}

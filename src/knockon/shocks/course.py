@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from knockon.arrays import Floats
 from knockon.shocks.recovery import curve
 from knockon.shocks.shock import Shock
+from knockon.support.arrays import Floats
 
 
 class Course(NamedTuple):

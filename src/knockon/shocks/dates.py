@@ -12,7 +12,7 @@ import numpy as np
 from dateutil import parser
 from pydantic import PlainSerializer, PlainValidator
 
-from knockon.errors import InputError
+from knockon.support.errors import InputError
 
 MAX_DAYS = 36_500
 

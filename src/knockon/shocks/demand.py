@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Bools, Floats
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.errors import InputError
+from knockon.support.arrays import Bools, Floats
+from knockon.support.errors import InputError
 
 EXPORTS = "exports"
 Categories = tuple[str, ...] | None  # a shock's selector

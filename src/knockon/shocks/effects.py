@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Bools, Floats, Ints
 from knockon.shocks.array import LossArray
+from knockon.support.arrays import Bools, Floats, Ints
 
 
 class Effect(NamedTuple):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.shocks.demand import FinalDemand
+from knockon.support.arrays import Floats
 
 MEANINGS = {
     "capacity": "output",

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from knockon.arrays import Bools, Floats
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
 from knockon.shocks.array import LossArray
 from knockon.shocks.course import course
 from knockon.shocks.demand import Categories, DemandLeft, FinalDemand
@@ -19,6 +17,8 @@ from knockon.shocks.rebuilding.schedule import NOTE, Schedule
 from knockon.shocks.schedule import numbered, tabulated
 from knockon.shocks.shock import Shock
 from knockon.shocks.targets import FIRM_KINDS, Targets
+from knockon.support.arrays import Bools, Floats
+from knockon.support.errors import InputError, some
 
 __all__ = ["FIRM_KINDS", "Forcing"]
 
@@ -158,7 +158,7 @@ class Forcing:
         first = shock.start + (int(shock.array.days[0]) if shock.array else 0)
         if first >= self.days:
             raise InputError(f"starts on day {first}, but the run ends on day {self.days - 1}. Raise `days`.")
-        assert shock.hazard is None, "maps are read before: see readers.geography.locating"
+        assert shock.hazard is None, "maps are read before: see models.locating"
         if shock.category:
             self.demand.chosen(shock.category)
         if shock.array:

@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from knockon.settings import Settings
 from knockon.shocks.passage import described
+from knockon.support.settings import Settings
 
 CURVES = {"jrc": ("asset", "continent"), "emanuel": ("half",), "threshold": ("at",)}  # with their keys
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import pandas as pd
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, TypeAdapter
 
-from knockon.errors import suggest
-from knockon.settings import Settings
+from knockon.support.errors import suggest
+from knockon.support.settings import Settings
 
 PASSAGES = {
     "suez": "the Suez Canal",

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, PlainSerializer, PlainValidator, TypeAdapter, ValidationError
 
-from knockon.arrays import Floats
-from knockon.settings import SettingsError, explain
 from knockon.shocks.dates import to_moment
+from knockon.support.arrays import Floats
+from knockon.support.settings import SettingsError, explain
 
 _SHARE: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(le=1, allow_inf_nan=False)])
 

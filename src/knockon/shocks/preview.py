@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.arrays import Floats
-from knockon.errors import InputError, some
 from knockon.shocks.dates import date_coordinate, day_of_run
 from knockon.shocks.exposure import MEANINGS, exposure
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.passage import PASSAGES
 from knockon.shocks.shock import Shock
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, some
 
 MAX_BYTES = 2 * 2**30
 _AXES = {

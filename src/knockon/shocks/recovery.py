@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator
 
-from knockon.arrays import Floats
-from knockon.errors import InputError, suggest
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, suggest
 
 NAMES = ("at once", "linear", "exponential", "s-shaped", "geometric", "geometric-fast", "rebuild")
 SHORTEST = {"s-shaped": 2, "geometric": 1, "geometric-fast": 1}  # recovery_days must be above this

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from knockon.errors import InputError
 from knockon.shocks.dates import to_date
 from knockon.shocks.recovery import tabulate
 from knockon.shocks.shock import Shock
+from knockon.support.errors import InputError
 
 Shocks = Iterable[Shock | np.ndarray | xr.DataArray] | Shock | np.ndarray | xr.DataArray
 """One shock or many. A bare array holds losses of capacity."""

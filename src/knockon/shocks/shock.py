@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, PrivateAttr, model_validator
 
 from knockon.economy.labels import Selector
-from knockon.settings import Settings
 from knockon.shocks.array import LossArray, to_loss_array
 from knockon.shocks.dates import Moment
 from knockon.shocks.hazard import CurveKeys, ExposureKeys, HazardKeys
@@ -17,6 +16,7 @@ from knockon.shocks.passage import Passage, Ports, SeaShare
 from knockon.shocks.path import Loss, LossPath
 from knockon.shocks.rebuilding.shares import Shares
 from knockon.shocks.recovery import SHORTEST, Recovery
+from knockon.support.settings import Settings
 
 Kind = Literal[
     "capacity", "storage", "consumption", "transport", "labour", "capital", "demand", "imports", "housing"

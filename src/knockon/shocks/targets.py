@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
 from knockon.shocks.shock import Shock
+from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.errors import InputError, some
 
 FIRM_KINDS = ("capacity", "labour", "capital", "imports")
 

@@ -7,13 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from knockon.arrays import Bools, Floats
 from knockon.economy.labels import Selector, select
-from knockon.errors import InputError, some
-from knockon.files import PathLike
 from knockon.results.headline import FIGURES
 from knockon.results.variables import FIRM, RATIO, Variable
-from knockon.settings import Settings
 from knockon.shocks.forcing import FIRM_KINDS
 from knockon.studies.engine.case import Case, selected_firms
 from knockon.studies.engine.gathering import put
@@ -24,6 +20,10 @@ from knockon.studies.engine.running import Engine, Progress
 from knockon.studies.engine.store import Record
 from knockon.studies.study import Study
 from knockon.studies.tables import CRITICALITY
+from knockon.support.arrays import Bools, Floats
+from knockon.support.errors import InputError, some
+from knockon.support.files import PathLike
+from knockon.support.settings import Settings
 
 
 class Criticality(Settings):

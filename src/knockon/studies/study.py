@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from knockon.errors import InputError
-from knockon.files import PathLike, replacing
-from knockon.inputs import job
-from knockon.netcdf import inputs_of, open_dataset, remember, undamaged, write_dataset
 from knockon.studies.summary import StudySummary, summarise
 from knockon.studies.tables import read_criticality, tidy, write_csv
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike, replacing
+from knockon.support.inputs import job
+from knockon.support.netcdf import inputs_of, open_dataset, remember, undamaged, write_dataset
 
 FORMAT = "knockon-study"
 FORMAT_VERSION = 2

@@ -8,10 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from knockon.economy.labels import natural_order
-from knockon.errors import InputError
 from knockon.readers.cells.text import numbers, read_cells, refuse_duplicates, require_columns
 from knockon.results.doubts import Doubt, add_doubts, doubts_of
 from knockon.results.variables import AMOUNT, FIRM, RATIO, Variable
+from knockon.support.errors import InputError
 
 CRITICALITY = {
     "impact": Variable(FIRM, AMOUNT, "loss when this firm alone is hit"),

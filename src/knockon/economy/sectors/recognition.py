@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from knockon.economy.sectors.codes import Sector, by_codes
 from knockon.economy.sectors.names import section_by_name
-from knockon.errors import some
+from knockon.support.errors import some
 
 GOODS = frozenset("ABC")  # the sections whose output is stored and shipped
 

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.acclimate.core import Core
 from knockon.models.acclimate.network import Places
+from knockon.support.arrays import Floats
 
 
 class Backlog:

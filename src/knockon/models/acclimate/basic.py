@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.models.acclimate.core import (
     Core,
     consume,
@@ -21,6 +20,7 @@ from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
 from knockon.models.acclimate.transport import book_transit
 from knockon.models.compiled import Workers, kernel, signed, sweep
+from knockon.support.arrays import Floats, Ints
 
 
 class Losses(NamedTuple):

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.acclimate.transport import Pipeline, Routes, leave_queue, passing_share, travel
 from knockon.models.compiled import kernel, signed
 from knockon.models.shortage import output_allowed
+from knockon.support.arrays import Floats, Ints
 
 NONE = -1
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import (
@@ -27,6 +26,7 @@ from knockon.models.acclimate.transport import book_transit
 from knockon.models.acclimate.variants import AcclimateDemand
 from knockon.models.compiled import Workers, kernel, sweep
 from knockon.models.prefetch import prefetch
+from knockon.support.arrays import Floats
 
 LEAST_RELIABILITY = 0.01
 

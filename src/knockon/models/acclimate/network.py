@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.economy.cleanup import Links
+from knockon.support.arrays import Floats, Ints
 
 
 class Network(NamedTuple):

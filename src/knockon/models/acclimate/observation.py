@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
 from knockon.models.acclimate.core import NONE, Core
 from knockon.models.acclimate.network import Places
 from knockon.results.recorder import Recorder
 from knockon.results.variables import AMOUNT, CAUSES, COMMON, FIRM_DAILY, FLOW, LINKS, RATIO, Variable
 from knockon.shocks.demand import DemandLeft
+from knockon.support.arrays import Floats, Ints
 
 REGION_DAILY = ("day", "region")
 VARIABLES = {

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import Core
@@ -11,6 +10,7 @@ from knockon.models.acclimate.variants import AcclimateOrdering
 from knockon.models.recommended import largest_order, spare_left
 from knockon.shocks.demand import DemandLeft
 from knockon.shocks.forcing import Forcing
+from knockon.support.arrays import Floats
 
 LEAST_DEMAND = 1e-9  # of a link's baseline, which the rules for orders divide by
 

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
-from knockon.geography.sea.shipping import Shipping
 from knockon.models.acclimate.backlog import Backlog
 from knockon.models.acclimate.core import Core
 from knockon.models.acclimate.network import Places
 from knockon.models.acclimate.transport import Pipeline
 from knockon.results.recorder import Recorder
 from knockon.results.variables import AMOUNT, Variable
+from knockon.sea.shipping import Shipping
 from knockon.shocks.forcing import Forcing
+from knockon.support.arrays import Floats, Ints
 
 _ROUTE = ("from_region", "to_region", "sector")
 PASSAGE_VARIABLES = {

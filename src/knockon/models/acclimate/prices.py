@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import Core
@@ -16,6 +15,7 @@ from knockon.models.acclimate.simulator import Decisions
 from knockon.models.acclimate.variants import Acclimate
 from knockon.models.compiled import Workers
 from knockon.models.records import blank_records, records
+from knockon.support.arrays import Floats
 
 
 class PriceSimulator(OrderingSimulator):

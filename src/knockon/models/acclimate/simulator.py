@@ -6,7 +6,6 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.cleanup import clean_links
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
@@ -23,6 +22,7 @@ from knockon.models.parameters import per_firm, per_store
 from knockon.models.patience import warn_if_long
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
+from knockon.support.arrays import Floats
 
 
 class Decisions(NamedTuple):

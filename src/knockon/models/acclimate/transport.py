@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.models.acclimate.network import Network
 from knockon.models.compiled import kernel, signed
 from knockon.models.prefetch import prefetch
+from knockon.support.arrays import Floats, Ints
 
 OPEN = 1.0
 LANES_AHEAD = 24  # the rings are too many for the processor to foresee

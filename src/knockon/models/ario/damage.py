@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
-from knockon.errors import InputError
 from knockon.shocks.effects import Effect, Effects
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.rebuilding.works import Works
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError
 
 
 class Damage:

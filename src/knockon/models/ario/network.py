@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
+from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.errors import InputError, some
 
 
 class Network(NamedTuple):

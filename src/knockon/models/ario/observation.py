@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
 from knockon.models.ario.network import Network
 from knockon.models.ario.production import deliver_to_final_users
 from knockon.models.ario.state import NONE, Firms, Stores
 from knockon.results.recorder import Recorder
 from knockon.results.variables import CAUSES, LINKS
+from knockon.support.arrays import Floats, Ints
 
 VARIABLES = CAUSES | LINKS
 

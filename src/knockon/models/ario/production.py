@@ -1,10 +1,10 @@
 """The first half of a day: firms face their orders, produce what they can, and ration it."""
 
-from knockon.arrays import Floats
 from knockon.models.ario.network import Network
 from knockon.models.ario.state import NONE, Firms, Rules, Stores
 from knockon.models.compiled import kernel, signed, sweep
 from knockon.models.shortage import output_allowed
+from knockon.support.arrays import Floats
 
 NOISE = 1e-9  # of output: less unmet demand than this is none
 ROUNDING = 1e-12

@@ -4,7 +4,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.models import recommended
 from knockon.models.ario.damage import Damage
@@ -17,6 +16,7 @@ from knockon.models.ario.state import at_baseline, lay_out
 from knockon.models.base import Simulator
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
+from knockon.support.arrays import Floats
 
 
 class ArioSimulator(Simulator):

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
-from knockon.errors import InputError
 from knockon.models import recommended
 from knockon.models.ario.model import Ario
 from knockon.models.ario.network import Network
 from knockon.models.parameters import per_firm, per_store
+from knockon.support.arrays import Floats, Ints
+from knockon.support.errors import InputError
 
 NONE = -1
 

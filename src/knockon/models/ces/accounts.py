@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
 from knockon.models.ces.pooling import pool_small_flows
+from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.errors import InputError, some
 
 # Without factors a firm has no rising cost curve, and so no one best output.
 LEAST_FACTOR_SHARE = 0.01  # of output

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.ces.book import known_day
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.information import FULL
 from knockon.models.ces.state import AT_ORDERS, CURVE_POINTS, Book, Firm, Firms, Stores
 from knockon.models.compiled import kernel, sweep
+from knockon.support.arrays import Floats
 
 _STEPS = 3.0 ** np.arange(1 - AT_ORDERS, 1)
 OFFSETS = np.concatenate([-_STEPS[::-1], [0.0], _STEPS])  # from -1 to 1, and dense around 0

@@ -1,9 +1,9 @@
 """Finding a buyer's entries in the order book, which is sorted by seller."""
 
-from knockon.arrays import Floats
 from knockon.models.ces.state import Book, Links
 from knockon.models.compiled import kernel
 from knockon.models.prefetch import prefetch
+from knockon.support.arrays import Floats
 
 LINKS_AHEAD = 16
 

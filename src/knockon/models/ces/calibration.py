@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
 from knockon.models import recommended
 from knockon.models.ces.accounts import Accounts
@@ -13,6 +12,7 @@ from knockon.models.ces.model import Ces
 from knockon.models.ces.state import Firm, Firms, Good, Household, Households, Link, Stores
 from knockon.models.parameters import per_firm, per_store, spread
 from knockon.models.records import records
+from knockon.support.arrays import Floats, Ints
 
 
 class Baseline(NamedTuple):

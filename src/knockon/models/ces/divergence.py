@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.ces.state import Firms
+from knockon.support.arrays import Floats
 
 STEADY = 1e-6  # a smaller loss of factors, or change in it, is none
 NEGLIGIBLE = 1e-5  # of world output

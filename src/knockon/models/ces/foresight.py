@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.ces.bidding import cost_of_new_orders, place_bids
 from knockon.models.ces.information import FORESIGHT
 from knockon.models.ces.ordering import plan_orders
 from knockon.models.ces.state import Book, Firms, Stores
 from knockon.models.compiled import Workers, sweep
+from knockon.support.arrays import Floats
 
 AGREED = 1e-10  # of the seller's baseline output: a smaller revision of an order is none
 MOST_ROUNDS = 500

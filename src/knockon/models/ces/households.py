@@ -1,10 +1,10 @@
 """Households pay for their deliveries, and share income and savings between goods and saving (Eq. 2-6)."""
 
-from knockon.arrays import Floats
 from knockon.models.ces.book import known_day, prefetch_sale
 from knockon.models.ces.duals import price_goods
 from knockon.models.ces.state import AT_ORDERS, Book, Household, Households, Stores
 from knockon.models.compiled import kernel, sweep
+from knockon.support.arrays import Floats
 
 
 @sweep

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, TypeAdapter, ValidationError
 
-from knockon.arrays import Ints
 from knockon.economy.labels import Selector, select
 from knockon.economy.table import Economy
-from knockon.errors import InputError
-from knockon.settings import Settings, SettingsError, explain
+from knockon.support.arrays import Ints
+from knockon.support.errors import InputError
+from knockon.support.settings import Settings, SettingsError, explain
 
 FULL, FORESIGHT = -1, -2
 LONGEST_LAG = 100

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.models.ces.accounts import Accounts
 from knockon.models.ces.calibration import Baseline
 from knockon.models.ces.state import NONE, Book
 from knockon.results.recorder import Recorder
 from knockon.results.variables import AMOUNT, CAUSES, FIRM_DAILY, FLOW, LINKS, RATIO, Variable
+from knockon.support.arrays import Floats
 
 REGION = ("region",)
 VARIABLES = {

@@ -1,6 +1,5 @@
 """Firms take in their deliveries, look ahead and order (section 3.2.2)."""
 
-from knockon.arrays import Floats
 from knockon.models.ces.book import prefetch_sale
 from knockon.models.ces.cost import adopt_plan
 from knockon.models.ces.duals import limit_goods, price_goods
@@ -8,6 +7,7 @@ from knockon.models.ces.goods import link_use, plan_slack_goods
 from knockon.models.ces.state import Book, Firm, Firms, Link, Stores
 from knockon.models.ces.supply import best_output, total_order
 from knockon.models.compiled import kernel, sweep
+from knockon.support.arrays import Floats
 
 
 @sweep

@@ -7,8 +7,8 @@ purchases of each good. What changes is which of a region's firms buys from whic
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
+from knockon.support.arrays import Floats, Ints
 
 NEVER_POOLED = 0.05  # from this `_importance` on: pooling such flows can double a loss
 ROUNDING = 1e-13  # of a pool: a smaller lot is none

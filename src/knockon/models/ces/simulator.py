@@ -6,7 +6,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.economy.table import Economy
 from knockon.models import recommended
 from knockon.models.base import Simulator
@@ -28,6 +27,7 @@ from knockon.models.parameters import per_firm
 from knockon.models.patience import warn_if_long
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
+from knockon.support.arrays import Floats, Ints
 
 SECONDS_PER_LINK = 8e-8  # for a day on one thread
 MANY_LINKS = 10**6

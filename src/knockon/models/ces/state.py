@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
 from knockon.models.records import Records
+from knockon.support.arrays import Floats, Ints
 
 CURVE_POINTS = 17
 AT_ORDERS = CURVE_POINTS // 2  # the point of a cost curve at the orders that the firm has

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats
 from knockon.models.mria.optimum import Bounds, one_thread
 from knockon.models.mria.solver import Programme
 from knockon.models.mria.technology import Technology
 from knockon.models.patience import warn_if_long
+from knockon.support.arrays import Bools, Floats
 
 LARGE = 2000  # firms
 STEPS = 10_000  # costs are rounded up to four decimals, so that the baseline is the only optimum

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.models import recommended
 from knockon.models.mria.model import Mria
 from knockon.models.mria.technology import Technology
 from knockon.models.parameters import per_store
+from knockon.support.arrays import Floats
 
 
 def inessential_use(model: Mria, economy: Economy, technology: Technology) -> Floats:

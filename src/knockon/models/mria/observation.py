@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.models.mria.planners import Answer
 from knockon.models.mria.technology import Technology
 from knockon.results.variables import FIRM_DAILY, FLOW, RATIO, Variable
+from knockon.support.arrays import Floats
 
 GOOD_DAILY = ("day", "region", "product")
 ROUTE_DAILY = ("day", "from_region", "to_region", "product")

@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.linalg import lapack
 from threadpoolctl import ThreadpoolController
 
-from knockon.arrays import Floats
-from knockon.errors import KnockonError
+from knockon.support.arrays import Floats
+from knockon.support.errors import KnockonError
 
 FEASIBLE, OPTIMAL = 1e-7, 1e-9  # the tolerances on bounds and on reduced costs
 TIE = 1e-7  # a smaller reduced cost is taken for none

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.mria.optimum import Bounds, Solution
 from knockon.models.mria.primal_dual import LargeProgramme
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.ties import TieBreaker
+from knockon.support.arrays import Floats
 
 MOST_FOR_SIMPLEX = 1000  # firms
 STEEP = 100  # units of step 2's objective for the last unit of rationing avoided

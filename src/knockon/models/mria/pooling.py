@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats, Ints
+from knockon.support.arrays import Floats, Ints
 
 LARGE = 1e-3  # a flow is kept apart from this share of its buyer's or its seller's output
 

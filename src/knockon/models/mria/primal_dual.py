@@ -7,10 +7,10 @@ thus leaves no error: the answer is an optimum of the whole matrix, and is check
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats, Ints
 from knockon.models.mria.optimum import Bounds, Solution, Unsolved
 from knockon.models.mria.pooling import Pooled, pooled
 from knockon.models.mria.rounds import Round, over
+from knockon.support.arrays import Bools, Floats, Ints
 
 TOLERANCE = 1e-5  # on shortfalls as a share of the shock, and on the duality gap as a share of the objective
 SMALLEST_SHOCK = 1e-7  # as a share of the table: below it, the tolerance would be lost in rounding

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.mria.pooling import Pooled
+from knockon.support.arrays import Floats
 
 CHECK_EVERY = 100  # steps
 

@@ -9,9 +9,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
-from knockon.errors import KnockonError
 from knockon.models.base import Simulator
 from knockon.models.length import Days
 from knockon.models.mria.calibration import Costs, calibrate
@@ -28,6 +26,8 @@ from knockon.models.recommended import spare_left
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import Shocks
+from knockon.support.arrays import Floats
+from knockon.support.errors import KnockonError
 
 Solved = TypeVar("Solved")
 

@@ -6,8 +6,8 @@ import numpy as np
 from highspy import Highs, HighsBasis, HighsBasisStatus, HighsModelStatus, MatrixFormat, ObjSense
 from scipy import sparse
 
-from knockon.arrays import Floats, Ints
 from knockon.models.mria.optimum import OPTIMAL, Bounds, Solution, Unsolved, at_basis
+from knockon.support.arrays import Floats, Ints
 
 BASIC, AT_LOWER, AT_UPPER = HighsBasisStatus.kBasic, HighsBasisStatus.kLower, HighsBasisStatus.kUpper
 DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies

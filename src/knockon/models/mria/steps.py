@@ -10,11 +10,11 @@ import numpy as np
 from highspy import HighsBasis
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats, Ints
 from knockon.models.mria.calibration import Costs
 from knockon.models.mria.optimum import Bounds, Solution
 from knockon.models.mria.solver import AT_LOWER, AT_UPPER, BASIC, PRIMAL, Programme, basis_of
 from knockon.models.mria.technology import Technology
+from knockon.support.arrays import Bools, Floats, Ints
 
 LEEWAY = 1e-9  # step 2 may ration this share more than step 1, which keeps it feasible despite rounding
 FEW = 20

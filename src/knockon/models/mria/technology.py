@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
+from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.errors import InputError, some
 
 MEAN_OUTPUT = 1000.0  # in the solver's unit, so that its tolerances mean the same for a table of any scale
 LEAST_OUTPUT = 1e-3  # of a firm's inputs: less is a placeholder for none, and its coefficients mean nothing

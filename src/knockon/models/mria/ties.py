@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.models.mria.optimum import Bounds, Solution
 from knockon.models.mria.solver import AT_LOWER, BASIC, PRIMAL, Programme, basis_of
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
+from knockon.support.arrays import Floats
 
 
 class TieBreaker:

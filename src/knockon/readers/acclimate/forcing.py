@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from knockon.arrays import Bools, Floats
-from knockon.errors import suggest
 from knockon.readers.acclimate.network import CONSUMER
 from knockon.readers.acclimate.node import Node
 from knockon.readers.acclimate.parameters import Parameters
 from knockon.readers.acclimate.series import read_slices
 from knockon.readers.cells.limits import MAX_FORCING_VALUES
+from knockon.support.arrays import Bools, Floats
+from knockon.support.errors import suggest
 
 _KEYS = {"firm": ("forcing", "remaining_capacity"), "consumer": ("remaining_consumption_rate",)}
 

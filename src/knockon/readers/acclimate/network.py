@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
-from knockon.errors import InputError
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.netcdf import labels, open_netcdf, text_of, variable
 from knockon.readers.cells.text import open_grid
 from knockon.readers.tables.matrices.body import compress_blocks, read_numbers
 from knockon.readers.tables.matrices.economy import matrix_economy
 from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError
 
 UNIT = Unit(1e3, "USD")
 CONSUMER = "FCON"

@@ -6,7 +6,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from knockon.errors import InputError, suggest
+from knockon.support.errors import InputError, suggest
 
 _FLAGS = {
     "true": True,

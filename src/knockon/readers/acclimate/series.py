@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from knockon.arrays import Floats
-from knockon.errors import InputError, some
 from knockon.readers.acclimate.network import is_consumer
 from knockon.readers.acclimate.node import Node
 from knockon.readers.cells.limits import MAX_FORCING_FILES
 from knockon.readers.cells.netcdf import labels, open_netcdf, variable
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, some
 
 
 def read_slices(scenario: Node, axes: Mapping[str, list[str]]) -> Iterator[tuple[int, Floats]]:

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from knockon.economy.labels import natural_order
-from knockon.errors import InputError
 from knockon.readers.acclimate.forcing import Shocks
 from knockon.readers.acclimate.network import UNIT, consumer_shares, is_consumer, read_agents
 from knockon.readers.acclimate.node import Findings, Node
 from knockon.readers.acclimate.parameters import Parameters
 from knockon.readers.acclimate.transport import transit_of
+from knockon.support.errors import InputError
 
 _LATER_RULES = (
     "These settings are for version 3 of the authors' program. Knockon follows the version of 2017, whose firms "

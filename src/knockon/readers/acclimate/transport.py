@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from knockon.arrays import Floats
 from knockon.economy.transit import EARTH_RADIUS_KM, MAX_TRANSIT_DAYS
-from knockon.errors import InputError, some
 from knockon.readers.acclimate.node import Node
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.netcdf import labels, open_netcdf, variable
 from knockon.readers.cells.text import open_grid
 from knockon.readers.tables.matrices.body import read_numbers
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, some
 
 
 def transit_of(node: Node, old: bool, regions: Sequence[str]) -> int | pd.DataFrame:

@@ -8,10 +8,10 @@ import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
-from knockon.errors import InputError
 from knockon.readers.cells.limits import MAX_BLANK_LINES, MAX_LINE_CHARACTERS
 from knockon.readers.cells.sources import open_bytes
 from knockon.readers.cells.spelling import stated_encoding
+from knockon.support.errors import InputError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

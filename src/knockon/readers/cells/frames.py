@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from knockon.errors import InputError
 from knockon.readers.cells.limits import MAX_LINKS, check_unpacked
 from knockon.readers.cells.sources import read_bytes
 from knockon.readers.cells.workbook import as_text
+from knockon.support.errors import InputError
 
 
 def column_name(header: str) -> str:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from knockon.errors import InputError
 from knockon.readers.cells.decoding import Lines
 from knockon.readers.cells.limits import MAX_COLUMNS
 from knockon.readers.cells.numerals import Numerals
 from knockon.readers.cells.spelling import stated_decimal
+from knockon.support.errors import InputError
 
 HEAD_ROWS = 40  # a header is looked for among these
 _SEPARATORS = "\t;,|"  # of two that fit alike, the first wins: a comma may be a decimal mark

@@ -1,6 +1,6 @@
 """How large a file may be. Each limit lies well above the largest real table, GLORIA with 19,680 industries."""
 
-from knockon.errors import InputError
+from knockon.support.errors import InputError
 
 MAX_INDUSTRIES = 50_000  # regions x sectors
 MAX_REGIONS = 5_000

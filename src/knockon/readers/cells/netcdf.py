@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from knockon.errors import InputError, some
-from knockon.inputs import reading
-from knockon.netcdf import netcdf_file
 from knockon.readers.cells.sources import kind_of, read_bytes
 from knockon.readers.cells.workbook import as_text
+from knockon.support.errors import InputError, some
+from knockon.support.inputs import reading
+from knockon.support.netcdf import netcdf_file
 
 
 @contextmanager

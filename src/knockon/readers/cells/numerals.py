@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from knockon.arrays import Bools, Floats
-from knockon.errors import InputError
+from knockon.support.arrays import Bools, Floats
+from knockon.support.errors import InputError
 
 Place = Callable[[int], str]  # from a cell's position to words such as "flows.csv, line 3: value"
 

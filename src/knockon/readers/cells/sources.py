@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import IO, Any, Literal
 from zipfile import BadZipFile, ZipFile
 
-from knockon.errors import InputError, some, suggest
-from knockon.inputs import glancing, reading
 from knockon.readers.cells.limits import MAX_WORKBOOK_BYTES, check_unpacked
+from knockon.support.errors import InputError, some, suggest
+from knockon.support.inputs import glancing, reading
 
 Kind = Literal["folder", "archive", "workbook", "parquet", "netcdf", "text"]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from knockon.errors import InputError
+from knockon.support.errors import InputError
 
 stated_encoding: ContextVar[str | None] = ContextVar("encoding", default=None)
 stated_decimal: ContextVar[str | None] = ContextVar("decimal", default=None)

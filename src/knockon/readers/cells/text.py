@@ -12,8 +12,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from knockon.arrays import Floats
-from knockon.errors import InputError, some
 from knockon.readers.cells.frames import column_name, frame_cells, read_parquet
 from knockon.readers.cells.grid import Grid, Row, TextGrid
 from knockon.readers.cells.numerals import Numerals, is_number, shows_decimal_comma
@@ -21,6 +19,8 @@ from knockon.readers.cells.sources import kind_of, only_file, open_bytes
 from knockon.readers.cells.spelling import stated_decimal
 from knockon.readers.cells.words import is_remark
 from knockon.readers.cells.workbook import Workbook
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, some
 
 
 def read_cells(path: Path, expected: Sequence[str] = ()) -> pd.DataFrame:

@@ -12,11 +12,11 @@ from zipfile import BadZipFile
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
-from knockon.errors import InputError, suggest
 from knockon.readers.cells.grid import Grid, Row
 from knockon.readers.cells.limits import MAX_WORKBOOK_BYTES, check_unpacked
 from knockon.readers.cells.sources import open_archive, read_bytes
 from knockon.readers.cells.xlsx import Faults, find_faults
+from knockon.support.errors import InputError, suggest
 
 
 class Workbook:

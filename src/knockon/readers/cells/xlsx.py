@@ -5,8 +5,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from knockon.errors import InputError
 from knockon.readers.cells.limits import MAX_SHEET_CELLS
+from knockon.support.errors import InputError
 
 Faults = dict[int, dict[int, str]]  # by line and column, from 1
 

@@ -8,8 +8,8 @@ import yaml
 from knockon.economy.table import Economy
 from knockon.economy.transit import capitals
 from knockon.economy.units import Unit
-from knockon.errors import InputError, suggest
 from knockon.readers.tables.formats import read_file
+from knockon.support.errors import InputError, suggest
 
 DATA = Path(__file__).parent / "data"
 

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats, Ints
 from knockon.economy.labels import natural_order
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit, UnknownUnit
-from knockon.errors import InputError, some
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.text import numbers, refuse_duplicates, require_columns
 from knockon.readers.cells.words import is_total, role_of
 from knockon.readers.tables.listed_accounts import accounts_economy
 from knockon.readers.tables.matrices.matrix import Label, Matrix
 from knockon.readers.tables.misspelt import check_spelling
+from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.errors import InputError, some
 
 KEYS = ("from_region", "from_sector", "to_region", "to_sector")
 COLUMNS = (*KEYS, "value")

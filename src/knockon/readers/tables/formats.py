@@ -10,7 +10,6 @@ import pandas as pd
 from knockon.economy.compact import is_compact, load_compact
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED
-from knockon.errors import InputError, some, suggest
 from knockon.readers.acclimate.network import read_network
 from knockon.readers.cells.frames import column_name, frame_cells, read_parquet
 from knockon.readers.cells.grid import Grid, TextGrid
@@ -27,6 +26,7 @@ from knockon.readers.tables.matrices.layout import find_layout, read_labelled
 from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.providers import eora, exiobase, figaro, mria, oecd, wiod
 from knockon.readers.tables.supply_use import read_supply_use
+from knockon.support.errors import InputError, some, suggest
 
 
 def _read_compact(path: Path) -> Economy:

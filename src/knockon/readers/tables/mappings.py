@@ -4,11 +4,11 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from knockon.errors import InputError, some
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.grid import Row
 from knockon.readers.cells.text import open_grid
 from knockon.readers.cells.words import is_remark
+from knockon.support.errors import InputError, some
 
 _GROUP = {"group", "groups", "to", "new", "target", "aggregate", "aggregated", "agg"}
 _REMARK = {"name", "note", "remark", "comment", "description", "source"}

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from knockon.errors import InputError
-from knockon.lookalikes import folded, meant
 from knockon.readers.cells.words import role_of
+from knockon.support.errors import InputError
+from knockon.support.lookalikes import folded, meant
 
 KEYS = ["from_region", "from_sector", "to_region", "to_sector"]
 _MOST_PAIRS = 200_000  # of labels, to compare for slips

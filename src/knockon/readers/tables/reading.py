@@ -12,10 +12,6 @@ import pandas as pd
 
 from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit, UnknownUnit
-from knockon.errors import InputError, some, suggest
-from knockon.files import PathLike
-from knockon.inputs import files_read, job
-from knockon.lookalikes import alike, named
 from knockon.readers.acclimate.network import read_bare_network
 from knockon.readers.cells.spelling import spelt
 from knockon.readers.tables.builtin import builtin_names, read_builtin
@@ -24,7 +20,11 @@ from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.providers.exiobase import is_pymrio, pymrio_economy
 from knockon.readers.tables.reshaping import reshape
 from knockon.readers.tables.sectors import with_sectors
-from knockon.settings import SettingsError
+from knockon.support.errors import InputError, some, suggest
+from knockon.support.files import PathLike
+from knockon.support.inputs import files_read, job
+from knockon.support.lookalikes import alike, named
+from knockon.support.settings import SettingsError
 
 ASSUMED_UNIT = "No unit was given, so the values are taken as millions. Set `unit` if they are not."
 

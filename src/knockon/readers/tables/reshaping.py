@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from knockon.economy.table import Economy
-from knockon.errors import InputError, suggest
 from knockon.readers.tables.mappings import read_mapping
+from knockon.support.errors import InputError, suggest
 
 
 def reshape(

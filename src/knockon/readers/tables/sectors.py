@@ -5,8 +5,8 @@ from pathlib import Path
 
 from knockon.economy.sectors.codes import classification
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some, suggest
 from knockon.readers.cells.text import read_cells, refuse_duplicates, require_columns
+from knockon.support.errors import InputError, some, suggest
 
 COLUMNS = ("sector", "name", "section")
 

@@ -7,11 +7,11 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from knockon.economy.labels import Selector
 from knockon.economy.table import Economy
-from knockon.errors import suggest
 from knockon.readers.tables.formats import FORMATS
 from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.reading import read_table
-from knockon.settings import Settings
+from knockon.support.errors import suggest
+from knockon.support.settings import Settings
 
 
 def _format(name: str) -> str:

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from knockon.arrays import Ints
 from knockon.economy.labels import natural_order
 from knockon.economy.supply_use import TECHNOLOGY_NOTE, SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
-from knockon.errors import InputError, some, suggest
 from knockon.readers.cells.sources import files_in
 from knockon.readers.cells.text import numbers, read_cells, refuse_duplicates, require_columns
+from knockon.support.arrays import Ints
+from knockon.support.errors import InputError, some, suggest
 
 KEYS = {
     "supply": ("region", "sector", "product"),

@@ -6,12 +6,12 @@ from typing import Any
 
 import yaml
 
-from knockon.errors import InputError, some
 from knockon.models.registry import MODELS, model_class
 from knockon.report.page.blocks import Listing, Section, Table, Text, texts
 from knockon.report.page.shading import map_credit
 from knockon.report.sources import Labelled
 from knockon.shocks.passage import PASSAGES
+from knockon.support.errors import InputError, some
 
 MOST_SHOCKS = 200
 

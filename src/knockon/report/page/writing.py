@@ -9,13 +9,13 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from knockon.errors import InputError
-from knockon.files import PathLike, replacing
 from knockon.report.opening import Source, opened_for
 from knockon.report.page.blocks import Page, chart_json, figure_parts
 from knockon.report.page.of_result import result_page
 from knockon.report.page.studies import study_page
 from knockon.results.result import Result
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike, replacing
 
 
 def write_report(source: Source, path: PathLike, *, title: str | None = None) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from knockon.charts.figure import figure_of
-from knockon.errors import InputError
 from knockon.report import run_charts
 from knockon.report.opening import Source, as_run, count
 from knockon.results.observed.score import observed_charts
+from knockon.support.errors import InputError
 
 
 def daily_losses(result: Source, region: str | None = None) -> Figure:

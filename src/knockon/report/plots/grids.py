@@ -12,10 +12,10 @@ from matplotlib.ticker import SymmetricalLogLocator
 
 from knockon.charts.chart import BLUE, RED, scaled
 from knockon.charts.figure import dress, literal, new_figure, numbers
-from knockon.errors import InputError, suggest
 from knockon.report.opening import Source, as_run, as_study, count
 from knockon.report.sources import ROUNDING, Labelled, extremes, hardest_hit
 from knockon.results.headline import ranked
+from knockon.support.errors import InputError, suggest
 
 _GAIN_TO_LOSS = LinearSegmentedColormap.from_list(
     "gain_to_loss", ["#08508a", "#4a9bcf", "#c4def0", "#ffffff", "#fbd5a8", "#e27a2b", "#963a03"]

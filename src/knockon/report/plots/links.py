@@ -11,9 +11,9 @@ from matplotlib.patches import FancyArrowPatch
 
 from knockon.charts.chart import BLACK, RED
 from knockon.charts.figure import literal, new_figure
-from knockon.errors import InputError
 from knockon.report.opening import Source, as_run, count
 from knockon.report.sources import ROUNDING, Run
+from knockon.support.errors import InputError
 
 Node = tuple[int, int]  # positions of region and sector; -1 for a consumer, or outside the table
 _WIDEST = 7.0

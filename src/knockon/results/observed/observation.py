@@ -5,9 +5,9 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from knockon.economy.labels import Selector
-from knockon.settings import Settings
 from knockon.shocks.dates import Moment
 from knockon.shocks.shock import Origin
+from knockon.support.settings import Settings
 
 
 class Observation(Settings):

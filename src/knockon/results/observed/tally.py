@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
 from knockon.results.observed.observation import Observation
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, some
 
 
 class Tally:

@@ -11,9 +11,9 @@ from enum import IntEnum
 import numpy as np
 import xarray as xr
 
-from knockon.arrays import Floats, Ints
 from knockon.results.stated import Stated, stated_shocks
 from knockon.results.tracing.supply import cost_shares
+from knockon.support.arrays import Floats, Ints
 
 NONE = -1
 NOISE = 1e-6  # of baseline output: a smaller loss is not traced

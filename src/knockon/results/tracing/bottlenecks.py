@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.arrays import Floats, Ints
 from knockon.results.tracing.blame import NONE, Reason
 from knockon.results.tracing.spells import find_spells
 from knockon.results.tracing.supply import cost_shares, input_shares
+from knockon.support.arrays import Floats, Ints
 
 COLUMNS = "region sector input supplier_region first_day days own_loss total_loss cost_share supplier_share"
 

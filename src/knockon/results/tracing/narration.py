@@ -7,11 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from knockon.economy.units import Unit
-from knockon.errors import some
 from knockon.results.stated import scenario_keys, stated_shocks
 from knockon.results.tracing.blame import NONE, Reason
 from knockon.results.tracing.supply import cost_shares, input_shares
 from knockon.shocks.targets import FIRM_KINDS
+from knockon.support.errors import some
 
 COLUMNS = "region sector reason first_day last_day loss depth other_region other_sector explanation"
 STALLED_DAYS = 5

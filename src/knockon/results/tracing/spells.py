@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.arrays import Ints
 from knockon.results.tracing.blame import NOISE, NONE, Day, Judge, Reason
+from knockon.support.arrays import Ints
 
 _DAYS_AT_ONCE = 64
 _SERIES = (

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from knockon.arrays import Floats, Ints
+from knockon.support.arrays import Floats, Ints
 
 
 def cost_shares(data: xr.Dataset) -> sparse.csr_array:

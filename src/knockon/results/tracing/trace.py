@@ -9,12 +9,12 @@ import xarray as xr
 
 from knockon.economy.labels import select
 from knockon.economy.units import Unit
-from knockon.errors import InputError
 from knockon.results.tracing.blame import NONE, Reason
 from knockon.results.tracing.bottlenecks import bottlenecks
 from knockon.results.tracing.narration import Narrator, percent
 from knockon.results.tracing.spells import find_spells
 from knockon.shocks.dates import day_of_run, to_date
+from knockon.support.errors import InputError
 
 _REASON_WORDS = {
     "shock": "Under shock",

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Bools, Ints
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
 from knockon.shocks.rebuilding.shares import Shares
+from knockon.support.arrays import Bools, Ints
+from knockon.support.errors import InputError, some
 
 BUILDINGS = 0.55  # of a firm's capital; the rest is equipment
 _EQUIPMENT = re.compile(r"machin|equipment|electronic|computer|vehicle|metal products", re.IGNORECASE)

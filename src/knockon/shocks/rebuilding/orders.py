@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats, Ints
-from knockon.errors import some
 from knockon.shocks.effects import Effect
 from knockon.shocks.rebuilding.builders import Builders, Mix
 from knockon.shocks.recovery import NEGLIGIBLE
 from knockon.shocks.shock import Shock
 from knockon.shocks.targets import Targets
+from knockon.support.arrays import Floats, Ints
+from knockon.support.errors import some
 
 
 class Orders(NamedTuple):

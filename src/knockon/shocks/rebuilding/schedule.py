@@ -7,9 +7,9 @@ origins of their usual final demand.
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.shocks.rebuilding.orders import Orders
+from knockon.support.arrays import Floats
 
 NOTE = (
     "Rebuilding follows a schedule: each day the victims' final users order 1 / recovery_days of what would be left, "

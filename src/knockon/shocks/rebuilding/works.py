@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.shocks.rebuilding.orders import Orders
 from knockon.shocks.recovery import NEGLIGIBLE
+from knockon.support.arrays import Floats
 
 
 class Works:

@@ -8,13 +8,13 @@ from typing import ClassVar
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
-from knockon.errors import KnockonError
 from knockon.models.base import Model, Simulator
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import FIRM_KINDS, Forcing
+from knockon.support.arrays import Floats
+from knockon.support.errors import KnockonError
 
 MOST_ROUNDS = 20_000
 

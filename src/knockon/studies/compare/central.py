@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import xarray as xr
 
-from knockon.arrays import Bools
 from knockon.economy.table import Economy
 from knockon.models.registry import MODELS
 from knockon.results.doubts import GRAVE, doubts_of
+from knockon.support.arrays import Bools
 
 
 def counted_models(names: Sequence[str], doubts: Iterable[str], ran: Bools) -> Bools:

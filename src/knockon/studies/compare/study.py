@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from knockon.errors import InputError, some
-from knockon.files import PathLike
 from knockon.models.base import Model
 from knockon.models.registry import MODELS
 from knockon.results.variables import RATIO, Variable
@@ -21,6 +19,8 @@ from knockon.studies.engine.measures import everything
 from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.engine.running import Engine, Progress
 from knockon.studies.study import Study
+from knockon.support.errors import InputError, some
+from knockon.support.files import PathLike
 
 BASELINES = (Leontief(), Ghosh())
 WHAT_IT_MEASURES = {

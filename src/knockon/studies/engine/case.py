@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Bools
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.errors import InputError, suggest
 from knockon.models.base import MAX_DAYS, Model
 from knockon.models.length import Days
 from knockon.models.registry import model_class
 from knockon.results.observed.observation import Observation
-from knockon.settings import Settings
 from knockon.shocks.schedule import numbered
 from knockon.shocks.shock import Shock
+from knockon.support.arrays import Bools
+from knockon.support.errors import InputError, suggest
+from knockon.support.settings import Settings
 
 _SHOCK_KEY = re.compile(r"shocks?(?:\[([0-9]+)\])?\.(.+)")
 

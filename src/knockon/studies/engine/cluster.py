@@ -13,9 +13,9 @@ from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 from threadpoolctl import threadpool_limits
 
 from knockon.economy.table import Economy
-from knockon.errors import InputError, KnockonError
 from knockon.studies.engine.jobs import Bench, Job, Outcome
 from knockon.studies.engine.local import LOST, Finished
+from knockon.support.errors import InputError, KnockonError
 from knockon.version import __version__
 
 JOBS_PER_THREAD = 2  # handed to the scheduler at a time

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.results.accounts import DAYS_A_YEAR, daily_value_added
 from knockon.results.doubts import Doubt, add_doubts
@@ -16,6 +15,7 @@ from knockon.results.variables import RATIO, Variable
 from knockon.studies.engine.measures import MEASURES
 from knockon.studies.engine.store import Record
 from knockon.studies.study import FORMAT, FORMAT_VERSION
+from knockon.support.arrays import Floats
 from knockon.version import __version__
 
 MOST_ALIKE = 4

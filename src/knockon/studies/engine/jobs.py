@@ -9,12 +9,12 @@ import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
-from knockon.errors import InputError, KnockonError
 from knockon.models.base import Simulator
 from knockon.models.length import horizon
 from knockon.shocks.forcing import Forcing
 from knockon.studies.engine.case import Case
 from knockon.studies.engine.store import RELEASE, Record
+from knockon.support.errors import InputError, KnockonError
 
 
 class Job(NamedTuple):

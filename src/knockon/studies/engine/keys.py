@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from knockon.settings import Settings
+from knockon.support.settings import Settings
 
 
 class StudyKeys(Settings):

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
-from knockon.errors import InputError, KnockonError, suggest
 from knockon.models.base import Simulator
 from knockon.results.accounts import firm_totals, regions_hit, run_totals, summed, value_added_by_region
 from knockon.results.doubts import doubts_of
@@ -12,6 +10,8 @@ from knockon.results.recording import Recording
 from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
 from knockon.studies.engine.case import Case
 from knockon.studies.engine.store import Record
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, KnockonError, suggest
 
 PARTS = ("direct", "indirect", "total")
 _PART_NAMES = {

@@ -14,18 +14,18 @@ import yaml
 from pydantic import BaseModel
 
 from knockon.economy.table import Economy
-from knockon.errors import FileError, InputError
-from knockon.files import PathLike
-from knockon.inputs import job, using
 from knockon.models.base import Simulator
 from knockon.models.length import horizon
-from knockon.readers.geography.locating import Locator
+from knockon.models.locating import Locator
 from knockon.readers.scenario_file import read_scenario_keys
 from knockon.readers.transit import read_transit
 from knockon.scenario import Scenario, read_scenario, scenario_from_keys
 from knockon.shocks.schedule import tabulated
 from knockon.studies.engine.case import Case, check_labels
 from knockon.studies.engine.keys import COMMAND_OF
+from knockon.support.errors import FileError, InputError
+from knockon.support.files import PathLike
+from knockon.support.inputs import job, using
 
 ScenarioSource: TypeAlias = PathLike | Scenario | Mapping[str, Any]
 

@@ -12,17 +12,17 @@ from typing import Any, NamedTuple, TypeAlias
 import xarray as xr
 
 from knockon.economy.table import Economy
-from knockon.errors import FileError, InputError, KnockonError
-from knockon.files import PathLike, check_writable, reserved
-from knockon.inputs import files_read
 from knockon.models.base import _count, available_cores
-from knockon.netcdf import remember
 from knockon.studies.engine.gathering import Gathered
 from knockon.studies.engine.jobs import Failure, Job, job_key
 from knockon.studies.engine.local import Finished, in_processes, in_this_process
 from knockon.studies.engine.plan import Plan
 from knockon.studies.engine.store import Store, open_store, store_beside
 from knockon.studies.study import Study, check_suffix
+from knockon.support.errors import FileError, InputError, KnockonError
+from knockon.support.files import PathLike, check_writable, reserved
+from knockon.support.inputs import files_read
+from knockon.support.netcdf import remember
 
 Progress: TypeAlias = Callable[[int, int], None]
 MAX_RUNS = 1_000_000

@@ -8,8 +8,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from knockon.errors import InputError
 from knockon.results.variables import FORMAT_VERSION
+from knockon.support.errors import InputError
 from knockon.version import __version__
 
 STORE_VERSION = 1

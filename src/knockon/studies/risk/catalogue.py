@@ -10,10 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some, suggest
-from knockon.lookalikes import alike, named, slips
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.text import numbers, read_cells, require_columns
 from knockon.readers.events import _COLUMNS, _events, _frame_cells
@@ -23,6 +20,9 @@ from knockon.studies.engine.plan import at
 from knockon.studies.risk.damage_by_region import SUMS, by_region
 from knockon.studies.risk.footprints import are_footprints, read_footprints
 from knockon.studies.risk.settings import Risk
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, some, suggest
+from knockon.support.lookalikes import alike, named, slips
 
 _SYNONYMS = {
     "event_id": "event",

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from knockon.arrays import Floats
 from knockon.results.headline import FIGURES
 from knockon.results.variables import AMOUNT, RATIO, Variable
 from knockon.studies.engine.gathering import label, put
 from knockon.studies.engine.measures import PARTS
+from knockon.support.arrays import Floats
 
 ROUNDING = 1e-9  # a hundred frequencies of 0.001 must reach 0.1
 YEARLY = "{unit} per year"

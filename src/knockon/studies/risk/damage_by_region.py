@@ -12,7 +12,6 @@ import pandas as pd
 from knockon.economy.countries import suggest_region
 from knockon.economy.table import Economy
 from knockon.economy.transit import codes_by_number, country_code
-from knockon.errors import InputError, some
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.text import numbers, refuse_duplicates
 from knockon.readers.events import _COLUMNS
@@ -20,6 +19,7 @@ from knockon.shocks.shock import Shock
 from knockon.studies.engine.case import check_labels
 from knockon.studies.engine.plan import at
 from knockon.studies.risk.settings import Risk
+from knockon.support.errors import InputError, some
 
 SUMS = ("total", "totals", "sum", "grand_total")
 _NO_REGIONS = {*SUMS, *_COLUMNS, "at_event", "event_name", "year", "date", "return_period", "probability"}

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from knockon.economy.table import Economy
-from knockon.errors import InputError, some
-from knockon.netcdf import open_dataset, undamaged
+from knockon.hazards.files.gridded import frequencies
+from knockon.hazards.files.maps import is_map
+from knockon.hazards.footprint import Footprint
+from knockon.models.locating import mapped
 from knockon.readers.cells.sources import kind_of
-from knockon.readers.geography.footprint import Footprint
-from knockon.readers.geography.gridded import frequencies
-from knockon.readers.geography.locating import mapped
-from knockon.readers.geography.maps import is_map
 from knockon.shocks.hazard import Hazard
 from knockon.shocks.shock import Origin, Shock
 from knockon.studies.engine.plan import at
 from knockon.studies.risk.settings import Risk
+from knockon.support.errors import InputError, some
+from knockon.support.netcdf import open_dataset, undamaged
 
 
 class Footprints(NamedTuple):

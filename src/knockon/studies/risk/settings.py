@@ -6,9 +6,9 @@ from pydantic import Field
 
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
-from knockon.errors import InputError
-from knockon.settings import Settings
 from knockon.studies.engine.plan import at
+from knockon.support.errors import InputError
+from knockon.support.settings import Settings
 
 
 class Risk(Settings):

@@ -7,8 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from knockon.errors import InputError
-from knockon.files import PathLike
 from knockon.readers.scenario_file import beside, locate_maps
 from knockon.results.variables import AMOUNT, Variable
 from knockon.studies.engine.gathering import label, put
@@ -20,6 +18,8 @@ from knockon.studies.risk.catalogue import Catalogue, read_catalogue
 from knockon.studies.risk.curves import add_risk
 from knockon.studies.risk.settings import Risk
 from knockon.studies.study import Study
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike
 
 _NUMBER = re.compile(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?")
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.errors import some
 from knockon.results.doubts import doubts_of
 from knockon.studies.summary.compare import compare
 from knockon.studies.summary.criticality import criticality
 from knockon.studies.summary.risk import risk
 from knockon.studies.summary.sweep import spread, sweep
 from knockon.studies.summary.wording import point_in_words
+from knockon.support.errors import some
 
 _KINDS = {"sweep": sweep, "spread": spread, "compare": compare, "criticality": criticality, "risk": risk}
 
@@ -36,7 +36,7 @@ class StudySummary:
         return "\n\n".join(filter(None, [doubts, self.title, facts, *tables, notes]))
 
     def _repr_html_(self) -> str:
-        from knockon.notebook import facts_html, frame_html, notes_html, view, warnings_html
+        from knockon.support.notebook import facts_html, frame_html, notes_html, view, warnings_html
 
         tables = (frame_html(table, title) for title, table in self.tables.items())
         return view(

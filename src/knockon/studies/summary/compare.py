@@ -3,7 +3,6 @@
 import pandas as pd
 import xarray as xr
 
-from knockon.errors import some
 from knockon.results.headline import FIGURES, outcome
 from knockon.studies.summary.observed import error_table
 from knockon.studies.summary.wording import (
@@ -20,6 +19,7 @@ from knockon.studies.summary.wording import (
     with_doubts,
     words_of,
 )
+from knockon.support.errors import some
 
 _OF_PRODUCTION = ("output_taken", "direct_loss", "indirect_loss", "total_loss", "amplification")
 

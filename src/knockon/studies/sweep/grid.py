@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from knockon.errors import InputError
 from knockon.studies.engine.case import Case, Key, parse_key
 from knockon.studies.engine.measures import MEASURES
 from knockon.studies.engine.plan import at
+from knockon.support.errors import InputError
 
 MAX_VALUES = 100_000
 _LABEL_FIELDS = ("region", "sector", "good", "to_region")

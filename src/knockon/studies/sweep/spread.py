@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from knockon.errors import InputError
 from knockon.results.variables import RATIO, Variable
-from knockon.settings import Settings
 from knockon.shocks.shock import Shock
 from knockon.studies.engine.case import Case, Key, changed, parse_key
 from knockon.studies.engine.gathering import add_bands, label, put
 from knockon.studies.engine.plan import at
+from knockon.support.errors import InputError
+from knockon.support.settings import Settings
 
 QUANTILES = (0.05, 0.5, 0.95)
 

@@ -7,8 +7,6 @@ from typing import Any
 
 import xarray as xr
 
-from knockon.errors import InputError
-from knockon.files import PathLike
 from knockon.readers.scenario_file import locate_maps
 from knockon.results.variables import AMOUNT, Variable
 from knockon.studies.engine.case import Case, Key, changed, check_labels
@@ -21,6 +19,8 @@ from knockon.studies.study import Study
 from knockon.studies.sweep.grid import Axis, read_axes
 from knockon.studies.sweep.spread import Members, Spread
 from knockon.studies.sweep.zones import NOTE, Thresholds, add_zones
+from knockon.support.errors import InputError
+from knockon.support.files import PathLike
 
 
 def sweep(

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from knockon.arrays import Bools
 from knockon.economy.table import Economy
 from knockon.results.variables import RATIO, Variable
 from knockon.studies.engine.case import Case, selected_firms
 from knockon.studies.engine.gathering import Gathered, put
 from knockon.studies.engine.store import Record
+from knockon.support.arrays import Bools
 
 DIGITS = 6
 NEGLIGIBLE = 1e-9  # of a day's world output: less rationing is the solver's noise

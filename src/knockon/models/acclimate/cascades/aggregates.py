@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.errors import InputError
 from knockon.results.result import Result
+from knockon.support.errors import InputError
 
 
 def acclimate_data(result: Result) -> xr.Dataset:

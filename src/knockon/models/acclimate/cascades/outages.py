@@ -10,12 +10,12 @@ import pandas as pd
 from pydantic import Field
 
 from knockon.economy.table import Economy
-from knockon.errors import InputError
 from knockon.models.acclimate.cascades.spread import cascade_order, regime
 from knockon.models.acclimate.variants import AcclimateBasic, AcclimateCore
 from knockon.models.base import TransitSource
-from knockon.settings import Settings
 from knockon.shocks.shock import Shock
+from knockon.support.errors import InputError
+from knockon.support.settings import Settings
 
 if TYPE_CHECKING:
     from knockon.models.acclimate.simulator import AcclimateSimulator

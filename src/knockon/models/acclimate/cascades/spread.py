@@ -8,10 +8,10 @@ import xarray as xr
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from knockon.arrays import Bools, Floats
-from knockon.errors import InputError
 from knockon.models.acclimate.cascades.aggregates import acclimate_data
 from knockon.results.result import Result
+from knockon.support.arrays import Bools, Floats
+from knockon.support.errors import InputError
 
 NOISE = 1e-9  # of baseline output
 

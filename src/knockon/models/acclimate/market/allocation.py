@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.acclimate.market.levelling import Segment, add_segments, find_multiplier
 from knockon.models.acclimate.market.supply_curve import Curves, cost_of_less, cost_of_more
 from knockon.models.acclimate.market.tangents import Tangents, solve_on_tangents
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel, signed
 from knockon.models.records import Records
+from knockon.support.arrays import Floats
 
 SPARE_ROUNDS = 4  # beyond one per supplier; only ties between pieces could use them up
 

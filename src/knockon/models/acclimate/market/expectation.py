@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.acclimate.core import Core, productive_capacity, ship, tally_transit, unhindered
 from knockon.models.acclimate.market.merit import (
     best_output,
@@ -17,6 +16,7 @@ from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.transport import book_transit, leave_queue, travel
 from knockon.models.compiled import kernel, sweep
 from knockon.models.shortage import output_allowed
+from knockon.support.arrays import Floats
 
 
 @sweep

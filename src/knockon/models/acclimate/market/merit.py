@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.acclimate.market.state import Market, Offer
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel
+from knockon.support.arrays import Floats
 
 PRICE_TOLERANCE = 1e-9  # a bid this close to the unit cost covers it
 

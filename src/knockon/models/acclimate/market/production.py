@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.acclimate.core import (
     Core,
     draw,
@@ -18,6 +17,7 @@ from knockon.models.acclimate.market.rationing import ration
 from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.compiled import kernel, sweep
+from knockon.support.arrays import Floats
 
 TRACE = 1e-7  # of a day's use: less than this is too little to have a price
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from knockon.arrays import Floats
 from knockon.models.acclimate.transport import Pipeline
 from knockon.models.records import Records
+from knockon.support.arrays import Floats
 
 
 class Offer:

@@ -13,10 +13,10 @@ from typing import cast
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.models.acclimate.market.state import Offer
 from knockon.models.compiled import kernel
 from knockon.models.records import aligned_zeros
+from knockon.support.arrays import Floats
 
 LEAST_STIFFNESS = 1e-10  # per baseline flow: breaks ties between suppliers whose costs are flat
 COLUMN = 1000  # the columns' length is a multiple of this, as each length is compiled anew

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from knockon.arrays import Floats
 from knockon.readers.tables.accounts.margin import FLOWS, Margin
 from knockon.readers.tables.accounts.vocabulary import FINAL, IMPORTS, OUTPUT
+from knockon.support.arrays import Floats
 
 
 @dataclass

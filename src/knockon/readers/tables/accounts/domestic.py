@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.labels import natural_order
-from knockon.errors import InputError
 from knockon.readers.tables.accounts.verdict import Verdict
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError
 
 PROPORTIONAL_NOTE = (
     "The flows include imports. They were made domestic by the proportional rule: every buyer at home imports the "

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.readers.tables.accounts.sums import best_subset, proportional
 from knockon.readers.tables.accounts.vocabulary import IMPORTS, OUTPUT
+from knockon.support.arrays import Floats
 
 ROUNDING = 1e-3  # a smaller share of a figure is taken for rounding, as are its last digits
 TOLERANCE = 5e-3  # the share of all output by which a table may contradict itself

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from knockon.arrays import Bools, Floats, Ints
+from knockon.support.arrays import Bools, Floats, Ints
 
 _MOST_EQUATIONS = 200  # more industries than this add nothing to a search
 _MOST_CELLS = 10  # of a line, that are compared one by one

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats
-from knockon.errors import InputError, some
 from knockon.readers.tables.accounts.balance import Side
 from knockon.readers.tables.accounts.margin import FLOWS, ROUNDING, TOLERANCE, Margin
 from knockon.readers.tables.accounts.naming import Kinds
@@ -20,6 +18,8 @@ from knockon.readers.tables.accounts.vocabulary import (
     PRODUCT_IMPORTS,
     TAXES,
 )
+from knockon.support.arrays import Bools, Floats
+from knockon.support.errors import InputError, some
 
 ONE_INDUSTRY = 0.05  # the share of its own output by which one industry may be off, unless it is tiny
 _DISCREPANCY = 0.01  # up to this share of output, sales and costs that each add up may differ by accident

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from knockon.lookalikes import folded
 from knockon.readers.tables.accounts.vocabulary import IMPORTS, meaning
 from knockon.readers.tables.matrices.labels import as_pairs
 from knockon.readers.tables.matrices.layout import carried_on, is_counter
 from knockon.readers.tables.matrices.matrix import Label
+from knockon.support.lookalikes import folded
 
 Level = Sequence[str]
 _CODE_AND_NAME = re.compile(r"(\S*\d\S*?|\S+(?=:)|[A-U](?= ))[:.]?\s+(?:- )?(.+)", re.DOTALL)

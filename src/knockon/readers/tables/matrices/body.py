@@ -10,14 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy import sparse
 
-from knockon.arrays import Bools, Floats, Ints
-from knockon.errors import InputError, some
 from knockon.readers.cells.grid import Grid, Row
 from knockon.readers.cells.limits import MAX_COLUMNS, check_size
 from knockon.readers.cells.numerals import Numerals, Place
 from knockon.readers.cells.words import is_remark, role_of
 from knockon.readers.cells.workbook import as_text
 from knockon.readers.tables.matrices.matrix import Fault, Layout, Matrix, spell
+from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.errors import InputError, some
 
 _ZEROS = ["", "-", "--", "\u2013", "\u2014", "\u2212", "\uff0d", ".", "..", "...", "....", "\u2026", "\u00b7"]
 _BLANKS = pa.array(_ZEROS)

@@ -9,7 +9,6 @@ from typing import TypeVar
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.errors import InputError
 from knockon.readers.cells.grid import Grid
 from knockon.readers.cells.workbook import Workbook
 from knockon.readers.tables.accounts.verdict import Contradiction, NoFlows
@@ -22,6 +21,7 @@ from knockon.readers.tables.matrices.products import products_economy, split_by_
 from knockon.readers.tables.matrices.ranges import Ranges, parse, write
 from knockon.readers.tables.matrices.search import Found, matrices_in
 from knockon.readers.tables.matrices.stated import given_lines, paired_as_stated, read_stated
+from knockon.support.errors import InputError
 
 T = TypeVar("T")
 

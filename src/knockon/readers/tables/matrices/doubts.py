@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from knockon.errors import InputError, suggest
 from knockon.readers.cells.words import is_all_regions, is_outside
 from knockon.readers.tables.accounts.vocabulary import (
     ADDED,
@@ -14,6 +13,7 @@ from knockon.readers.tables.accounts.vocabulary import (
 from knockon.readers.tables.matrices.body import WITHHELD
 from knockon.readers.tables.matrices.kinds import Reading
 from knockon.readers.tables.matrices.matrix import spell
+from knockon.support.errors import InputError, suggest
 
 
 def refuse_doubtful(reading: Reading) -> list[str]:

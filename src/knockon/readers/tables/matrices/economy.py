@@ -7,7 +7,6 @@ import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit
-from knockon.errors import InputError, some
 from knockon.readers.tables.accounts.balance import balance
 from knockon.readers.tables.accounts.domestic import settled, without_net_imports
 from knockon.readers.tables.accounts.margin import FLOWS
@@ -27,6 +26,7 @@ from knockon.readers.tables.matrices.kinds import Reading
 from knockon.readers.tables.matrices.labels import as_pairs
 from knockon.readers.tables.matrices.ledger import Given, Ledger
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
+from knockon.support.errors import InputError, some
 
 
 def matrix_economy(matrix: Matrix, unit: Unit = UNSTATED, whole_world: bool = False) -> Economy:

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from knockon.arrays import Floats
-from knockon.errors import InputError
 from knockon.readers.cells.numerals import Numerals
 from knockon.readers.cells.spelling import stated_decimal
 from knockon.readers.cells.workbook import as_numeral, as_text
 from knockon.readers.tables.matrices.body import compress_blocks
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError
 
 LOST_LABEL = "If the label is NA, pandas keeps it only with `keep_default_na=False`."
 

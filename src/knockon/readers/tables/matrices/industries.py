@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.labels import natural_order
-from knockon.errors import some
 from knockon.readers.cells.words import is_all_regions, is_total
 from knockon.readers.tables.accounts.margin import TOLERANCE
 from knockon.readers.tables.accounts.sums import broken_run, probes, run_lengths
@@ -14,6 +12,8 @@ from knockon.readers.tables.accounts.verdict import Contradiction
 from knockon.readers.tables.accounts.vocabulary import meaning, sounds_total
 from knockon.readers.tables.matrices.matrix import Label, Matrix
 from knockon.readers.tables.matrices.ranges import letters
+from knockon.support.arrays import Floats
+from knockon.support.errors import some
 
 _MOST_COMPARED = 300  # in tables up to this size, a subtotal is known even if some of its cells are wrong
 

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from knockon.arrays import Floats, Ints
-from knockon.errors import some
 from knockon.readers.tables.accounts.balance import Side, chosen_side
 from knockon.readers.tables.accounts.margin import FLOWS, Margin
 from knockon.readers.tables.accounts.naming import Kinds, name_columns, name_rows
@@ -21,6 +19,8 @@ from knockon.readers.tables.accounts.vocabulary import (
 )
 from knockon.readers.tables.matrices.ledger import Ledger
 from knockon.readers.tables.matrices.ranges import letters, write
+from knockon.support.arrays import Floats, Ints
+from knockon.support.errors import some
 
 
 class Reading:

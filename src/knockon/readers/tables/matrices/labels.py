@@ -6,9 +6,9 @@ from functools import partial
 
 from knockon.economy.labels import ONE_REGION
 from knockon.economy.transit import capitals
-from knockon.lookalikes import folded
 from knockon.readers.cells.words import is_outside, is_total
 from knockon.readers.tables.matrices.matrix import Label
+from knockon.support.lookalikes import folded
 
 _CLASSIFICATIONS = {
     "cpa",

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
 
-from knockon.lookalikes import folded
 from knockon.readers.cells.grid import Grid, Row
 from knockon.readers.cells.numerals import is_number
 from knockon.readers.tables.matrices.body import WITHHELD, is_zero_mark, read_matrix
 from knockon.readers.tables.matrices.matrix import Label, Layout, Matrix
+from knockon.support.lookalikes import folded
 
 _MOST_LEVELS = 6  # of labels, on either side
 _SEEN = 40  # cells of a row that are looked at

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Set
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats, Ints
 from knockon.economy.labels import natural_order
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.words import is_all_regions, is_outside
@@ -14,6 +13,7 @@ from knockon.readers.tables.accounts.margin import FLOWS, Line, Margin
 from knockon.readers.tables.accounts.sums import last_digit
 from knockon.readers.tables.accounts.vocabulary import EXPORTS, FINAL, IMPORTS, OUTPUT, meaning, sounds_total
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
+from knockon.support.arrays import Floats, Ints
 
 Given = Mapping[
     str, Mapping[str, Set[int]]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Bools
+from knockon.support.arrays import Bools
 
 Label = tuple[str, ...]  # in the end a region, which may be empty, and a sector or other name
 

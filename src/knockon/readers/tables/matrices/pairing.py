@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from knockon.arrays import Floats
 from knockon.economy.labels import ONE_REGION
-from knockon.errors import some
 from knockon.readers.tables.accounts.vocabulary import meaning, sounds_total
 from knockon.readers.tables.matrices.alignment import align
 from knockon.readers.tables.matrices.layout import is_counter
 from knockon.readers.tables.matrices.matrix import Matrix, spell
+from knockon.support.arrays import Floats
+from knockon.support.errors import some
 
 _MOST_LINES = 2000  # larger tables have regions, and labels that match
 _OUTER = 40  # the last rows and columns, among which output is looked for

@@ -6,11 +6,9 @@ from itertools import compress, dropwhile, product, takewhile
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.supply_use import TECHNOLOGY_NOTE, SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED
-from knockon.errors import InputError
 from knockon.readers.tables.accounts.balance import chosen_side, own_side, side_adding_to
 from knockon.readers.tables.accounts.domestic import (
     at_basic_prices,
@@ -38,6 +36,8 @@ from knockon.readers.tables.matrices.kinds import Reading
 from knockon.readers.tables.matrices.ledger import Given, Ledger, placed
 from knockon.readers.tables.matrices.matrix import Label, Matrix
 from knockon.readers.tables.matrices.ranges import write
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError
 
 MARGINS_NOTE = (
     "The uses are at purchasers' prices. The trade and transport margins on each product were taken from all its "

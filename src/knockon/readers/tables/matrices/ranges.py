@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import BeforeValidator, model_validator
 
 from knockon.readers.cells.limits import MAX_COLUMNS
-from knockon.settings import Settings
+from knockon.support.settings import Settings
 
 _RANGE = re.compile(r"([A-Z]{1,4})([1-9][0-9]{0,6})(?::([A-Z]{1,4})([1-9][0-9]{0,6}))?")
 

@@ -9,7 +9,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from knockon.errors import InputError
 from knockon.readers.cells.grid import HEAD_ROWS, Grid, Row
 from knockon.readers.cells.words import is_outside
 from knockon.readers.tables.accounts.vocabulary import IMPORTS, meaning
@@ -17,6 +16,7 @@ from knockon.readers.tables.matrices.body import read_body, without_spacers
 from knockon.readers.tables.matrices.layout import carried_on, find_layout, header_test
 from knockon.readers.tables.matrices.matrix import Matrix, spell
 from knockon.readers.tables.matrices.mirrored import Mirrored, runs_leftwards
+from knockon.support.errors import InputError
 
 MOST_TABLES = 200
 

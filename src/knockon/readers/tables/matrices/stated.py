@@ -5,8 +5,6 @@ from itertools import takewhile
 
 import numpy as np
 
-from knockon.errors import InputError
-from knockon.lookalikes import folded
 from knockon.readers.cells.grid import Grid, Row
 from knockon.readers.cells.numerals import is_number
 from knockon.readers.tables.accounts.vocabulary import EXPORTS, FINAL, IMPORTS, OUTPUT, PRODUCT_IMPORTS
@@ -16,6 +14,8 @@ from knockon.readers.tables.matrices.ledger import Given
 from knockon.readers.tables.matrices.matrix import Layout, Matrix
 from knockon.readers.tables.matrices.pairing import by_labels, by_place, common
 from knockon.readers.tables.matrices.ranges import Range, Ranges, letters, parse
+from knockon.support.errors import InputError
+from knockon.support.lookalikes import folded
 
 _NO_PARTS = {"table", "intermediate", "row_labels", "column_labels", "supply"}
 

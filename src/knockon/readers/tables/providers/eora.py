@@ -9,13 +9,13 @@ from scipy import sparse
 
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
-from knockon.errors import InputError, some
 from knockon.readers.cells.grid import TextGrid
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.sources import files_beside, files_in, is_container
 from knockon.readers.tables.matrices.body import read_numbers
 from knockon.readers.tables.matrices.economy import matrix_economy
 from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.support.errors import InputError, some
 
 UNIT = Unit(1e3, "USD")
 _BLOCK = re.compile(r"(eora.*)_(T|FD|VA)\.txt(\.gz)?", re.IGNORECASE)

@@ -10,10 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit
-from knockon.errors import InputError, some
 from knockon.readers.cells.decoding import Lines
 from knockon.readers.cells.frames import read_parquet
 from knockon.readers.cells.grid import TextGrid
@@ -24,6 +22,8 @@ from knockon.readers.tables.matrices.frame import frame_matrix
 from knockon.readers.tables.matrices.layout import read_labelled, two_level_layout
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
 from knockon.readers.tables.providers import eora
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError, some
 
 _PARTS = ("Z", "A", "Y", "x", "unit", "metadata")
 _EORA = re.compile(r"(?<![/\\])\beora(26|\b)", re.IGNORECASE)  # but not as the name of a folder

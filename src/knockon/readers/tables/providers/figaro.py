@@ -10,7 +10,6 @@ from scipy import sparse
 
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
-from knockon.errors import InputError, some
 from knockon.readers.cells.grid import Grid
 from knockon.readers.cells.sources import files_beside, files_in, is_container, only_file
 from knockon.readers.cells.text import (
@@ -25,6 +24,7 @@ from knockon.readers.tables.matrices.body import read_matrix
 from knockon.readers.tables.matrices.economy import matrix_economy
 from knockon.readers.tables.matrices.matrix import Layout, Matrix
 from knockon.readers.tables.providers.products import products_economy
+from knockon.support.errors import InputError, some
 
 UNIT = Unit(1e6, "EUR")
 _FLAT = (

@@ -5,10 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from knockon.arrays import Floats
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED
-from knockon.errors import InputError
 from knockon.readers.cells.words import role_of
 from knockon.readers.cells.workbook import Workbook
 from knockon.readers.tables.matrices.body import read_numbers
@@ -16,6 +14,8 @@ from knockon.readers.tables.matrices.economy import matrix_economy
 from knockon.readers.tables.matrices.layout import read_labelled, two_level_layout
 from knockon.readers.tables.matrices.matrix import Label, Layout, Matrix, spell
 from knockon.readers.tables.providers.products import by_firm, products_economy
+from knockon.support.arrays import Floats
+from knockon.support.errors import InputError
 
 
 def is_mria(book: Workbook) -> bool:

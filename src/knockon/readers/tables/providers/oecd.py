@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
-from knockon.errors import some
 from knockon.readers.tables.matrices.economy import matrix_economy
 from knockon.readers.tables.matrices.matrix import Layout, Matrix
+from knockon.support.errors import some
 
 _PARTS = {"CN": "CHN", "MX": "MEX"}
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from knockon.arrays import Bools, Floats
 from knockon.economy.labels import natural_order
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
-from knockon.errors import InputError, some
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.words import is_total, role_of
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
 from knockon.readers.tables.supply_use import supply_use_economy
+from knockon.support.arrays import Bools, Floats
+from knockon.support.errors import InputError, some
 
 
 def products_economy(

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
-from knockon.errors import InputError
 from knockon.readers.cells.grid import Grid
 from knockon.readers.tables.matrices.body import read_matrix
 from knockon.readers.tables.matrices.economy import matrix_economy
 from knockon.readers.tables.matrices.matrix import Label, Layout
+from knockon.support.errors import InputError
 
 _NO_COUNTRY = ("", "TOT")
 

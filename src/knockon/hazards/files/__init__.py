@@ -1,0 +1,1 @@
+"""Reading users' hazard maps, exposure and damage curves."""

@@ -1,0 +1,49 @@
+"""`forcing`: the shocks of a run, with their files read, to look at before it."""
+
+from datetime import date
+from numbers import Integral
+from typing import Any
+
+from knockon.economy.table import Economy
+from knockon.models.locating import locate
+from knockon.sea.shipping import Shipping
+from knockon.shocks.dates import MAX_DAYS
+from knockon.shocks.forcing import Forcing
+from knockon.shocks.preview import Preview
+from knockon.shocks.schedule import Shocks, listed
+from knockon.support.errors import InputError
+
+
+def forcing(
+    source: Any,
+    shocks: Shocks = (),
+    days: int = 100,
+    *,
+    start_date: date | str | None = None,
+    model: Any = None,
+) -> Preview:
+    """What shocks take away on each day, without a run: `forcing(scenario)` or `forcing(economy, shocks, days)`.
+
+    model: also check the shocks against its kinds and the firms that its clean-up removes. A scenario's model
+    is always checked.
+    """
+    if hasattr(source, "_forcing"):
+        if listed(shocks) or days != 100 or start_date or model:
+            raise InputError("A scenario has its own shocks, days, start_date and model. Pass it alone.")
+        return _preview(source._forcing())
+    if not isinstance(source, Economy):
+        raise InputError(
+            f"Expected a table from `read_table` or a scenario from `read_scenario`, not {type(source).__name__}."
+        )
+    if model is not None:
+        if isinstance(model, type) or not hasattr(model, "_prepare"):
+            raise InputError(f"model: expected a model such as ko.Acclimate(), not {model!r:.60}.")
+        return _preview(model._prepare(source, 1).forcing(shocks, days, start_date))
+    if isinstance(days, bool) or not isinstance(days, Integral) or not 1 <= days <= MAX_DAYS:
+        raise InputError(f"days: should be a whole number from 1 to {MAX_DAYS:,}, not {days!r}.")
+    return _preview(Forcing(source, locate(listed(shocks), source), int(days), start_date=start_date))
+
+
+def _preview(resolved: Forcing) -> Preview:
+    by_sea = any(shock.passage for shock in resolved.shocks)
+    return Preview(resolved, Shipping(resolved.economy, resolved.shocks) if by_sea else None)

@@ -1,1 +1,0 @@
-"""Users' hazard maps, exposure, damage curves and ports, and the shocks that name them."""

@@ -1,0 +1,1 @@
+"""Errors, settings, files and locks: nothing of economics."""

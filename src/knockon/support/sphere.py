@@ -1,0 +1,25 @@
+"""Distances and areas on a round Earth. Points are longitude and latitude, in degrees."""
+
+import numpy as np
+
+from knockon.support.arrays import Floats
+
+RADIUS_KM = 6371.0088
+
+
+def unit_vectors(lon: Floats, lat: Floats) -> Floats:
+    lon, lat = np.radians(lon), np.radians(lat)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def km_between(first: Floats, second: Floats) -> Floats:
+    """Along the great circle. The last axis of each holds longitude and latitude."""
+    chord = unit_vectors(first[..., 0], first[..., 1]) - unit_vectors(second[..., 0], second[..., 1])
+    return 2 * RADIUS_KM * np.arcsin(np.minimum(np.linalg.norm(chord, axis=-1) / 2, 1.0))
+
+
+def ring_km2(points: Floats) -> float:
+    """The area within a closed line that is straight in degrees: the integral of sin(lat) over lon."""
+    lon, lat = np.radians(points).T
+    mean_sine = np.sin((lat[1:] + lat[:-1]) / 2) * np.sinc(np.diff(lat) / (2 * np.pi))
+    return RADIUS_KM**2 * abs(float(np.diff(lon) @ mean_sine))
