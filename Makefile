@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs clean
+.PHONY: demo test test-slow lint bench docs clean
 
 demo: .venv/.installed
 	$(BIN)/knockon demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not slow"
+
+test-slow: .venv/.installed-dev
+	$(BIN)/pytest -q -n 2 -m slow
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
