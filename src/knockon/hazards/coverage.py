@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from knockon.hazards.raster import Raster
+from knockon.readers.polygons import only_areas
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError
 from knockon.support.extra import library
@@ -18,13 +19,6 @@ def polygon_km2(polygon: Any) -> float:
         - sum(ring_km2(np.array(hole.coords)) for hole in part.interiors)
         for part in polygon.geoms
     )
-
-
-def only_areas(geometry: Any) -> Any:
-    """A valid multipolygon, without the lines and points that a repair or a cut may leave."""
-    shapely = library("shapely")
-    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(geometry)))
-    return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
 
 
 def covered(polygon: Any, raster: Raster) -> Iterator[tuple[slice, slice, Floats]]:

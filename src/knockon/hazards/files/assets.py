@@ -11,13 +11,12 @@ import pandas as pd
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
 from knockon.economy.transit import capitals, country_code
-from knockon.hazards.coverage import only_areas
 from knockon.hazards.exposure import Assets, Zones
 from knockon.hazards.files.maps import is_map, open_map
-from knockon.hazards.files.polygons import is_polygons, read_polygons
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.text import require_columns
 from knockon.readers.points import amounts, cells_from, coordinates
+from knockon.readers.polygons import is_polygons, only_areas, read_polygons
 from knockon.shocks.hazard import Exposure
 from knockon.shocks.shock import Shock
 from knockon.support.arrays import Bools

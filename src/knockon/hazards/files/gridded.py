@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from knockon.hazards.files.projection import projection, without_fills
 from knockon.hazards.raster import Raster
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.netcdf import text_of
+from knockon.readers.projection import projection, without_fills
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError, some, suggest
 from knockon.support.netcdf import undamaged

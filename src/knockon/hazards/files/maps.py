@@ -11,9 +11,9 @@ import numpy as np
 import xarray as xr
 
 from knockon.hazards.files.gridded import gridded_raster
-from knockon.hazards.files.projection import projection, without_fills
 from knockon.hazards.raster import Raster
 from knockon.readers.cells.sources import kind_of, open_bytes
+from knockon.readers.projection import projection, without_fills
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError
 from knockon.support.extra import library

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from knockon.hazards.coverage import only_areas
-from knockon.hazards.files.projection import projection
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.sources import open_bytes, read_bytes
+from knockon.readers.projection import projection
 from knockon.support.errors import InputError, some
 from knockon.support.extra import library
 from knockon.support.inputs import reading
@@ -49,6 +48,13 @@ def read_polygons(path: Path) -> tuple[list[Any], pd.DataFrame]:
             for shape in shapes
         ]
     return shapes, frame_cells(properties.assign(feature_number=np.arange(len(shapes)) + 1), path)
+
+
+def only_areas(geometry: Any) -> Any:
+    """A valid multipolygon, without the lines and points that a repair or a cut may leave."""
+    shapely = library("shapely")
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(geometry)))
+    return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
 
 
 def _start(path: Path) -> bytes:
