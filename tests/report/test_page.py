@@ -13,9 +13,9 @@ from helpers import ROOT
 
 import knockon as ko
 from knockon.charts.chart import Chart, Line
-from knockon.report.page.blocks import chart_json
-from knockon.report.page.shading import Scale, world_map
-from knockon.report.sources import Labelled
+from knockon.report.page.filters import chart_json
+from knockon.results.display.labelled import Labelled
+from knockon.results.display.shading import Scale, world_map
 
 
 @pytest.fixture

@@ -81,3 +81,8 @@ def loss_chart(title: str, direct: Any, indirect: Any, unit: str, shaded: Sequen
     """Daily direct and indirect loss (Otto et al., Fig. 6a)."""
     lines = [Line("Direct loss", direct, BLUE), Line("Indirect loss (below 0: gain)", indirect, RED)]
     return money_chart(title, np.arange(len(direct)), lines, unit, "per day", style="steps", shaded=shaded)
+
+
+def style(place: int) -> tuple[str, bool]:
+    """The colour of the line at some place in a list, and whether it is dashed."""
+    return PALETTE[place % len(PALETTE)], place // len(PALETTE) % 2 == 1

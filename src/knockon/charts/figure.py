@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from knockon.charts.chart import Chart, loss_chart, shock_spans
+from knockon.charts.bars import Bars
+from knockon.charts.chart import BLACK, BLUE, RED, Chart, loss_chart, shock_spans
 
 
 class Plot(Figure):
@@ -87,6 +88,23 @@ def draw(axes: Axes, chart: Chart, legend: bool = True) -> None:
     dress(axes, chart.title, chart.x_label, chart.unit)
     if legend and len(chart.lines) > 1:
         axes.legend(frameon=False, fontsize=9, ncols=1 + len(chart.lines) // 9)
+
+
+def bars_figure(ranking: Bars) -> Plot:
+    """Each bar between its label and its amount."""
+    figure = new_figure(9, 0.9 + 0.3 * len(ranking.bars))
+    axes = figure.subplots()
+    for place, bar in enumerate(ranking.bars):
+        axes.barh(place, bar.width, left=bar.left, color=BLUE if bar.gain else RED)
+        if bar.band:
+            axes.plot(np.cumsum(bar.band), [place, place], color=BLACK, linewidth=1.2, marker="|")
+        axes.text(102, place, literal(bar.text), va="center", size=9)
+    axes.set_yticks(range(len(ranking.bars)), [literal(bar.label, 60) for bar in ranking.bars], size=9)
+    axes.set(xticks=[], xlim=(0, 101), ylim=(max(len(ranking.bars), 1) - 0.4, -0.6))
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    figure.suptitle(literal(ranking.title), x=0.01, ha="left", fontsize=11)
+    return figure
 
 
 def figure_of(charts: Sequence[Chart], title: str = "", columns: int = 2) -> Plot:

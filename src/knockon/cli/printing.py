@@ -13,6 +13,7 @@ from rich.text import Text
 if TYPE_CHECKING:
     import pandas as pd
 
+    from knockon.results.findings import Findings
     from knockon.results.summary import Summary
 
 out = Console(markup=False, highlight=False, emoji=False)
@@ -87,6 +88,23 @@ def print_notes(notes: Iterable[str], title: str = "Notes") -> None:
 def print_doubts(doubts: Iterable[str]) -> None:
     for doubt in doubts:
         out.print(plain("\nWarning: ", "bold yellow") + plain(doubt, "yellow"), soft_wrap=True)
+
+
+def print_findings(findings: "Findings") -> None:
+    print_doubts(findings.warnings)
+    say(f"\n{findings.title}")
+    say(f"\n{findings.headline}.", "bold")
+    for paragraph in findings.answer:
+        say(paragraph)
+    say()
+    print_facts(findings.facts)
+    for title, facts, table in findings.briefs:
+        if facts:
+            say(f"\n{title}", "bold")
+            print_facts(facts)
+        if table is not None:
+            print_frame(table, title * (not facts))
+    print_notes([*findings.notes, findings.credit])
 
 
 def print_summary(summary: "Summary", credit: str = "") -> None:

@@ -4,7 +4,10 @@ import os
 from numbers import Integral
 from pathlib import Path
 
-from knockon.report.sources import Labelled, Run
+from knockon.report.page.of_result import result_findings
+from knockon.report.page.studies import study_page
+from knockon.results.display.labelled import Labelled, Run
+from knockon.results.findings import Findings
 from knockon.results.result import Result, read_result
 from knockon.studies import Study, read_study
 from knockon.support.errors import InputError
@@ -38,6 +41,10 @@ def opened_for(source: Source, output: PathLike) -> Result | Study:
         using(inputs_of(found.data))
         check_writable(output)
     return found
+
+
+def findings_of(found: Result | Study) -> Findings:
+    return result_findings(found) if isinstance(found, Result) else study_page(found)
 
 
 def as_run(source: Source) -> Run:

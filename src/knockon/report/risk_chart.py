@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from knockon.charts.chart import Chart, Line, money_chart
-from knockon.report.sources import Labelled
 from knockon.report.study_charts import PARTS
+from knockon.results.display.labelled import Labelled
 from knockon.studies.summary.risk import measure_of
 from knockon.support.errors import InputError
 

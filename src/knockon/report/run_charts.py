@@ -15,8 +15,9 @@ from knockon.charts.chart import (
     Line,
     loss_chart,
     money_chart,
+    style,
 )
-from knockon.report.sources import Run, extremes
+from knockon.results.display.labelled import Run, extremes
 from knockon.support.errors import InputError
 
 
@@ -191,11 +192,6 @@ def stocks_and_flows(run: Run) -> list[Chart]:
         chart("World flows, change from baseline", flows),
         chart("World stocks, change from day 0", stocks),
     ]
-
-
-def style(place: int) -> tuple[str, bool]:
-    """The colour of the line at some place in a list, and whether it is dashed."""
-    return PALETTE[place % len(PALETTE)], place // len(PALETTE) % 2 == 1
 
 
 def savings(run: Run, regions: list[str] | None = None) -> Chart:

@@ -11,9 +11,10 @@ from typing import Any
 import pandas as pd
 
 from knockon.report import tidy
-from knockon.report.opening import Source, opened_for
-from knockon.report.sources import Labelled, Run
+from knockon.report.opening import Source, findings_of, opened_for
 from knockon.report.tidy import Pieces
+from knockon.results.display.labelled import Labelled, Run
+from knockon.results.findings import Findings
 from knockon.results.result import Result
 from knockon.studies import Study
 from knockon.support.errors import InputError
@@ -32,6 +33,9 @@ def export(
     by: for a result, what the rows are: `firm`, `region`, `sector`, `day`, or several, such as `day,region`.
         Left out: firms; a workbook has a sheet for each of the four.
     variable: instead of the losses, one variable of `data` with a row for each value.
+
+    The headline and the warnings go with it: in a workbook's sheet `about`, in a Parquet file's metadata, and
+    at the end of a CSV file's first row.
     """
     found, suffix = opened_for(source, path), Path(path).suffix.lower()
     if suffix not in _WRITERS:
@@ -39,7 +43,7 @@ def export(
     tables = _tables(found, by, variable)
     about = {key: str(found.data.attrs[key]) for key in _ABOUT if found.data.attrs.get(key)}
     with replacing(path) as scratch:
-        _WRITERS[suffix](scratch, tables, about)
+        _WRITERS[suffix](scratch, tables, findings_of(found), about)
 
 
 def _tables(found: Result | Study, by: str | Sequence[str] | None, variable: str | None) -> dict[str, Pieces]:
@@ -62,9 +66,12 @@ def _tables(found: Result | Study, by: str | Sequence[str] | None, variable: str
     return {sheet: tidy.losses(run, tidy.dims_of(rows)) for sheet, rows in sheets.items()}
 
 
-def _write_csv(path: Path, tables: Mapping[str, Pieces], about: Mapping[str, str]) -> None:
+def _write_csv(
+    path: Path, tables: Mapping[str, Pieces], findings: Findings, about: Mapping[str, str]
+) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         for number, piece in enumerate(next(iter(tables.values()))):
+            piece = findings.beside(piece, first=not number)
             words = [name for name in piece if pd.api.types.is_string_dtype(piece[name])]
             guarded = {
                 name: piece[name].map({text: _guarded(text) for text in piece[name].unique()})
@@ -78,27 +85,33 @@ def _guarded(text: Any) -> Any:
     return re.sub(_FORMULA, "'", text) if isinstance(text, str) else text
 
 
-def _write_parquet(path: Path, tables: Mapping[str, Pieces], about: Mapping[str, str]) -> None:
+def _write_parquet(
+    path: Path, tables: Mapping[str, Pieces], findings: Findings, about: Mapping[str, str]
+) -> None:
     import pyarrow as pa
     from pyarrow import parquet
 
     pieces = next(iter(tables.values()))
     first = pa.Table.from_pandas(next(pieces), preserve_index=False)
-    schema = first.schema.with_metadata({**first.schema.metadata, b"knockon": json.dumps(about)})
+    said = {"headline": findings.headline, "warnings": findings.warnings, "figures": findings.facts}
+    metadata = json.dumps({**said, **about}, ensure_ascii=False).encode(errors="replace")
+    schema = first.schema.with_metadata({**first.schema.metadata, b"knockon": metadata})
     with parquet.ParquetWriter(path, schema) as writer:
         writer.write_table(first)
         for piece in pieces:
             writer.write_table(pa.Table.from_pandas(piece, schema, preserve_index=False))
 
 
-def _write_xlsx(path: Path, tables: Mapping[str, Pieces], about: Mapping[str, str]) -> None:
+def _write_xlsx(
+    path: Path, tables: Mapping[str, Pieces], findings: Findings, about: Mapping[str, str]
+) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
     frames = {name: _whole_sheet(pieces) for name, pieces in tables.items()}
     lines = [(key, line) for key, text in about.items() for line in text.splitlines()]
-    frames["about"] = pd.DataFrame(lines, columns=["key", "value"])
+    frames["about"] = pd.DataFrame([*findings.lines(), *lines], columns=["key", "value"])
     book = Workbook(write_only=True)
 
     def cell(value: Any) -> Any:

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from knockon.charts.chart import BLACK, BLUE, RED, Chart, Line, money_chart, spans
-from knockon.report.run_charts import style
-from knockon.report.sources import ROUNDING, Labelled
+from knockon.charts.chart import BLACK, BLUE, RED, Chart, Line, money_chart, spans, style
+from knockon.results.display.labelled import ROUNDING, Labelled
 from knockon.support.errors import InputError, suggest
 
 MOST_LINES = 10

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.report.sources import Labelled, Run
 from knockon.results.accounts import firm_days
+from knockon.results.display.labelled import Labelled, Run
 from knockon.support.errors import InputError, suggest
 
 Pieces = Iterator[pd.DataFrame]

@@ -97,3 +97,11 @@ def _remarks(figures: Mapping[str, float]) -> str:
 def listed(hit: Sequence[str], regions: int) -> dict[str, str]:
     """The names that `place` leaves out."""
     return {"Regions hit": some(hit, 8)} if 2 < len(hit) < regions else {}
+
+
+def hit_in_any(data: xr.Dataset) -> list[str]:
+    """The regions that some run's shocks hit."""
+    if "region_hit" not in data:
+        return []
+    hit = (data["region_hit"] > 0).transpose(..., "region").to_numpy().reshape(-1, data.sizes["region"])
+    return list(data["region"].to_numpy()[hit.any(axis=0)].tolist())

@@ -18,6 +18,15 @@ def warnings_html(doubts: Iterable[str]) -> str:
     return "".join(f"<p {style}><b>Warning:</b> {escape(doubt)}</p>" for doubt in doubts)
 
 
+def paragraphs_html(headline: str, others: Iterable[str]) -> str:
+    first = f'<p style="font-size:1.2em"><b>{escape(headline)}</b></p>'
+    return first + "".join(f"<p>{escape(text)}</p>" for text in others)
+
+
+def picture_html(title: str, png_in_base64: str) -> str:
+    return f'<img alt="{escape(title)}" width="640" src="data:image/png;base64,{png_in_base64}">'
+
+
 def facts_html(facts: Mapping[str, str], title: str = "") -> str:
     rows = (
         f"<tr><th {_LEFT}>{escape(name)}</th><td {_LEFT}>{escape(value)}</td></tr>"

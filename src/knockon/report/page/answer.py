@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from knockon.report.page.assumptions import scenario_of, what_happens
-from knockon.report.page.blocks import Text
-from knockon.report.sources import ROUNDING, Run, counted
+from knockon.results.display.blocks import Text
+from knockon.results.display.labelled import ROUNDING, Run, counted
+from knockon.results.display.scenario_words import scenario_of, what_happens
 from knockon.results.headline import headline_sentence, percent
 from knockon.results.rebuilding import net_loss_where_hit
 

@@ -5,21 +5,21 @@ from typing import Any
 
 import pandas as pd
 
+from knockon.charts.bars import bars
 from knockon.economy.units import Unit
-from knockon.report.page.blocks import (
+from knockon.results.display.blocks import (
     ByRegion,
     Listing,
     Row,
     Section,
     Table,
     Text,
-    bars,
     money,
     numbers,
     percents,
     texts,
 )
-from knockon.report.sources import Run
+from knockon.results.display.labelled import Run
 from knockon.results.tracing.trace import trace
 
 _OVERALL, _PER_REGION = 25, 6  # rows

@@ -1,4 +1,4 @@
-// Draws the charts that blocks.py describes, at the width they have on the screen.
+// Draws the charts that filters.py describes, at the width they have on the screen.
 "use strict";
 
 const SVG = "http://www.w3.org/2000/svg";

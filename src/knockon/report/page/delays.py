@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from knockon.charts.bars import bars
 from knockon.charts.chart import GREEN, PINK, Line
-from knockon.report.page.blocks import ByRegion, Row, Section, Table, Text, bars, money, numbers, texts
 from knockon.report.run_charts import amount_chart
-from knockon.report.sources import Run
 from knockon.results.delays import delayed_routes, mean_delay
+from knockon.results.display.blocks import ByRegion, Row, Section, Table, Text, money, numbers, texts
+from knockon.results.display.labelled import Run
 
 _LISTED_ROUTES = 20
 _KEYS = (("From", "from_region", "region"), ("To", "to_region", "region"), ("Good", "sector", "sector"))

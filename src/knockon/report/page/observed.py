@@ -1,7 +1,7 @@
 """The run beside what was observed."""
 
-from knockon.report.page.blocks import Listing, Row, Section, Table, Text, numbers, texts
-from knockon.report.sources import Run
+from knockon.results.display.blocks import Listing, Row, Section, Table, Text, numbers, texts
+from knockon.results.display.labelled import Run
 from knockon.results.observed.score import SERIES, changes, error_facts, observed_charts
 
 _MEANING = (

@@ -7,11 +7,14 @@ import pandas as pd
 
 from knockon.report import run_charts
 from knockon.report.page import answer
-from knockon.report.page.assumptions import assumptions, scenario_of
-from knockon.report.page.blocks import (
+from knockon.report.page.causes import bottleneck_section
+from knockon.report.page.delays import delay_answer, delay_section
+from knockon.report.page.observed import observed_section
+from knockon.report.page.rationing import rationing_section
+from knockon.report.page.rebuilding import rebuilding_section
+from knockon.results.display.blocks import (
     ByRegion,
     Listing,
-    Page,
     Row,
     Section,
     Table,
@@ -20,14 +23,11 @@ from knockon.report.page.blocks import (
     percents,
     texts,
 )
-from knockon.report.page.causes import bottleneck_section
-from knockon.report.page.delays import delay_answer, delay_section
-from knockon.report.page.observed import observed_section
-from knockon.report.page.places import ranking, where
-from knockon.report.page.rationing import rationing_section
-from knockon.report.page.rebuilding import rebuilding_section
-from knockon.report.page.shading import Map, heat_table
-from knockon.report.sources import Run, extremes, hardest_hit
+from knockon.results.display.labelled import Run, extremes, hardest_hit
+from knockon.results.display.places import ranking, where
+from knockon.results.display.scenario_words import scenario_of
+from knockon.results.display.shading import heat_table
+from knockon.results.findings import Findings
 from knockon.results.headline import headline_facts
 from knockon.results.result import Result
 from knockon.results.summary import Summary
@@ -51,25 +51,30 @@ SECTIONS: tuple[Callable[[Run], Section | None], ...] = (
 )
 
 
-def result_page(result: Result) -> Page:
+def result_findings(result: Result) -> Findings:
     run, summary = Run(result.data), result.summary()
     sectors_of = {region: rows.droplevel("region") for region, rows in run.firms.groupby(level="region")}
-    sections, moved = [], answer.moved(run)
-    if moved:
-        sections += [_where(run, sectors_of), _when(run), _who(run, sectors_of, summary)]
-        sections += [rationing_section(run), bottleneck_section(run)]
-    sections += [section(run) for section in SECTIONS]
-    with_map = any(isinstance(block, Map) for section in sections if section for block in section.blocks)
+    moved = answer.moved(run)
+
+    def sections() -> list[Section]:
+        found = []
+        if moved:
+            found += [_where(run, sectors_of), _when(run), _who(run, sectors_of, summary)]
+            found += [rationing_section(run), bottleneck_section(run)]
+        return list(filter(None, [*found, *(section(run) for section in SECTIONS)]))
+
     regions = [region for region in run.labels("region") if region in sectors_of and moved]
-    return Page(
-        kind=f"Knockon report · {run.data.attrs['model']} · at baseline prices",
+    return Findings(
+        title=f"{run.data.attrs['model']} · at baseline prices",
         headline=answer.headline(run),
-        answer=[*answer.answer(run), *delay_answer(run)],
-        figures=headline_facts(run.figures, run.place, run.words, len(run.hit) == len(run.gdp)),
-        sections=[*filter(None, sections), assumptions(run, with_map)],
+        warnings=summary.doubts,
+        answer=[block.text for block in (*answer.answer(run), *delay_answer(run))],
+        facts=headline_facts(run.figures, run.place, run.words, len(run.hit) == len(run.gdp)),
+        sections=sections,
         regions={region: run.title("region", region) for region in regions},
-        start_date=str(scenario_of(run).get("start_date", "")),
-        doubts=summary.doubts,
+        scenario=scenario_of(run),
+        notes=summary._remarks,
+        credit=run.data.attrs["credit"],
     )
 
 

@@ -4,10 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from knockon.charts.bars import bars
 from knockon.charts.chart import BLACK, GREEN, PINK, Line
-from knockon.report.page.blocks import ByRegion, Row, Section, Text, bars
 from knockon.report.run_charts import flow_chart
-from knockon.report.sources import Run, extremes
+from knockon.results.display.blocks import ByRegion, Row, Section, Text
+from knockon.results.display.labelled import Run, extremes
 
 
 def rationing_section(run: Run) -> Section | None:

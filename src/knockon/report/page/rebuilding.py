@@ -1,9 +1,10 @@
 """What is rebuilt, what is left, and who does the work."""
 
+from knockon.charts.bars import bars
 from knockon.charts.chart import BLACK, BLUE, GREEN, RED, Line
-from knockon.report.page.blocks import Listing, Row, Section, Text, bars
 from knockon.report.run_charts import amount_chart, flow_chart
-from knockon.report.sources import Run, extremes
+from knockon.results.display.blocks import Listing, Row, Section, Text
+from knockon.results.display.labelled import Run, extremes
 from knockon.results.rebuilding import progress_facts
 
 _MEANING = (

@@ -9,11 +9,12 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from knockon.report.opening import Source, opened_for
-from knockon.report.page.blocks import Page, chart_json, figure_parts
-from knockon.report.page.of_result import result_page
-from knockon.report.page.studies import study_page
-from knockon.results.result import Result
+from knockon.report.opening import Source, findings_of, opened_for
+from knockon.report.page.assumptions import assumptions
+from knockon.report.page.filters import brief_blocks, chart_json, figure_parts
+from knockon.results.display.labelled import Labelled
+from knockon.results.display.shading import Map
+from knockon.results.findings import Findings
 from knockon.support.errors import InputError
 from knockon.support.files import PathLike, replacing
 
@@ -28,7 +29,7 @@ def write_report(source: Source, path: PathLike, *, title: str | None = None) ->
         raise InputError(
             f"{path}: a report is a web page. End the name in .html; a browser can print it as PDF."
         )
-    html = _render(result_page(found) if isinstance(found, Result) else study_page(found), title)
+    html = _render(findings_of(found), Labelled(found.data), title)
     with replacing(path) as scratch:
         scratch.write_text(html, "utf-8", "replace", newline="\n")
 
@@ -40,18 +41,22 @@ def _template() -> Template:
     )
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["figure_parts"] = figure_parts
+    environment.filters["brief_blocks"] = brief_blocks
     # With no "<" in it, nothing in the JSON can end its script element.
     environment.filters["chart_json"] = lambda chart: Markup(chart_json(chart).replace("<", "\\u003c"))
     return environment.get_template("page.html")
 
 
-def _render(page: Page, title: str | None) -> str:
+def _render(findings: Findings, source: Labelled, title: str | None) -> str:
+    sections = list(findings.sections())
+    with_map = any(isinstance(block, Map) for section in sections for block in section.blocks)
     style, *scripts = (
         files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "charts.js", "page.js")
     )
     script = "\n".join(scripts)
     return _template().render(
-        page=page,
+        page=findings,
+        sections=[*sections, assumptions(source, findings, with_map)],
         title=title,
         style=Markup(style),
         script=Markup(script),

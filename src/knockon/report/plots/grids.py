@@ -13,7 +13,7 @@ from matplotlib.ticker import SymmetricalLogLocator
 from knockon.charts.chart import BLUE, RED, scaled
 from knockon.charts.figure import dress, literal, new_figure, numbers
 from knockon.report.opening import Source, as_run, as_study, count
-from knockon.report.sources import ROUNDING, Labelled, extremes, hardest_hit
+from knockon.results.display.labelled import ROUNDING, Labelled, extremes, hardest_hit
 from knockon.results.headline import ranked
 from knockon.support.errors import InputError, suggest
 

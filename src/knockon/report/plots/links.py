@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 from knockon.charts.chart import BLACK, RED
 from knockon.charts.figure import literal, new_figure
 from knockon.report.opening import Source, as_run, count
-from knockon.report.sources import ROUNDING, Run
+from knockon.results.display.labelled import ROUNDING, Run
 from knockon.support.errors import InputError
 
 Node = tuple[int, int]  # positions of region and sector; -1 for a consumer, or outside the table

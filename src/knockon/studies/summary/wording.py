@@ -8,7 +8,16 @@ import pandas as pd
 import xarray as xr
 
 from knockon.economy.units import Unit
-from knockon.results.headline import FIGURES, Words, headline_facts, names_of, percent, place, ranked
+from knockon.results.headline import (
+    FIGURES,
+    Words,
+    headline_facts,
+    hit_in_any,
+    names_of,
+    percent,
+    place,
+    ranked,
+)
 
 TOP = 10
 LEAD = "hit_value_added_loss"
@@ -38,14 +47,6 @@ _OF_VALUE_ADDED = {
     "value_added_loss": "Net",
 }
 Parts = tuple[str, dict[str, str], dict[str, pd.DataFrame]]  # title, facts and tables
-
-
-def hit_in_any(data: xr.Dataset) -> list[str]:
-    """The regions that some run's shocks hit."""
-    if "region_hit" not in data:
-        return []
-    hit = (data["region_hit"] > 0).transpose(..., "region").to_numpy().reshape(-1, data.sizes["region"])
-    return list(data["region"].to_numpy()[hit.any(axis=0)].tolist())
 
 
 def where_hit(data: xr.Dataset, name: Callable[[str], str] | None = None) -> str:

@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from knockon.report.page.assumptions import assumptions, in_words, scenario_of, what_happens
-from knockon.report.page.blocks import Page, Text
-from knockon.report.page.shading import Map
 from knockon.report.page.studies import compare, criticality, risk, spread, sweep
-from knockon.report.sources import Labelled
+from knockon.results.display.blocks import Text
+from knockon.results.display.labelled import Labelled
+from knockon.results.display.scenario_words import in_words, scenario_of, what_happens
+from knockon.results.findings import Findings
 from knockon.studies import Study
 
 _KINDS = {"sweep": sweep, "spread": spread, "compare": compare, "criticality": criticality, "risk": risk}
 
 
-def study_page(given: Study) -> Page:
+def study_page(given: Study) -> Findings:
     study, summary = Labelled(given.data), given.summary()
     kind, scenario = study.data.attrs["kind"], scenario_of(study)
     found = _KINDS[kind].findings(study)
@@ -22,16 +22,17 @@ def study_page(given: Study) -> Page:
     doubts = list(summary.doubts)
     if failed := given._failed:
         doubts.append(f"Failed runs, left out of every figure: {failed:,}. See the assumptions.")
-    with_map = any(isinstance(block, Map) for section in found.sections for block in section.blocks)
-    return Page(
-        kind=f"Knockon report · {summary.title}",
+    return Findings(
+        title=summary.title,
         headline=found.headline,
-        answer=answer,
-        figures=summary.facts if found.figures is None else found.figures,
-        sections=[*found.sections, assumptions(study, with_map, _design(scenario))],
+        warnings=doubts,
+        answer=[block.text for block in answer],
+        facts=summary.facts if found.figures is None else found.figures,
+        sections=lambda: found.sections,
         regions={region: study.title("region", region) for region in study.labels("region")},
-        start_date=str(scenario.get("start_date", "")),
-        doubts=doubts,
+        scenario=scenario,
+        design=_design(scenario),
+        notes=summary.notes,
     )
 
 

@@ -4,12 +4,13 @@ from typing import Any
 
 import pandas as pd
 
+from knockon.charts.bars import bars
 from knockon.report import study_charts
-from knockon.report.page.blocks import ByRegion, Listing, Section, bars
-from knockon.report.page.places import where
 from knockon.report.page.studies import parts
 from knockon.report.page.studies.parts import Findings
-from knockon.report.sources import Labelled
+from knockon.results.display.blocks import ByRegion, Listing, Section
+from knockon.results.display.labelled import Labelled
+from knockon.results.display.places import where
 from knockon.results.headline import headline_sentence
 from knockon.studies.summary.compare import central_facts
 from knockon.studies.summary.wording import LEAD, medians, regional_measure

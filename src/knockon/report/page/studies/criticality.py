@@ -4,22 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from knockon.report.page.blocks import (
-    Bars,
-    ByRegion,
-    Section,
-    Table,
-    Text,
-    bars,
-    money,
-    numbers,
-    percents,
-    texts,
-)
-from knockon.report.page.places import where
-from knockon.report.page.shading import heat_table
+from knockon.charts.bars import Bars, bars
 from knockon.report.page.studies.parts import MOST_ROWS, Findings, each_region
-from knockon.report.sources import Labelled, counted, extremes, hardest_hit
+from knockon.results.display.blocks import ByRegion, Section, Table, Text, money, numbers, percents, texts
+from knockon.results.display.labelled import Labelled, counted, extremes, hardest_hit
+from knockon.results.display.places import where
+from knockon.results.display.shading import heat_table
 
 
 def findings(study: Labelled) -> Findings:

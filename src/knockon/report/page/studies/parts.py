@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from knockon.report.page.blocks import Cell, Section, Table, money, numbers, percents, texts
-from knockon.report.sources import Labelled
 from knockon.report.study_charts import axes_of, heading, setting
+from knockon.results.display.blocks import Cell, Section, Table, money, numbers, percents, texts
+from knockon.results.display.labelled import Labelled
 from knockon.studies.summary.wording import LEAD, where_hit
 
 MOST_ROWS = 1000

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from knockon.charts.bars import bars
 from knockon.report import risk_chart
-from knockon.report.page.blocks import ByRegion, Cell, Section, Table, Text, bars, money
-from knockon.report.page.places import where
 from knockon.report.page.studies.parts import Findings, each_region, place_hit, regions_table, runs_table
-from knockon.report.sources import Labelled, counted, extremes
+from knockon.results.display.blocks import ByRegion, Cell, Section, Table, Text, money
+from knockon.results.display.labelled import Labelled, counted, extremes
+from knockon.results.display.places import where
 from knockon.studies.summary.risk import by_return_period, expected_facts, expected_figures, measure_of
 from knockon.studies.summary.wording import LEAD
 

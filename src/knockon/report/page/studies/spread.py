@@ -3,8 +3,6 @@
 from typing import Any
 
 from knockon.report import study_charts
-from knockon.report.page.blocks import Section, Text
-from knockon.report.page.places import ranking, where
 from knockon.report.page.studies.parts import (
     Findings,
     each_region,
@@ -13,7 +11,9 @@ from knockon.report.page.studies.parts import (
     place_hit,
     regions_table,
 )
-from knockon.report.sources import Labelled
+from knockon.results.display.blocks import Section, Text
+from knockon.results.display.labelled import Labelled
+from knockon.results.display.places import ranking, where
 from knockon.results.headline import headline_sentence
 from knockon.studies.summary.wording import LEAD, lead_facts, medians, regional_measure
 

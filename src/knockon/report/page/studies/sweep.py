@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 
 from knockon.report import study_charts
-from knockon.report.page.blocks import ByRegion, Row, Section
-from knockon.report.page.places import ranking, where
 from knockon.report.page.studies.parts import (
     Findings,
     each_region,
@@ -16,7 +14,9 @@ from knockon.report.page.studies.parts import (
     regions_table,
     runs_table,
 )
-from knockon.report.sources import Labelled, counted
+from knockon.results.display.blocks import ByRegion, Row, Section
+from knockon.results.display.labelled import Labelled, counted
+from knockon.results.display.places import ranking, where
 from knockon.studies.summary.wording import LEAD, regional_measure
 
 _CURVES = (

@@ -5,9 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from knockon.report.page.blocks import Bars, ByRegion, Row, Text, bars
-from knockon.report.page.shading import world_map
-from knockon.report.sources import Labelled, extremes
+from knockon.charts.bars import Bars, bars
+from knockon.results.display.blocks import ByRegion, Row, Text
+from knockon.results.display.labelled import Labelled, extremes
+from knockon.results.display.shading import world_map
 from knockon.results.headline import ranked
 
 

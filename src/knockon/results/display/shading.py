@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from knockon.economy.transit import capitals
-from knockon.report.page.blocks import Cell, Table, texts
-from knockon.report.sources import ROUNDING, Labelled
+from knockon.results.display.blocks import Cell, Table, texts
+from knockon.results.display.labelled import ROUNDING, Labelled
 from knockon.results.headline import percent
 
 CLASSES = 4  # on each side of zero, each ten times the one before

@@ -21,9 +21,8 @@ from knockon.results.accounts import (
     value_added_by_region,
     yearly_gdp,
 )
-from knockon.results.headline import outcome, place
+from knockon.results.headline import hit_in_any, outcome, place
 from knockon.results.losses import losses_by
-from knockon.studies.summary.wording import hit_in_any
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError, suggest
 
