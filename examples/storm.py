@@ -32,7 +32,7 @@ days: auto
 shocks:
   - name: typhoon
     hazard: storm.nc
-    exposure: storm_assets.csv
+    exposure: {path: storm_assets.csv, covers: all}
     curve: emanuel
     start: 2
     days: 5

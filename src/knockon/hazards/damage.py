@@ -61,6 +61,9 @@ class Damage:
             self._firm, self._part * self.whole[[holding.owner for holding in holdings]], firms
         )
 
+        ever_lost = self._lost.any(axis=0)[self._account]
+        self.struck = np.bincount(self._firm, ever_lost, firms) > 0  # by firm: whether any event damages it
+
     def shares(self, event: int) -> Floats:
         """By firm."""
         lost = np.bincount(self._firm, self._part * self._lost[event, self._account], len(self.exposure))

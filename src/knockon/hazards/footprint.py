@@ -1,21 +1,22 @@
 """A shock with a hazard map, read: what each event does to each firm, as plain shocks."""
 
 import re
+from collections import defaultdict
 from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.economy.units import Unit
 from knockon.hazards import intensity
+from knockon.hazards.capital import Capital, Listed
 from knockon.hazards.damage import Damage, Holding
 from knockon.hazards.exposure import Zones
 from knockon.hazards.files.assets import Exposed, open_exposure
 from knockon.hazards.files.curve_choice import Curves
 from knockon.hazards.files.maps import open_map
 from knockon.hazards.raster import Raster
-from knockon.shocks.shock import Shock
+from knockon.shocks.shock import Origin, Shock
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError, some, suggest
 
@@ -44,7 +45,17 @@ class Footprint:
                 hazard.events,
                 Path(hazard.name).name + f", {keys.event}" * bool(keys.event),
             )
-            self._is_area = isinstance(exposed.pieces, Zones) and exposed.pieces.amounts is None
+            self._revenue = exposed.revenue and Damage(
+                hazard, exposed.revenue, holdings, self._value_added.size, scale
+            )
+            self._listed = Listed(
+                exposed.subject,
+                damage.exposure.reshape(economy.shape),
+                self._revenue.exposure.reshape(economy.shape) if self._revenue else None,
+                exposed.may_be_money,
+                exposed.seems_money,
+                damage.struck.reshape(economy.shape),
+            )
             self.notes = [
                 f"{self.name} reaches {f'{damage.highest:,.4g} {unit}'.strip()} where there is exposure. Each firm "
                 f"loses a share of its whole exposure ({exposed.name}), by {curves}.",
@@ -60,66 +71,40 @@ class Footprint:
             )
 
     def shocks(self, shock: Shock, event: int = 0) -> list[Shock]:
-        """With the timing of `shock`. Sectors of a region that lose the same share are one shock."""
+        """What an event does, as shocks with the timing of `shock`. They give the damage if it is known."""
         economy = self._economy
-        shares = self._damage.shares(event).reshape(economy.shape)
-        plain = shock._with(hazard=None, exposure=None, curve=None, name=shock.name or self.name)
-        if shock._rebuilds:
-            return self._in_money(plain, shares, self._capital(shock))
-        sectors: dict[tuple[int, float], list[str]] = {}
-        for region, sector in np.argwhere(shares):
-            share = float(f"{shares[region, sector]:.12g}")
-            sectors.setdefault((region, share), []).append(economy.sectors[sector])
-        return [
-            plain._with(region=(economy.regions[region],), sector=tuple(own), loss=share)
-            for (region, share), own in sectors.items()
-        ]
-
-    def money_notes(self, shock: Shock) -> list[str]:
-        """What rebuilding takes for the firms' capital."""
-        assert shock.exposure is not None
-        if not shock._rebuilds:
-            return []
-        if shock.capital_ratio is None:
-            unit = shock.exposure.unit or self._economy.unit
-            capital = self._economy.unit.words(float(self._capital(shock).sum()))
-            return [f"The exposure is taken for capital in {unit} (`exposure.unit`): {capital} in all."]
-        without = np.flatnonzero((self._damage.exposure > 0) & (self._value_added.ravel() == 0))
-        firms = some(map(self._economy._firm_label, without.tolist()), 3)
-        return [f"With no value added there is no capital to lose: {firms}."] * bool(firms)
-
-    def _in_money(self, plain: Shock, shares: Floats, capital: Floats) -> list[Shock]:
-        regions, sectors, damage = self._economy.regions, self._economy.sectors, shares * capital
-        if plain.kind == "housing":
-            by_region = zip(regions, damage.sum(axis=1).tolist(), strict=True)
+        shares, damage = Capital(shock, economy, self._listed).lost(
+            *(
+                one.shares(event).reshape(economy.shape)
+                for one in (self._damage, self._revenue or self._damage)
+            )
+        )
+        plain = shock._with(
+            hazard=None, exposure=None, curve=None, capital_ratio=None, name=shock.name or self.name
+        )
+        if damage is not None and shock.kind == "housing":
+            by_region = zip(economy.regions, damage.sum(axis=1).tolist(), strict=True)
             return [plain._with(region=(region,), damage=lost) for region, lost in by_region if lost]
-        return [
-            plain._with(
-                region=(regions[r],),
-                sector=(sectors[s],),
-                damage=float(damage[r, s]),
-                capital_stock=None if plain.capital_ratio else float(capital[r, s]),
-            )
-            for r, s in np.argwhere(damage)
-        ]
+        # Sectors that lose the same share are one shock, unless each must pay for its own rebuilding.
+        groups: dict[tuple[int, float, int], list[int]] = defaultdict(list)
+        for region, sector in np.argwhere(shares if damage is None else damage).tolist():
+            groups[region, float(f"{shares[region, sector]:.12g}"), sector * shock._rebuilds].append(sector)
+        found = []
+        for (region, share, _), sectors in groups.items():
+            lost = 0.0 if damage is None else float(damage[region, sectors].sum())
+            size = {"damage": lost, "capital_stock": lost / share} if lost else {"loss": share}
+            labels = tuple(economy.sectors[sector] for sector in sectors)
+            found.append(plain._with(region=(economy.regions[region],), sector=labels, **size))
+        return found
 
-    def _capital(self, shock: Shock) -> Floats:
-        """By region and sector, in the table's unit."""
-        keys, own = shock.exposure, self._economy.unit
-        assert keys is not None
-        if shock.capital_ratio:
-            return shock.capital_ratio * self._value_added
-        if self._is_area or (keys.unit is None and keys.value not in (None, "value")):
-            raise InputError(
-                "rebuilding needs the damage in money. Give `capital_ratio` (a firm's capital over a year's value "
-                "added), or an exposure in money with its `unit`, as in {path: assets.csv, unit: million USD}."
-            )
-        unit = Unit.parse(keys.unit) if keys.unit else own
-        if unit.currency and own.currency and unit.currency.casefold() != own.currency.casefold():
-            raise InputError(
-                f"the exposure is in {unit.currency} and the table in {own.currency}. Convert it."
-            )
-        return self._damage.exposure.reshape(self._economy.shape) * unit.scale / own.scale
+    def origin(self, shock: Shock) -> Origin:
+        """What the reading assumed, and what may be wrong with it."""
+        capital = Capital(shock, self._economy, self._listed)
+        return Origin(
+            notes=(*self.notes, *capital.notes()),
+            doubts=(*capital.warnings(), *self.doubts),
+            exposure=capital.taken_for(),
+        )
 
     def _holdings(self, exposed: Exposed, curves: Curves) -> list[Holding]:
         """What several sectors own is theirs by value added."""

@@ -192,6 +192,8 @@ class Simulator(ABC):
             self.economy, forcing, self.variables, calm_days=calm_days, tally=tally, **options
         )
         with closing(recorder):
+            if forcing.exposure:
+                recorder.attrs["exposure"] = forcing.exposure
             for doubt in forcing.doubts:
                 recorder.doubt("map", doubt)
             self.simulate(forcing, recorder, threads)

@@ -52,9 +52,9 @@ class Locator:
         if key not in self._footprints:
             self._footprints[key] = shock, Footprint(shock, self._economy)
         footprint = self._footprints[key][1]
-        found, notes = footprint.shocks(shock), [*footprint.notes, *footprint.money_notes(shock)]
-        notes += [f"{footprint.name} damages nothing."] * (not found)
-        origin = replace(origin, files=files_read(), notes=tuple(notes), doubts=tuple(footprint.doubts))
+        found, told = footprint.shocks(shock), footprint.origin(shock)
+        notes = told.notes + (f"{footprint.name} damages nothing.",) * (not found)
+        origin = replace(told, place=origin.place, files=files_read(), notes=notes)
         return mapped(found or [_harmless(shock._with(name=shock.name or footprint.name))], origin)
 
 

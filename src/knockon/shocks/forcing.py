@@ -54,6 +54,7 @@ class Forcing:
         self.economy, self.days = economy, days
         self.notes = list(dict.fromkeys(note for shock in shocks for note in shock._origin.notes))
         self.doubts = list(dict.fromkeys(doubt for shock in shocks for doubt in shock._origin.doubts))
+        self.exposure = "; ".join(dict.fromkeys(filter(None, (shock._origin.exposure for shock in shocks))))
         self.targets = Targets(economy, absent or {})
         shocks, self.start_date = numbered(shocks, start_date)
         self.shocks = tabulated(shocks, days)  # with day numbers, and daily values for functions

@@ -62,7 +62,11 @@ class Exposure(Settings):
     value: str | None = None
     """The column of the assets' values, or the raster's NetCDF variable."""
     unit: str | None = None
-    """For rebuilding with no `capital_ratio`: the money that the values are in. Left out: the table's."""
+    """The money that the values and revenues are in, such as `million USD`. Left out: the table's."""
+    covers: Annotated[Literal["part", "all"], _WORDS] | None = None
+    """`part`: the list holds some plants, which are compared with their industry's capital, or with its output if
+    the list has a column `revenue`. `all`: it stands for whole industries. Left out: `all`, with a warning if the
+    list is far too small."""
 
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:

@@ -35,6 +35,7 @@ class Origin:
     )  # whether it is one of the shocks that a hazard map gave
     notes: tuple[str, ...] = field(default=(), compare=False)  # what reading its maps or ports assumed
     doubts: tuple[str, ...] = field(default=(), compare=False)  # what may be wrong with them
+    exposure: str = field(default="", compare=False)  # a clause on what its list of assets was taken for
 
 
 class Shock(Settings):
@@ -125,6 +126,7 @@ class Shock(Settings):
     def _has_one_size(self) -> Self:
         sizes = self._given("loss", "damage", "array", "hazard")
         stocks = self._given("capital_stock", "capital_ratio")
+        is_part = self.exposure is not None and self.exposure.covers == "part"
         in_money = self.damage is not None or (self.hazard is not None and self._rebuilds)
         if self.kind == "housing":
             if not in_money or not self._rebuilds:
@@ -140,11 +142,12 @@ class Shock(Settings):
             raise ValueError("give its size: loss (a share from 0 to 1) or damage (money)")
         if len(sizes) > 1:
             raise ValueError(f"give {' or '.join(sizes)}, not both")
-        if self.hazard and stocks and (not in_money or self.capital_stock):
+        if self.hazard and stocks and (not (in_money or is_part) or self.capital_stock):
             raise ValueError(
-                f"a hazard takes capital_ratio alone, and only for recovery: rebuild. Remove {stocks[0]}"
+                "a hazard takes capital_ratio alone, and only for recovery: rebuild or covers: part. "
+                f"Remove {stocks[0]}"
             )
-        if not in_money and stocks:
+        if not (in_money or is_part) and stocks:
             raise ValueError(f"{stocks[0]} goes with damage (money), not with {sizes[0]} (a share)")
         if in_money and self.kind not in ("capacity", "capital"):
             raise ValueError(f"damage destroys capacity or capital. Give a {self.kind} shock a loss")

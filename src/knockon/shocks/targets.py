@@ -13,6 +13,11 @@ from knockon.support.arrays import Bools, Floats, Ints
 from knockon.support.errors import InputError, some
 
 FIRM_KINDS = ("capacity", "labour", "capital", "imports")
+_ONE_REGION = (
+    "transport runs between regions, and the table has only one. For a closed port or border, cut what comes in "
+    "with `kind: imports`, and what goes out with `kind: demand` and `category: exports`. Only if deliveries "
+    "within the region are cut, name it as both `region` and `to_region`."
+)
 
 
 class Targets:
@@ -68,7 +73,7 @@ class Targets:
             if shock.to_region is None or shock.region is None:
                 np.fill_diagonal(routes, False)
             if not routes.any():
-                raise InputError("the table has one region. Name it as both region and to_region.")
+                raise InputError(_ONE_REGION)
             return routes[:, :, None] & sector
         if shock.kind == "consumption" and firms.any() and not self._consumed[firms].any():
             raise InputError("the table has no final demand for these goods in these regions. Choose others.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -38,6 +39,10 @@ class Exposed(NamedTuple):
     notes: list[str]
     name: str
     doubts: Sequence[str] = ()
+    subject: str = ""
+    may_be_money: bool = False
+    seems_money: bool = False
+    revenue: Assets | None = None
 
 
 @contextmanager
@@ -67,7 +72,7 @@ def open_exposure(shock: Shock, economy: Economy) -> Iterator[Exposed]:
             only_areas(union([shapes[n] for n in np.flatnonzero(owner == o)])) for o in range(len(owners))
         ]
         name = f"{Path(raster.name).name if raster else 'area'} within {polygons.name}"
-        yield Exposed(Zones(joined, raster), owners, notes, name)
+        yield Exposed(Zones(joined, raster), owners, notes, name, may_be_money=raster is not None)
 
 
 def sectors_named(cell: str, economy: Economy, where: str) -> Bools:
@@ -87,6 +92,9 @@ def sectors_named(cell: str, economy: Economy, where: str) -> Bools:
 def _assets(keys: Exposure, shock: Shock, economy: Economy) -> Exposed:
     value = column_name(keys.value or "value")
     cells, where = cells_from(keys.path, "the assets", ("region", "sector", "lat", "lon", value))
+    by_revenue = keys.covers == "part" and "revenue" in cells
+    if by_revenue and keys.value is None and value not in cells:
+        value = "revenue"
     if value not in cells:
         raise InputError(
             f"{where}: has no column {value}. Name the one that weighs the assets, as in `exposure: {{path: ..., "
@@ -103,7 +111,18 @@ def _assets(keys: Exposure, shock: Shock, economy: Economy) -> Exposed:
         notes.append("The assets have no column sector, so they stand for every sector of their region.")
     name = f"{value} in {Path(str(where)).name}"
     assets = Assets(owner[kept], values[kept], lon[kept], lat[kept])
-    return Exposed(assets, owners, notes, name, _far_from_home(assets, owners, economy))
+    count, file = kept.sum(), Path(str(where)).name
+    return Exposed(
+        assets,
+        owners,
+        notes,
+        name,
+        _far_from_home(assets, owners, economy),
+        subject=f"the {count:,} assets in {file} are" if count > 1 else f"the one asset in {file} is",
+        may_be_money=value != "revenue",
+        seems_money=value == "value" and (values != 1).any(),
+        revenue=replace(assets, value=amounts(cells, "revenue", where)[kept]) if by_revenue else None,
+    )
 
 
 def _far_from_home(assets: Assets, owners: Sequence[Owner], economy: Economy) -> list[str]:

@@ -43,14 +43,15 @@ def read_footprints(risk: Risk, economy: Economy) -> Footprints:
     if events["event"].duplicated().any():
         twice = some(events["event"][events["event"].duplicated()].unique())
         raise InputError(f"{footprint.name}: two events are called {twice}. Give each a label of its own.")
-    notes = [*footprint.notes, *footprint.money_notes(shock)]
+    told = footprint.origin(shock)
+    notes = list(told.notes)
     if (own := _own_frequencies(shock.hazard.path)) is not None:
         if own.size not in (1, len(events)):
             raise InputError(f"{footprint.name}: has {own.size:,} frequencies for {len(events):,} events.")
         events["frequency"] = own.to_numpy().ravel() if own.size > 1 else own.item()
         if unit := own.attrs.get("units"):
             events["frequency_unit"] = unit
-    origin = Origin("risk.shock", doubts=tuple(footprint.doubts))
+    origin = Origin("risk.shock", doubts=told.doubts, exposure=told.exposure)
     return Footprints(
         events, footprint.name, lambda event: tuple(mapped(footprint.shocks(shock, event), origin)), notes
     )
