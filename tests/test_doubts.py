@@ -83,6 +83,16 @@ def test_auto_waits_for_goods_in_transit_and_for_later_shocks(economy):
     )
 
 
+@pytest.mark.parametrize("recovery", ["exponential", "s-shaped", "rebuild"])
+def test_auto_does_not_wait_for_a_tail_that_cannot_change_the_headline(economy, recovery):
+    builders = {"rebuilt_by": economy.sectors[-1]} if recovery == "rebuild" else {}
+    shock = ko.Shock(**FARM, damage=50, capital_stock=100, recovery=recovery, recovery_days=30, **builders)
+    auto, whole = (ko.Ario(preset="recommended").run(economy, shock, days) for days in ("auto", 450))
+    assert auto.data.sizes["day"] < 300 and kinds(auto) == []
+    for figure in ("hit_value_added_loss", "hit_direct_loss", "rebuilding_value_added"):
+        assert getattr(auto.summary(), figure) == pytest.approx(getattr(whole.summary(), figure), rel=5e-4)
+
+
 def test_auto_stops_at_its_limit_and_says_so(economy, monkeypatch):
     endless = ko.AcclimateBasic(stock_days=1000).run(economy, ko.Shock(**FARM, loss=0.1, start=5), "auto")
     assert endless.data.sizes["day"] == 5 + 365 and kinds(endless) == ["endless"]

@@ -52,7 +52,7 @@ def test_capacity_returns_as_fast_as_rebuilding_is_delivered(town):
 def test_the_work_ends_and_is_no_gain(town):
     """With room to spare all orders are filled. The shop lacks 10 on the first day, and 10 / (1 - 0.75) after it."""
     model = ko.Ario(spare_capacity=1, idle_capacity="all", spare_when_hit=False, essential=0)
-    result = model.run(town, flood(), "auto")
+    result = model.run(town, flood(), 70)
     summary, data = result.summary(), result.data
     assert data.rebuilding_left[-1] == 0 and data.shock[-1].max() == 0
     assert summary.hit_value_added_loss == pytest.approx(50, rel=1e-4)

@@ -13,7 +13,7 @@ def forcing(
     rows: Annotated[int, typer.Option(min=5, help="How many shocks and days to list.")] = 15,
 ) -> None:
     """Show what a scenario's shocks take away, and when, without running it."""
-    from knockon.readers import previewing
+    from knockon.models import previewing
     from knockon.scenario import read_scenario
 
     found = previewing.forcing(read_scenario(scenario))

@@ -13,13 +13,14 @@ import yaml
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
-from knockon.models.length import CALM_DAYS, LONGEST, Days, is_auto, longest_run
+from knockon.models.length import LONGEST, Days, ending, is_auto, longest_run
 from knockon.models.locating import locate
 from knockon.readers.observed import read_observed
 from knockon.readers.transit import TransitSource, read_transit
+from knockon.results import rebuilding
 from knockon.results.doubts import add_doubts, judge
+from knockon.results.observed.aggregator import Aggregator
 from knockon.results.observed.observation import Observation
-from knockon.results.observed.tally import Tally
 from knockon.results.recorder import Recorder
 from knockon.results.recording import Recording
 from knockon.results.result import Result, read_result
@@ -185,11 +186,17 @@ class Simulator(ABC):
         self, forcing: Forcing, days: Days, observed: Sequence[Observation], threads: int, **options: Any
     ) -> tuple[Recorder, Recording]:
         """Simulate and judge. The `options` are the recorder's."""
-        calm_days = CALM_DAYS + self.longest_transit if is_auto(days) else None
         fixed_days = None if is_auto(days) else forcing.days
-        tally = Tally(observed, self.economy, forcing.start_date, fixed_days) if observed else None
         recorder = Recorder(
-            self.economy, forcing, self.variables, calm_days=calm_days, tally=tally, **options
+            self.economy,
+            forcing,
+            {**rebuilding.VARIABLES, **self.variables},
+            ending=ending(forcing, self.longest_transit) if is_auto(days) else None,
+            aggregator=Aggregator(observed, self.economy, forcing.start_date, fixed_days)
+            if observed
+            else None,
+            derive=rebuilding.ReconstructionAccount(forcing).of_day if forcing.reconstruction else None,
+            **options,
         )
         with closing(recorder):
             if forcing.exposure:
@@ -200,7 +207,7 @@ class Simulator(ABC):
         recording = recorder.recording(self.model.name, [*self.economy.notes, *self.notes, *forcing.notes])
         at_limit = is_auto(days) and not recorder.settled
         stated, preset = list(map(vars, forcing.shocks)), getattr(self.model, "preset", None)
-        add_doubts(recording, judge(recorder.course, recording, stated, preset, at_limit))
+        add_doubts(recording, judge(recorder.monitor, recording, stated, preset, at_limit))
         return recorder, recording
 
     def forcing(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> Forcing:

@@ -2,7 +2,11 @@
 
 from typing import Literal
 
+import numpy as np
+
 from knockon.results.doubts import never_ends
+from knockon.results.monitor import THIRD_DIGIT, Ending
+from knockon.shocks.effects import Effect
 from knockon.shocks.forcing import Forcing
 from knockon.support.errors import InputError
 
@@ -35,3 +39,23 @@ def longest_run(forcing: Forcing) -> int:
         else:
             ends.append(int(effect.days(forcing.days).max(initial=shock.start)) + 1 + DAYS_TO_SETTLE)
     return min(max(ends, default=DAYS_TO_SETTLE), LONGEST)
+
+
+def ending(forcing: Forcing, longest_transit: int) -> Ending:
+    """When `days: auto` may stop. It need not wait for the end of a recovery that has all but faded."""
+    over, faded, decay_days = 0, 0, 0.0
+    for shock, effect in zip(forcing.shocks, forcing.resolved, strict=True):
+        assert isinstance(shock.start, int)
+        ends = fades = int(effect.days(forcing.days).max(initial=shock.start - 1)) + 1
+        if isinstance(shock.recovery, str) and isinstance(effect, Effect) and (tail := _tail(effect)):
+            fades, decay_days = min(ends, tail[0]), max(decay_days, tail[1])
+        over, faded = max(over, ends), max(faded, fades)
+    return Ending(CALM_DAYS + longest_transit, over, faded, decay_days)
+
+
+def _tail(effect: Effect) -> tuple[int, float] | None:
+    """The day from which the rest of a falling curve cannot change the third digit of its sum, and its decay time."""
+    left, fall = effect.curve[:-1], -np.diff(effect.curve)
+    so_far = effect.recovers - effect.start + np.cumsum(left)
+    faint = np.flatnonzero(left**2 < THIRD_DIGIT * so_far * fall)  # a geometric tail sums to left**2 / fall
+    return (effect.recovers + int(faint[0]), float(left[faint[0]] / fall[faint[0]])) if len(faint) else None

@@ -6,7 +6,6 @@ from typing import Any
 
 import pyarrow as pa
 
-from knockon.readers.acclimate.settings import is_acclimate_settings, scenario_keys
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.numerals import Numerals, is_number
 from knockon.readers.yaml_file import read_yaml
@@ -29,12 +28,15 @@ _TEXT_KEYS = {
 }
 _KEYED_BY_USER = {"loss", "rebuilt_by", "ports", "sea_share"}  # their keys are dates or labels
 _OF_SETTINGS = {"table", "model", "shocks"}  # below other keys, the keys may be labels
+_OF_ACCLIMATE = {"network", "scenario", "scenarios", "transport", "variant"}
 
 
 def read_scenario_keys(file: Path) -> dict[str, Any]:
     """A scenario's own keys, or those that a `settings.yml` of the authors' Acclimate stands for."""
     keys = read_yaml(file)
-    if is_acclimate_settings(keys):
+    if "table" not in keys and len(keys.keys() & _OF_ACCLIMATE) > 1:
+        from knockon.readers.acclimate.settings import scenario_keys
+
         return scenario_keys(keys, file)
     plain = _plain_keys(keys, file)
     for name in plain.keys() & {*_OF_SETTINGS, "days"}:

@@ -8,8 +8,8 @@ import xarray as xr
 
 from knockon.economy.units import Unit
 from knockon.results.accounts import blocks, firm_days
-from knockon.results.course import ROUNDING, Course
 from knockon.results.headline import percent
+from knockon.results.monitor import ROUNDING, ConvergenceMonitor
 from knockon.results.recording import RunData
 from knockon.results.stated import scenario_keys
 from knockon.shocks.path import LossPath
@@ -48,7 +48,11 @@ def _stored(data: RunData) -> list[Doubt]:
 
 
 def judge(
-    course: Course, data: RunData, shocks: Sequence[Mapping[str, Any]], preset: Any, at_limit: bool = False
+    monitor: ConvergenceMonitor,
+    data: RunData,
+    shocks: Sequence[Mapping[str, Any]],
+    preset: Any,
+    at_limit: bool = False,
 ) -> Iterator[Doubt]:
     """The doubts that any model's run can raise. `shocks` have the keys of the scenario file.
 
@@ -56,11 +60,11 @@ def judge(
     """
     words = Unit.parse(data.attrs["unit"]).words
     mend = " Try `preset: recommended`." * (preset != "recommended")
-    taken, direct, net = (sum(course.daily[name]) for name in ("taken", "direct", "value_added"))
-    if collapse := _collapse(course, np.asarray(data["region_name"])):
+    taken, direct, net = (sum(monitor.daily[name]) for name in ("taken", "direct", "value_added"))
+    if collapse := _collapse(monitor, np.asarray(data["region_name"])):
         mend_it = mend or " Check `stock_days`, and which inputs are `essential`."
         yield Doubt("collapsed", f"The economy collapses: {collapse}.{mend_it}")
-    if taken <= ROUNDING * course.baseline.sum():
+    if taken <= ROUNDING * monitor.baseline.sum():
         taken = direct = 0.0
     if direct < ABSORBED * taken and any(shock["kind"] == "capacity" for shock in shocks):
         yield Doubt(
@@ -69,7 +73,7 @@ def judge(
             f"leaves the firms hit a loss of only {words(direct)}.{mend}",
         )
     if data.sizes["day"] > 1:
-        yield from _cut_off(course, data, shocks, at_limit)
+        yield from _cut_off(monitor, data, shocks, at_limit)
     if net < -0.01 * taken < 0 and not any(map(_may_pay, shocks)):
         yield Doubt(
             "gain",
@@ -92,51 +96,53 @@ def _may_pay(shock: Mapping[str, Any]) -> bool:
     return shock.get("recovery") == "rebuild" or shock["kind"] in ("demand", "consumption")
 
 
-def _collapse(course: Course, names: Any) -> str:
+def _collapse(monitor: ConvergenceMonitor, names: Any) -> str:
     """The world loses ten times what the shocks take, and a tenth; or a region half of what they leave it."""
-    world = float(course.baseline.sum())
-    worst, taken = (max(course.daily[name]) / world for name in ("production", "taken"))
+    world = float(monitor.baseline.sum())
+    worst, taken = (max(monitor.daily[name]) / world for name in ("production", "taken"))
     found = [f"world output falls by {worst:.0%} where the shocks take {percent(taken)}"] * (
         worst > max(0.1, 10 * taken)
     )
-    fallen = np.flatnonzero(course.lowest < course.spared / 2 - ROUNDING)
+    fallen = np.flatnonzero(monitor.lowest < monitor.spared / 2 - ROUNDING)
     if len(fallen):
-        first = fallen[course.baseline[fallen].argmax()]
+        first = fallen[monitor.baseline[fallen].argmax()]
         others = f", and {len(fallen) - 1:,} more region(s) fall by over half" * (len(fallen) > 1)
         found.append(
-            f"{names[first]} falls to {max(course.lowest[first], 0):.0%} of its output and ends at "
-            f"{max(course.last[first], 0):.0%}, though the shocks leave it {course.spared[first]:.0%}{others}"
+            f"{names[first]} falls to {max(monitor.lowest[first], 0):.0%} of its output and ends at "
+            f"{max(monitor.last[first], 0):.0%}, though the shocks leave it {monitor.spared[first]:.0%}{others}"
         )
     return "; ".join(found)
 
 
 def _cut_off(
-    course: Course, data: RunData, shocks: Sequence[Mapping[str, Any]], at_limit: bool
+    monitor: ConvergenceMonitor, data: RunData, shocks: Sequence[Mapping[str, Any]], at_limit: bool
 ) -> Iterator[Doubt]:
-    days, taken = data.sizes["day"], course.daily["taken"]
+    days, taken = data.sizes["day"], monitor.daily["taken"]
     if endless := [str(number) for number, shock in enumerate(shocks, 1) if never_ends(shock)]:
         yield Doubt(
             "endless",
             f"Shock {some(endless, 3)} never ends, so the losses are those of {days:,} days and grow with "
             "`days`. Give it `days` or a `recovery`, or end its path at 0.",
         )
-    elif at_limit or taken[-1] > UNSETTLED * max(taken) or not course.within(UNSETTLED * course.farthest):
+    elif at_limit or taken[-1] > UNSETTLED * max(taken) or not monitor.within(UNSETTLED * monitor.farthest):
         mend = "That is the limit of `days: auto`; a number runs longer." if at_limit else "Set `days: auto`."
         yield Doubt(
             "unsettled",
             f"The run is cut off after {days:,} days, before it has settled: on the last day output is still "
-            f"{Unit.parse(data.attrs['unit']).words(course.distance)} off its baseline. A longer run gives "
+            f"{Unit.parse(data.attrs['unit']).words(monitor.distance)} off its baseline. A longer run gives "
             f"another total. {mend}",
         )
 
 
 def _in_hindsight(data: xr.Dataset) -> Iterator[Doubt]:
-    course = Course(data["baseline_production"].to_numpy(), data["baseline_value_added"].to_numpy())
+    monitor = ConvergenceMonitor(
+        data["baseline_production"].to_numpy(), data["baseline_value_added"].to_numpy()
+    )
     notes = data.attrs["notes"]
     for days in blocks(data):
-        course.observe(firm_days(data, days))
+        monitor.observe(firm_days(data, days))
     shocks = scenario_keys(data.attrs["scenario"])["shocks"]
-    yield from judge(course, data, shocks, None)
+    yield from judge(monitor, data, shocks, None)
     for note in notes.splitlines():
         yield from (Doubt(kind, note) for phrase, kind in _OF_NOTES.items() if phrase in note)
     if "Exports to places outside the table count as final demand" in notes:

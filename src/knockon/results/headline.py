@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from knockon.economy.labels import ONE_REGION
-from knockon.results.course import ROUNDING
+from knockon.results.monitor import ROUNDING
 from knockon.support.errors import some
 
 Words = Callable[[float], str]

@@ -11,8 +11,6 @@ from knockon.results.accounts import firm_totals, regions_hit
 from knockon.results.headline import Words, outcome
 from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, Variable
 from knockon.shocks.forcing import Forcing
-from knockon.shocks.rebuilding.orders import Orders
-from knockon.shocks.rebuilding.works import Works
 from knockon.support.arrays import Floats
 
 VARIABLES = {
@@ -55,31 +53,31 @@ class Suppliers:
                 return
 
 
-class Ledger:
-    """Follows a run's `works`."""
+class ReconstructionAccount:
+    """Turns each day of a run's reconstruction into the `VARIABLES` of its result."""
 
-    def __init__(self, forcing: Forcing, orders: Orders) -> None:
+    def __init__(self, forcing: Forcing) -> None:
         self._forcing, self._suppliers = forcing, Suppliers(forcing.economy)
-        self.works = Works(orders, scheduled=forcing.schedule is not None)
 
-    def close(self, day: int, recorded: Mapping[str, Floats], filled: Floats | None) -> dict[str, Floats]:
-        """End a day on which each firm `filled` a share of its orders. Returns the variables to add or replace.
+    def of_day(self, day: int, recorded: Mapping[str, Floats]) -> dict[str, Floats]:
+        """The variables to add to those that the model `recorded`, or to replace.
 
-        With none given, rebuilding is part of the `recorded` consumption, and is taken out of it.
+        A model that does not `deliver` itself has rebuilding within its consumption, and it is taken out of that.
         """
+        reconstruction, schedule = self._forcing.reconstruction, self._forcing.schedule
+        assert reconstruction
         production, found = recorded["production"], {}
-        if filled is None:
-            assert self._forcing.schedule
+        if schedule and reconstruction.days_done == day:
             wanted = self._forcing.demand_left(day).final
-            filled, found["consumption"] = self._forcing.schedule.served(day, recorded["consumption"], wanted)
-        delivered = self.works.demand(day) * filled
-        self.works.deliver(day, filled)
+            filled, found["consumption"] = schedule.served(day, recorded["consumption"], wanted)
+            reconstruction.deliver(day, filled)
+        delivered = reconstruction.delivered
         serving = self._suppliers.output_for(delivered)
         return found | {
             "rebuilding": np.where(np.isnan(production), np.nan, delivered.reshape(production.shape)),
             "rebuilding_output": np.minimum(serving.reshape(production.shape), production),
-            "rebuilt": self.works.rebuilt(),
-            "rebuilding_left": self.works.left(day),
+            "rebuilt": reconstruction.rebuilt(),
+            "rebuilding_left": reconstruction.left(day),
         }
 
 

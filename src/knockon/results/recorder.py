@@ -9,15 +9,14 @@ import numpy as np
 import xarray as xr
 
 from knockon.economy.table import Economy
-from knockon.results import rebuilding
 from knockon.results.accounts import baselines, production_lost
-from knockon.results.course import Course
 from knockon.results.doubts import Doubt, add_doubts
-from knockon.results.observed.tally import Tally
+from knockon.results.monitor import ConvergenceMonitor, Ending
+from knockon.results.observed.aggregator import Aggregator
 from knockon.results.recording import Recording
 from knockon.results.variables import COMMON, FORMAT_VERSION, Variable
 from knockon.shocks.forcing import Forcing
-from knockon.support.arrays import Floats
+from knockon.support.arrays import Bools, Floats
 from knockon.support.errors import InputError, KnockonError
 from knockon.support.netcdf import netcdf_file
 from knockon.version import __version__
@@ -32,7 +31,8 @@ class Recorder:
     """Takes a model's arrays day by day and works out the losses.
 
     Given a file, it writes large daily variables there as they come instead of keeping them in memory.
-    Given `calm_days`, it ends the run once the shocks are over and output has stayed at its baseline that long.
+    Given an `ending`, it ends the run once the shocks have faded and output has settled.
+    Given `derive`, it also stores what that makes of each day's number and arrays.
     If it is not `detailed`, only the accounts will be read, and a model may leave out what they do not need.
     """
 
@@ -43,8 +43,9 @@ class Recorder:
         own_variables: Mapping[str, Variable],
         file: Path | None = None,
         progress: Callable[[int], None] | None = None,
-        calm_days: int | None = None,
-        tally: Tally | None = None,
+        ending: Ending | None = None,
+        aggregator: Aggregator | None = None,
+        derive: Callable[[int, Mapping[str, Any]], Mapping[str, Any]] | None = None,
         detailed: bool = True,
     ) -> None:
         self.detailed = detailed
@@ -52,9 +53,7 @@ class Recorder:
         self.attrs: dict[str, Any] = {}
         self.done = 0  # days
         self._economy, self._forcing, self._progress = economy, forcing, progress
-        self._variables = {**COMMON, **rebuilding.VARIABLES, **own_variables}
-        self._ledger = rebuilding.Ledger(forcing, forcing.rebuilding) if forcing.rebuilding else None
-        self.works = self._ledger.works if self._ledger else None  # how far rebuilding has got
+        self._variables = {**COMMON, **own_variables}
         self._arrays: dict[str, Any] = {}
         self._daily: dict[str, Any] = {}
         self._streamed: dict[str, Any] = {}
@@ -64,32 +63,28 @@ class Recorder:
         self._shock = self._taken = np.zeros(economy.shape)
         self._deepest = np.zeros(len(economy.regions))  # of the shocks so far
         self._unobserved: list[tuple[Floats, Floats]] = []  # each day's production and share taken
-        self._calm_days, self._tally = calm_days, tally
-        self._room = forcing.days  # in the daily arrays
-        self._earliest = 0  # the fewest days of a run that ends by itself
-        if calm_days is not None:
-            starts = [shock.start for shock in forcing.shocks if isinstance(shock.start, int)]
-            self._earliest = max([0, *starts, *np.flatnonzero(forcing.acts())[-1:] + 1]) + calm_days
-            self._room = min(forcing.days, 2 * self._earliest)
+        self._ending, self._aggregator, self._derive = ending, aggregator, derive
+        self._earliest = ending.faded + ending.calm_days if ending else 0  # of a run that ends by itself
+        self._room = min(forcing.days, 2 * self._earliest) if ending else forcing.days  # in the daily arrays
 
     def add(self, **arrays: Any) -> None:
         """Store whole variables. `baseline_production` (NaN where there is no firm) comes before any day."""
         self._arrays |= arrays
         if (baseline := arrays.get("baseline_production")) is not None:
             self._arrays |= baselines(self._economy, baseline)
-            self._course = Course(baseline, self._arrays["baseline_value_added"])
+            self._monitor = ConvergenceMonitor(baseline, self._arrays["baseline_value_added"])
             self._exists = ~np.isnan(baseline)
 
     @property
-    def course(self) -> Course:
+    def monitor(self) -> ConvergenceMonitor:
         """Up to the latest day."""
         self._catch_up()
-        return self._course
+        return self._monitor
 
     def _catch_up(self) -> None:
         if self._unobserved:
             production, taken = map(np.array, zip(*self._unobserved, strict=True))
-            self._course.observe(production_lost(self._arrays["baseline_production"], production, taken))
+            self._monitor.observe(production_lost(self._arrays["baseline_production"], production, taken))
             self._unobserved.clear()
 
     def doubt(self, kind: str, text: str) -> None:
@@ -108,24 +103,25 @@ class Recorder:
 
     @property
     def settled(self) -> bool:
-        if self._calm_days is None or self.done < self._earliest:
+        ending = self._ending
+        if ending is None or self.done < self._earliest:
             return False
-        at_best = self._course.calm_days + len(self._unobserved)
-        return at_best >= self._calm_days and self.course.calm_days >= self._calm_days
+        at_best = self._monitor.calm_days + len(self._unobserved)
+        if at_best < ending.calm_days or self.monitor.calm_days < ending.calm_days:
+            return False
+        return self.done >= ending.over + ending.calm_days or self.monitor.is_final(
+            self._hit, ending.decay_days
+        )
 
-    def record(
-        self,
-        day: int,
-        *,
-        production: Floats,
-        shock: Floats | None = None,
-        filled: Floats | None = None,
-        **arrays: Any,
-    ) -> None:
+    @property
+    def _hit(self) -> Bools:
+        """By region."""
+        return np.asarray(self._deepest > SLIGHT * self._deepest.max())
+
+    def record(self, day: int, *, production: Floats, shock: Floats | None = None, **arrays: Any) -> None:
         """Store one day. Days come in order, each with the same variables.
 
         shock: the share of capacity lost, from a model in which it is not the forcing's alone.
-        filled: by firm, the share of its orders for rebuilding that it delivers, if `consumption` leaves them out.
         """
         shock, taken = self._shares_lost(day, shock)
         if not math.isfinite(production[self._exists].sum()):
@@ -133,13 +129,13 @@ class Recorder:
         self._unobserved.append((production.copy(), taken.copy()))
         if len(self._unobserved) == DAYS_AT_ONCE:
             self._catch_up()
-        if self._tally:
-            self._tally.add(day, self._arrays["baseline_production"], production, taken)
+        if self._aggregator:
+            self._aggregator.add(day, self._arrays["baseline_production"], production, taken)
         arrays |= {"production": production, "shock": shock}
         if "demand" in self._forcing.kinds:
             arrays["taken"] = taken
-        if self._ledger:
-            arrays |= self._ledger.close(day, arrays, filled)
+        if self._derive:
+            arrays |= self._derive(day, arrays)
         if day == 0:
             self._allocate({name: np.asarray(values) for name, values in arrays.items()})
         elif day == self._room:
@@ -177,7 +173,7 @@ class Recorder:
         """Everything that was not written to the file already."""
         self._make_room(self.done)
         economy = self._economy
-        daily = {name: np.array(series) for name, series in self.course.daily.items()}
+        daily = {name: np.array(series) for name, series in self.monitor.daily.items()}
         direct, total = daily["direct"], daily["production"]
         parts = {"direct_loss": direct, "indirect_loss": total - direct, "total_loss": total}
         so_far = {
@@ -189,8 +185,8 @@ class Recorder:
             **parts,
             **so_far,
             "gross_loss": daily["gross"],
-            "region_hit": (self._deepest > SLIGHT * self._deepest.max()).astype("int8"),
-            **(self._tally.variables() if self._tally else {}),
+            "region_hit": self._hit.astype("int8"),
+            **(self._aggregator.variables() if self._aggregator else {}),
             "region_name": [economy.region_names.get(region, region) for region in economy.regions],
         }
         attrs = {
@@ -209,7 +205,7 @@ class Recorder:
 
     def labelled(self, recording: Recording) -> xr.Dataset:
         """With each variable's dimensions, unit and meaning, and the table's labels."""
-        scores = self._tally.variables() if self._tally else {}
+        scores = self._aggregator.variables() if self._aggregator else {}
         own = [name for name in recording if name not in ("region_name", *scores)]
         variables = {
             name: (self._variables[name].dims, recording[name], self._describe(name)) for name in own
@@ -218,7 +214,7 @@ class Recorder:
         return xr.Dataset(variables | scores, coordinates, recording.attrs)
 
     def _allocate(self, first_day: Mapping[str, Any]) -> None:
-        days = self._forcing.days if self._calm_days is None else None  # None: the file's days can grow
+        days = self._forcing.days if self._ending is None else None  # None: the file's days can grow
         for name, one in first_day.items():
             if self._path and one.nbytes * self._room > STREAM_FROM_BYTES:
                 self._streamed[name] = self._create_in_file(name, (days, *one.shape), one.dtype)

@@ -9,7 +9,7 @@ import xarray as xr
 import yaml
 
 from knockon.economy.labels import select
-from knockon.shocks.course import course
+from knockon.shocks.effects import profile
 from knockon.shocks.passage import PASSAGES
 from knockon.shocks.shock import Shock
 from knockon.support.arrays import Bools
@@ -62,7 +62,7 @@ def stated_shocks(data: xr.Dataset) -> list[Stated]:
             when = array.days[array.values.any(axis=(1, 2))] + shock.start
             size, first, last = float(array.values.max()), min(when, default=days), max(when, default=days)
         else:
-            first, recovers, curve = course(shock, days)
+            first, recovers, curve = profile(shock, days)
             size, last = 1.0 if shock._peak is None else shock._peak, recovers + len(curve) - 1
         title = f"shock {number}" + (f" ({shock.name})" if shock.name else "")
         to_region, good = select(shock.to_region, regions, "region"), select(shock.good, sectors, "good")

@@ -10,11 +10,11 @@ import xarray as xr
 
 from knockon.economy.units import Unit
 from knockon.results.accounts import firm_totals, regions_hit, run_totals, summed
-from knockon.results.course import ROUNDING
 from knockon.results.delays import delay_facts
 from knockon.results.doubts import doubts_of
 from knockon.results.headline import FIGURES, headline_facts, listed, names_of, place, ranked
 from knockon.results.losses import losses_by
+from knockon.results.monitor import ROUNDING
 from knockon.results.observed.score import error_facts, errors
 from knockon.results.rebuilding import progress_facts
 

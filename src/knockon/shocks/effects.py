@@ -6,7 +6,26 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.shocks.array import LossArray
+from knockon.shocks.recovery import curve
+from knockon.shocks.shock import Shock
 from knockon.support.arrays import Bools, Floats, Ints
+
+
+class Profile(NamedTuple):
+    """A shock over time: the full loss from day `start`; from day `recovers`, that times the `curve`."""
+
+    start: int
+    recovers: int
+    curve: Floats
+
+
+def profile(shock: Shock, days: int) -> Profile:
+    """For a numbered shock that is no array, in a run of `days`."""
+    assert isinstance(shock.start, int)
+    if path := shock._path:
+        return Profile(shock.start, shock.start, path.daily(days - shock.start) / (path.peak or 1.0))
+    recovers = min(shock.start + (shock.days or (0 if shock.recovery else days)), days)
+    return Profile(shock.start, recovers, curve(shock.recovery, shock.recovery_days, days - recovers))
 
 
 class Effect(NamedTuple):
@@ -48,11 +67,11 @@ class Effects:
 
     def mark_changes(self, changed: Bools) -> None:
         """Set the days on which some loss differs from the day before. `changed` has one day to spare."""
-        for _, loss, start, recovers, curve in self._effects:
+        for _, loss, start, recovers, left in self._effects:
             if loss:
                 held = recovers > start
                 changed[start] |= held
-                steps = np.diff(curve, prepend=float(held), append=0.0)
+                steps = np.diff(left, prepend=float(held), append=0.0)
                 changed[recovers : recovers + len(steps)] |= steps != 0
 
     def apply(self, share: Floats, day: int) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.shocks.array import LossArray
-from knockon.shocks.course import course
 from knockon.shocks.demand import Categories, DemandLeft, FinalDemand
-from knockon.shocks.effects import ArrayEffect, Effect, Effects
+from knockon.shocks.effects import ArrayEffect, Effect, Effects, profile
 from knockon.shocks.rebuilding.orders import OrderBook, Terms
+from knockon.shocks.rebuilding.reconstruction import Reconstruction
 from knockon.shocks.rebuilding.schedule import NOTE, Schedule
 from knockon.shocks.schedule import numbered, tabulated
 from knockon.shocks.shock import Shock
@@ -38,6 +38,8 @@ class Forcing:
     - `housing`: region
     - `storage`: region, owner (the sectors, then the consumer), good
     - `transport`: from region, to region, good; shocks to a passage are in `passage_left` instead
+
+    A forcing serves one run, since that run advances its `reconstruction`.
     """
 
     def __init__(
@@ -67,8 +69,9 @@ class Forcing:
                 self.resolved.append(self._resolve(shock, shock._place(number)))
             except InputError as error:
                 raise InputError(f"{shock._place(number)}: {error}") from None
-        self.rebuilding = self._book.orders()
-        self.schedule = Schedule(economy, self.rebuilding) if terms.scheduled and self.rebuilding else None
+        self.rebuilding = orders = self._book.orders()
+        self.schedule = Schedule(economy, orders) if orders and terms.scheduled else None
+        self.reconstruction = Reconstruction(orders, terms.scheduled) if orders else None
         self.shifts_demand = "demand" in self.kinds or self.schedule is not None
         self._gather()
         self._add_notes()
@@ -165,7 +168,7 @@ class Forcing:
         if shock.array:
             return self._place_array(shock, shock.array, shock.start, place)
         cells = self.targets.cells(shock)
-        effect = Effect(cells, self.targets.loss(shock, cells), *course(shock, self.days))
+        effect = Effect(cells, self.targets.loss(shock, cells), *profile(shock, self.days))
         if shock._rebuilds:
             self._book.add(shock, effect)
         return effect

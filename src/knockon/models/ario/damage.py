@@ -4,7 +4,6 @@ import numpy as np
 
 from knockon.shocks.effects import Effect, Effects
 from knockon.shocks.forcing import Forcing
-from knockon.shocks.rebuilding.works import Works
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError
 
@@ -12,8 +11,8 @@ from knockon.support.errors import InputError
 class Damage:
     """The shocks that destroy capital, whether it comes back by itself or as it is rebuilt."""
 
-    def __init__(self, forcing: Forcing, works: Works | None) -> None:
-        self._economy, self._works = forcing.economy, works
+    def __init__(self, forcing: Forcing) -> None:
+        self._economy, self._reconstruction = forcing.economy, forcing.reconstruction
         healing = [
             effect
             for shock, effect in zip(forcing.shocks, forcing.resolved, strict=True)
@@ -23,7 +22,8 @@ class Damage:
 
     def remaining(self, day: int) -> Floats:
         """By firm: the share of its capital that stands."""
-        missing = self._works.missing(day) if self._works else np.zeros(self._economy.intermediate.shape[0])
+        firms = self._economy.intermediate.shape[0]
+        missing = self._reconstruction.missing(day) if self._reconstruction else np.zeros(firms)
         if self._healing:
             self._healing.add_up(missing, day)
         if missing.max() > 1 + 1e-9:

@@ -73,7 +73,6 @@ class Observer:
             **(self._links(firms, stores) if self.with_links else {}),
             **self._exports("exports", firms.filled),
             shock=self._grid(1 - firms.remaining),
-            filled=firms.filled,
             stock=np.where(self.output > 0, self._grid(firms.stock), np.nan),
             consumption=self._consumed(firms.filled) * self.bought,
             binding_input=self._grid(self.good_of[firms.binding_store]),

@@ -34,8 +34,7 @@ class ArioSimulator(Simulator):
         network, rules = self.network, self.rules
         firms, stores = at_baseline(network, rules)
         observer = Observer(self.economy, network, recorder, self.model.record_links)
-        works = recorder.works
-        damage = Damage(forcing, works)
+        damage, reconstruction = Damage(forcing), forcing.reconstruction
         shocks = [shock for shock in forcing.shocks if shock.damage is None]
         shares = Forcing(self.economy, shocks, forcing.days, self.absent)  # all but the damage
         capacity = np.ones(len(network.output))
@@ -49,10 +48,12 @@ class ArioSimulator(Simulator):
             firms.remaining[:] = capacity * damage.remaining(day)
             if not self.model.spare_when_hit:
                 firms.spare_left[:] = recommended.spare_left(firms.remaining)
-            if works:
-                firms.rebuilding[:] = works.demand(day)
+            if reconstruction:
+                firms.rebuilding[:] = reconstruction.demand(day)
             produce(network, rules, firms, stores)
             restock(network, rules, firms, stores)
+            if reconstruction:
+                reconstruction.deliver(day, firms.filled)
             observer.record(day, firms, stores)
 
     def _final_demand(self, forcing: Forcing, day: int) -> Floats:

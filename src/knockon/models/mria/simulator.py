@@ -116,7 +116,9 @@ class MriaSimulator(Simulator):
             return arrays
 
         for number, arrays in zip(recorder.days(), self._each_day(forcing, solve), strict=False):
-            recorder.record(number, filled=self._filled(forcing, number, arrays["rationing"]), **arrays)
+            if forcing.reconstruction:
+                forcing.reconstruction.deliver(number, self._filled(forcing, number, arrays["rationing"]))
+            recorder.record(number, **arrays)
         recorder.notes += sorted(warnings)
 
     def impact(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> float:
@@ -156,10 +158,9 @@ class MriaSimulator(Simulator):
             extra_demand=rise * np.maximum(technology.final_demand, 0.0) + rebuilding,
         )
 
-    def _filled(self, forcing: Forcing, number: int, rationing: Floats) -> Floats | None:
+    def _filled(self, forcing: Forcing, number: int, rationing: Floats) -> Floats:
         """By firm: the share of rebuilding that it delivers, which is rationed like all final demand."""
-        if not forcing.schedule:
-            return None
+        assert forcing.schedule
         wanted = np.maximum(self.technology.final_demand, 0.0) + self._day(forcing, number).extra_demand
         unmet = np.divide(rationing.ravel(), wanted, out=np.zeros(len(wanted)), where=wanted > 0)
         return forcing.schedule.of_firms(np.clip(1 - unmet / self.technology.per_day, 0.0, 1.0))

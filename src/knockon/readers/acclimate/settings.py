@@ -19,13 +19,6 @@ _LATER_RULES = (
 )
 
 
-def is_acclimate_settings(keys: dict[str, Any]) -> bool:
-    return (
-        "table" not in keys
-        and len(keys.keys() & {"network", "scenario", "scenarios", "transport", "variant"}) > 1
-    )
-
-
 def scenario_keys(settings: dict[str, Any], file: Path) -> dict[str, Any]:
     """Settings that Knockon cannot honour are an error. Those without effect in it are named in a notice."""
     findings = Findings(file)

@@ -64,7 +64,9 @@ class _Static(Simulator):
                 lost = self._lost(forcing.firm_loss(day).ravel(), demand_lost)
                 asked = self.output - self.passed_on @ lost - demand_lost
                 filled = np.divide(self.output - lost, asked, out=np.ones(len(lost)), where=asked > 0)
-            recorder.record(day, production=baseline - lost.reshape(economy.shape), filled=filled)
+            if forcing.reconstruction:
+                forcing.reconstruction.deliver(day, filled)
+            recorder.record(day, production=baseline - lost.reshape(economy.shape))
 
     def _lost(self, share: Floats, demand_lost: Floats) -> Floats:
         """Add round after round of knock-on losses until they change no more."""

@@ -1,18 +1,29 @@
-"""The course of a run, followed in blocks of days: whether it has settled, and how far it fell."""
+"""Following a run in blocks of days: whether it has settled, and how far it fell."""
 
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from knockon.results.accounts import value_added_share
-from knockon.support.arrays import Floats
+from knockon.support.arrays import Bools, Floats
 
 ROUNDING = 1e-9  # of baseline output
 SETTLED = 1e-4  # a day that adds less than this share to all changes so far is calm
+THIRD_DIGIT = 5e-4  # a change of less than this share is under half a unit of any figure's third digit
 
 
-class Course:
+class Ending(NamedTuple):
+    """When a run of `days: auto` may end."""
+
+    calm_days: int  # for which output must have stayed at its baseline
+    over: int  # the day from which no shock acts
+    faded: int  # the day from which only the faint tails of recoveries do
+    decay_days: float  # what is left of those tails, as a multiple of one day's
+
+
+class ConvergenceMonitor:
     """The world's daily losses, and each region's output as a share of its baseline."""
 
     def __init__(self, baseline: Floats, value_added: Floats) -> None:
@@ -24,6 +35,7 @@ class Course:
         self.spared = np.ones(len(baseline))  # the least that the shocks alone leave
         self.distance = self.farthest = 0.0  # of the regions from their baselines, losses and gains alike
         self.calm_days = 0
+        self._lost_today = self._lost_so_far = np.zeros(len(baseline))  # value added, by region
         self._rounding = ROUNDING * float(self.baseline.sum())
         self._so_far = 0.0  # the distances, or what the shocks take if more
 
@@ -35,6 +47,8 @@ class Course:
         by_region = {name: np.sum(values, axis=2, where=exists) for name, values in firms.items()}
         for name, values in by_region.items():
             self.daily[name] += values.sum(axis=1).tolist()
+        self._lost_today = by_region["value_added"][-1]
+        self._lost_so_far = self._lost_so_far + by_region["value_added"].sum(axis=0)
         baseline = np.where(self.baseline > 0, self.baseline, 1.0)
         left = 1 - by_region["production"] / baseline
         self.last, self.lowest = left[-1], np.minimum(self.lowest, left.min(axis=0))
@@ -44,6 +58,13 @@ class Course:
             self.distance, self.farthest = distance, max(self.farthest, distance, taken)
             self._so_far += max(distance, taken)
             self.calm_days = self.calm_days + 1 if self.within(SETTLED * self._so_far) else 0
+
+    def is_final(self, hit: Bools, days: float) -> bool:
+        """Whether `days` more like the latest would leave three digits of the loss where `hit`, and elsewhere."""
+        return all(
+            days * np.abs(self._lost_today[part].sum()) <= THIRD_DIGIT * np.abs(self._lost_so_far[part].sum())
+            for part in (hit, ~hit)
+        )
 
     def within(self, distance: float) -> bool:
         """Whether the latest day is that near the baseline, but for rounding."""

@@ -14,7 +14,7 @@ from knockon.support.arrays import Floats
 from knockon.support.errors import InputError, some
 
 
-class Tally:
+class Aggregator:
     """Days before the run, and those after it has settled, are at the baseline."""
 
     def __init__(

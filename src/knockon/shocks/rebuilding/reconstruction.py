@@ -7,9 +7,10 @@ from knockon.shocks.recovery import NEGLIGIBLE
 from knockon.support.arrays import Floats
 
 
-class Works:
-    """The rebuilding of one run. Each day a share `pace` of what is left is ordered, and some of that delivered.
+class Reconstruction:
+    """How far the rebuilding of one run has got.
 
+    Each day a share `pace` of what is left is ordered, and the model says how much of that it can `deliver`.
     If it is `scheduled`, the orders take no account of what was delivered.
     """
 
@@ -18,6 +19,8 @@ class Works:
         self._orders, self._owed = orders, orders.owed.sum(axis=1)
         self._by_region, self._by_victim = orders.owed.T.tocsr(), orders.restores.T.tocsr()
         self._left = np.ones(len(orders.builder))  # by entry, as a share of what was owed
+        self.days_done = 0
+        self.delivered = np.zeros(self._by_victim.shape[0])  # by firm, on the latest day
 
     def demand(self, day: int) -> Floats:
         """By firm: the day's orders."""
@@ -29,6 +32,7 @@ class Works:
 
     def deliver(self, day: int, filled: Floats) -> None:
         """End a day on which each firm `filled` a share of its orders."""
+        self.days_done, self.delivered = day + 1, self.demand(day) * filled
         self._left -= self._due(day) * np.where(self._owed > 0, filled[self._orders.builder], 1.0)
         self._left[self._left < NEGLIGIBLE] = 0.0
 
