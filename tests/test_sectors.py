@@ -3,13 +3,27 @@
 from importlib.resources import files
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import FLOWS, g20, shared, wiod
+from scipy import sparse
 
 import knockon as ko
-from knockon.economy.sectors.codes import by_codes, classification
+from knockon.economy.sectors.codes import classification
+from knockon.economy.sectors.isic import SECTION
 from knockon.economy.sectors.names import section_by_name
+from knockon.economy.units import Unit
+
+
+def table(labels, **fields):
+    """One region in which every sector buys alike from all."""
+    size = len(labels)
+    flows = {
+        "intermediate": sparse.csr_array(np.ones((size, size))),
+        "final_demand": np.full((size, 1), 2.0 * size),
+    }
+    return ko.Economy(regions=("R",), sectors=tuple(labels), unit=Unit(1e6, "USD"), **flows | fields)
 
 
 @pytest.mark.parametrize(
@@ -24,7 +38,7 @@ from knockon.economy.sectors.names import section_by_name
     ],
 )
 def test_codes_are_recognised(codes, sections):
-    assert "".join(sector.section for sector in by_codes(codes.split())[1].values()) == sections
+    assert "".join(table(codes.split()).sections) == sections
 
 
 @pytest.mark.parametrize(
@@ -32,7 +46,7 @@ def test_codes_are_recognised(codes, sections):
     [["A", "B", "C"], [f"{n:02}" for n in range(1, 100)], [f"S{n:02}" for n in range(1, 43)], ["c1", "c2"]],
 )
 def test_a_count_is_no_classification(labels):
-    assert by_codes(labels) == ("", {})
+    assert not any(table(labels).sections)
 
 
 def test_wiod_has_names_and_groups_keep_their_section():
@@ -46,7 +60,7 @@ def test_exiobases_names_give_the_sections_of_its_codes(kind):
     sectors = pd.read_csv(
         files(pytest.importorskip("pymrio")) / f"mrio_models/exio3_{kind}/sectors.tsv", sep="\t"
     )
-    coded = [classification("divisions3")[code[1:3]].section for code in sectors["ExioCode"]]
+    coded = [SECTION[classification("isic3")[code[1:3]].isic[0]] for code in sectors["ExioCode"]]
     assert {*sectors["ExioName"][sectors["ExioName"].map(section_by_name) != coded]} <= {"Patent Fuel"}
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from knockon.economy.sectors.recognition import Sector
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
@@ -15,7 +16,8 @@ from knockon.support.errors import InputError
 from knockon.support.netcdf import netcdf_file
 from knockon.version import __version__
 
-FORMAT, FORMAT_VERSION = "knockon-table", 2  # version 1 lacks sections and final demand by category
+# Version 1 lacks sections and final demand by category, and version 2 sectors' ISIC codes and traits.
+FORMAT, FORMAT_VERSION = "knockon-table", 3
 _PER_FIRM = ("exports", "imports", "labour", "capital")
 _LISTS = ("regions", "sectors", "final_demand_categories", "notes")
 _OTHERS = ("region_names", "sector_names", "credit", "period")
@@ -27,6 +29,9 @@ def write_compact(economy: Economy, path: Path) -> None:
     arrays = {name: getattr(economy, name) for name in ("intermediate", "final_demand", *_PER_FIRM)}
     about |= {
         "sector_sections": economy.sector_sections,
+        "sector_isic": economy.sector_isic,
+        "sector_traits": economy.sector_traits,
+        "inherited_sectors": {label: one._asdict() for label, one in economy._inherited.items()},
         "final_by_category": list(economy.final_by_category),
     }
     arrays |= {f"final_demand_{n}": part for n, part in enumerate(economy.final_by_category.values())}
@@ -109,6 +114,12 @@ def _economy(file: Any, about: dict[str, Any]) -> Economy:
         unit=Unit.parse(file.unit),
         supply_use=tables,
         sector_sections=about.get("sector_sections", {}),
+        sector_isic={label: tuple(codes) for label, codes in about.get("sector_isic", {}).items()},
+        sector_traits=about.get("sector_traits", {}),
+        _inherited={
+            label: Sector(**one | {"isic": tuple(one["isic"]), "weights": tuple(one["weights"])})
+            for label, one in about.get("inherited_sectors", {}).items()
+        },
         final_by_category={
             name: file[f"final_demand_{n}"][:].reshape(firms, regions)
             for n, name in enumerate(about.get("final_by_category", ()))

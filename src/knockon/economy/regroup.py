@@ -1,6 +1,5 @@
 """Merging a table's regions and sectors, and cutting out a part of it."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,6 +9,7 @@ from scipy import sparse
 
 from knockon.economy.grouping import Grouping, resolve
 from knockon.economy.labels import as_labels, natural_order, select
+from knockon.economy.sectors.merging import regrouped_sectors
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy
 from knockon.support.errors import InputError, some
@@ -110,7 +110,7 @@ def _regrouped(
         capital=per_firm(economy.capital),
         region_names=_names(economy.region_names, regions),
         sector_names=_names(economy.sector_names, sectors),
-        sector_sections=_sections(economy, sectors),
+        **regrouped_sectors(economy, sectors),
         **flows,
     )
 
@@ -126,17 +126,6 @@ def _tidy(matrix: Any) -> sparse.csr_array:
     tidy = sparse.csr_array(matrix)
     tidy.sum_duplicates()
     return tidy
-
-
-def _sections(economy: Economy, groups: Mapping[str, str]) -> dict[str, str]:
-    """A group is in the section that makes most of its output."""
-    made: dict[str, dict[str, float]] = {group: defaultdict(float) for group in groups.values()}
-    for label, section, output in zip(
-        economy.sectors, economy.sections, economy.output.sum(axis=0), strict=True
-    ):
-        if label in groups and section:
-            made[groups[label]][section] += output
-    return {group: max(parts, key=parts.__getitem__) for group, parts in made.items() if parts}
 
 
 def _names(names: Mapping[str, str], groups: Mapping[str, str]) -> dict[str, str]:

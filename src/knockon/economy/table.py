@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from knockon.economy.sectors.recognition import Recognised, recognise
+from knockon.economy.sectors.recognition import Recognised, Sector, recognise
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
 from knockon.support.arrays import Floats
@@ -47,12 +47,15 @@ class Economy:
     region_names: Mapping[str, str] = field(default_factory=dict)
     sector_names: Mapping[str, str] = field(default_factory=dict)
     sector_sections: Mapping[str, str] = field(default_factory=dict)  # as far as stated; see `sections`
+    sector_isic: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # as far as stated: ISIC Rev. 4
+    sector_traits: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # those that are stated
     credit: str = ""
     format: str = ""  # what the table was read as, such as "eora26"
     layout: Mapping[str, str] = field(default_factory=dict)  # the cells that a matrix was read from
     notes: tuple[str, ...] = ()  # what reading assumed or repaired
     source: Mapping[str, Any] = field(default_factory=dict)  # the scenario's `table` keys that read it again
     _inputs: frozenset[Path] = frozenset()  # the files that it was read from, which no output may replace
+    _inherited: Mapping[str, Sector] = field(default_factory=dict)  # as found before a merger or selection
 
     def __post_init__(self) -> None:
         self.intermediate.sum_duplicates()
@@ -78,7 +81,7 @@ class Economy:
 
     @cached_property
     def _recognised(self) -> Recognised:
-        return recognise(self.sectors, self.sector_names, self.sector_sections)
+        return recognise(self)
 
     @property
     def days_per_period(self) -> int:

@@ -1,1 +1,1 @@
-"""What each sector of a table is: its section of ISIC Rev. 4, and its name."""
+"""What each sector of a table is: its name, the codes of ISIC Rev. 4 that it covers, and its traits."""

@@ -1,103 +1,148 @@
-"""Telling a classification from its codes. The sections of all but ISIC Rev. 4 are model-labelled."""
+"""Reading a list of labels as the codes of a classification. The links to ISIC Rev. 4 are model-labelled."""
 
-import csv
 import re
-from collections.abc import Sequence
-from functools import cache
-from importlib.resources import files
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
-MOST = 0.85  # of a table's labels must be codes of one classification
-_PREFIX = r"(?:(?:CPA|TTL|DOM|IND|NACE|ISIC)[_ ]|[A-Z]_(?=\d))?"
-_NUMBERS = re.compile(_PREFIX + r"([A-Z]?)(\d\d)(.*)", re.IGNORECASE)
-_LAST_NUMBER = re.compile(r"(?:(?:[-_T+]|, ?)[A-Z]?(\d\d))+(?!\d)", re.IGNORECASE)
-_LETTERS = re.compile(_PREFIX + r"([A-U])(?:[-_Tt+]?([A-U]))?")
+from knockon.economy.sectors import isic
+from knockon.economy.sectors.isic import Codes
+
+_STRAYS = 0.15  # the share of labels that may be no codes at all, such as a sector that the user added
+_PREFIX = re.compile(r"^(?:CPA|TTL|DOM|IND|NACE|ISIC|NAICS|NM|NPISH)[_ ]?(?=[A-Z\d])|^[A-Z]_(?=\d)")
+_NUMBERED = re.compile(r"([A-Z]?)(\d\d)\.?(\d*)(.*)")
+_FURTHER = re.compile(r" ?([-_T+&,/\u2013]|TO) ?[A-Z]?(\d[\d.]*)")
+_LETTERED = re.compile(r"[A-V](?: ?(?:[-_t+&,/\u2013]|to)? ?[A-V])*")
 
 
-class Sector(NamedTuple):
-    section: str
-    name: str = ""
+class Coded(NamedTuple):
+    isic: Codes
+    name: str
 
 
-Spans = dict[str, list[Sector]]  # by label, what it covers
+class Reading(NamedTuple):
+    """What the labels would mean in one classification."""
+
+    title: str
+    sectors: dict[str, Coded]
+    distinctive: bool  # no other list looks like this one; else the classification is a guess
+
+
+class Misfit(Exception):
+    """A label has the form of a classification's codes, but is none of them."""
 
 
 @cache
-def classification(scheme: str) -> dict[str, Sector]:
-    lines = files(__package__).joinpath("classifications.csv").read_text("utf-8").splitlines()
-    return {code: Sector(*rest) for name, code, *rest in csv.reader(lines) if name == scheme}
-
-
-def by_codes(labels: Sequence[str]) -> tuple[str, dict[str, Sector]]:
-    """The classification that fits best, and the sectors that it knows."""
-    candidates = {
-        "WIOD's 35 sectors": _wiod(labels),
-        "ISIC Rev. 4 or NACE Rev. 2": _isic(labels, 4),
-        "ISIC Rev. 3 or NACE Rev. 1": _isic(labels, 3),
-        "NAICS": _naics(labels),
+def classification(scheme: str) -> dict[str, Coded]:
+    """A classification's codes, with what each covers. ISIC Rev. 5 and NACE Rev. 2 amend ISIC Rev. 4."""
+    if scheme == "isic4":
+        return {code: Coded(isic.parse(code), name) for code, name in isic.NAMES.items()}
+    own = {
+        code.upper(): Coded(isic.parse(covers), name or isic.name_of(isic.parse(covers)))
+        for among, code, covers, name in isic.records("classifications.csv")
+        if among == scheme
     }
-    title = max(candidates, key=lambda title: _fit(candidates[title]))
-    found = candidates[title]
-    if len(found) < MOST * len(labels):
-        return "", {}
-    return title, {label: _joined(parts) for label, parts in found.items()}
+    if scheme == "nace2":
+        return {code: one for code, one in classification("isic4").items() if len(code) < 4} | own
+    return classification("nace2") | own if scheme == "isic5" else own
 
 
-def _fit(found: Spans) -> tuple[int, int]:
-    """The labels that a classification knows, and those of them that lie within one section."""
-    return len(found), sum(len({part.section for part in parts}) == 1 for parts in found.values())
+def readings(labels: Sequence[str]) -> Iterator[Reading]:
+    """Each classification that the whole list fits, the more common first.
+
+    >>> [reading.title for reading in readings(["A01", "C10-C12", "K64"])]
+    ['ISIC Rev. 4 or NACE Rev. 2']
+    """
+    codes = _bare(labels)
+    if {code.upper() for code in labels} == {*classification("wiod")}:
+        yield Reading("WIOD's 35 sectors", {x: classification("wiod")[x.upper()] for x in labels}, True)
+    if _is_count([*codes.values()]):
+        return
+    nace = any(re.search(r"CPA|NACE|49\.?[45]", label) for label in labels)
+    schemes: dict[str, Callable[[str], Coded | None]] = {
+        "ISIC Rev. 4 or NACE Rev. 2": partial(_by_letter_or_number, "nace2" if nace else "isic4"),
+        "ISIC Rev. 3 or NACE Rev. 1": partial(_by_letter_or_number, "isic3"),
+        "ISIC Rev. 5 or NACE Rev. 2.1": partial(_by_letter_or_number, "isic5"),
+        "NAICS": _naics,
+        "ANZSIC": partial(_by_letter_or_number, "anzsic"),
+        "GTAP": lambda code: classification("gtap").get(code.upper()),
+    }
+    for title, read in schemes.items():
+        try:
+            found = {label: one for label, code in codes.items() if (one := read(code))}
+        except Misfit:
+            continue
+        if found and len(found) >= (1 - _STRAYS) * len(labels):
+            lettered = {code[0] for code in codes.values() if re.match(r"[A-V]\d\d", code)}
+            spans = any(re.search(r"\d\dT\d\d", code) for code in codes.values())
+            yield Reading(title, found, len(lettered) > 1 or spans or (title == "GTAP" and len(found) > 3))
 
 
-def _spans_an_economy(found: Spans) -> bool:
-    """A few letters or numbers are no evidence, so bare codes must reach from farming to services."""
-    sections = {part.section for parts in found.values() for part in parts}
-    return len(sections) >= 8 and "A" in sections
+def _bare(labels: Sequence[str]) -> dict[str, str]:
+    """The labels without what is no part of a code: a known prefix, or one that they all have."""
+    codes = [_PREFIX.sub("", label.strip()) for label in labels]
+    stems = {re.split(r"\d", code)[0] for code in codes}
+    common = stems.pop() if len(stems) == 1 else ""
+    return {label: code.removeprefix(common) for label, code in zip(labels, codes, strict=True)}
 
 
-def _wiod(labels: Sequence[str]) -> Spans:
-    known = classification("wiod")
-    return (
-        {label: [known[label.lower()]] for label in labels} if {*map(str.lower, labels)} == {*known} else {}
-    )
+def _is_count(codes: list[str]) -> bool:
+    numbers = sorted({int(code) for code in codes if code.isdecimal()})
+    return len(numbers) > len(codes) / 2 and numbers[-1] - numbers[0] < len(numbers)
 
 
-def _naics(labels: Sequence[str]) -> Spans:
+def _naics(code: str) -> Coded | None:
     known = classification("naics")
-    found = {label: [Sector(known[label[:2]].section)] for label in labels if label[:2] in known}
-    return found if _spans_an_economy(found) else {}
+    if re.fullmatch(r"\d\d[-_]\d\d", code):
+        return _joined([_finest(known, end) for end in (code[:2], code[3:])])
+    return _finest(known, code.upper()) if code[:1].isdigit() else known.get(code.upper())
 
 
-def _isic(labels: Sequence[str], revision: int) -> Spans:
-    """Sections such as C or R_S, and divisions such as C19, C10-C12, 10T12, CPA_A01 or i40.11."""
-    sections, divisions = classification(f"sections{revision}"), classification(f"divisions{revision}")
-    found, letters, numbers, own_letters = {}, {""}, set(), set()
-    for label in labels:
-        if (match := _LETTERS.fullmatch(label)) and match[1] in sections:
-            found[label] = _between(sections, match[1], match[2])
-            letters.add(match[2] or match[1])
-        elif match := _NUMBERS.fullmatch(label):
-            numbers.add(match[2])
-            if match[2] in divisions:
-                last = _LAST_NUMBER.match(match[3])
-                span = _between(divisions, match[2], last and last[1])
-                section = span[0].section
-                whole = revision == 4 and span == [s for s in divisions.values() if s.section == section]
-                found[label] = [sections[section]] if whole else span
-                own_letters |= {match[1]} & {section}
-    if len(own_letters) > 1 or any(re.search(r"\d\dT\d\d", label) for label in found):
-        return found  # no other labels look like these
-    if numbers:
-        plausible = max(numbers) >= "68" and not {"03", "04", "05"} <= numbers  # else they are a count
-    else:
-        plausible = max(letters) >= ("R" if revision == 4 else "O")  # only Rev. 4 goes beyond Q
-    return found if plausible and _spans_an_economy(found) else {}
+def _finest(known: dict[str, Coded], code: str) -> Coded:
+    for size in range(len(code), min(len(code), 2) - 1, -1):
+        if code[:size] in known:
+            return known[code[:size]]
+    raise Misfit
 
 
-def _between(codes: dict[str, Sector], first: str, last: str | None) -> list[Sector]:
-    return [sector for code, sector in codes.items() if first <= code <= max(first, last or "")]
+def _by_letter_or_number(scheme: str, code: str) -> Coded | None:
+    """Sections such as C, R_S or MN, and numbers such as C19, C10-C12, 10T12, 35.1 or 4."""
+    known = classification(scheme)
+    if _LETTERED.fullmatch(code):
+        return _letters(known, code)
+    if not (match := _NUMBERED.fullmatch(re.sub(r"^(?=\d(?!\d))", "0", code.upper()))):
+        return None
+    letter, last, rest = match[1], match[2] + match[3], match[4]
+    parts = [_finest(known, last)]
+    if letter and not isic.shared(parts[0].isic, _finest(known, letter).isic):
+        raise Misfit
+    while further := _FURTHER.match(rest):
+        number, rest = further[2].replace(".", ""), rest[further.end() :]
+        number = last[: len(last) - 1] + number if len(number) == 1 else number  # 49.1-2
+        if number <= last:  # it goes on counting within the division, as in 10.2-03
+            break
+        size = max(2, min(len(last), len(number)))
+        if further[1] not in "+&,/":
+            parts += [one for key, one in known.items() if len(key) == size and last < key <= number]
+        if number[:2] in known:  # a span may end on a number that is not in use
+            parts.append(_finest(known, number))
+        last = number
+    return _joined(parts)
 
 
-def _joined(parts: list[Sector]) -> Sector:
-    """Several as one, in the section of the first."""
-    names = [parts[0].name, *(part.name[0].lower() + part.name[1:] for part in parts[1:])]
-    return Sector(parts[0].section, ", ".join(names[:3]) + " etc." * (len(names) > 3))
+def _letters(known: dict[str, Coded], code: str) -> Coded | None:
+    spanned = re.sub(r"(?<=[A-V])T(?=[A-V]$)", "-", code) if len(code) == 3 and code != "STU" else code
+    letters = re.findall("[A-V]", spanned)
+    if letters != sorted({*letters}):
+        return None  # a word
+    parts = [_finest(known, letter) for letter in letters]
+    if len(letters) == 2 and re.search(r"[-_t\u2013]", spanned):
+        parts = [one for key, one in sorted(known.items()) if letters[0] <= key <= letters[1]]
+    return _joined(parts)
+
+
+def _joined(parts: list[Coded]) -> Coded:
+    parts = list(dict.fromkeys(parts))
+    codes = isic.merged(code for part in parts for code in part.isic)
+    whole = len(parts) > 1 and codes in isic.SECTIONS.values()
+    return Coded(codes, isic.name_of(codes) if whole else isic.listed([part.name for part in parts]))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from knockon.economy.sectors.codes import classification
+from knockon.economy.sectors.isic import SECTIONS
 from knockon.economy.table import Economy
 from knockon.readers.cells.text import read_cells, refuse_duplicates, require_columns
 from knockon.support.errors import InputError, some, suggest
@@ -30,7 +30,7 @@ def _as_stated(economy: Economy, path: Path) -> Economy:
         if sector not in economy.sectors:
             advice = suggest(sector, economy.sectors)
             raise InputError(f"{path}, line {line}: the table has no sector {sector!r}. {advice}")
-        if section and section.upper() not in classification("sections4"):
+        if section and section.upper() not in SECTIONS:
             raise InputError(
                 f"{path}, line {line}: the section should be a letter of ISIC Rev. 4, A to U, not {section!r}."
             )
