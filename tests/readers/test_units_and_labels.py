@@ -111,6 +111,7 @@ def test_a_mistyped_seller_is_named_and_a_true_category_passes(tmp_path):
     assert any("'fram', which buys nothing. Did you mean 'farm'?" in note for note in read(file).notes)
     file.write_text(FLOWS + "N,farm,N,mil,5\n")  # the military buys beside the mill
     assert "mil" in read(file).final_demand_categories
+    assert any("counts as final demand. Did you mean 'mill'?" in note for note in read(file).notes)
 
 
 @pytest.mark.parametrize(

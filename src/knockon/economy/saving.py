@@ -56,9 +56,10 @@ def flows_frame(economy: Economy) -> pd.DataFrame:
             own = np.divmod(firms[values != 0], sectors)
             outside = own[0], other(name, len(own[0]))
             parts.append((*(own + outside if name == "exports" else outside + own), values[values != 0]))
-    # A sector that sells nothing would be read back as final demand, so it gets a flow of 0.
-    selling = np.concatenate([part[1] for part in parts])
-    idle = np.flatnonzero(np.bincount(selling, minlength=sectors)[:sectors] == 0)
+    # A flow of 0 keeps a sector that sells nothing from being read back as final demand, and one that buys
+    # nothing from being taken for imports or value added by its name.
+    selling, buying = (np.concatenate([part[side] for part in parts]) for side in (1, 3))
+    idle = np.setdiff1d(np.arange(sectors), np.intersect1d(selling, buying))
     parts.append((0 * idle, idle, 0 * idle, idle, 0.0 * idle))
     *labels, value = (np.concatenate(column) for column in zip(*parts, strict=True))
     keys = ("from_region", "from_sector", "to_region", "to_sector")

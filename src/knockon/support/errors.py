@@ -1,5 +1,6 @@
 """The errors that Knockon raises on purpose."""
 
+import logging
 import os
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -24,6 +25,12 @@ def cause_of(error: BaseException) -> str:
     number = getattr(error, "errno", None) or 0
     words = os.strerror(number) if number > 0 and "[WinError" not in str(error) else None
     return (words or getattr(error, "strerror", None) or str(error)).rstrip(".")
+
+
+def warned(note: str) -> str:
+    """Log a warning, and return it so that it can be kept among the notes too."""
+    logging.getLogger("knockon").warning("%s", note)
+    return note
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

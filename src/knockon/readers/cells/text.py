@@ -152,12 +152,12 @@ def _full_rows(grid: Grid, header: Row) -> Iterator[Row]:
         yield row if count >= width else Row(row.line, row.cells + [""] * (width - count))
 
 
-def require_columns(cells: pd.DataFrame, columns: Sequence[str], where: object) -> None:
+def require_columns(cells: pd.DataFrame, columns: Sequence[str], where: object, mend: str = "") -> None:
     """Fail unless the header has `columns` and none of their cells is empty."""
     if missing := [column for column in columns if column not in cells]:
         raise InputError(
             f"{where}: the header lacks {some(missing)}. It should be {','.join(columns)}, "
-            f"but is {some(map(str, cells.columns), 8)}."
+            f"but is {some(map(str, cells.columns), 8)}.{mend}"
         )
     for column in columns:
         empty = cells[column].isna() | (cells[column] == "")

@@ -32,18 +32,20 @@ def find_faults(archive: ZipFile, sheet: str, path: Path) -> Faults:
         tail, large, right, bottom = b"", False, b"A", 1
         while chunk := stream.read(1 << 22):
             text, tail = tail + chunk, chunk[-2000:]
-            declared = [_column(letters) * int(line) for letters, line in _LAST_CELL.findall(text, 0, 4096)]
+            declared = [
+                column_number(letters) * int(line) for letters, line in _LAST_CELL.findall(text, 0, 4096)
+            ]
             large = large or max(declared, default=0) > MAX_SHEET_CELLS  # often only by its formats
             for letters, line in _FILLED_CELL.findall(text) if large else _FAR_CELL.findall(text)[-1:]:
-                right, bottom = max(right, letters, key=_column), max(bottom, int(line))
-            if _column(right) * bottom > MAX_SHEET_CELLS:
+                right, bottom = max(right, letters, key=column_number), max(bottom, int(line))
+            if column_number(right) * bottom > MAX_SHEET_CELLS:
                 raise InputError(
                     f"{path}, sheet {sheet}: reaches to cell {right.decode()}{bottom}, beyond the limit of "
                     f"{MAX_SHEET_CELLS:,} cells. Copy the table to a sheet of its own, or save it as CSV."
                 )
             for letters, line, error in _FAULT.findall(text) if any(sign in text for sign in _SIGNS) else ():
                 shown = error.decode(errors="replace") or "a formula that was never calculated"
-                faults.setdefault(int(line), {})[_column(letters)] = shown
+                faults.setdefault(int(line), {})[column_number(letters)] = shown
     return faults
 
 
@@ -66,5 +68,6 @@ def _part(archive: ZipFile, sheet: str) -> str | None:
     return part if part in names else None
 
 
-def _column(letters: bytes) -> int:
-    return sum(26**place * (letter - 64) for place, letter in enumerate(reversed(letters)))
+def column_number(letters: bytes | str) -> int:
+    codes = letters.encode() if isinstance(letters, str) else letters
+    return sum(26**place * (letter - 64) for place, letter in enumerate(reversed(codes)))

@@ -2,22 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from knockon.economy.labels import natural_order
+from knockon.economy.labels import ONE_REGION, natural_order
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit, UnknownUnit
+from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.text import numbers, refuse_duplicates, require_columns
 from knockon.readers.cells.words import is_total, role_of
 from knockon.readers.tables.listed_accounts import accounts_economy
 from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.readers.tables.matrices.ranges import SIDES, Ranges
 from knockon.readers.tables.misspelt import check_spelling
 from knockon.support.arrays import Bools, Floats, Ints
-from knockon.support.errors import InputError, some
+from knockon.support.errors import InputError, some, suggest
 
 KEYS = ("from_region", "from_sector", "to_region", "to_sector")
 COLUMNS = (*KEYS, "value")
@@ -42,19 +45,21 @@ class _Column:
         return pd.Index(labels).get_indexer(self.distinct).astype(np.int32)[self.codes]
 
 
-def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
+def flows_economy(cells: pd.DataFrame, where: object, layout: Ranges) -> Economy:
     """A `to_sector` that is nowhere a `from_sector` is final demand; `labour` and `capital` are factors.
 
     Sellers called imports or value added that buy nothing are no firms either. A list that holds totals is read as the
     matrix that it came from.
     """
-    cells, sum_notes = _without_sum_line(cells, where)
-    require_columns(cells, COLUMNS, where)
+    cells, sum_notes = _without_sum_line(_as_stated(cells, layout, where), where)
+    require_columns(cells, COLUMNS, where, " A `layout` can name other headers, as in `{value: Amount}`.")
     origin, good, destination, use = (_Column(cells[key]) for key in KEYS)
     check_size(where, links=len(cells))
     value = numbers(cells["value"], where)
     trading = set(good.distinct) & set(use.distinct)
+    stated = _stated_labels(layout, good.distinct, use.distinct, where)
     roles = {label: _role(label, label in trading) for label in good.distinct}
+    roles |= {label: key for key, labels in stated["rows"].items() for label in labels}
     is_good = good.where(lambda label: roles[label] is None)
     if not is_good.any():
         raise InputError(f"{where}: the file has no flows.")
@@ -70,7 +75,11 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
         refuse_duplicates(cells, KEYS, where)
     no_goods = {label for label, role in roles.items() if role}
     matrix = Matrix(str(where), rows, columns, values)
-    if accounted := accounts_economy(matrix, no_goods, "value added" in roles.values()):
+    given = {
+        side: {key: {n for n, x in enumerate(own) if x[1] in names} for key, names in stated[side].items()}
+        for side, own in (("rows", rows), ("columns", columns))
+    }
+    if accounted := accounts_economy(matrix, no_goods, given):
         return replace(accounted, unit=_unit(cells))._noting(*_notes(cells, {}, []), *sum_notes)
     del matrix, values, row_at, column_at
     firms, to_region, to_sector = (
@@ -118,6 +127,35 @@ def flows_economy(cells: pd.DataFrame, where: object) -> Economy:
     return economy._noting(*notes)
 
 
+def _as_stated(cells: pd.DataFrame, layout: Ranges, where: object) -> pd.DataFrame:
+    """The cells under the usual headers. A list that `layout` describes may be without regions."""
+    for key, header in layout.headers.items():
+        if column_name(header) not in cells:
+            raise InputError(
+                f"{where}: has no column {header!r} for `{key}`. {suggest(header, cells.columns)}"
+            )
+    own = {key: cells[column_name(header)] for key, header in layout.headers.items()}
+    cells = cells.drop(columns=[column.name for column in own.values()]).assign(**own)
+    regionless = own and "from_region" not in cells and "to_region" not in cells
+    return cells.assign(from_region=ONE_REGION, to_region=ONE_REGION) if regionless else cells
+
+
+def _stated_labels(
+    layout: Ranges, sellers: list[str], buyers: list[str], where: object
+) -> dict[str, dict[str, set[str]]]:
+    """The sellers (`rows`) and buyers (`columns`) that `layout` gives each of its keys."""
+    stated: dict[str, dict[str, set[str]]] = {"rows": {}, "columns": {}}
+    for key, text in layout.parts.items():
+        known = {side: sellers if side == "rows" else buyers for side in SIDES.get(key, ["rows"])}
+        for label in map(str.strip, text.split("|")):
+            if not (sides := [side for side in known if label in known[side]]):
+                advice = suggest(label, chain(*known.values()))
+                raise InputError(f"{where}: has no label {label!r} for `{key}`. {advice}")
+            for side in sides:
+                stated[side].setdefault(key, set()).add(label)
+    return stated
+
+
 def _pairs(region: _Column, name: _Column) -> tuple[list[Label], Ints]:
     """The distinct pairs as they first occur, and each line's place among them."""
     count = len(name.distinct)
@@ -131,9 +169,9 @@ def _without_sum_line(cells: pd.DataFrame, where: object) -> tuple[pd.DataFrame,
     if "value" not in cells or len(words) != 1 or not is_total(words[0]):
         return cells, []
     values = numbers(cells["value"], where)
-    verdict = "agrees with" if np.isclose(values[-1], values[:-1].sum(), rtol=1e-4) else "differs from"
+    relation = "agrees with" if np.isclose(values[-1], values[:-1].sum(), rtol=1e-4) else "differs from"
     return cells.iloc[:-1], [
-        f"The total on line {cells.index[-1]} {verdict} the sum of the flows, and is left out."
+        f"The total on line {cells.index[-1]} {relation} the sum of the flows, and is left out."
     ]
 
 

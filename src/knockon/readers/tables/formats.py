@@ -18,14 +18,14 @@ from knockon.readers.cells.netcdf import open_netcdf
 from knockon.readers.cells.sources import files_in, is_container, kind_of, only_file
 from knockon.readers.cells.text import cells_of, find_header
 from knockon.readers.cells.workbook import Workbook
-from knockon.readers.tables.accounts.verdict import Contradiction
+from knockon.readers.tables.accounts.checks import Contradiction
 from knockon.readers.tables.flows import COLUMNS, flows_economy
 from knockon.readers.tables.matrices.choice import only_readable, read_labelled_matrix, read_pair, read_sheet
 from knockon.readers.tables.matrices.frame import LOST_LABEL, frame_matrix
 from knockon.readers.tables.matrices.layout import find_layout, read_labelled
-from knockon.readers.tables.matrices.ranges import Ranges
+from knockon.readers.tables.matrices.ranges import Ranges, parse
 from knockon.readers.tables.providers import eora, exiobase, figaro, mria, oecd, wiod
-from knockon.readers.tables.supply_use import read_supply_use
+from knockon.readers.tables.providers.supply_use import read_supply_use
 from knockon.support.errors import InputError, some, suggest
 
 
@@ -53,11 +53,10 @@ def read_file(
     """A table with the unit that its format implies, or else with `UNSTATED`."""
     if format is not None and format not in FORMATS:
         raise InputError(f"Unknown format {format!r}. {suggest(format, FORMATS)}")
-    if layout and format not in (None, "matrix", "supply-use"):
-        raise InputError(
-            f"{path}: `layout` is for matrices, not for the format {format}. Leave out one of them."
-        )
     kind, ranges = kind_of(path), layout or Ranges()
+    if layout and format not in ((None, "flows") if ranges.headers else (None, "matrix", "supply-use")):
+        raise InputError(f"{path}: this `layout` is not for the format {format}. Leave out one of them.")
+    format = "flows" if ranges.headers else format
     if format in (None, "matrix", "supply-use") and (economy := _read_two_matrices(path, sheet, ranges)):
         return replace(economy, format="matrix")
     format = format or _format_of_files(path)
@@ -68,22 +67,22 @@ def read_file(
         return read_file(flows[0] if len(flows) == 1 else only_file(path), format, sheet, layout)
     if sheet is not None and (kind != "workbook" or format in _READERS):
         raise InputError(f"{path}: `sheet` is for a table on one sheet of a workbook. Leave it out.")
-    if layout and (format in _READERS or kind == "parquet"):
+    if layout and (format in _READERS or (kind == "parquet" and not ranges.headers)):
         raise InputError(f"{path}: `layout` is for a matrix in a text file or on a sheet. Leave it out.")
     if format in _READERS:
         return replace(_READERS[format](path), format=format)
     if kind == "parquet":
-        return read_frame(read_parquet(path), str(path), format)
-    format = "matrix" if layout else format
+        return read_frame(read_parquet(path), str(path), format, ranges)
+    format = "matrix" if layout and not ranges.headers else format
     if kind != "workbook":
         return _read_grid(TextGrid(path), format, path, ranges)
     book = Workbook(path)
-    if sheet is not None:
+    if sheet := next((cells.sheet for cells in parse(ranges.intermediate or "")), "") or sheet:
         return _read_grid(book.sheet(sheet), format, path, ranges, book)
     if format is None and mria.is_mria(book):
         return replace(mria.read_mria(book), format="mria")
     sheets = book.filled_sheets()
-    tables = [one for one in sheets if _format_of_grid(one)] or sheets[:1]
+    tables = [one for one in sheets if ranges.headers or _format_of_grid(one)] or sheets[:1]
     readable = only_readable(tables, lambda one: _read_grid(one, format, path, ranges, book))
     if len(readable) > 1:
         names = some(one.name for one, _ in readable)
@@ -125,14 +124,14 @@ def _matrix_grids(file: Path, sheet: str | None) -> list[Grid]:
     return found
 
 
-def read_frame(frame: pd.DataFrame, where: str, format: str | None = None) -> Economy:
+def read_frame(frame: pd.DataFrame, where: str, format: str | None, ranges: Ranges) -> Economy:
     if format not in (None, "flows", "matrix"):
         raise InputError(f"{where}: its format can be flows or matrix, not {format!r}.")
     names = {column_name(str(name)) for name in (*frame.index.names, *frame.columns[:50])}
     listed = "value" in names or len(names & {*COLUMNS}) > 2
-    if format == "flows" or (format is None and listed and len(names & {*COLUMNS}) > 1):
+    if format == "flows" or ranges.headers or (format is None and listed and len(names & {*COLUMNS}) > 1):
         try:
-            return replace(flows_economy(frame_cells(frame, where), where), format="flows")
+            return replace(flows_economy(frame_cells(frame, where), where, ranges), format="flows")
         except InputError as error:
             lost = re.search("(region|sector) is empty", str(error))
             raise InputError(f"{error} {LOST_LABEL}" if lost else str(error)) from None
@@ -173,7 +172,9 @@ def _read_grid(
 ) -> Economy:
     format = format or _format_of_grid(grid)
     if format == "flows":
-        economy = flows_economy(cells_of(grid, COLUMNS), grid.where)
+        economy = flows_economy(
+            cells_of(grid, [*COLUMNS, *map(column_name, ranges.headers.values())]), grid.where, ranges
+        )
     elif format == "figaro":
         economy = figaro.read_figaro(path)
     elif format == "wiod":
@@ -188,7 +189,7 @@ def _read_grid(
         first = grid.head[0]
         raise InputError(
             f"{grid.where}: is neither a list of flows, with the header {','.join(COLUMNS)}, nor a matrix of "
-            f"numbers below a header. Line {first.line} is: {some(first.cells):.200}. If it holds a matrix, say where "
-            "with `layout`. For a supply and use table, name its folder."
+            f"numbers below a header. Line {first.line} is: {some(first.cells):.200}. With `layout` you can say "
+            "where a matrix is, or name a list's own headers. For a supply and use table, name its folder."
         )
     return replace(economy, format=format)

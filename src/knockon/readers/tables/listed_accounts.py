@@ -1,69 +1,94 @@
-"""Lists of flows that hold a table's accounts too: totals, subtotals, value added or the imports of each product."""
+"""Lists of flows that hold a table's accounts too: totals, subtotals, value added or the imports of each product.
+
+In a supply chain one stage often equals the sum of others, so sums alone never make a seller anything but a firm.
+"""
 
 from collections.abc import Set
 from dataclasses import replace
 
+import numpy as np
+
 from knockon.economy.table import Economy
-from knockon.readers.cells.words import is_all_regions, is_total
+from knockon.readers.cells.words import is_all_regions, is_total, role_of
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import balance
-from knockon.readers.tables.accounts.naming import name_columns
-from knockon.readers.tables.accounts.vocabulary import EXPORTS, FINAL, PRIMARY, PRODUCT_IMPORTS
-from knockon.readers.tables.matrices.economy import ledger_economy, ledger_of
+from knockon.readers.tables.accounts.border import NEARLY_ALL
+from knockon.readers.tables.matrices.economy import table_economy, without_subtotals
 from knockon.readers.tables.matrices.industries import find_industries, shared_labels
-from knockon.readers.tables.matrices.ledger import Ledger
-from knockon.readers.tables.matrices.matrix import Matrix
+from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.readers.tables.matrices.partition import Given, PartitionedTable
 
 
-def accounts_economy(matrix: Matrix, no_goods: Set[str], states_added: bool) -> Economy | None:
-    """The table as a matrix gives it. None for a plain list, in which every line is a flow or a payment.
-
-    `no_goods` are the sellers that are known not to be sectors. Others that buy nothing are sectors, unless the
-    sums show that they are costs.
-    """
+def accounts_economy(matrix: Matrix, reserved: Set[str], given: Given) -> Economy | None:
+    """The table as a matrix gives it, or None for a plain list. The `reserved` sellers are no sectors."""
     sellers, buyers = ({name for _, name in side} for side in (matrix.rows, matrix.columns))
+    uses = [name for name in buyers - sellers if len(name) > 2]  # M and P1 are codes, not words
+    stated = any(given.values()) or any(terms.meaning(name, "rows") == terms.ADDED for name in reserved)
+    stated |= any(map(terms.is_import_column, uses))
+    totalled = any(is_all_regions(region) for region, _ in matrix.rows + matrix.columns)
+    totalled |= any(is_total(name) and not role_of(name) for name in uses)
+    if not (stated or totalled or any(map(terms.shows_accounts, sellers | buyers))):
+        return None
+    sectors = {name for name in sellers - reserved if not is_total(name, trades=True)}
     single, subtotals = find_industries(matrix, in_order=False)
     sums = shared_labels(matrix.rows, matrix.columns) - single
     summed = {name for _, name in sums} - {name for _, name in single}
-    sectors = {name for name in sellers - no_goods - summed if not is_total(name, trades=True)}
+    tables = [_best_partition(matrix, sectors, set(), given)]
+    if sums and sectors - summed:
+        tables.append(_best_partition(without_subtotals(matrix, subtotals), sectors - summed, sums, given))
+    table = tables[-1] if any(map(terms.shows_accounts, summed)) else max(tables, key=_agreement)
+    lines = table.sales.lines + table.costs.lines
+    found = table.sales.sums or table.sales.broken or table.costs.sums or {*table.sectors} != sectors
+    if not (stated or found or any(line.sounds_total for line in lines)):
+        return None
+    if not (
+        given["columns"] or table.costs.sums or any(n.meaning == terms.IMPORTS for n in table.sales.lines)
+    ):
+        for line in table.sales.lines:
+            line.meaning = (
+                terms.FINAL if line.meaning == terms.EXPORTS else line.meaning
+            )  # as in a plain list
+    return replace(table_economy(table)[0], layout={})
+
+
+def _best_partition(matrix: Matrix, sectors: Set[str], sums: Set[Label], given: Given) -> PartitionedTable:
+    """The sellers that buy nothing are industries too, unless the list shows that they are costs."""
     places = {label for label in matrix.rows + matrix.columns if not is_all_regions(label[0])} - sums
 
-    def ledger_with(names: Set[str]) -> Ledger | None:
+    def partition(names: Set[str]) -> PartitionedTable:
         firms = {label for label in places if label[1] in names}
         selling, paid = ({region for region, _ in labels} for labels in (firms | sums, matrix.rows))
         categories = {name for region, name in matrix.columns if region in selling}
         others = (label for label in places & {*matrix.columns} if label[0] not in selling)
-        buying = {region for region, name in others if name in categories or region not in paid}
-        return (
-            ledger_of(matrix, firms | {(region, min(names)) for region in buying}, subtotals)
-            if firms
-            else None
-        )
+        firms |= {(region, min(names)) for region, name in others if name in categories or region not in paid}
+        return PartitionedTable(matrix, firms, firms, given)
 
-    ledger = ledger_with(sectors & buyers) if sectors - buyers else None
-    if not (ledger and _are_costs(ledger)):
-        ledger = ledger_with(sectors)
-    if ledger is None:
-        return None
-    sold = balance(ledger.sales, ledger.costs)[0]
-    imported = name_columns(sold, whole_world=False)[PRODUCT_IMPORTS]
-    imported = [line for line in imported if ledger.sales.lines[line].meaning or sold.proved]
-    totalled = any(line.sounds_total for line in ledger.sales.lines + ledger.costs.lines)
-    found = (
-        ledger.sales.sums or ledger.sales.broken or ledger.costs.sums or sums or {*ledger.sectors} != sectors
+    trading = sectors & {name for _, name in matrix.columns}
+    if trading and trading != sectors and not given["rows"] and _lists_all_costs(table := partition(trading)):
+        return table
+    return partition(sectors)
+
+
+def _lists_all_costs(table: PartitionedTable) -> bool:
+    """Whether the rows below the flows are all known by their names, or come with each industry's output."""
+    costs, sales = table.costs, balance(table.sales, table.costs)[0].total
+    primary = {n for n in costs.filled if costs.lines[n].meaning in terms.PRIMARY}
+    whole = len(primary) > 1 or any(costs.lines[n].meaning == terms.ADDED for n in primary)
+    if whole and np.count_nonzero(costs.total(primary)) > NEARLY_ALL * np.count_nonzero(sales):
+        vague = [line.name for line in costs.lines[1:] if line.meaning in (None, terms.OUTPUT)]
+        if all(map(terms.shows_accounts, vague)) or any(
+            costs.parts([n]) & primary for n in costs.grand_totals()
+        ):
+            return True
+    totals = [n for n in costs.grand_totals() if terms.shows_accounts(costs.lines[n].name)]
+    return any(
+        costs.lines[n].meaning == terms.OUTPUT or costs.fit(costs.values[n], sales).agreeing for n in totals
     )
-    if not (found or totalled or imported or states_added):
-        return None
-    for line in ledger.sales.lines if not imported and not ledger.costs.sums else ():
-        line.meaning = FINAL if line.meaning == EXPORTS else line.meaning  # as in a plain list
-    return replace(ledger_economy(ledger)[0], layout={})
 
 
-def _are_costs(ledger: Ledger) -> bool:
-    """Whether the sellers that buy nothing make up the industries' costs: by their totals, or by the balance."""
-    costs = ledger.costs
-    if costs.sums or any(line.sounds_total for line in costs.lines):
-        return True
-    paid = balance(ledger.sales, costs)[1]
-    unnamed = [line for line in paid.parts if line and costs.lines[line].meaning is None]
-    named = any(line.meaning in PRIMARY for line in costs.lines)
-    return paid.proved and len(ledger.firms) > 2 and not (named and {*unnamed} & ledger.consumed)
+def _agreement(table: PartitionedTable) -> int:
+    """How many of the list's own statements a reading bears out: its totals, and that sales equal costs."""
+    sides = balance(table.sales, table.costs)
+    return sum(
+        side.proved + sum(side.border.lines[n].sounds_total for n in side.border.sums) for side in sides
+    )

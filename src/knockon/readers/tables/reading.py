@@ -1,6 +1,5 @@
 """Reading a table, whatever its source."""
 
-import logging
 import os
 import re
 from collections.abc import Mapping
@@ -14,13 +13,14 @@ from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit, UnknownUnit
 from knockon.readers.acclimate.network import read_bare_network
 from knockon.readers.cells.spelling import spelt
+from knockon.readers.tables.accounts.border import ROUNDING
 from knockon.readers.tables.builtin import builtin_names, read_builtin
 from knockon.readers.tables.formats import read_file, read_frame
 from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.providers.exiobase import is_pymrio, pymrio_economy
 from knockon.readers.tables.reshaping import reshape
 from knockon.readers.tables.sectors import with_sectors
-from knockon.support.errors import InputError, some, suggest
+from knockon.support.errors import InputError, some, suggest, warned
 from knockon.support.files import PathLike
 from knockon.support.inputs import files_read, job
 from knockon.support.lookalikes import alike, named
@@ -87,7 +87,7 @@ def read_table(
         with spelt(encoding, decimal):
             economy = _read(path, format, sheet, labels, ranges)
         economy = _in_unit(economy, given_unit, period, path if is_file else "The table")
-        economy = _with_lookalikes_named(economy)
+        economy = _with_lookalikes_named(economy)._noting(*map(warned, _absurdities(economy)))
         if is_file:
             source = {"path": str(Path(path).resolve()), "unit": str(economy.unit), "period": economy.period}
             index = {"labels": str(Path(labels).resolve())} if labels else {}
@@ -124,10 +124,10 @@ def _read(
                 "`labels` is for Acclimate's matrices. Leave out `format`, `sheet` and `layout`."
             )
         return replace(read_bare_network(Path(given), Path(labels)), format="acclimate")
-    if sheet or labels or ranges:
+    if sheet or labels or (ranges and not ranges.headers):
         raise InputError("`sheet`, `layout` and `labels` are for files. Leave them out.")
     if isinstance(given, pd.DataFrame):
-        return read_frame(given, "the frame", format)
+        return read_frame(given, "the frame", format, ranges or Ranges())
     if is_pymrio(given) and format is None:
         return replace(pymrio_economy(given), format="pymrio")
     raise InputError(
@@ -150,12 +150,23 @@ def _in_unit(economy: Economy, unit: Unit | None, period: str | None, where: obj
     elif unit and (unit.scale != own.scale or not unit.same_currency(own)):
         note = f"This table's own unit is {own}, but its values are taken as {unit}, as `unit` says."
     if note:
-        logging.getLogger("knockon").warning("%s: %s", where, note)
+        warned(f"{where}: {note}")
     notes = [old for old in economy.notes if not (unit and old == ASSUMED_UNIT)]
     unit = Unit(unit.scale, unit.currency or own.currency) if unit else replace(own)
     return replace(
         economy, unit=unit, period=period or economy.period, notes=tuple(filter(None, [note, *notes]))
     )
+
+
+def _absurdities(economy: Economy) -> list[str]:
+    """Warnings on what no working economy has. They point to a table that was misread."""
+    parts = {"value added": economy.value_added.sum(), "final demand": economy.final_demand.sum()}
+    return [
+        f"This table has no {name}, so it may be misread, and its losses may mean nothing. `knockon inspect` shows "
+        "what its rows and columns were taken for, and a `layout` can correct that."
+        for name, total in parts.items()
+        if total <= ROUNDING * economy.output.sum()
+    ]
 
 
 def _with_lookalikes_named(economy: Economy) -> Economy:
@@ -164,8 +175,7 @@ def _with_lookalikes_named(economy: Economy) -> Economy:
     found = some(named(group for axis in axes for group in alike(getattr(economy, axis))))
     if not found or (note := f"Labels that look alike are kept apart: {found}.") in economy.notes:
         return economy
-    logging.getLogger("knockon").warning("%s", note)
-    return economy._noting(note)
+    return economy._noting(warned(note))
 
 
 def _builtin(name: str, unit: Unit | None, period: str | None, hints: Mapping[str, Any]) -> Economy:

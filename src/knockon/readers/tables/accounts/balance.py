@@ -4,26 +4,26 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from knockon.readers.tables.accounts.margin import FLOWS, Margin
-from knockon.readers.tables.accounts.vocabulary import FINAL, IMPORTS, OUTPUT
+from knockon.readers.tables.accounts import terms
+from knockon.readers.tables.accounts.border import FLOWS, Border
 from knockon.support.arrays import Floats
 
 
 @dataclass
 class Side:
-    """The lines of a margin that count, each once, and the line that states their total."""
+    """The lines of a border that count, each once, and the line that states their total."""
 
-    margin: Margin
+    border: Border
     parts: set[int]
     stated: int | None = None
     proved: bool = False  # whether the parts add up to a figure from the other side
 
     @property
     def total(self) -> Floats:
-        return self.margin.total(self.parts)
+        return self.border.total(self.parts)
 
 
-def balance(sales: Margin, costs: Margin, chosen: Collection[int] | None = None) -> tuple[Side, Side]:
+def balance(sales: Border, costs: Border, chosen: Collection[int] | None = None) -> tuple[Side, Side]:
     """A total of one side that the other side adds up to. Without one, each side goes by its own total.
 
     `chosen` are the columns, if the user has named them.
@@ -34,85 +34,85 @@ def balance(sales: Margin, costs: Margin, chosen: Collection[int] | None = None)
     offers.sort(key=lambda offer: offer.stated is None)
     nearly = None
     for offer in offers:
-        other = costs if offer.margin is sales else sales
-        target = offer.total if offer.stated is None else offer.margin.values[offer.stated]
+        other = costs if offer.border is sales else sales
+        target = offer.total if offer.stated is None else offer.border.values[offer.stated]
         if offer.stated is None and other is sales and len(target) < 3:
             continue  # columns are not left out on so little evidence
         found, exact = side_adding_to(other, target, deducting=other is sales)
         pair = (offer, found) if other is costs else (found, offer)
         if found and exact:
-            offer.proved = offer.stated is None or offer.stated in offer.margin.sums
+            offer.proved = offer.stated is None or offer.stated in offer.border.sums
             return pair  # type: ignore[return-value]
         if found and nearly is None:
             nearly = pair
     if nearly and (sold.stated is None or paid.stated is None):
         return nearly  # type: ignore[return-value]
     if sold.stated is None and paid.stated is None and (twins := _twins(sold, paid)):
-        sales.lines[twins[0]].meaning = costs.lines[twins[1]].meaning = OUTPUT
+        sales.lines[twins[0]].meaning = costs.lines[twins[1]].meaning = terms.OUTPUT
         return Side(sales, sold.parts - {twins[0]}, twins[0]), Side(costs, paid.parts - {twins[1]}, twins[1])
     if stating := [n for n in costs.stating(sold.total) if n not in costs.sums]:
         paid = Side(costs, costs.plain_parts() - {*stating}, stating[0])
     return sold, paid
 
 
-def own_side(margin: Margin) -> Side:
+def own_side(border: Border) -> Side:
     """The parts of the most inclusive total, unless the lines that it leaves out come to more than a memo would."""
-    plain = Side(margin, margin.plain_parts())
-    for line in margin.grand_totals()[:1]:
-        parts = margin.parts([line])
-        later = [n for n in plain.parts - parts if n > line and n in margin.filled]
-        if margin.lines[line].meaning == OUTPUT or not any(_counts(margin, n, parts) for n in later):
-            return Side(margin, parts | (plain.parts & margin.empty), line)
+    plain = Side(border, border.plain_parts())
+    for line in border.grand_totals()[:1]:
+        parts = border.parts([line])
+        later = [n for n in plain.parts - parts if n > line and n in border.filled]
+        if border.lines[line].meaning == terms.OUTPUT or not any(_counts(border, n, parts) for n in later):
+            return Side(border, parts | (plain.parts & border.empty), line)
     named = [
-        n for n in margin.filled if n not in margin.sums and n not in plain.parts and _is_whole(margin, n)
+        n for n in border.filled if n not in border.sums and n not in plain.parts and _is_whole(border, n)
     ]
-    plain.stated = max(named, key=lambda n: margin.sizes[n], default=None)
+    plain.stated = max(named, key=lambda n: border.sizes[n], default=None)
     return plain
 
 
-def chosen_side(margin: Margin, chosen: Collection[int]) -> Side:
+def chosen_side(border: Border, chosen: Collection[int]) -> Side:
     """The chosen lines, without those that add up others among them."""
     parts = {FLOWS}
-    for line in sorted(chosen, key=lambda n: len(margin.parts([n]))):
-        if not margin.parts([line]) & margin.parts(parts):
+    for line in sorted(chosen, key=lambda n: len(border.parts([n]))):
+        if not border.parts([line]) & border.parts(parts):
             parts.add(line)
-    stated = [n for n in margin.grand_totals() if margin.parts([n]) == margin.parts(parts - margin.empty)]
-    return Side(margin, parts, stated[0] if stated else None)
+    stated = [n for n in border.grand_totals() if border.parts([n]) == border.parts(parts - border.empty)]
+    return Side(border, parts, stated[0] if stated else None)
 
 
-def side_adding_to(margin: Margin, target: Floats, deducting: bool = False) -> tuple[Side | None, bool]:
+def side_adding_to(border: Border, target: Floats, deducting: bool = False) -> tuple[Side | None, bool]:
     """The side that adds up to `target`, in most industries at least, and whether it does so in all."""
-    parts, deducted, fit = margin.explain(target)
+    parts, deducted, fit = border.explain(target)
     if not fit.exact and deducting and len(target) > 2:
-        signed = margin.explain(target, deducting=True)
+        signed = border.explain(target, deducting=True)
         parts, deducted, fit = (
-            signed if signed[2].exact and _are_printed_positive(margin, signed[1]) else (parts, set(), fit)
+            signed if signed[2].exact and _are_printed_positive(border, signed[1]) else (parts, set(), fit)
         )
     if len(parts) == 1 or not (fit.exact or fit.agreeing > 1):
         return None, False
     for line in deducted:
-        margin.deduct(line)
-        margin.lines[line].meaning = IMPORTS if margin.lines[line].sign < 0 else FINAL
-    own = [n for n in margin.grand_totals() if margin.parts([n]) == parts | deducted]
-    parts |= deducted | (margin.empty & margin.plain_parts())
-    return Side(margin, parts, next(iter(own + margin.stating(target)), None), proved=True), fit.exact
+        border.deduct(line)
+        border.lines[line].meaning = terms.IMPORTS if border.lines[line].sign < 0 else terms.FINAL
+    own = [n for n in border.grand_totals() if border.parts([n]) == parts | deducted]
+    parts |= deducted | (border.empty & border.plain_parts())
+    return Side(border, parts, next(iter(own + border.stating(target)), None), proved=True), fit.exact
 
 
-def _offers(margin: Margin) -> Iterator[Side]:
+def _offers(border: Border) -> Iterator[Side]:
     """What may be each industry's whole sales, or whole costs."""
-    empty = margin.plain_parts() & margin.empty
-    for line in margin.grand_totals():
-        yield Side(margin, margin.parts([line]) | empty, line)
-    own = own_side(margin)
-    if own.stated not in margin.sums and (len(own.parts) > 1 or own.stated):
+    empty = border.plain_parts() & border.empty
+    for line in border.grand_totals():
+        yield Side(border, border.parts([line]) | empty, line)
+    own = own_side(border)
+    if own.stated not in border.sums and (len(own.parts) > 1 or own.stated):
         yield own
-    if own.stated is not None and len(margin.plain_parts()) > 1:
-        yield Side(margin, margin.plain_parts())
+    if own.stated is not None and len(border.plain_parts()) > 1:
+        yield Side(border, border.plain_parts())
 
 
 def _twins(sold: Side, paid: Side) -> tuple[int, int] | None:
     """A column and a row with the same figures, above the flows: the output, which the cells do not add up to."""
-    sales, costs = sold.margin, paid.margin
+    sales, costs = sold.border, paid.border
     for column, row in product(sold.parts - {FLOWS}, paid.parts - {FLOWS}):
         stated = sales.values[column]
         unnamed = sales.lines[column].meaning is None and costs.lines[row].meaning is None
@@ -122,18 +122,18 @@ def _twins(sold: Side, paid: Side) -> tuple[int, int] | None:
     return None
 
 
-def _counts(margin: Margin, line: int, parts: set[int]) -> bool:
+def _counts(border: Border, line: int, parts: set[int]) -> bool:
     """Whether a line after a total is named as something that the total lacks."""
-    kind = margin.lines[line].meaning
-    return kind is not None and kind not in {margin.lines[n].meaning for n in parts}
+    kind = border.lines[line].meaning
+    return kind is not None and kind not in {border.lines[n].meaning for n in parts}
 
 
-def _is_whole(margin: Margin, line: int) -> bool:
+def _is_whole(border: Border, line: int) -> bool:
     """Whether a line that is no sum is called a total all the same, and is of a size to be the output."""
-    own, whole = margin.lines[line], abs(margin.total(margin.plain_parts()).sum())
-    named = own.meaning == OUTPUT or (own.sounds_total and own.meaning is None)
-    return named and 0.75 * whole < margin.sizes[line] < (5 if own.meaning else 3) * whole
+    own, whole = border.lines[line], abs(border.total(border.plain_parts()).sum())
+    named = own.meaning == terms.OUTPUT or (own.sounds_total and own.meaning is None)
+    return named and 0.75 * whole < border.sizes[line] < (5 if own.meaning else 3) * whole
 
 
-def _are_printed_positive(margin: Margin, lines: set[int]) -> bool:
-    return all(margin.values[n].sum() * margin.lines[n].sign > 0 for n in lines)
+def _are_printed_positive(border: Border, lines: set[int]) -> bool:
+    return all(border.values[n].sum() * border.lines[n].sign > 0 for n in lines)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from knockon.economy.labels import natural_order
-from knockon.readers.tables.accounts.verdict import Verdict
+from knockon.readers.tables.accounts.checks import Adjustments
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError
 
@@ -60,17 +60,22 @@ class Uses:
 
 
 def settled(
-    uses: Uses, imported: Floats | None, taxes: Floats | None, verdict: Verdict, regions: int, where: str
+    uses: Uses,
+    imported: Floats | None,
+    taxes: Floats | None,
+    adjustments: Adjustments,
+    regions: int,
+    where: str,
 ) -> tuple[Uses, list[str]]:
     """The firms' own sales, with notes on what that assumed. `imported` is by good, and `taxes` by buyer."""
     notes, supply = [], None
-    if verdict.unlisted is not None:
-        uses = replace(uses, imports=verdict.unlisted + (0 if uses.imports is None else uses.imports))
-    if verdict.output is not None:
-        made, demand = verdict.output, uses.total - (0 if imported is None else imported)
-        if verdict.use_table and regions > 1:
+    if adjustments.unlisted is not None:
+        uses = replace(uses, imports=adjustments.unlisted + (0 if uses.imports is None else uses.imports))
+    if adjustments.output is not None:
+        made, demand = adjustments.output, uses.total - (0 if imported is None else imported)
+        if adjustments.use_table and regions > 1:
             raise InputError(f"{where}: is a use table of several regions, which needs its supply table.")
-        if verdict.use_table:
+        if adjustments.use_table:
             supply = assumed_supply(made, demand)
             notes.append(USE_TABLE_NOTE.format(np.abs(demand - made).sum() / made.sum()))
         imported = uses.total - (made if supply is None else supply.sum(axis=0))

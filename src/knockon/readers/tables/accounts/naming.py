@@ -2,126 +2,122 @@
 
 import numpy as np
 
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import Side
-from knockon.readers.tables.accounts.margin import FLOWS, Margin
-from knockon.readers.tables.accounts.vocabulary import (
-    ADDED,
-    CAPITAL,
-    EXPORTS,
-    FINAL,
-    IMPORTS,
-    LABOUR,
-    OUTPUT,
-    PRIMARY,
-    PRODUCT_IMPORTS,
-    TAXES,
-)
+from knockon.readers.tables.accounts.border import FLOWS, Border
 
 Kinds = dict[str, list[int]]  # the lines of each kind, by the keys of `layout`
 
 
 def name_columns(sold: Side, whole_world: bool) -> Kinds:
     """Imports are known by their sign. In a table of the `whole_world` there are none."""
-    margin = sold.margin
-    kinds: Kinds = {FINAL: [], EXPORTS: [], PRODUCT_IMPORTS: [], OUTPUT: [sold.stated] if sold.stated else []}
+    border = sold.border
+    kinds: Kinds = {
+        terms.FINAL: [],
+        terms.EXPORTS: [],
+        terms.PRODUCT_IMPORTS: [],
+        terms.OUTPUT: [sold.stated] if sold.stated else [],
+    }
     for line in sorted(sold.parts - {FLOWS}):
-        meaning = _inherited(margin, line, (IMPORTS, EXPORTS))
-        negative = margin.values[line].sum() < -0.8 * margin.sizes[line]
-        if meaning == IMPORTS and line in margin.empty:
+        meaning = _inherited(border, line, (terms.IMPORTS, terms.EXPORTS))
+        negative = border.values[line].sum() < -0.8 * border.sizes[line]
+        if meaning == terms.IMPORTS and line in border.empty:
             continue
-        if meaning == IMPORTS or (meaning is None and negative and not whole_world):
-            kinds[PRODUCT_IMPORTS].append(line)
+        if meaning == terms.IMPORTS or (meaning is None and negative and not whole_world):
+            kinds[terms.PRODUCT_IMPORTS].append(line)
         else:
-            kinds[EXPORTS if meaning == EXPORTS else FINAL].append(line)
+            kinds[terms.EXPORTS if meaning == terms.EXPORTS else terms.FINAL].append(line)
     return kinds
 
 
 def name_rows(paid: Side, consumed: set[int], whole_world: bool) -> Kinds:
     """`consumed` are the rows that final demand buys too, which value added is not."""
-    margin, parts = paid.margin, paid.parts - {FLOWS} - paid.margin.empty
-    meanings = {line: _inherited(margin, line, (IMPORTS, TAXES)) for line in parts}
+    border, parts = paid.border, paid.parts - {FLOWS} - paid.border.empty
+    meanings = {line: _inherited(border, line, (terms.IMPORTS, terms.TAXES)) for line in parts}
     output = _output_within(paid, meanings)
-    by_product = parts - margin.parts([output]) if output else set()
+    by_product = parts - border.parts([output]) if output else set()
     parts = parts - by_product
-    added, before = _value_added(margin, parts), _bought_before(margin, parts, meanings)
+    added, before = _value_added(border, parts), _bought_before(border, parts, meanings)
 
     def is_bought(line: int) -> bool:
-        if meanings[line] in (IMPORTS, TAXES):
-            return line not in added or meanings[line] == IMPORTS
-        if meanings[line] in PRIMARY or whole_world:
+        if meanings[line] in (terms.IMPORTS, terms.TAXES):
+            return line not in added or meanings[line] == terms.IMPORTS
+        if meanings[line] in terms.PRIMARY or whole_world:
             return False
         return line not in added if added else line in consumed or line in before
 
     bought = sorted(filter(is_bought, parts))
-    taxes = [line for line in bought if meanings[line] == TAXES]
+    taxes = [line for line in bought if meanings[line] == terms.TAXES]
     output = output or paid.stated
     return {
-        IMPORTS: [line for line in bought if line not in taxes],
-        TAXES: taxes,
-        PRODUCT_IMPORTS: sorted(by_product),
-        ADDED: sorted(parts - {*bought}),
-        LABOUR: _paid_to(LABOUR, margin, parts),
-        CAPITAL: _paid_to(CAPITAL, margin, parts),
-        OUTPUT: [output] if output else [],
+        terms.IMPORTS: [line for line in bought if line not in taxes],
+        terms.TAXES: taxes,
+        terms.PRODUCT_IMPORTS: sorted(by_product),
+        terms.ADDED: sorted(parts - {*bought}),
+        terms.LABOUR: _paid_to(terms.LABOUR, border, parts),
+        terms.CAPITAL: _paid_to(terms.CAPITAL, border, parts),
+        terms.OUTPUT: [output] if output else [],
     }
 
 
-def _inherited(margin: Margin, line: int, kinds: tuple[str, ...]) -> str | None:
+def _inherited(border: Border, line: int, kinds: tuple[str, ...]) -> str | None:
     """A line's meaning. The parts of `Exports, total` are exports, whatever they are called."""
-    own = margin.lines[line].meaning
-    for total in margin.sums if own in (None, FINAL) else ():
-        parts = margin.parts([total])
-        if line in parts and FLOWS not in parts and margin.lines[total].meaning in kinds:
-            named = {margin.lines[n].meaning for n in parts}
+    own = border.lines[line].meaning
+    for total in border.sums if own in (None, terms.FINAL) else ():
+        parts = border.parts([total])
+        if line in parts and FLOWS not in parts and border.lines[total].meaning in kinds:
+            named = {border.lines[n].meaning for n in parts}
             if own is None and named <= {None, *kinds}:
-                return margin.lines[total].meaning
+                return border.lines[total].meaning
     return own
 
 
 def _output_within(paid: Side, meanings: dict[int, str | None]) -> int | None:
     """Output, where the rows go on from it to total supply by adding the imports of each product."""
-    margin = paid.margin
-    for line in reversed(margin.grand_totals()):
-        inner = margin.parts([line])
-        rest = [n for n in paid.parts - inner if n in margin.filled]
-        if not rest or not inner < paid.parts or any(meanings[n] in PRIMARY for n in rest):
+    border = paid.border
+    for line in reversed(border.grand_totals()):
+        inner = border.parts([line])
+        rest = [n for n in paid.parts - inner if n in border.filled]
+        if not rest or not inner < paid.parts or any(meanings[n] in terms.PRIMARY for n in rest):
             continue
-        named = margin.lines[line].meaning == OUTPUT
-        shares = margin.total(rest) / np.maximum(margin.values[line], 1e-300)
-        within = np.median(1 - margin.values[FLOWS] / np.maximum(margin.values[line], 1e-300))
+        named = border.lines[line].meaning == terms.OUTPUT
+        shares = border.total(rest) / np.maximum(border.values[line], 1e-300)
+        within = np.median(1 - border.values[FLOWS] / np.maximum(border.values[line], 1e-300))
         # Every industry has value added, but some products are hardly imported.
-        unlike_added = np.quantile(shares[margin.values[line] > 0], 0.1) < 0.02 and within > 0.2
-        if named or (within > 0.2 and all(meanings[n] == IMPORTS for n in rest)) or unlike_added:
+        unlike_added = np.quantile(shares[border.values[line] > 0], 0.1) < 0.02 and within > 0.2
+        if named or (within > 0.2 and all(meanings[n] == terms.IMPORTS for n in rest)) or unlike_added:
             return line
     return None
 
 
-def _value_added(margin: Margin, parts: set[int]) -> set[int]:
+def _value_added(border: Border, parts: set[int]) -> set[int]:
     """The parts of the row that states all of value added. Empty if there is none."""
-    whole = margin.total(parts).sum()
-    rows = [n for n in margin.filled if margin.lines[n].meaning == ADDED and margin.parts([n]) <= parts]
-    rows = [n for n in rows if n in margin.sums or margin.values[n].sum() > 0.4 * whole]
-    return margin.parts([max(rows, key=lambda n: margin.values[n].sum())]) if rows else set()
+    whole = border.total(parts).sum()
+    rows = [n for n in border.filled if border.lines[n].meaning == terms.ADDED and border.parts([n]) <= parts]
+    rows = [n for n in rows if n in border.sums or border.values[n].sum() > 0.4 * whole]
+    return border.parts([max(rows, key=lambda n: border.values[n].sum())]) if rows else set()
 
 
-def _bought_before(margin: Margin, parts: set[int], meanings: dict[int, str | None]) -> set[int]:
+def _bought_before(border: Border, parts: set[int], meanings: dict[int, str | None]) -> set[int]:
     """Purchases come first: in a total with the flows that leaves value added out, or above a subtotal of it."""
-    whole, found = margin.total(parts).sum(), set()
-    for line in margin.sums:
-        inner = margin.parts([line])
+    whole, found = border.total(parts).sum(), set()
+    for line in border.sums:
+        inner = border.parts([line])
         if FLOWS in inner:
             rest = parts - inner
-            if margin.total(rest).sum() > 0.4 * whole and not any(meanings.get(n) in PRIMARY for n in inner):
+            if border.total(rest).sum() > 0.4 * whole and not any(
+                meanings.get(n) in terms.PRIMARY for n in inner
+            ):
                 found |= inner
-        elif inner <= parts and margin.values[line].sum() > 0.65 * whole:
+        elif inner <= parts and border.values[line].sum() > 0.65 * whole:
             found |= {n for n in parts if n < min(inner)}
     return found
 
 
-def _paid_to(factor: str, margin: Margin, parts: set[int]) -> list[int]:
+def _paid_to(factor: str, border: Border, parts: set[int]) -> list[int]:
     """The rows of a factor, each counted once. They may be given only as a memo below value added."""
-    named = [n for n in range(1, len(margin.lines)) if margin.lines[n].meaning == factor]
-    named = [n for n in named if FLOWS not in margin.parts([n])]
-    counted = {part for n in named if margin.parts([n]) <= parts for part in margin.parts([n])}
-    plausible = [n for n in named if margin.sizes[n] <= margin.sizes[sorted(parts)].sum()]
-    return sorted(counted) or sorted(plausible, key=lambda n: -margin.sizes[n])[:1]
+    named = [n for n in range(1, len(border.lines)) if border.lines[n].meaning == factor]
+    named = [n for n in named if FLOWS not in border.parts([n])]
+    counted = {part for n in named if border.parts([n]) <= parts for part in border.parts([n])}
+    plausible = [n for n in named if border.sizes[n] <= border.sizes[sorted(parts)].sum()]
+    return sorted(counted) or sorted(plausible, key=lambda n: -border.sizes[n])[:1]

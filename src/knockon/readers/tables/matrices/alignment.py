@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from knockon.readers.tables.accounts.vocabulary import IMPORTS, meaning
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.matrices.labels import as_pairs
 from knockon.readers.tables.matrices.layout import carried_on, is_counter
 from knockon.readers.tables.matrices.matrix import Label
@@ -183,7 +183,7 @@ def _first_places(levels: list[Level], keys: _Keys, both: set[str]) -> dict[str,
     places: dict[str, int] = {}
     for at, key in enumerate(keys.keys):
         first = places.setdefault(key, at) if key in both else at
-        if first != at and meaning(_difference(levels, first, at), "rows") == IMPORTS:
+        if first != at and terms.meaning(_difference(levels, first, at), "rows") == terms.IMPORTS:
             places[key] = at
     return places
 

@@ -11,12 +11,12 @@ import numpy as np
 from knockon.economy.table import Economy
 from knockon.readers.cells.grid import Grid
 from knockon.readers.cells.workbook import Workbook
-from knockon.readers.tables.accounts.verdict import Contradiction, NoFlows
+from knockon.readers.tables.accounts.checks import Contradiction, NoFlows
 from knockon.readers.tables.matrices.economy import paired_economy
 from knockon.readers.tables.matrices.layout import find_layout
-from knockon.readers.tables.matrices.ledger import Given
 from knockon.readers.tables.matrices.matrix import Matrix
 from knockon.readers.tables.matrices.pairing import common, paired
+from knockon.readers.tables.matrices.partition import Given
 from knockon.readers.tables.matrices.products import products_economy, split_by_kind
 from knockon.readers.tables.matrices.ranges import Ranges, parse, write
 from knockon.readers.tables.matrices.search import Found, matrices_in

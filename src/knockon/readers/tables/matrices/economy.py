@@ -7,25 +7,17 @@ import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import balance
+from knockon.readers.tables.accounts.border import FLOWS
+from knockon.readers.tables.accounts.checks import Contradiction, check_balance, refuse_other_matrices
 from knockon.readers.tables.accounts.domestic import settled, without_net_imports
-from knockon.readers.tables.accounts.margin import FLOWS
-from knockon.readers.tables.accounts.verdict import Contradiction, judge, refuse_other_matrices
-from knockon.readers.tables.accounts.vocabulary import (
-    CAPITAL,
-    EXPORTS,
-    FINAL,
-    IMPORTS,
-    LABOUR,
-    PRODUCT_IMPORTS,
-    TAXES,
-)
-from knockon.readers.tables.matrices.doubts import refuse_doubtful
 from knockon.readers.tables.matrices.industries import find_industries
 from knockon.readers.tables.matrices.kinds import Reading
 from knockon.readers.tables.matrices.labels import as_pairs
-from knockon.readers.tables.matrices.ledger import Given, Ledger
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
+from knockon.readers.tables.matrices.partition import Given, PartitionedTable
+from knockon.readers.tables.matrices.refusals import refuse_doubtful
 from knockon.support.errors import InputError, some
 
 
@@ -54,45 +46,45 @@ def paired_economy(
             f"{matrix.where}: only {len(industries)} of its {len(matrix.rows):,} rows have a column, so it is no "
             "input-output table. If it is one, say where its flows are with `layout`."
         )
-    return ledger_economy(ledger_of(matrix, industries, subtotals, given, whole_world), unit)
+    return table_economy(partition(matrix, industries, subtotals, given, whole_world), unit)
 
 
-def ledger_economy(ledger: Ledger, unit: Unit = UNSTATED) -> tuple[Economy, bool]:
+def table_economy(table: PartitionedTable, unit: Unit = UNSTATED) -> tuple[Economy, bool]:
     """The table, and whether it was a use table. One of the whole world is its provider's, and never refused."""
-    matrix, whole_world = ledger.matrix, ledger.whole_world
-    sold, paid = balance(ledger.sales, ledger.costs, Reading.chosen_columns(ledger))
-    if not whole_world and not ledger.given["columns"]:
-        refuse_other_matrices(ledger.flows, sold, paid, matrix.where)
-    reading = Reading(ledger, sold, paid)
+    matrix, whole_world = table.matrix, table.whole_world
+    sold, paid = balance(table.sales, table.costs, Reading.chosen_columns(table))
+    if not whole_world and not table.given["columns"]:
+        refuse_other_matrices(table.flows, sold, paid, matrix.where)
+    reading = Reading(table, sold, paid)
     notes, layout = refuse_doubtful(reading), reading.layout()
-    columns, imported = reading.columns, reading.paid_for(PRODUCT_IMPORTS)
+    columns, imported = reading.columns, reading.paid_for(terms.PRODUCT_IMPORTS)
     sales = sold.total if imported is None else sold.total - imported
-    audit = reading.audit(sales, ledger.sectors, strict=not whole_world)
+    audit = reading.audit(sales, table.sectors, strict=not whole_world)
     try:
-        verdict = judge(audit, sold, paid, reading.rows, adjusting=not whole_world)
+        adjustments = check_balance(audit, sold, paid, reading.rows, adjusting=not whole_world)
     except Contradiction as error:
         raise Contradiction(f"{error}\n{advice(layout)}") from None
-    final = [line for line in columns[FINAL] if line not in reading.unplaced]
-    uses = ledger.uses(final, columns[EXPORTS] + reading.unplaced, reading.paid_for(IMPORTS))
-    if columns[PRODUCT_IMPORTS]:
-        imported = (0 if imported is None else imported) - ledger.sales.total(columns[PRODUCT_IMPORTS])
-    if len(ledger.regions) == 1 and not whole_world:
+    final = [line for line in columns[terms.FINAL] if line not in reading.unplaced]
+    uses = table.uses(final, columns[terms.EXPORTS] + reading.unplaced, reading.paid_for(terms.IMPORTS))
+    if columns[terms.PRODUCT_IMPORTS]:
+        imported = (0 if imported is None else imported) - table.sales.total(columns[terms.PRODUCT_IMPORTS])
+    if len(table.regions) == 1 and not whole_world:
         uses, imported = without_net_imports(uses, imported)
     uses, assumed = settled(
-        uses, imported, reading.paid_for(TAXES), verdict, len(ledger.regions), matrix.where
+        uses, imported, reading.paid_for(terms.TAXES), adjustments, len(table.regions), matrix.where
     )
     economy = Economy(
-        regions=ledger.regions,
-        sectors=ledger.sectors,
-        labour=reading.paid_for(LABOUR),
-        capital=reading.paid_for(CAPITAL),
+        regions=table.regions,
+        sectors=table.sectors,
+        labour=reading.paid_for(terms.LABOUR),
+        capital=reading.paid_for(terms.CAPITAL),
         unit=unit,
-        sector_names={code: matrix.names[code] for code in ledger.sectors if code in matrix.names},
+        sector_names={code: matrix.names[code] for code in table.sectors if code in matrix.names},
         layout=layout,
-        **uses.as_fields(len(ledger.regions)),
+        **uses.as_fields(len(table.regions)),
     )
-    notes = [_perhaps_cut_off(reading), *ledger.matrix.notes, *notes, *reading.notes(), *audit.notes]
-    return economy._noting(*assumed, *notes), verdict.use_table
+    notes = [_perhaps_cut_off(reading), *table.matrix.notes, *notes, *reading.notes(), *audit.notes]
+    return economy._noting(*assumed, *notes), adjustments.use_table
 
 
 def advice(layout: dict[str, str]) -> str:
@@ -124,48 +116,48 @@ def without_subtotals(matrix: Matrix, subtotals: set[Label]) -> Matrix:
     return replace(matrix, left_out=matrix.left_out | subtotals, notes=matrix.notes + notes)
 
 
-def ledger_of(
+def partition(
     matrix: Matrix,
     industries: set[Label],
     subtotals: set[Label],
     given: Given | None = None,
     whole_world: bool = False,
-) -> Ledger:
+) -> PartitionedTable:
     """Without the largest industry, if the sums show that it is the total of the others."""
     refuse_duplicates(matrix, industries, industries)
     matrix = without_subtotals(matrix, subtotals)
-    ledger = Ledger(matrix, industries, industries, given, whole_world)
-    if (suspect := _largest(ledger)) in industries:
+    table = PartitionedTable(matrix, industries, industries, given, whole_world)
+    if (suspect := _largest(table)) in industries:
         rest = industries - {suspect}
-        other = Ledger(matrix, rest, rest, given, whole_world)
+        other = PartitionedTable(matrix, rest, rest, given, whole_world)
         column, row = (
-            next((n for n, line in enumerate(margin.lines[1:], 1) if labels[line.at[0]] == suspect), None)
-            for margin, labels in ((other.sales, matrix.columns), (other.costs, matrix.rows))
+            next((n for n, line in enumerate(border.lines[1:], 1) if labels[line.at[0]] == suspect), None)
+            for border, labels in ((other.sales, matrix.columns), (other.costs, matrix.rows))
         )
         if column is None or row is None:
-            return ledger
+            return table
         stated = other.costs.fit(other.costs.values[row], other.sales.values[column]).exact
         if FLOWS in other.sales.parts([column]) and (stated or FLOWS in other.costs.parts([row])):
             return other
-    return ledger
+    return table
 
 
-def _largest(ledger: Ledger) -> Label | None:
+def _largest(table: PartitionedTable) -> Label | None:
     """An industry that buys and sells as much as all the others together, and so may be their total."""
-    sold, bought = ledger.sales.values[FLOWS], ledger.costs.values[FLOWS]
+    sold, bought = table.sales.values[FLOWS], table.costs.values[FLOWS]
     n = int((sold + bought).argmax())
-    large = len(ledger.firms) > 2 and min(sold[n], bought[n]) > 0.3 * (sold.sum() - ledger.flows[n, n])
-    region, sector = divmod(n, len(ledger.sectors))
-    return (ledger.regions[region], ledger.sectors[sector]) if large else None
+    large = len(table.firms) > 2 and min(sold[n], bought[n]) > 0.3 * (sold.sum() - table.flows[n, n])
+    region, sector = divmod(n, len(table.sectors))
+    return (table.regions[region], table.sectors[sector]) if large else None
 
 
 def _perhaps_cut_off(reading: Reading) -> str:
     """With one region and no totals, an industry that has lost its row looks like final demand."""
-    ledger, lines = reading.ledger, reading.ledger.sales.lines[1:]
+    table, lines = reading.table, reading.table.sales.lines[1:]
     unknown = [line.name for line in takewhile(lambda x: not x.meaning and not x.sounds_total, lines)]
-    if len(ledger.regions) > 1 or np.any(ledger.good_at[-1:] < 0) or not 0 < len(unknown) < len(lines):
+    if len(table.regions) > 1 or np.any(table.good_at[-1:] < 0) or not 0 < len(unknown) < len(lines):
         return ""
     return (
         f"The columns {some(unknown)} have no rows, so they are taken for final demand. If they are industries, the "
-        f"table is cut off: it ends at {ledger.matrix.place(len(ledger.matrix.rows) - 1)}."
+        f"table is cut off: it ends at {table.matrix.place(len(table.matrix.rows) - 1)}."
     )

@@ -6,10 +6,10 @@ import numpy as np
 
 from knockon.economy.labels import natural_order
 from knockon.readers.cells.words import is_all_regions, is_total
-from knockon.readers.tables.accounts.margin import TOLERANCE
+from knockon.readers.tables.accounts import terms
+from knockon.readers.tables.accounts.border import TOLERANCE
+from knockon.readers.tables.accounts.checks import Contradiction
 from knockon.readers.tables.accounts.sums import broken_run, probes, run_lengths
-from knockon.readers.tables.accounts.verdict import Contradiction
-from knockon.readers.tables.accounts.vocabulary import meaning, sounds_total
 from knockon.readers.tables.matrices.matrix import Label, Matrix
 from knockon.readers.tables.matrices.ranges import letters
 from knockon.support.arrays import Floats
@@ -42,7 +42,7 @@ def find_industries(matrix: Matrix, in_order: bool = True) -> tuple[set[Label], 
         industries -= _stragglers(matrix, industries, subtotals, at, len(industries | subtotals) < len(both))
     for side, labels, own in zip(("rows", "columns"), (matrix.rows, matrix.columns), prints, strict=True):
         members = np.array([label in industries for label in labels])
-        candidates = np.array([label not in both and not meaning(label[1], side) for label in labels])
+        candidates = np.array([label not in both and not terms.meaning(label[1], side) for label in labels])
         if len(industries) > 3 and candidates.any():
             lengths = run_lengths(own[:, None], members, candidates)
             whole = np.count_nonzero(np.abs(own[members]).sum(axis=1))
@@ -105,9 +105,9 @@ def _stragglers(
     ]
     for count in range(2, len(labels)):
         gaps = [others[n][at[n][labels[count]]] > others[n][at[n][labels[count - 1]]] for n in (0, 1)]
-        parted = all(gaps) or (any(gaps) and sounds_total(labels[count][1]))
+        parted = all(gaps) or (any(gaps) and terms.sounds_total(labels[count][1]))
         if parted and len(labels) - count <= max(
-            6 if totalled or sounds_total(labels[count][1]) else 1, count // 5
+            6 if totalled or terms.sounds_total(labels[count][1]) else 1, count // 5
         ):
             return set(labels[count:])
     return set()

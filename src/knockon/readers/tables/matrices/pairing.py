@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from knockon.economy.labels import ONE_REGION
-from knockon.readers.tables.accounts.vocabulary import meaning, sounds_total
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.matrices.alignment import align
 from knockon.readers.tables.matrices.layout import is_counter
 from knockon.readers.tables.matrices.matrix import Matrix, spell
@@ -81,7 +81,7 @@ def _without_running_on(matrix: Matrix, pairs: list[tuple[int, int]]) -> Matrix:
 
 def _is_unnamed(matrix: Matrix, row: int, column: int) -> bool:
     sides = ((matrix.rows[row][1], "rows"), (matrix.columns[column][1], "columns"))
-    return not any(meaning(*side) or sounds_total(side[0]) for side in sides)
+    return not any(terms.meaning(*side) or terms.sounds_total(side[0]) for side in sides)
 
 
 def _between(matrix: Matrix, pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -9,33 +9,24 @@ from scipy import sparse
 from knockon.economy.supply_use import TECHNOLOGY_NOTE, SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import chosen_side, own_side, side_adding_to
+from knockon.readers.tables.accounts.border import FLOWS
 from knockon.readers.tables.accounts.domestic import (
     at_basic_prices,
     market_shares,
     with_taxes,
     without_imports,
 )
-from knockon.readers.tables.accounts.margin import FLOWS
 from knockon.readers.tables.accounts.sums import best_subset, probes
-from knockon.readers.tables.accounts.vocabulary import (
-    ADDED,
-    CAPITAL,
-    EXPORTS,
-    FINAL,
-    IMPORTS,
-    LABOUR,
-    PRODUCT_IMPORTS,
-    TAXES,
-)
 from knockon.readers.tables.matrices.alignment import align
-from knockon.readers.tables.matrices.doubts import refuse_doubtful
 from knockon.readers.tables.matrices.economy import refuse_duplicates, without_subtotals
 from knockon.readers.tables.matrices.industries import shared_labels, without_sums
 from knockon.readers.tables.matrices.kinds import Reading
-from knockon.readers.tables.matrices.ledger import Given, Ledger, placed
 from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.readers.tables.matrices.partition import Given, PartitionedTable, placed
 from knockon.readers.tables.matrices.ranges import write
+from knockon.readers.tables.matrices.refusals import refuse_doubtful
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError
 
@@ -104,31 +95,33 @@ def _economy(use: Matrix, supply: Matrix, printed: Matrix, given: Given | None) 
         raise InputError(f"{supply.where}: is no supply table, in which each product has a main maker.")
     refuse_duplicates(use, goods, firms)
     refuse_duplicates(supply, goods, firms)
-    ledger = Ledger(without_subtotals(use, summed | more), goods, firms, given)
-    good_at = ledger.numbers(supply.rows, goods, ledger.products)
-    firm_at = ledger.numbers(supply.columns, firms, ledger.sectors)
-    made = sparse.csr_array(placed(supply.values, good_at, firm_at, ledger.shape).T)
+    table = PartitionedTable(without_subtotals(use, summed | more), goods, firms, given)
+    good_at = table.numbers(supply.rows, goods, table.products)
+    firm_at = table.numbers(supply.columns, firms, table.sectors)
+    made = sparse.csr_array(placed(supply.values, good_at, firm_at, table.shape).T)
     beside = np.flatnonzero(firm_at < 0)
-    others = placed(supply.values[:, beside], good_at, np.arange(len(beside)), (ledger.shape[0], len(beside)))
-    reading, notes = _reading(ledger, made.sum(axis=0), made.sum(axis=1), others.toarray().T)
+    others = placed(supply.values[:, beside], good_at, np.arange(len(beside)), (table.shape[0], len(beside)))
+    reading, notes = _reading(table, made.sum(axis=0), made.sum(axis=1), others.toarray().T)
     notes += refuse_doubtful(reading)
     _refuse_text(printed, good_at, firm_at, supply is not printed and not supply.lines)
-    final = [line for line in reading.columns[FINAL] if line not in reading.unplaced]
-    uses = ledger.uses(final, reading.columns[EXPORTS] + reading.unplaced, reading.paid_for(IMPORTS))
+    final = [line for line in reading.columns[terms.FINAL] if line not in reading.unplaced]
+    uses = table.uses(
+        final, reading.columns[terms.EXPORTS] + reading.unplaced, reading.paid_for(terms.IMPORTS)
+    )
     if (margins := _margins(others.toarray().T, uses.total - made.sum(axis=0))) is not None:
         uses, notes = at_basic_prices(uses, margins), [MARGINS_NOTE, *notes]
     imported = uses.total - made.sum(axis=0)
-    if np.any(np.abs(imported) > ledger.sales.slack + 1e-6 * np.abs(uses.total)):
+    if np.any(np.abs(imported) > table.sales.slack + 1e-6 * np.abs(uses.total)):
         uses, note = without_imports(uses, imported)
         notes.insert(0, note)
-    uses, note = with_taxes(uses, reading.paid_for(TAXES))
-    regions = len(ledger.regions)
+    uses, note = with_taxes(uses, reading.paid_for(terms.TAXES))
+    regions = len(table.regions)
     tables = SupplyUse(
-        products=ledger.products,
+        products=table.products,
         supply=_within_regions(made, regions),
         use=uses.flows,
         final_demand=uses.as_fields(regions)["final_demand"],
-        exports=np.zeros(ledger.shape[0]) if uses.exports is None else uses.exports,
+        exports=np.zeros(table.shape[0]) if uses.exports is None else uses.exports,
     )
     at = (good_at, firm_at) if supply.lines else (firm_at, good_at)
     cells = (
@@ -136,16 +129,16 @@ def _economy(use: Matrix, supply: Matrix, printed: Matrix, given: Given | None) 
     )
     layout = reading.layout()
     return Economy(
-        regions=ledger.regions,
-        sectors=ledger.sectors,
-        labour=reading.paid_for(LABOUR),
-        capital=reading.paid_for(CAPITAL),
+        regions=table.regions,
+        sectors=table.sectors,
+        labour=reading.paid_for(terms.LABOUR),
+        capital=reading.paid_for(terms.CAPITAL),
         unit=UNSTATED,
-        sector_names={code: by_firm.names[code] for code in ledger.sectors if code in by_firm.names},
+        sector_names={code: by_firm.names[code] for code in table.sectors if code in by_firm.names},
         supply_use=tables,
         layout=layout | {"supply": write(*(range(c.min(), c.max() + 1) for c in cells))} if layout else {},
         **uses.through(market_shares(tables.supply)).as_fields(regions),
-    )._noting(TECHNOLOGY_NOTE, *notes, note, *ledger.matrix.notes, *reading.notes())
+    )._noting(TECHNOLOGY_NOTE, *notes, note, *table.matrix.notes, *reading.notes())
 
 
 def _single(
@@ -165,23 +158,27 @@ def _single(
     return leading if apart else single, subtotals  # totals and adjustments below them may share labels too
 
 
-def _reading(ledger: Ledger, supplied: Floats, output: Floats, others: Floats) -> tuple[Reading, list[str]]:
+def _reading(
+    table: PartitionedTable, supplied: Floats, output: Floats, others: Floats
+) -> tuple[Reading, list[str]]:
     """Each product's uses must equal its output plus some `others` of the supply table, such as imports."""
-    sales, costs = ledger.sales, ledger.costs
-    chosen = Reading.chosen_columns(ledger)
+    sales, costs = table.sales, table.costs
+    chosen = Reading.chosen_columns(table)
     sold = own_side(sales) if chosen is None else chosen_side(sales, chosen)
     if chosen is None and sold.stated is None:
         sold = side_adding_to(sales, supplied, deducting=True)[0] or sold
     paid = side_adding_to(costs, output)[0] or own_side(costs)
-    reading = Reading(ledger, sold, paid)
+    reading = Reading(table, sold, paid)
     extra = others[[not sales.fit(row, supplied).exact for row in others]]
     wanted = supplied + best_subset(sold.total - supplied, extra) @ extra
-    by_firm, by_good = reading.audit(output, ledger.sectors), reading.audit(wanted, ledger.products)
+    by_firm, by_good = reading.audit(output, table.sectors), reading.audit(wanted, table.products)
     by_firm.check(paid, "row")
-    if reading.rows[ADDED] and (paid.proved or paid.stated):
+    if reading.rows[terms.ADDED] and (paid.proved or paid.stated):
         claim = "Purchases plus value added differ from the output in the supply table"
         spent = (
-            costs.total(paid.parts - {*reading.rows[PRODUCT_IMPORTS]}) if paid.stated in costs.sums else None
+            costs.total(paid.parts - {*reading.rows[terms.PRODUCT_IMPORTS]})
+            if paid.stated in costs.sums
+            else None
         )
         stated = costs.values[paid.stated] if spent is None and paid.stated else paid.total
         by_firm.compare(claim, stated if spent is None else spent, output, costs, paid.stated or FLOWS)

@@ -5,17 +5,26 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, ValidationInfo, model_validator
 
 from knockon.readers.cells.limits import MAX_COLUMNS
+from knockon.readers.cells.xlsx import column_number
 from knockon.support.settings import Settings
 
-_RANGE = re.compile(r"([A-Z]{1,4})([1-9][0-9]{0,6})(?::([A-Z]{1,4})([1-9][0-9]{0,6}))?")
+_CELL = r"\s*\$?([A-Za-z]{1,4})\$?([1-9][0-9]{0,6})\s*"
+_RANGE = re.compile(rf"\s*(?:([^!]+?)!)??{_CELL}(?::{_CELL})?(?:[,;]|$)")
+_HEADERS = {"from_region", "from_sector", "to_region", "to_sector", "value"}
+_NO_PARTS = {"table", "intermediate", "row_labels", "column_labels", "supply", *_HEADERS}
+SIDES = {  # where a part may lie, if not among the rows alone
+    **dict.fromkeys(("final_demand", "exports"), ("columns",)),
+    **dict.fromkeys(("output", "imports", "product_imports"), ("rows", "columns")),
+}
 
 
 class Range(NamedTuple):
     lines: range
     places: range  # of the columns, from 1
+    sheet: str = ""  # if it is not the table's own; `[file]sheet` in another file
 
 
 def letters(place: int) -> str:
@@ -24,17 +33,18 @@ def letters(place: int) -> str:
 
 def parse(text: str) -> list[Range]:
     """Ranges with commas between them. `none` has no cells."""
-    found = []
-    for part in re.split("[,;]", text) if text.strip().lower() not in ("none", "") else ():
-        if not (cells := _RANGE.fullmatch(re.sub(r"[\s$]", "", part).upper())):
+    found, at = [], 0
+    while at < len(text) and text.strip().lower() != "none":
+        if not (cells := _RANGE.match(text, at)):
             raise ValueError(
-                f"should be a range of cells such as C7:DC111, or none, not {part.strip()!r:.60}"
+                f"should be a range of cells such as C7:DC111, or none, not {text[at:].strip()!r:.60}"
             )
-        lines = sorted(int(line) for line in (cells[2], cells[4] or cells[2]))
-        places = sorted(_place(column) for column in (cells[1], cells[3] or cells[1]))
+        lines = sorted(int(line) for line in (cells[3], cells[5] or cells[3]))
+        places = sorted(column_number(column.upper()) for column in (cells[2], cells[4] or cells[2]))
         if max(places[1], lines[1] - lines[0]) > MAX_COLUMNS:
-            raise ValueError(f"{part.strip()} is beyond the limit of {MAX_COLUMNS:,} rows or columns")
-        found.append(Range(range(lines[0], lines[1] + 1), range(places[0], places[1] + 1)))
+            raise ValueError(f"{cells[0].strip()} is beyond the limit of {MAX_COLUMNS:,} rows or columns")
+        sheet, at = (cells[1] or "").strip("' "), cells.end()
+        found.append(Range(range(lines[0], lines[1] + 1), range(places[0], places[1] + 1), sheet))
     return found
 
 
@@ -52,31 +62,34 @@ def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     return [(run[0][1], run[-1][1]) for run in runs]
 
 
-def _place(column: str) -> int:
-    return sum(26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(column)))
-
-
-def _cells(given: Any) -> str:
-    text = ", ".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
-    parse(text)
-    return text or "none"
-
-
-def _cells_of_sheet(given: Any) -> str:
-    _cells(str(given).rpartition("!")[2])
-    return str(given)
+def _cells(given: Any, info: ValidationInfo) -> str:
+    """Ranges or, in a list of flows, labels."""
+    listed = any(info.data.get(key) for key in _HEADERS)
+    text = ("|" if listed else ", ").join(map(str, given)) if isinstance(given, list | tuple) else str(given)
+    return text if listed or parse(text) else "none"
 
 
 Cells = Annotated[str, BeforeValidator(_cells)]
+Text = Annotated[str, BeforeValidator(str)]
 
 
 class Ranges(Settings):
-    """Where the parts of a matrix are, as `knockon inspect` prints them. What is left out is found unasked."""
+    """Where the parts of a matrix or a list are. Knockon detects any part that you do not give."""
 
-    table: Annotated[str, BeforeValidator(str)] | None = None
+    from_region: Text | None = None
+    """In a list of flows, the header above the sellers' regions. A list of one region needs none."""
+    from_sector: Text | None = None
+    """In a list of flows, the header above the sellers. With a header, the parts below are labels, not cells."""
+    to_region: Text | None = None
+    """In a list of flows, the header above the buyers' regions."""
+    to_sector: Text | None = None
+    """In a list of flows, the header above the buyers."""
+    value: Text | None = None
+    """In a list of flows, the header above the values."""
+    table: Text | None = None
     """Of several tables on a sheet, the one to read: its number from the top, or words of its title."""
     intermediate: Cells | None = None
-    """The flows between industries, such as `C7:DC111`."""
+    """The flows between industries, such as `C7:DC111`. Any range may name its sheet, as in `Use!C7:DC111`."""
     final_demand: Cells | None = None
     """The columns of final demand. Several ranges have commas between them."""
     exports: Cells | None = None
@@ -99,13 +112,25 @@ class Ranges(Settings):
     """The columns with the rows' codes and names."""
     column_labels: Cells | None = None
     """The rows with the columns' codes and names."""
-    supply: Annotated[str, BeforeValidator(_cells_of_sheet)] | None = None
+    supply: Cells | None = None
     """For a use table, the products by industries of its supply table: `C6:BO70`, `Make!C8:BW78` or `none`."""
 
     @model_validator(mode="after")
     def _has_flows(self) -> Self:
-        if self.intermediate is None and self.model_fields_set - {"table", "supply", "intermediate"}:
-            raise ValueError("give `intermediate` too, the flows between industries")
+        if self.headers and self.model_dump(include=_NO_PARTS - _HEADERS, exclude_none=True):
+            raise ValueError("give either the headers of a list, such as `value`, or the cells of a matrix")
+        if not (self.intermediate or self.headers) and (self.parts or self.row_labels or self.column_labels):
+            raise ValueError("give `intermediate` too, the flows between industries, or a list's `value`")
         if self.intermediate is not None and len(parse(self.intermediate)) != 1:
             raise ValueError("`intermediate` should be one range, such as C7:DC111")
         return self
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """Those that are given for a list of flows."""
+        return self.model_dump(include=_HEADERS, exclude_none=True)
+
+    @property
+    def parts(self) -> dict[str, str]:
+        """The cells or labels that are given for the rows and columns beside the flows."""
+        return self.model_dump(exclude=_NO_PARTS, exclude_none=True)

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from knockon.readers.cells.grid import HEAD_ROWS, Grid, Row
 from knockon.readers.cells.words import is_outside
-from knockon.readers.tables.accounts.vocabulary import IMPORTS, meaning
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.matrices.body import read_body, without_spacers
 from knockon.readers.tables.matrices.layout import carried_on, find_layout, header_test
 from knockon.readers.tables.matrices.matrix import Matrix, spell
@@ -80,7 +80,10 @@ def _continues(upper: Found, lower: Found) -> bool:
     if 2 * len(again) < len(upper.matrix.rows) and upper.matrix.rows[0] not in again:
         return True
     own = [label for label in upper.matrix.rows if label not in again]
-    return meaning(lower.title, "rows") == IMPORTS and len(own) < 3 < len(lower.matrix.rows) - len(again) + 3
+    return (
+        terms.meaning(lower.title, "rows") == terms.IMPORTS
+        and len(own) < 3 < len(lower.matrix.rows) - len(again) + 3
+    )
 
 
 def _stacked(upper: Matrix, lower: Found) -> Matrix:
@@ -104,7 +107,7 @@ def _repetitions(found: Found) -> Iterator[Found]:
         names = [name for name, _ in groupby(level.tolist())]
         if not 1 < len(names) == len(set(names)) <= len(level) / 3:
             continue
-        if any(name.casefold() in heads or is_outside(name) or meaning(name, "rows") for name in names):
+        if any(name.casefold() in heads or is_outside(name) or terms.meaning(name, "rows") for name in names):
             continue
         parts = [matrix.keep(level == name, np.ones(len(matrix.columns), bool)) for name in names]
         if len({tuple(label[n + 1 :] for label in part.rows) for part in parts}) == 1:

@@ -7,17 +7,15 @@ import numpy as np
 
 from knockon.readers.cells.grid import Grid, Row
 from knockon.readers.cells.numerals import is_number
-from knockon.readers.tables.accounts.vocabulary import EXPORTS, FINAL, IMPORTS, OUTPUT, PRODUCT_IMPORTS
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.matrices.body import read_body, without_spacers
 from knockon.readers.tables.matrices.layout import first_row, header_above, header_test
-from knockon.readers.tables.matrices.ledger import Given
 from knockon.readers.tables.matrices.matrix import Layout, Matrix
 from knockon.readers.tables.matrices.pairing import by_labels, by_place, common
+from knockon.readers.tables.matrices.partition import Given
 from knockon.readers.tables.matrices.ranges import Range, Ranges, letters, parse
 from knockon.support.errors import InputError
 from knockon.support.lookalikes import folded
-
-_NO_PARTS = {"table", "intermediate", "row_labels", "column_labels", "supply"}
 
 
 def read_stated(grid: Grid, ranges: Ranges) -> Matrix:
@@ -108,14 +106,16 @@ def given_lines(matrix: Matrix, ranges: Ranges) -> Given:
     flows = parse(ranges.intermediate)[0] if ranges.intermediate else None
     for key, found in _parts(ranges).items() if flows else ():
         if not found:
-            for side in {FINAL: ["columns"], EXPORTS: ["columns"], PRODUCT_IMPORTS: [*given]}.get(
-                key, ["rows"]
-            ):
+            for side in {
+                terms.FINAL: ["columns"],
+                terms.EXPORTS: ["columns"],
+                terms.PRODUCT_IMPORTS: [*given],
+            }.get(key, ["rows"]):
                 given[side][key] = set()
         for one in found:
             side = _side(key, one, flows, matrix.where)  # type: ignore[arg-type]
             numbers, within = (matrix.lines, one.lines) if side == "rows" else (matrix.places, one.places)
-            kind = PRODUCT_IMPORTS if key == IMPORTS and side == "columns" else key
+            kind = terms.PRODUCT_IMPORTS if key == terms.IMPORTS and side == "columns" else key
             given[side].setdefault(kind, set()).update(n for n, at in enumerate(numbers) if at in within)
     return given
 
@@ -124,8 +124,8 @@ def _side(key: str, cells: Range, flows: Range, where: str) -> str:
     def spans(own: range, wanted: range) -> bool:
         return own[0] <= wanted[0] and wanted[-1] <= own[-1]
 
-    sides = ["columns"] if key in (FINAL, EXPORTS) else ["rows"]
-    sides += ["columns"] if key in (OUTPUT, IMPORTS, PRODUCT_IMPORTS) else []
+    sides = ["columns"] if key in (terms.FINAL, terms.EXPORTS) else ["rows"]
+    sides += ["columns"] if key in (terms.OUTPUT, terms.IMPORTS, terms.PRODUCT_IMPORTS) else []
     fits = {"rows": spans(cells.places, flows.places), "columns": spans(cells.lines, flows.lines)}
     if all(fits.values()) or not any(fits[side] for side in sides):
         wanted = {
@@ -139,4 +139,4 @@ def _side(key: str, cells: Range, flows: Range, where: str) -> str:
 
 
 def _parts(ranges: Ranges) -> dict[str, list[Range]]:
-    return {key: parse(text) for key, text in ranges.model_dump(exclude=_NO_PARTS, exclude_none=True).items()}
+    return {key: parse(text) for key, text in ranges.parts.items()}

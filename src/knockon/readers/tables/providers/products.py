@@ -11,7 +11,7 @@ from knockon.economy.units import Unit
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.words import is_total, role_of
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
-from knockon.readers.tables.supply_use import supply_use_economy
+from knockon.readers.tables.providers.supply_use import supply_use_economy
 from knockon.support.arrays import Bools, Floats
 from knockon.support.errors import InputError, some
 

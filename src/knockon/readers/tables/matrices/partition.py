@@ -1,4 +1,4 @@
-"""A matrix cut into the flows between its industries and the two margins beside them."""
+"""A matrix cut into the flows between its industries and the border rows and columns beside them."""
 
 from collections.abc import Mapping, Set
 
@@ -8,10 +8,10 @@ from scipy import sparse
 from knockon.economy.labels import natural_order
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.words import is_all_regions, is_outside
+from knockon.readers.tables.accounts import terms
+from knockon.readers.tables.accounts.border import FLOWS, Border, Line
 from knockon.readers.tables.accounts.domestic import Uses
-from knockon.readers.tables.accounts.margin import FLOWS, Line, Margin
 from knockon.readers.tables.accounts.sums import last_digit
-from knockon.readers.tables.accounts.vocabulary import EXPORTS, FINAL, IMPORTS, OUTPUT, meaning, sounds_total
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
 from knockon.support.arrays import Floats, Ints
 
@@ -20,7 +20,7 @@ Given = Mapping[
 ]  # for "rows" and "columns", the lines that the user gave each key
 
 
-class Ledger:
+class PartitionedTable:
     """Goods are the sellers, and firms the buyers. In an input-output table they are the same."""
 
     def __init__(
@@ -54,12 +54,12 @@ class Ledger:
         self.consumed = {int(n) + 1 for n in np.flatnonzero(abs(rows) @ (self.firm_at < 0))}
         self._paid_by_others = rows[:, self._outer].toarray()
         step = last_digit(self.flows.data[:: len(self.flows.data) // 2000 + 1])
-        self.sales = Margin(sales, np.reshape(sold, (-1, self.shape[0])), self.flows.sum(axis=1), step)
-        self.costs = Margin(costs, paid, self.flows.sum(axis=0), step)
+        self.sales = Border(sales, np.reshape(sold, (-1, self.shape[0])), self.flows.sum(axis=1), step)
+        self.costs = Border(costs, paid, self.flows.sum(axis=0), step)
         for n in self.sales.filled:
             line, values = self.sales.lines[n], self.sales.values[n]
             including = line.sounds_total and np.mean(values >= self.sales.values[FLOWS]) > 0.9
-            if line.meaning == IMPORTS and values.sum() > 0 and not including:
+            if line.meaning == terms.IMPORTS and values.sum() > 0 and not including:
                 self.sales.deduct(n)
         self.sales.find_sums()
         self.costs.find_sums()
@@ -124,13 +124,15 @@ class Ledger:
     def _line(self, side: str, label: Label, inside: bool, listed: bool, keys: tuple[str, ...]) -> Line:
         region, name = label
         name = self.matrix.wordings.get((side, name), name) if region and not listed else name
-        kind = meaning(region if listed else name, side)
-        total = is_all_regions(region) if listed else sounds_total(name)
+        kind = terms.meaning(region if listed else name, side)
+        total = is_all_regions(region) if listed else terms.sounds_total(name)
         if not inside and is_outside(region) and (listed or side == "columns" or kind is None):
-            kind = IMPORTS if side == "rows" or kind == IMPORTS else EXPORTS
-        if side == "columns" and inside and self.whole_world and kind in (EXPORTS, IMPORTS):
-            kind, total = FINAL, False
-        return Line(region if listed else name or spell(label), OUTPUT if OUTPUT in keys else kind, total)
+            kind = terms.IMPORTS if side == "rows" or kind == terms.IMPORTS else terms.EXPORTS
+        if side == "columns" and inside and self.whole_world and kind in (terms.EXPORTS, terms.IMPORTS):
+            kind, total = terms.FINAL, False
+        return Line(
+            region if listed else name or spell(label), terms.OUTPUT if terms.OUTPUT in keys else kind, total
+        )
 
 
 def placed(values: sparse.csr_array, rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:

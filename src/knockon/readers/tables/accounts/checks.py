@@ -6,18 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import Side
-from knockon.readers.tables.accounts.margin import FLOWS, ROUNDING, TOLERANCE, Margin
+from knockon.readers.tables.accounts.border import FLOWS, ROUNDING, TOLERANCE, Border
 from knockon.readers.tables.accounts.naming import Kinds
-from knockon.readers.tables.accounts.vocabulary import (
-    ADDED,
-    EXPORTS,
-    FINAL,
-    IMPORTS,
-    OUTPUT,
-    PRODUCT_IMPORTS,
-    TAXES,
-)
 from knockon.support.arrays import Bools, Floats
 from knockon.support.errors import InputError, some
 
@@ -43,7 +35,7 @@ class Audit:
     output: Floats
     slack: float
     firm: Callable[[int], str]
-    cell: Callable[[Margin, int, int], str]  # of a line and an industry; empty where there are no cells
+    cell: Callable[[Border, int, int], str]  # of a line and an industry; empty where there are no cells
     strict: bool = True
     notes: list[str] = field(default_factory=list)
 
@@ -67,7 +59,7 @@ class Audit:
             f"{100 * self.share(gaps):.3g} % of output in all"
         )
 
-    def compare(self, claim: str, stated: Floats, summed: Floats, margin: Margin, line: int | None) -> None:
+    def compare(self, claim: str, stated: Floats, summed: Floats, border: Border, line: int | None) -> None:
         """`claim` says in words that the two differ. A stated 0 is an empty cell."""
         gaps = np.where(stated == 0, 0, stated - summed)
         if not self.off(gaps).any():
@@ -77,7 +69,7 @@ class Audit:
             self.notes += [] if any(old.endswith(note) for old in self.notes) else [claim + note]
             return
         shown = "".join(
-            f"\n  {self.firm(n)}: {stated[n]:,.8g}{self.cell(margin, line or FLOWS, n)} against {summed[n]:,.8g}"
+            f"\n  {self.firm(n)}: {stated[n]:,.8g}{self.cell(border, line or FLOWS, n)} against {summed[n]:,.8g}"
             for n in self._worst(gaps)[:5]
         )
         error = Contradiction(
@@ -89,16 +81,16 @@ class Audit:
 
     def check(self, side: Side, word: str) -> None:
         """A side's total, and its subtotals that do not add up. `word` is row or column."""
-        margin = side.margin
-        for line in sorted(margin.sums, key=lambda n: n != side.stated):
-            if (parts := side.parts if line == side.stated else margin.parts([line])) <= side.parts:
-                claim = f"The total {word} {margin.lines[line].name!r} differs from the sum of the cells"
-                self.compare(claim, margin.values[line], margin.total(parts), margin, line)
-        for line in side.parts & margin.broken.keys():
-            gaps = margin.values[line] - margin.total(margin.broken[line])
+        border = side.border
+        for line in sorted(border.sums, key=lambda n: n != side.stated):
+            if (parts := side.parts if line == side.stated else border.parts([line])) <= side.parts:
+                claim = f"The total {word} {border.lines[line].name!r} differs from the sum of the cells"
+                self.compare(claim, border.values[line], border.total(parts), border, line)
+        for line in side.parts & border.broken.keys():
+            gaps = border.values[line] - border.total(border.broken[line])
             if self.off(gaps).any():
                 self.notes.append(
-                    f"The {word} {margin.lines[line].name!r} differs from the sum of its parts "
+                    f"The {word} {border.lines[line].name!r} differs from the sum of its parts "
                     f"{self.extent(gaps)}. It is used in their place."
                 )
 
@@ -108,7 +100,7 @@ class Audit:
 
 
 @dataclass
-class Verdict:
+class Adjustments:
     output: Floats | None = None  # the industries' output, where it is not what their rows sell
     use_table: bool = False
     unlisted: Floats | None = None  # purchases for which the table has no row
@@ -116,12 +108,12 @@ class Verdict:
 
 def refuse_other_matrices(flows: sparse.csr_array, sold: Side, paid: Side, where: str) -> None:
     """Coefficients, multipliers and supply tables have the labels of flows."""
-    bought, sales, spent = paid.margin.values[FLOWS], sold.total.sum(), paid.total
+    bought, sales, spent = paid.border.values[FLOWS], sold.total.sum(), paid.total
     if len(bought) < 2 or bought.sum() <= 0:
         return
-    named = any(sold.margin.lines[n].meaning in (FINAL, EXPORTS) for n in sold.parts)
+    named = any(sold.border.lines[n].meaning in (terms.FINAL, terms.EXPORTS) for n in sold.parts)
     diagonal, alone = flows.diagonal(), len(sold.parts) == 1
-    unproved = not sold.proved and sold.stated not in sold.margin.sums
+    unproved = not sold.proved and sold.stated not in sold.border.sums
     shares = len(paid.parts) > 1 and any(np.allclose(spent[spent != 0], whole, 0.005) for whole in (1, 100))
     small = any(
         bought.max() <= most and bought.sum() < part * sales for most, part in ((1, 0.1), (100, 0.01))
@@ -150,7 +142,7 @@ def refuse_other_matrices(flows: sparse.csr_array, sold: Side, paid: Side, where
         )
 
 
-def judge(audit: Audit, sold: Side, paid: Side, rows: Kinds, adjusting: bool) -> Verdict:
+def check_balance(audit: Audit, sold: Side, paid: Side, rows: Kinds, adjusting: bool) -> Adjustments:
     """Sales must equal purchases plus value added, and both the stated output.
 
     If `adjusting`, three regular kinds of gap are understood: those of a use table, a small statistical
@@ -158,24 +150,26 @@ def judge(audit: Audit, sold: Side, paid: Side, rows: Kinds, adjusting: bool) ->
     """
     audit.check(sold, "column")
     audit.check(paid, "row")
-    costs, verdict, sales = paid.margin, Verdict(), audit.output
-    if sold.stated and sold.stated not in sold.margin.sums:
-        claim = f"The total column {sold.margin.lines[sold.stated].name!r} differs from the sum of the cells"
-        audit.compare(claim, sold.margin.values[sold.stated], sold.total, sold.margin, sold.stated)
-    spent = costs.total([FLOWS, *rows[IMPORTS], *rows[TAXES], *rows[ADDED]])
-    line = next((n for n in rows[OUTPUT] if costs.sizes[n] > 0.7 * np.abs(sales).sum()), None)
-    line = line or next((n for n in rows[OUTPUT] if costs.lines[n].meaning == OUTPUT), None)
-    named = any(costs.lines[n].meaning == ADDED and costs.parts([n]) <= paid.parts for n in costs.filled)
-    whole = bool(rows[ADDED]) and (paid.proved or named or line in costs.sums)
+    costs, adjustments, sales = paid.border, Adjustments(), audit.output
+    if sold.stated and sold.stated not in sold.border.sums:
+        claim = f"The total column {sold.border.lines[sold.stated].name!r} differs from the sum of the cells"
+        audit.compare(claim, sold.border.values[sold.stated], sold.total, sold.border, sold.stated)
+    spent = costs.total([FLOWS, *rows[terms.IMPORTS], *rows[terms.TAXES], *rows[terms.ADDED]])
+    line = next((n for n in rows[terms.OUTPUT] if costs.sizes[n] > 0.7 * np.abs(sales).sum()), None)
+    line = line or next((n for n in rows[terms.OUTPUT] if costs.lines[n].meaning == terms.OUTPUT), None)
+    named = any(
+        costs.lines[n].meaning == terms.ADDED and costs.parts([n]) <= paid.parts for n in costs.filled
+    )
+    whole = bool(rows[terms.ADDED]) and (paid.proved or named or line in costs.sums)
     if line is None and not whole:
-        kinds = {costs.lines[n].meaning for n in rows[ADDED]}
+        kinds = {costs.lines[n].meaning for n in rows[terms.ADDED]}
         if len(kinds) > 1 or None in kinds:
             audit.strict = False
             audit.compare("Purchases plus value added differ from sales", spent, sales, costs, None)
-        return verdict
+        return adjustments
     stated = spent if line is None else costs.values[line]
     if line is None:
-        stated = np.where(costs.total(rows[ADDED]) == 0, 0, stated)
+        stated = np.where(costs.total(rows[terms.ADDED]) == 0, 0, stated)
     gaps = np.where(stated == 0, 0, sales - stated)
     vouched = sold.stated is not None and (line is not None or named)
     if adjusting and audit.off(gaps).any():
@@ -185,12 +179,12 @@ def judge(audit: Audit, sold: Side, paid: Side, rows: Kinds, adjusting: bool) ->
                 f"The table's rows and columns each add up, but to totals that differ {audit.extent(gaps)}. Output "
                 "is taken from the columns, and the difference counts as trade with places outside the table."
             )
-            verdict.output = np.where(stated == 0, sales, stated)
+            adjustments.output = np.where(stated == 0, sales, stated)
         elif audit.is_widespread(gaps) and line is None and not audit.off(gaps)[gaps < 0].any():
             stated = sales
         elif audit.is_widespread(gaps) and (secondary or (vouched and gaps.sum() > 0)):
-            verdict.output, verdict.use_table = np.maximum(stated, 0), True
-    if verdict.output is None:
+            adjustments.output, adjustments.use_table = np.maximum(stated, 0), True
+    if adjustments.output is None:
         what = (
             "Purchases plus value added differ"
             if line is None
@@ -204,36 +198,39 @@ def judge(audit: Audit, sold: Side, paid: Side, rows: Kinds, adjusting: bool) ->
                 f"Output exceeds purchases plus the stated value added {audit.extent(missing)}. The rest is taken "
                 "for purchases from outside the table, which have no row."
             )
-            verdict.unlisted = np.maximum(missing, 0)
+            adjustments.unlisted = np.maximum(missing, 0)
         elif line is not None:
             claim = f"The row {costs.lines[line].name!r} differs from purchases plus value added"
             audit.compare(claim, stated, spent, costs, line)
-    return verdict
+    return adjustments
 
 
 def readings(sold: Side, paid: Side, columns: Kinds, rows: Kinds) -> Iterator[str]:
     """In words, what each line was taken for."""
-    sales, costs = sold.margin, paid.margin
-    for text, margin, lines in (
+    sales, costs = sold.border, paid.border
+    for text, border, lines in (
         ("Columns taken for exports", sales, columns["exports"]),
-        ("Columns taken for the imports of each product", sales, columns[PRODUCT_IMPORTS]),
-        ("Rows taken for the imports of each product", costs, rows[PRODUCT_IMPORTS]),
-        ("Rows taken for imports and other purchases from outside the table", costs, rows[IMPORTS]),
+        ("Columns taken for the imports of each product", sales, columns[terms.PRODUCT_IMPORTS]),
+        ("Rows taken for the imports of each product", costs, rows[terms.PRODUCT_IMPORTS]),
+        ("Rows taken for imports and other purchases from outside the table", costs, rows[terms.IMPORTS]),
         ("Rows taken for labour", costs, rows["labour"]),
         ("Rows taken for capital", costs, rows["capital"]),
-        ("Rows taken for value added", costs, rows[ADDED]),
+        ("Rows taken for value added", costs, rows[terms.ADDED]),
     ):
         if lines:
-            yield f"{text}: {_names(margin, lines)}."
+            yield f"{text}: {_names(border, lines)}."
     for word, side, kinds in (("columns", sold, columns), ("rows", paid, rows)):
-        margin, used = side.margin, {n for kind, lines in kinds.items() if kind != OUTPUT for n in lines}
-        spare = [n for n in margin.filled if n not in margin.parts(used | side.parts) | used]
-        totals = [n for n in spare if n in margin.sums or n == side.stated]
+        border, used = (
+            side.border,
+            {n for kind, lines in kinds.items() if kind != terms.OUTPUT for n in lines},
+        )
+        spare = [n for n in border.filled if n not in border.parts(used | side.parts) | used]
+        totals = [n for n in spare if n in border.sums or n == side.stated]
         if totals:
-            yield f"Totals among the {word}, which only serve as checks: {_names(margin, totals)}."
+            yield f"Totals among the {word}, which only serve as checks: {_names(border, totals)}."
         if others := [n for n in spare if n not in totals]:
-            yield f"Other {word} that are no part of the totals, and are left out: {_names(margin, others)}."
+            yield f"Other {word} that are no part of the totals, and are left out: {_names(border, others)}."
 
 
-def _names(margin: Margin, lines: list[int]) -> str:
-    return some(dict.fromkeys(margin.lines[n].name[:60] or "one without a label" for n in lines))
+def _names(border: Border, lines: list[int]) -> str:
+    return some(dict.fromkeys(border.lines[n].name[:60] or "one without a label" for n in lines))

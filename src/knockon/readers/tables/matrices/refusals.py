@@ -3,13 +3,7 @@
 import numpy as np
 
 from knockon.readers.cells.words import is_all_regions, is_outside
-from knockon.readers.tables.accounts.vocabulary import (
-    ADDED,
-    EXPORTS,
-    FINAL,
-    IMPORTS,
-    PRIMARY,
-)
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.matrices.body import WITHHELD
 from knockon.readers.tables.matrices.kinds import Reading
 from knockon.readers.tables.matrices.matrix import spell
@@ -18,57 +12,59 @@ from knockon.support.errors import InputError, suggest
 
 def refuse_doubtful(reading: Reading) -> list[str]:
     """What can pass is returned as notes."""
-    ledger, matrix = reading.ledger, reading.ledger.matrix
-    if not any(reading.columns[kind] for kind in (FINAL, EXPORTS)):
+    table, matrix = reading.table, reading.table.matrix
+    if not any(reading.columns[kind] for kind in (terms.FINAL, terms.EXPORTS)):
         raise InputError(
             f"{matrix.where}: has no final demand. Add columns for it, each with the buying region and a name "
             "that no row has, such as FD."
         )
     given = {line for lines in reading.given["rows"].values() for line in lines}
-    for line in {*reading.rows[IMPORTS], *reading.rows[ADDED]} - given - ledger.costs.empty:
+    for line in {*reading.rows[terms.IMPORTS], *reading.rows[terms.ADDED]} - given - table.costs.empty:
         _check_row(reading, line)
-    for line in reading.columns[FINAL] if FINAL not in reading.given["columns"] else ():
+    for line in reading.columns[terms.FINAL] if terms.FINAL not in reading.given["columns"] else ():
         _check_column(reading, line)
     return _check_cells(reading)
 
 
 def _check_column(reading: Reading, line: int) -> None:
-    ledger, matrix, own = reading.ledger, reading.ledger.matrix, reading.ledger.sales.lines[line]
+    table, matrix, own = reading.table, reading.table.matrix, reading.table.sales.lines[line]
     labels = [matrix.columns[at] for at in own.at]
     name = labels[0][1]
-    if len(set(labels)) < len(labels) and len(ledger.regions) > 1:
+    if len(set(labels)) < len(labels) and len(table.regions) > 1:
         twice = next(label for label in labels if labels.count(label) > 1)
         raise InputError(f"{matrix.where}: the column {spell(twice)!r} is there twice. Rename or merge one.")
-    if not name and line in ledger.sales.filled and not reading.sold.proved:
+    if not name and line in table.sales.filled and not reading.sold.proved:
         raise InputError(f"{matrix.where}: a column of numbers has no label. Give it one.")
     factors = [
-        n for n in reading.rows[ADDED] if ledger.costs.lines[n].meaning in PRIMARY and ledger.paid_by(line, n)
+        n
+        for n in reading.rows[terms.ADDED]
+        if table.costs.lines[n].meaning in terms.PRIMARY and table.paid_by(line, n)
     ]
-    if name in ledger.sectors or (factors and own.meaning is None and line == reading.columns[FINAL][0]):
+    if name in table.sectors or (factors and own.meaning is None and line == reading.columns[terms.FINAL][0]):
         raise InputError(
             f"{matrix.place(len(matrix.rows) - 1)}: the matrix ends here, but the column {spell(labels[0])!r} "
             "has no row. Check whether the file is cut off, or the row is spelt differently. A use table with "
             "other industries than products needs its supply table."
         )
-    foreign = next((r for r, _ in labels if r and r not in ledger.regions and not is_all_regions(r)), "")
-    if foreign and len(ledger.regions) > 1 and not ledger.whole_world and not is_outside(foreign):
+    foreign = next((r for r, _ in labels if r and r not in table.regions and not is_all_regions(r)), "")
+    if foreign and len(table.regions) > 1 and not table.whole_world and not is_outside(foreign):
         raise InputError(
             f"{matrix.where}: the region of the column {spell((foreign, name))!r} has no rows. "
-            f"{suggest(foreign, ledger.regions)} For sales outside the table, call it exports."
+            f"{suggest(foreign, table.regions)} For sales outside the table, call it exports."
         )
 
 
 def _check_row(reading: Reading, line: int) -> None:
-    ledger, matrix, own = reading.ledger, reading.ledger.matrix, reading.ledger.costs.lines[line]
+    table, matrix, own = reading.table, reading.table.matrix, reading.table.costs.lines[line]
     region, name = label = matrix.rows[own.at[0]]
     if own.meaning is not None:
         return
     if not name and not reading.paid.proved:
         raise InputError(f"{matrix.place(own.at[0])}: the row has no label. Give it one.")
-    among = own.at[0] < np.flatnonzero(ledger.good_at >= 0)[-1] and line in ledger.consumed
-    listed = name in ledger.products and (region in ledger.regions or not reading.paid.proved)
-    if listed or (among and not (reading.paid.stated and len(ledger.regions) == 1)):
-        lonely = [spell(label) for label in matrix.columns if label not in ledger.firms] or ["value added"]
+    among = own.at[0] < np.flatnonzero(table.good_at >= 0)[-1] and line in table.consumed
+    listed = name in table.products and (region in table.regions or not reading.paid.proved)
+    if listed or (among and not (reading.paid.stated and len(table.regions) == 1)):
+        lonely = [spell(label) for label in matrix.columns if label not in table.firms] or ["value added"]
         raise InputError(
             f"{matrix.place(own.at[0])}: the row {spell(label)!r} has no column, and is not known as value "
             f"added, imports or a total. {suggest(spell(label), lonely)}"
@@ -77,16 +73,16 @@ def _check_row(reading: Reading, line: int) -> None:
 
 def _check_cells(reading: Reading) -> list[str]:
     """Text is an error among the figures that count. A mark for a withheld figure is 0 if the table balances."""
-    ledger, matrix = reading.ledger, reading.ledger.matrix
+    table, matrix = reading.table, reading.table.matrix
     if not matrix.faults:
         return []
     sides = []
-    for numbers, own, kinds, margin in (
-        (matrix.lines, ledger.good_at, reading.rows, ledger.costs),
-        (matrix.places, ledger.firm_at, reading.columns, ledger.sales),
+    for numbers, own, kinds, border in (
+        (matrix.lines, table.good_at, reading.rows, table.costs),
+        (matrix.places, table.firm_at, reading.columns, table.sales),
     ):
         lines = {n for found in kinds.values() for n in found}
-        counted = {numbers[at] for n in lines for at in margin.lines[n].at}
+        counted = {numbers[at] for n in lines for at in border.lines[n].at}
         sides.append(({numbers[at] for at in np.flatnonzero(own >= 0).tolist()}, counted))
     (goods, rows), (firms, columns) = sides
     withheld = 0

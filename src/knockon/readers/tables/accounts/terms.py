@@ -59,9 +59,12 @@ _CODES = {  # of the European System of Accounts, and of the BEA
     "columns": {IMPORTS: r"p7.*|f050*", EXPORTS: r"p6.*|f040*|ex", FINAL: r"p[35].*|f0\d.*", OUTPUT: "go"},
 }
 _TOTAL = re.compile(
-    r"\b(sub)?tota+l[ei]?s?\b|intermedi|gesamt|\bsumm[ae]\b|yhteensa|og.[lł]em|celkem|osszesen|ukupno|toplam|jumlah"
+    r"\b(sub)?tota+l[ei]?s?\b|gesamt|\bsumm[ae]\b|yhteensa|og.[lł]em|celkem|osszesen|ukupno|toplam|jumlah"
     r"|\bi alt\b|итого|всего|[計计계]( |$)"
 )
+_SURE_CODE = re.compile(
+    r"(b[123][ag]\w*|d\d\dx\d\d|p3\d? s1\d|p51[gc]|t0[01]\d|t00[a-z]+)\b"
+)  # unlike P1 or D1
 _PLAIN = {"labour": LABOUR, "capital": CAPITAL, "value added": ADDED, "final demand": FINAL}
 
 
@@ -77,9 +80,20 @@ def meaning(label: str, side: str) -> str | None:
 
 
 def sounds_total(label: str) -> bool:
-    return is_total(label) or bool(_TOTAL.search(_words(label)))
+    return is_total(label) or "intermedi" in _words(label) or bool(_TOTAL.search(_words(label)))
+
+
+def shows_accounts(label: str) -> bool:
+    """Whether a label is a word for a total, or a code that only statistical offices use."""
+    return is_total(label, True) or bool(_TOTAL.search(_words(label)) or _SURE_CODE.match(_words(label)))
+
+
+def is_import_column(label: str) -> bool:
+    """By the word itself. `Importers` and P7 may well be customers."""
+    return meaning(label, "columns") == IMPORTS and not re.match(r"p7|f05|.*importer", _words(label))
 
 
 def _words(label: str) -> str:
     plain = re.sub("(?<=[a-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFKD", label.casefold()))
+    plain = re.sub(r"^([bdpk])\.(?=\d)", r"\1", plain)  # B.1g is B1G
     return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFC", plain)).strip()

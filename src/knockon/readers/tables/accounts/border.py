@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.sums import best_subset, proportional
-from knockon.readers.tables.accounts.vocabulary import IMPORTS, OUTPUT
 from knockon.support.arrays import Floats
 
 ROUNDING = 1e-3  # a smaller share of a figure is taken for rounding, as are its last digits
 TOLERANCE = 5e-3  # the share of all output by which a table may contradict itself
-FLOWS = 0  # the first line of a margin: the sum of the flows between industries
+NEARLY_ALL = 0.9  # this share of the industries leaves room for a few odd ones, such as private households
+FLOWS = 0  # the first line of a border: the sum of the flows between industries
 _NEIGHBOURS = 40  # a sum's parts are looked for this many lines to either side
 
 
@@ -33,7 +34,7 @@ class Fit(NamedTuple):
     misfit: float  # as a share of the sum
 
 
-class Margin:
+class Border:
     """`values` has a row for each of the `lines`, and a column for each industry. Lines go by their numbers."""
 
     def __init__(self, lines: list[Line], values: Floats, flows: Floats, step: float) -> None:
@@ -86,14 +87,14 @@ class Margin:
     def grand_totals(self) -> list[int]:
         """The sums of the flows and something more, the most inclusive first."""
         found = [n for n in self.sums if self.parts([n]) > {FLOWS}]
-        return sorted(found, key=lambda n: (-len(self.parts([n])), self.lines[n].meaning != OUTPUT, -n))
+        return sorted(found, key=lambda n: (-len(self.parts([n])), self.lines[n].meaning != terms.OUTPUT, -n))
 
     def plain_parts(self) -> set[int]:
         """What counts where no total says otherwise. `Total exports` counts only if no other exports do."""
         replaced = self.parts(member for members in self.broken.values() for member in members)
         left = [n for n in range(1, len(self.lines)) if n not in self.sums and n not in replaced]
-        plain = [n for n in left if not self.lines[n].sounds_total and self.lines[n].meaning != OUTPUT]
-        covered = {None, OUTPUT, *(self.lines[n].meaning for n in plain)}
+        plain = [n for n in left if not self.lines[n].sounds_total and self.lines[n].meaning != terms.OUTPUT]
+        covered = {None, terms.OUTPUT, *(self.lines[n].meaning for n in plain)}
         return {FLOWS, *plain, *(n for n in left if self.lines[n].meaning not in covered or n in self.broken)}
 
     def stating(self, target: Floats) -> list[int]:
@@ -106,7 +107,7 @@ class Margin:
         plain = [n for n in single if n not in self.sums]
         attempts = []
         for pool in (plain, single)[: 1 + (plain != single)]:
-            less = [n for n in pool if deducting and self.lines[n].meaning in (None, IMPORTS)]
+            less = [n for n in pool if deducting and self.lines[n].meaning in (None, terms.IMPORTS)]
             vectors = np.vstack([self.values[pool], -self.values[less]])
             chosen = best_subset(target - self.values[FLOWS], vectors)
             added = {n for n, taken in zip(pool, chosen, strict=False) if taken}
@@ -153,7 +154,7 @@ class Margin:
         own, given = self.lines[line], self._given(line)
         fit = self.fit(self.values[line][given], self.total(members)[given])
         count, grand = int(np.count_nonzero(self.values[line])), FLOWS in self.parts(members)
-        unnamed_grand = grand and own.meaning in (None, OUTPUT) and len(self.filled) > 1
+        unnamed_grand = grand and own.meaning in (None, terms.OUTPUT) and len(self.filled) > 1
         if not members:
             return None
         if len(members) == 1 and not grand:
@@ -162,7 +163,7 @@ class Margin:
                 and (fit.exact or fit.agreeing > 1)
                 and own.meaning in (None, self.lines[members[0]].meaning)
             )
-        elif own.sounds_total or (grand and own.meaning == OUTPUT):
+        elif own.sounds_total or (grand and own.meaning == terms.OUTPUT):
             convincing = fit.exact or fit.agreeing > 1 or (grand and fit.misfit < 0.05)
         elif proportional(self.values[members]):
             convincing = unnamed_grand and count > 1 and (fit.exact or fit.agreeing > 1)
