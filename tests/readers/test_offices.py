@@ -268,3 +268,24 @@ def test_no_column_of_a_large_table_passes_for_a_subtotal():
     values = rng.random((600, 690)) * np.r_[np.ones(600), np.full(90, 20)]
     uses = [f"R{region}_{use}" for region in range(30) for use in ("A", "B", "C")]
     assert read(pd.DataFrame(values, firms, firms + uses)).output.sum() == pytest.approx(values.sum())
+
+
+TAXED = """,Farming,Education,Households
+Farming,100,100,800
+Education,50,0,950
+Imports,200,0,
+Taxes less subsidies on products,10,100,
+Value added,640,800,
+"""
+
+
+def test_taxes_on_products_are_no_imports(text, tmp_path):
+    economy = text(TAXED)
+    economy.save(tmp_path / "t.nc")
+    for table in (economy, read(tmp_path / "t.nc"), read(economy.to_frame()), economy.select(sectors="*")):
+        assert (table.imports.tolist(), table.taxes.tolist()) == ([0, 200], [100, 10])
+        assert table.value_added.tolist() == [[800, 640]]
+    result = ko.Ario().run(economy, [ko.Shock(kind="imports", loss=0.5, days=1)], days=1)
+    np.testing.assert_allclose(result.data.shock[0, 0], [0, 0.5 * 200 / 350])
+    result = ko.Ario().run(economy, [ko.Shock(kind="imports", sector="Education", loss=1, days=2)], days=3)
+    assert not result.data.total_loss.any()

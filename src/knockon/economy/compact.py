@@ -18,7 +18,7 @@ from knockon.version import __version__
 
 # Version 1 lacks sections and final demand by category, and version 2 sectors' ISIC codes and traits.
 FORMAT, FORMAT_VERSION = "knockon-table", 3
-_PER_FIRM = ("exports", "imports", "labour", "capital")
+_PER_FIRM = ("exports", "imports", "taxes", "labour", "capital")
 _LISTS = ("regions", "sectors", "final_demand_categories", "notes")
 _OTHERS = ("region_names", "sector_names", "credit", "period")
 

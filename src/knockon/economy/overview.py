@@ -23,9 +23,9 @@ def facts(economy: Economy) -> dict[str, str]:
         "Sections": economy._recognised.note.partition(": ")[2],
         "Final demand": f"{words(economy.final_demand.sum())}: {some(economy.final_demand_categories, 20)}",
     }
-    for name in ("exports", "imports", "labour", "capital"):
+    for name in ("exports", "imports", "taxes", "labour", "capital"):
         if (values := getattr(economy, name)) is not None and values.any():
-            found[name.capitalize()] = words(values.sum())
+            found["Taxes on products" if name == "taxes" else name.capitalize()] = words(values.sum())
     return {name: text for name, text in found.items() if text}
 
 

@@ -106,6 +106,7 @@ def _regrouped(
         regions=natural_order(regions.values()),
         sectors=natural_order(sectors.values()),
         imports=per_firm(economy.imports, gone @ economy.intermediate),
+        taxes=per_firm(economy.taxes),
         labour=per_firm(economy.labour),
         capital=per_firm(economy.capital),
         region_names=_names(economy.region_names, regions),

@@ -51,10 +51,10 @@ def flows_frame(economy: Economy) -> pd.DataFrame:
     for name, final in (economy.final_by_category or {"FD": economy.final_demand}).items():
         seller, region = np.nonzero(final)
         parts.append((*np.divmod(seller, sectors), region, other(name, len(seller)), final[seller, region]))
-    for name in ("exports", "imports", "labour", "capital"):
+    for name in ("exports", "imports", "taxes", "labour", "capital"):
         if (values := getattr(economy, name)) is not None:
             own = np.divmod(firms[values != 0], sectors)
-            outside = own[0], other(name, len(own[0]))
+            outside = own[0], other("taxes on products" if name == "taxes" else name, len(own[0]))
             parts.append((*(own + outside if name == "exports" else outside + own), values[values != 0]))
     # A flow of 0 keeps a sector that sells nothing from being read back as final demand, and one that buys
     # nothing from being taken for imports or value added by its name.

@@ -39,6 +39,7 @@ class Economy:
     period: str = "year"
     exports: Floats | None = None  # per firm: sales to places outside the table
     imports: Floats | None = None  # per firm: purchases from places outside the table
+    taxes: Floats | None = None  # per firm: taxes less subsidies on the products that it buys
     labour: Floats | None = None  # per firm: factor payments, where the table has them
     capital: Floats | None = None
     supply_use: SupplyUse | None = None  # the tables that the flows above were derived from, if any
@@ -106,14 +107,27 @@ class Economy:
     @cached_property
     def _purchases(self) -> Floats:
         bought = self.intermediate.sum(axis=0)
-        return (bought if self.imports is None else bought + self.imports).reshape(self.shape)
+        return (bought if self._outside_costs is None else bought + self._outside_costs).reshape(self.shape)
+
+    @cached_property
+    def _outside_costs(self) -> Floats | None:
+        """Per firm: what it pays neither to the table's firms nor as value added, which is imports and taxes."""
+        parts = [part for part in (self.imports, self.taxes) if part is not None]
+        return np.sum(parts, axis=0) if parts else None
 
     @cached_property
     def checksum(self) -> str:
         """SHA-256 of the labels, unit and values, whatever file they came from."""
         digest = hashlib.sha256(repr((self.regions, self.products, self.sectors, self.unit.scale)).encode())
         digest.update(self.period.encode())
-        parts = [self.intermediate, self.final_demand, self.exports, self.imports, self.labour, self.capital]
+        parts = [
+            self.intermediate,
+            self.final_demand,
+            self.exports,
+            self._outside_costs,
+            self.labour,
+            self.capital,
+        ]
         if self.supply_use:
             parts += [self.supply_use.supply, self.supply_use.use, self.supply_use.final_demand]
         for part in parts:

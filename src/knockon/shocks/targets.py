@@ -10,7 +10,7 @@ from knockon.economy.labels import select
 from knockon.economy.table import Economy
 from knockon.shocks.shock import Shock
 from knockon.support.arrays import Bools, Floats, Ints
-from knockon.support.errors import InputError, some
+from knockon.support.errors import InputError, some, warned
 
 FIRM_KINDS = ("capacity", "labour", "capital", "imports")
 _ONE_REGION = (
@@ -57,9 +57,13 @@ class Targets:
         if shock.kind in FIRM_KINDS or (shock.kind != "consumption" and shock.sector):
             self._check_firms(shock, np.flatnonzero(firms))
         if shock.kind == "imports" and firms.any() and not self.import_share[firms].any():
-            raise InputError(
-                "these firms import nothing from outside the table. To cut deliveries between its regions, use "
-                "kind: transport."
+            if economy.taxes is None or not economy.taxes[firms.ravel()].any():
+                raise InputError(
+                    "these firms import nothing from outside the table. To cut deliveries between its regions, use "
+                    "kind: transport."
+                )
+            warned(
+                "The industries that lose their imports have none, only taxes on products, so they lose nothing."
             )
         if shock.kind == "storage":
             axes = (

@@ -59,7 +59,7 @@ def read_accounts(economy: Economy, labour_share: Floats, exact_flows: int | Non
         return np.zeros(len(cells)) if values is None else values[cells] / economy.days_per_period
 
     output, inputs = np.bincount(seller, flow), np.bincount(buyer, flow, len(cells))[: len(cells)]
-    imports, labour, capital = map(per_firm, (economy.imports, economy.labour, economy.capital))
+    imports, labour, capital = map(per_firm, (economy._outside_costs, economy.labour, economy.capital))
     if (negative := np.minimum(imports, np.minimum(labour, capital)) < 0).any():
         notes.append(f"Negative factor payments or imports count as 0: {_listed(economy, cells[negative])}.")
     imports, labour, capital = np.maximum([imports, labour, capital], 0.0)

@@ -15,6 +15,7 @@ from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.text import numbers, refuse_duplicates, require_columns
 from knockon.readers.cells.words import is_total, role_of
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.listed_accounts import accounts_economy
 from knockon.readers.tables.matrices.matrix import Label, Matrix
 from knockon.readers.tables.matrices.ranges import SIDES, Ranges
@@ -119,6 +120,7 @@ def flows_economy(cells: pd.DataFrame, where: object, layout: Ranges) -> Economy
         final_demand=summed(sold_to, final, size).reshape(firms, len(regions)),
         final_by_category=parts,
         imports=paid("imports"),
+        taxes=paid(terms.TAXES) if "imports" in roles.values() else None,
         labour=paid("labour"),
         capital=paid("capital"),
         unit=_unit(cells),
@@ -181,7 +183,7 @@ def _role(seller: str, trades: bool) -> str | None:
     if seller.lower() in _FACTORS:
         return role
     if not trades and role in _NO_GOODS and (len(seller) > 2 or seller.upper() == "VA"):
-        return role
+        return terms.TAXES if terms.meaning(seller, "rows") == terms.TAXES else role
     return None
 
 
@@ -194,11 +196,7 @@ def _unit(cells: pd.DataFrame) -> Unit:
 
 
 def _notes(cells: pd.DataFrame, roles: dict[str, str | None], idle: list[str]) -> list[str]:
-    others = [
-        f"{s} ({role})"
-        for s, role in sorted(roles.items())
-        if role in _NO_GOODS and s.lower() not in _FACTORS
-    ]
+    others = [f"{s} ({role})" for s, role in sorted(roles.items()) if role and s.lower() not in _FACTORS]
     unused = [str(column) for column in cells if column not in (*COLUMNS, "unit")]
     listed = (
         ("Columns not used: {}.", unused),

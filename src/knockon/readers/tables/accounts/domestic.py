@@ -30,6 +30,7 @@ class Uses:
     final: dict[str, Floats]  # for each category, good x buying region
     exports: Floats | None
     imports: Floats | None  # by buying firm
+    taxes: Floats | None = None  # on products, by buying firm
 
     @property
     def at_home(self) -> Floats:
@@ -50,13 +51,14 @@ class Uses:
             "final_by_category": {name: self.final[name] for name in categories if len(categories) > 1},
             "exports": self.exports,
             "imports": self.imports,
+            "taxes": self.taxes,
         }
 
     def through(self, shares: sparse.sparray) -> "Uses":
         """The uses of other goods, each made of these `shares` of the present ones."""
         final = {name: shares @ part for name, part in self.final.items()}
         exports = None if self.exports is None else shares @ self.exports
-        return Uses(sparse.csr_array(shares @ self.flows), final, exports, self.imports)
+        return replace(self, flows=sparse.csr_array(shares @ self.flows), final=final, exports=exports)
 
 
 def settled(
@@ -94,13 +96,13 @@ def without_net_imports(uses: Uses, imported: Floats | None) -> tuple[Uses, Floa
 
 
 def with_taxes(uses: Uses, taxes: Floats | None) -> tuple[Uses, str]:
-    """Taxes on products go with the purchases from outside. A table that has no outside keeps them as income."""
+    """Taxes on products are a cost of their own. A table that has no outside keeps them as income."""
     if taxes is None or not taxes.any():
         return uses, ""
     if uses.imports is None:
         return uses, "The table has no imports, so taxes on products stay within value added."
-    note = "Taxes less subsidies on products count with imports, so value added is at basic prices."
-    return replace(uses, imports=uses.imports + taxes), note
+    note = "Taxes less subsidies on products are kept apart from imports and value added, which is at basic prices."
+    return replace(uses, taxes=taxes), note
 
 
 def without_imports(uses: Uses, imported: Floats) -> tuple[Uses, str]:
