@@ -194,6 +194,8 @@ def _from_result(file: Path) -> Scenario:
         raise InputError(
             f"{file}: its table was made in Python, not read from a file, so it cannot be read again."
         )
+    if keys["model"].get("preset") == "recommended" and "traits" not in keys["model"]:
+        keys["model"]["preset"] = "recommended-1"  # which it was when the result was made
     if "transit_days" in data:
         keys["transit"] = pd.DataFrame(data["transit_days"].to_series().rename("days")).reset_index()
     for shock in keys["shocks"]:

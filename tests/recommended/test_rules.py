@@ -6,7 +6,7 @@ import pytest
 from stability import recommended
 
 import knockon as ko
-from knockon.models import recommended as rules
+from knockon.models.rules import stores as rules
 from knockon.models.registry import MODELS, model_class
 
 ORDERING = ["acclimate", "acclimate-demand", "ces"]
@@ -44,7 +44,7 @@ def test_a_cushion_squares_the_shortfall(cushion, lost, economy):
 
 
 def test_inputs_are_graded_by_section_and_cost_and_services_are_not_stored(economy):
-    model = ko.Acclimate(preset="recommended")
+    model = ko.Acclimate(preset="recommended-1")
     assert rules.essential(model, economy)[0, 0] == pytest.approx([0, 0.9, 0.5 * (1 / 50) / 0.05])
     assert rules.stock_days(model, economy)[0, 0].tolist() == [20, 20, 0]
     named = model._replace(

@@ -51,8 +51,21 @@ class Model(Settings):
     def model_post_init(self, _: Any) -> None:
         """A preset fills in what was left out. Its values do not count as given."""
         for key, value in self._presets.get(getattr(self, "preset", ""), {}).items():
-            if key not in self.model_fields_set or getattr(self, key) is None:
+            if key in type(self).model_fields and (key not in self.model_fields_set or self._is_blank(key)):
                 self.__dict__[key] = value
+
+    def _is_blank(self, key: str) -> bool:
+        """Whether None stands for the preset's value. From `recommended-2` on, it can lift the cap on orders."""
+        lifted = key == "trade_flexibility" and self._default("traits")
+        return getattr(self, key) is None and not lifted
+
+    def _as_keys(self) -> dict[str, Any]:
+        """For a scenario file, with every default filled in."""
+        keys = self.model_dump(mode="json")
+        given = {
+            key: value for key, value in keys.items() if value is not None or self._default(key) is not None
+        }
+        return {"name": self.name, **given}
 
     def _default(self, key: str) -> Any:
         """What a parameter is where it is not given."""
@@ -101,6 +114,11 @@ class Model(Settings):
     def _rebuilding(self) -> Terms:
         """A model that takes `demand` shocks takes rebuilding in the same way, unless it says otherwise."""
         return Terms(scheduled=True)
+
+    @property
+    def _net_demand(self) -> bool:
+        """Whether stocks run down count against the final sales that `demand` shocks leave."""
+        return False
 
     def _cannot_honour(self, shock: Shock) -> str | None:
         """The shock's kind or "rebuilding", if the model lacks it."""
@@ -216,7 +234,8 @@ class Simulator(ABC):
         if is_auto(days):
             days = longest_run(Forcing(self.economy, checked, LONGEST, self.absent, start_date))
         days = _count("days", days, MAX_DAYS)
-        forcing = Forcing(self.economy, checked, days, self.absent, start_date, self.model._rebuilding)
+        terms, net = self.model._rebuilding, self.model._net_demand
+        forcing = Forcing(self.economy, checked, days, self.absent, start_date, terms, net)
         if "labour" in forcing.kinds and "capital" not in self.model._shock_kinds:
             forcing.notes.append(
                 f"{self.model.name} has no factors, so a loss of labour acts as one of capacity."
@@ -254,7 +273,7 @@ class Simulator(ABC):
             scenario["transit"] = {str(r): {k: float(v) for k, v in at.items()} for r, at in transit.items()}
         elif isinstance(transit, Integral | float):
             scenario["transit"] = int(transit)
-        scenario["model"] = {"name": self.model.name, **self.model.model_dump(mode="json", exclude_none=True)}
+        scenario["model"] = self.model._as_keys()
         scenario["days"] = days
         if start_date:
             scenario["start_date"] = start_date.isoformat()

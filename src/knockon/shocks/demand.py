@@ -25,10 +25,12 @@ class DemandLeft(NamedTuple):
 class FinalDemand:
     """Turns shares left by product, one array for each selector of categories, into shares left by buyer.
 
-    Negative cells, such as stocks run down, carry no weight.
+    Negative cells, such as stocks run down, carry no weight, unless `net`. Then they go on meeting demand, so that
+    a sale lost is output lost in full. They shrink only as far as all categories do.
     """
 
-    def __init__(self, economy: Economy) -> None:
+    def __init__(self, economy: Economy, net: bool = False) -> None:
+        self._net = net
         self.economy, self._source = economy, economy.supply_use or economy
         whole = {" and ".join(economy.final_demand_categories) or "final demand": self._source.final_demand}
         self._parts = (not economy.supply_use and economy.final_by_category) or whole
@@ -49,22 +51,42 @@ class FinalDemand:
         """The share left of all final demand, by producing region and product."""
         if set(shares) == {None}:
             return shares[None]
-        lost = ((1 - self._by_category(shares)) * self._weights).sum(axis=0)
-        return (1 - _ratio(lost, self._weights.sum(axis=0))).reshape(len(self.economy.regions), -1)
+        whole = self._weights.sum(axis=0) - self._drawn.sum(axis=1)
+        left = np.maximum(1 - _ratio(self._lost(shares), whole), 0.0)
+        return left.reshape(len(self.economy.regions), -1)
 
     def by_buyer(self, shares: Mapping[Categories, Floats]) -> DemandLeft:
         lost = dict(zip(self.names, 1 - self._by_category(shares), strict=True))
         cut: Any = sum(lost[name][:, None] * part for name, part in self._positive.items())
         whole: Any = sum(self._positive.values())
         abroad = lost.get(EXPORTS, 0.0) * self._exports
+        if self._net:
+            cut = cut - self._in_common(shares)[:, None] * self._drawn
+            whole = np.maximum(self._source.final_demand, 0.0)
+            beyond = np.maximum(cut - whole, 0.0)  # stocks run down are then sold abroad, in place of output
+            cut, abroad = cut - beyond, np.minimum(abroad + beyond.sum(axis=1), self._exports)
         final, exports = (self._of_firms(amounts) for amounts in (whole, self._exports))
         return DemandLeft(1 - _ratio(self._of_firms(cut), final), 1 - _ratio(self._of_firms(abroad), exports))
 
     def of_output(self, shares: Mapping[Categories, Floats]) -> Floats:
         """The final demand lost as a share of each firm's output."""
-        lost = ((1 - self._by_category(shares)) * self._weights).sum(axis=0)
         output = self.economy.output
-        return _ratio(self._of_firms(lost).reshape(output.shape), output)
+        return _ratio(self._of_firms(self._lost(shares)).reshape(output.shape), output)
+
+    def _lost(self, shares: Mapping[Categories, Floats]) -> Floats:
+        """By good."""
+        lost = ((1 - self._by_category(shares)) * self._weights).sum(axis=0)
+        return lost - self._in_common(shares) * self._drawn.sum(axis=1) if self._net else lost
+
+    def _in_common(self, shares: Mapping[Categories, Floats]) -> Floats:
+        """By good: the share that all categories lose, or gain."""
+        lost = 1 - self._by_category(shares)
+        return np.clip(0.0, lost.min(axis=0), lost.max(axis=0))
+
+    @cached_property
+    def _drawn(self) -> Floats:
+        """Good x buying region: the negative cells that count."""
+        return self._net * np.sum([np.maximum(-part, 0.0) for part in self._parts.values()], axis=0)
 
     def _by_category(self, shares: Mapping[Categories, Floats]) -> Floats:
         left = np.ones(self._weights.shape)

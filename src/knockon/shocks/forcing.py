@@ -50,8 +50,10 @@ class Forcing:
         absent: Mapping[int, str] | None = None,
         start_date: Any = None,
         terms: Terms | None = None,
+        net_demand: bool = False,
     ) -> None:
-        """`absent` tells, by firm index, why the model has dropped a firm."""
+        """`absent` tells, by firm index, why the model has dropped a firm. For `net_demand`, see `FinalDemand`."""
+        self._net_demand = net_demand
         terms = terms or Terms()
         self.economy, self.days = economy, days
         self.notes = list(dict.fromkeys(note for shock in shocks for note in shock._origin.notes))
@@ -94,13 +96,21 @@ class Forcing:
         left = self.demand.by_buyer(self._demand_shares(day))
         return left._replace(final=left.final + self.schedule.rise(day)) if self.schedule else left
 
+    def final_left(self, day: int) -> DemandLeft:
+        """`demand_left`, less what `consumption` shocks take. They leave exports alone."""
+        left = self.demand_left(day)
+        if "consumption" not in self.kinds:
+            return left
+        consumed = np.tile(self.remaining("consumption", day).T, (len(self.economy.regions), 1))
+        return left._replace(final=left.final * consumed)
+
     def demand_changes(self, day: int) -> bool:
         """Whether `demand_left(day)` may differ from the day before."""
         return self.changes("demand", day) or bool(self.schedule and self.schedule.changes(day))
 
     @cached_property
     def demand(self) -> FinalDemand:
-        return FinalDemand(self.economy)
+        return FinalDemand(self.economy, self._net_demand)
 
     def _demand_shares(self, day: int) -> dict[Categories, Floats]:
         groups = sorted((group for group in {*self._effects, *self._arrays} if group[0] == "demand"), key=str)

@@ -29,6 +29,7 @@ TRAITS = {
     "power_share": Trait("how far its output counts as power"),
     "freight_share": Trait("how far its output counts as freight"),
     "parts_dependence": Trait("the output that it loses for each unit of specific parts missing", 100.0),
+    "parts_cover": Trait("its stock of specific parts, as a multiple of `stock_days`", 100.0),
     "freight_dependence": Trait("the share of its output that it cannot make with no freight"),
     "power_dependence": Trait("the share of its output that it cannot make with no power"),
 }

@@ -28,6 +28,9 @@ class Backlog:
         come, target = np.maximum(change[own], 0.0), stores.target[own]
         self._overdue -= np.minimum(change[own], 0.0)
         stores.target[own] += self._overdue
+        stores.pent_up[own] += stores.made_up[own] * np.minimum(
+            change[own], 0.0
+        )  # they wait for these anyway
         yield
         stores.target[own] = target
         self._overdue -= come

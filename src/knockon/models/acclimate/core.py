@@ -8,7 +8,8 @@ from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.acclimate.transport import Pipeline, Routes, leave_queue, passing_share, travel
 from knockon.models.compiled import kernel, signed
-from knockon.models.shortage import output_allowed
+from knockon.models.rules.orders import Habits, imported, level, pent_up
+from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats, Ints
 
 NONE = -1
@@ -24,6 +25,9 @@ class Stores(NamedTuple):
     stock: Floats  # S; between `receive` and `draw` it includes the day's arrivals (Eq. A.14)
     appetite: Floats  # kappa, for consumers
     used: Floats  # U
+    fixed_use: Floats  # the share that is used whatever the output
+    made_up: Floats  # for consumers: the share of unmet demand that is put off, not lost
+    pent_up: Floats  # and what has been put off
     link_demand: Floats  # per link: the share that `demand` shocks leave; empty if the run has none
 
 
@@ -35,6 +39,7 @@ class Firms(NamedTuple):
     capacity: Floats
     production: Floats
     demand: Floats
+    arrears: Floats  # see `supply.State`
     binding_store: Ints  # the store that limits production, or NONE
     binding_supplier: Ints  # the supplier that has failed that store most
     lost_buyer: Ints  # with orders below the baseline, the agent that has cut most; else NONE
@@ -91,6 +96,20 @@ def usual_flow(core: Core, link: int) -> float:
 
 
 @kernel
+def accepted(core: Core, link: int) -> float:
+    """The share of an order that the seller takes. It turns down what it can neither send nor store."""
+    return core.routes.way[link] if len(core.routes.way) else 1.0
+
+
+@kernel
+def arrears_on_offer(core: Core, store: int) -> float:
+    network, offered = core.network, 0.0
+    for link in range(network.first_link[store], network.first_link[store + 1]):
+        offered += usual_flow(core, link) * core.firms.arrears[network.seller[link]]
+    return offered
+
+
+@kernel
 def productive_capacity(core: Core, firm: int, cover: float) -> float:
     """What the shock and the scarcest input allow (Otto et al., Eq. A.15; Bierkandt et al., Eq. 5, 7)."""
     output = core.network.output[firm]
@@ -123,8 +142,16 @@ def draw(core: Core, agent: int) -> None:
 def consume(core: Core, consumer: int) -> None:
     """Consume at fixed prices (Bierkandt et al., Eq. 4, 6, 14)."""
     for store in range(core.network.first_store[consumer], core.network.first_store[consumer + 1]):
-        core.stores.used[store] = core.stores.appetite[store] * core.network.use[store]
+        want(core.stores, store, core.stores.appetite[store] * core.network.use[store])
     draw(core, consumer)
+
+
+@kernel
+def want(stores: Stores, store: int, amount: float) -> None:
+    """A consumer asks its store for the day's `amount`, and for what it has put off."""
+    stores.used[store] = amount + max(stores.pent_up[store], 0.0)
+    got = min(stores.used[store], stores.stock[store])
+    stores.pent_up[store] = pent_up(stores.pent_up[store], amount, got, stores.made_up[store])
 
 
 @kernel
@@ -137,7 +164,9 @@ def settle_production(core: Core, firm: int, production: float, capacity: float,
     firms.binding_supplier[firm] = _worst_supplier(core, scarcest) if binds else NONE
     activity = production / output
     for store in range(core.network.first_store[firm], core.network.first_store[firm + 1]):
-        core.stores.used[store] = activity * core.network.use[store]  # Eq. A.36
+        core.stores.used[store] = (
+            level(activity, core.stores.fixed_use[store]) * core.network.use[store]
+        )  # Eq. A.36
     draw(core, firm)
 
 
@@ -187,7 +216,19 @@ def tally_transit(core: Core, agent: int) -> None:
 
 
 @kernel
+def import_goods(core: Core, habits: Habits, agent: int) -> None:
+    """Close a part of the gaps in a firm's stocks from outside the table."""
+    for store in range(core.network.first_store[agent], core.network.first_store[agent + 1]):
+        if habits.import_room[store] > 0:
+            amount = imported(habits, store, stock_gap(core, store), core.network.use[store])
+            core.stores.stock[store] += amount
+            core.ledger.stock[agent] += amount
+            core.ledger.arrivals[agent] += amount
+
+
+@kernel
 def stock_gap(core: Core, store: int) -> float:
     """What a store and its transport chains lack against the baseline (Eq. A.45; A.46 with its sign mended)."""
-    gap = core.stores.target[store] - core.stores.stock[store] - core.pipeline.surplus[store]
+    stores = core.stores
+    gap = stores.target[store] + stores.pent_up[store] - stores.stock[store] - core.pipeline.surplus[store]
     return gap if abs(gap) > NOISE * core.network.use[store] else 0.0

@@ -8,6 +8,8 @@ from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import (
     Core,
+    accepted,
+    arrears_on_offer,
     consume,
     productive_capacity,
     receive,
@@ -26,6 +28,7 @@ from knockon.models.acclimate.transport import book_transit
 from knockon.models.acclimate.variants import AcclimateDemand
 from knockon.models.compiled import Workers, kernel, sweep
 from knockon.models.prefetch import prefetch
+from knockon.models.rules.orders import Habits, claimed, order_level, restocking
 from knockon.support.arrays import Floats
 
 LEAST_RELIABILITY = 0.01
@@ -34,7 +37,7 @@ LEAST_RELIABILITY = 0.01
 class OrderBook(NamedTuple):
     within_capacity: bool
     largest_order: float  # as a multiple of the baseline
-    refill_days: Floats  # per store
+    habits: Habits
     history_weight: Floats  # per store
     filled: Floats  # per firm: the share of its orders that it serves today
     reliability: Floats  # per link
@@ -49,17 +52,14 @@ class DemandSimulator(OrderingSimulator):
 
     def __init__(self, model: AcclimateDemand, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
-        self.refill_days, self.history_weight = (
-            self.per_store("refill_days"),
-            self.per_store("history_weight"),
-        )
+        self.history_weight = self.per_store("history_weight")
 
     def start(self, core: Core, workers: Workers) -> Decisions:
         network = core.network
         book = OrderBook(
             within_capacity=self.model.order_within_capacity,
             largest_order=self.largest_order,
-            refill_days=self.refill_days,
+            habits=self.habits,
             history_weight=self.history_weight,
             filled=np.ones(network.firms),
             reliability=np.ones(len(network.flow)),
@@ -99,12 +99,13 @@ def deliver_and_order(core: Core, book: OrderBook, first: int, stop: int) -> Non
         activity = _planned_activity(core, book, agent) if agent < network.firms else 1.0
         for store in range(network.first_store[agent], network.first_store[agent + 1]):
             trusted_flow = _deliver(core, book, store)
-            use = network.use[store]
-            wish = activity * core.stores.appetite[store] * use
-            total = settled(wish + stock_gap(core, store) / book.refill_days[store], use)
-            scale = total / trusted_flow
+            use, gap = network.use[store], stock_gap(core, store)
+            wish = order_level(book.habits, store, activity) * core.stores.appetite[store] * use
+            scale = settled(wish + restocking(book.habits, store, gap), use) / trusted_flow
+            claim = claimed(book.habits, store, gap, arrears_on_offer(core, store)) if gap > 0 else 0.0
             for link in range(network.first_link[store], network.first_link[store + 1]):
-                order = min(scale * book.reliability[link], book.largest_order) * usual_flow(core, link)
+                share = scale * book.reliability[link] + claim * core.firms.arrears[network.seller[link]]
+                order = min(share, book.largest_order) * usual_flow(core, link) * accepted(core, link)
                 book.order[link] = book.sale_order[network.sale[link]] = order
         tally_transit(core, agent)
 

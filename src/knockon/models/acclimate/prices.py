@@ -33,17 +33,16 @@ class PriceSimulator(OrderingSimulator):
             model.serve_below_cost, markup, 1 - self.input_share - markup, extension_cost, band / 2
         )  # Eq. A.26
 
-        refill_days = self.per_store("refill_days")
         penalty = _or_else(self.per_store("linear_penalty"), self._highest_among_suppliers(wanted_markup))
-        self.habits = Habits(
+        self.buying = Habits(
             order_when_idle=model.order_when_idle,
             plan_with_arrivals=model.plan_with_arrivals,
             claim_usual_share=model.claim_usual_share,
             most_consumption=np.inf if model.consumption_rises else 1.0,
             largest_order=self.largest_order,
             least_stiffness=1 / model.origin_substitution if model.origin_substitution else LEAST_STIFFNESS,
-            refill_days=refill_days,
-            withdraw_days=_or_else(self.per_store("withdraw_days"), refill_days),
+            by_traits=model.traits,
+            shared=self.habits,
             linear_penalty=penalty,
             quadratic_penalty=self.per_store("quadratic_penalty"),
             elasticity=self.per_store("consumption_elasticity"),
@@ -66,10 +65,10 @@ class PriceSimulator(OrderingSimulator):
 
     def stalls(self, core: Core) -> list[str]:
         """An empty store with nothing on its way stays empty, unless idle firms order."""
-        coming = self.habits.rolling_stock + core.pipeline.surplus > TRACE * self.network.use
+        coming = self.buying.rolling_stock + core.pipeline.surplus > TRACE * self.network.use
         owners = np.unique(self.places.owner[(core.stores.stock == 0) & ~coming & (self.essential == 1)])
         stalled = self.network.output[owners[owners < self.network.firms]]
-        if self.habits.order_when_idle or not len(stalled):
+        if self.buying.order_when_idle or not len(stalled):
             return []
         firms, have = ("1 firm", "has") if len(stalled) == 1 else (f"{len(stalled):,} firms", "have")
         return [
@@ -84,7 +83,7 @@ class PriceSimulator(OrderingSimulator):
         sale_order, sale_bid = np.column_stack([network.sale_flow, np.ones(links)]).T
         return Market(
             technology=self.technology,
-            habits=self.habits,
+            habits=self.buying,
             values=self.timetable.new_pipeline(disrupted=len(core.routes.passage) > 0),
             offers=records(Offer, extension_cost=self.technology.extension_cost),
             sales=blank_records(Sales, firms),
@@ -109,7 +108,7 @@ class PriceSimulator(OrderingSimulator):
             np.diff(core.network.first_link).max(),
         )
         order_lists = [np.zeros((2, most_buyers + 1)) for _ in range(workers.threads)]
-        desks = [new_desk(most_suppliers, self.habits.least_stiffness) for _ in range(workers.threads)]
+        desks = [new_desk(most_suppliers, self.buying.least_stiffness) for _ in range(workers.threads)]
 
         def step() -> None:
             workers.run(produce, core, market, scratch=order_lists)

@@ -9,7 +9,7 @@ import numpy as np
 from knockon.economy.cleanup import clean_links
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
-from knockon.models import recommended
+from knockon.models.acclimate.chains import Chains, Knowledge
 from knockon.models.acclimate.core import NONE, Core, Firms, Ledger, Stores
 from knockon.models.acclimate.network import build_network
 from knockon.models.acclimate.observation import VARIABLES, Observer
@@ -20,9 +20,13 @@ from knockon.models.base import Simulator
 from knockon.models.compiled import Workers
 from knockon.models.parameters import per_firm, per_store
 from knockon.models.patience import warn_if_long
+from knockon.models.rules import stores
 from knockon.results.recorder import Recorder
+from knockon.shocks.demand import DemandLeft
 from knockon.shocks.forcing import Forcing
 from knockon.support.arrays import Floats
+
+LEAST_DEMAND = 1e-9  # of a link's baseline, which the rules for orders divide by
 
 
 class Decisions(NamedTuple):
@@ -56,22 +60,26 @@ class AcclimateSimulator(Simulator):
             self.transit.note,
         ]
 
-        self.stretch = np.ones(network.firms)
+        self.stretch, self.spare_when_hit = np.ones(network.firms), False
+        self.fixed_use = self.made_up = np.zeros(len(network.use))
         of_firms = places.owner < network.firms
-        days = recommended.stock_days(model, economy)[self.store_cells]
+        days = stores.stock_days(model, economy)[self.store_cells]
         if model.consumer_stock_days is not None:
             days[~of_firms] = model.consumer_stock_days
         self.target = days * network.use  # Otto et al., Eq. A.10
         # Those who keep no stock still have room for what is on its way to them.
-        room = np.maximum(days, self.per_store("stock_days")) * network.use
-        self.limit = self.per_store("stock_limit") * room  # Eq. A.11
+        room = np.maximum(days, self.per_store("stock_days"))
+        if model.traits:
+            room = np.where(days > 0, days, model._default("stock_days"))
+        self.limit = self.per_store("stock_limit") * (room * network.use)  # Eq. A.11
         self.inputs = np.bincount(places.owner, network.use)  # per agent
         cost_share = network.use / self.inputs[places.owner]
-        self.essential = recommended.essential(model, economy)[self.store_cells] * (
+        self.essential = stores.essential(model, economy)[self.store_cells] * (
             cost_share >= model.essential_share
         )
-        self.notes += recommended.section_notes(model, economy)
-        if waived := ((self.essential == 0) & of_firms).sum():
+        self.notes += stores.section_notes(model, economy)
+        self.knowledge = Knowledge.of(model, economy, network, places, days) if model.traits else None
+        if not model.traits and (waived := ((self.essential == 0) & of_firms).sum()):
             self.notes.append(f"{waived:,} inputs of firms are not essential and do not limit production.")
 
     def per_firm(self, parameter: str) -> Floats:
@@ -95,24 +103,31 @@ class AcclimateSimulator(Simulator):
             f"It has {links:,} links and up to {forcing.days:,} days. To shorten it, run fewer days, raise "
             "`flow_threshold` (with `keep_output: false`), or aggregate the table.",
         )
-        core = self.baseline_state(
-            disrupted="transport" in forcing.kinds, demand_shifts=forcing.shifts_demand
-        )
+        spares_exports = self.model.traits and "consumption" in forcing.kinds
+        core = self.baseline_state("transport" in forcing.kinds, forcing.shifts_demand or spares_exports)
         observer = Observer(self.economy, core, self.places, recorder)
         links_bought = np.diff(self.network.first_link[self.network.first_store])
         with Workers(threads, links_bought.astype(float)) as workers:
             decisions = self.start(core, workers)
             by_sea = any(shock.passage for shock in forcing.shocks)
             passages = Passages(core, decisions.values, self.places, forcing, recorder) if by_sea else None
+            chains = self.knowledge and Chains(self.knowledge, core, passages, self.spare_when_hit)
             for day in recorder.days():
                 self.force(core, forcing, day)
-                if forcing.demand_changes(day):
-                    observer.follow(forcing.demand_left(day))
+                if len(core.stores.link_demand) and (
+                    forcing.demand_changes(day) or forcing.changes("consumption", day)
+                ):
+                    observer.follow(self._shift_demand(core, forcing, day))
+                if chains:
+                    chains.begin_day(forcing, day)
                 core.routes.row[:] = self.timetable.rows(day)
                 if passages:
                     passages.run_day(day, decisions.step)
                 else:
                     decisions.step()
+                if chains:
+                    self.buy_abroad(core)
+                    chains.end_day(with_causes=recorder.detailed)
                 observer.record(
                     day, decisions.firm_series, decisions.link_series if self.model.record_links else {}
                 )
@@ -122,13 +137,16 @@ class AcclimateSimulator(Simulator):
         for text in self.stalls(core):
             recorder.doubt("stalled", text)
 
+    def buy_abroad(self, core: Core) -> None:
+        """End a day with what firms get from outside the table, if they can order at all."""
+
     def stalls(self, core: Core) -> list[str]:
         """What is to be said of the firms that end the run unable to restart."""
         return []
 
     def baseline_state(self, disrupted: bool, demand_shifts: bool = False) -> Core:
         network = self.network
-        firms, agents, stores = network.firms, len(self.places.region), len(network.use)
+        firms, agents, count = network.firms, len(self.places.region), len(network.use)
         return Core(
             network=network,
             stores=Stores(
@@ -137,8 +155,11 @@ class AcclimateSimulator(Simulator):
                 essential=self.essential,
                 cushion=self.model.shortage_cushion,
                 stock=self.target.copy(),
-                appetite=np.ones(stores),
+                appetite=np.ones(count),
                 used=network.use.copy(),
+                fixed_use=self.fixed_use,
+                made_up=self.made_up,
+                pent_up=np.zeros(count),
                 link_demand=np.ones(len(network.flow) * demand_shifts),
             ),
             firms=Firms(
@@ -147,6 +168,7 @@ class AcclimateSimulator(Simulator):
                 capacity=self.stretch * network.output,
                 production=network.output.copy(),
                 demand=network.output.copy(),
+                arrears=np.zeros(firms),
                 binding_store=np.full(firms, NONE),
                 binding_supplier=np.full(firms, NONE),
                 lost_buyer=np.full(firms, NONE),
@@ -174,3 +196,32 @@ class AcclimateSimulator(Simulator):
                 places.good[places.store],
             )
             core.routes.passage[:] = forcing.remaining("transport", day)[route]
+
+    def _shift_demand(self, core: Core, forcing: Forcing, day: int) -> DemandLeft:
+        """Each consumer wants more or less of a good, from the firms whose demand is shocked."""
+        network, first_store = self.network, self.network.first_store[self.network.firms]
+        pantries, links = slice(first_store, None), slice(network.first_link[first_store], None)
+        final = forcing.final_left(day) if self.model.traits else forcing.demand_left(day)
+        core.stores.link_demand[links] = left = self._link_demand(final, links)
+        store, change = self.places.store[links] - first_store, (left - 1) * network.flow[links]
+        region, _, good = (index[pantries] for index in self.store_cells)
+        wanted = 1 + np.bincount(store, change) / network.use[pantries]
+        if not self.model.traits:  # the papers' consumers cut the exports that they stand in for, too
+            wanted *= forcing.remaining("consumption", day)[region, good]
+        core.stores.appetite[pantries] = wanted
+        # A greater flow has more on its way, which must not pass for a surplus.
+        rolling = np.bincount(store, np.maximum(change, 0.0) * network.transit[links])
+        core.stores.target[pantries] = self.target[pantries] + rolling
+        return final
+
+    def _link_demand(self, left: DemandLeft, links: slice) -> Floats:
+        """A link to the seller's own consumer carries its exports too."""
+        economy, places, seller = self.economy, self.places, self.network.seller[links]
+        firm = places.region[seller] * len(economy.sectors) + places.sector[seller]
+        buyer = self.store_cells[0][places.store[links]]
+        share = left.final[firm, buyer]
+        if economy.exports is not None:
+            exports = np.maximum(economy.exports[firm], 0.0) * (buyer == places.region[seller])
+            whole = exports + np.maximum(economy.final_demand[firm, buyer], 0.0)
+            share += (left.exports[firm] - share) * exports / whole
+        return np.maximum(share, LEAST_DEMAND)

@@ -29,6 +29,7 @@ class Pipeline(NamedTuple):
 class Routes(NamedTuple):
     row: Ints  # per transit time: where today's row of its ring starts
     passage: Floats  # per link: the share of its baseline flow that may pass; empty like `queue`
+    way: Floats  # per link: the share of an order that the seller accepts; empty like `queue`
     shortfall: Floats  # per link: baseline less actual departures, summed over the run
     idle_days: Floats  # per firm: a further shortfall on all its links, in days of their baseline
 
@@ -64,9 +65,8 @@ class Timetable:
 
     def new_routes(self, disrupted: bool) -> Routes:
         links = len(self._network.flow)
-        return Routes(
-            self.rows(0), np.full(links * disrupted, OPEN), np.zeros(links), np.zeros(self._network.firms)
-        )
+        passage, way = np.full((2, links * disrupted), OPEN)
+        return Routes(self.rows(0), passage, way, np.zeros(links), np.zeros(self._network.firms))
 
 
 @kernel

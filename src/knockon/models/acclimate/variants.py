@@ -1,27 +1,17 @@
 """The three Acclimate models and their parameters."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
-from knockon.models import recommended
-from knockon.models.base import Model, Simulator
+from knockon.models.base import Simulator
 from knockon.models.parameters import PER_FIRM, PER_STORE, Essential, Varies, Varying
+from knockon.models.rules.presets import Recommended, TraitModel, recommended
 
-_CORE: dict[str, Any] = recommended.STORES | {
-    "self_supply": True,
-    "keep_output": True,
-    "consumer_stock_days": 0.0,
-}
-_ORDERING = _CORE | {
-    "spare_capacity": recommended.SPARE_CAPACITY,
-    "spare_when_hit": False,
-    "trade_flexibility": recommended.TRADE_FLEXIBILITY,
-    "refill_days": recommended.REFILL_DAYS,
-}
-_PRICES = _ORDERING | {
+_CORE: dict[str, Any] = {"self_supply": True, "keep_output": True, "consumer_stock_days": 0.0}
+_PRICES = _CORE | {
     "rationing_band": 100.0,
     "order_when_idle": True,
     "serve_below_cost": True,
@@ -32,7 +22,7 @@ _PRICES = _ORDERING | {
 }
 
 
-class AcclimateCore(Model):
+class AcclimateCore(TraitModel):
     """What the variants share: the network, its stores and its transport."""
 
     _shock_kinds: ClassVar[tuple[str, ...]] = (
@@ -45,7 +35,7 @@ class AcclimateCore(Model):
     )
     _has_transit: ClassVar = True
 
-    preset: Literal["recommended"] | None = None
+    preset: Recommended | None = None
     """`recommended` fills in the [rules that hold against real disasters](recommended.md). Left out: the paper's."""
     stock_days: Annotated[Varying, Varies(PER_STORE, ge=0)] = 3.0
     """Days of baseline use that a store holds (psi)."""
@@ -76,7 +66,8 @@ class AcclimateBasic(AcclimateCore):
     """Losses travel downstream only: nobody orders or produces more than usual (Bierkandt et al. 2014)."""
 
     name: ClassVar = "acclimate-basic"
-    _presets: ClassVar = {"recommended": _CORE}
+    _presets: ClassVar = recommended(_CORE)
+    _unused: ClassVar = ("follows_output_level", "made_up_level")
 
     stock_limit: Annotated[Varying, Varies(PER_STORE, ge=1)] = 1.0
     """The most that a store can hold, as a multiple of its baseline stock (omega)."""
@@ -98,13 +89,15 @@ class AcclimateOrdering(AcclimateCore):
     """A firm under shock can use its spare capacity, which then absorbs a part of the shock."""
     trade_flexibility: float | None = Field(None, ge=0)
     """The most by which an order can exceed its baseline, as a multiple of it. Left out: no limit."""
+    withdraw_days: Annotated[Varying, Varies(PER_STORE, gt=0)] | None = None
+    """Days over which a buyer means to use up a surplus. Left out: `refill_days`."""
 
 
 class AcclimateDemand(AcclimateOrdering):
     """Buyers refill their stores and shift orders to reliable suppliers, with no prices (Wenz et al. 2014)."""
 
     name: ClassVar = "acclimate-demand"
-    _presets: ClassVar = {"recommended": _ORDERING | {"order_within_capacity": True}}
+    _presets: ClassVar = recommended(_CORE | {"order_within_capacity": True}, {"history_weight": 1.0})
 
     refill_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 10.0
     """Days over which a buyer means to close a gap in its stock (gamma)."""
@@ -123,7 +116,7 @@ class Acclimate(AcclimateOrdering):
     """Firms maximise profit and bid for scarce inputs; consumers react to prices (Otto et al. 2017)."""
 
     name: ClassVar = "acclimate"
-    _presets: ClassVar = {"recommended": _PRICES}
+    _presets: ClassVar = recommended(_PRICES)
 
     stock_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 15.0
     """Days of baseline use that a store holds (psi)."""
@@ -135,8 +128,6 @@ class Acclimate(AcclimateOrdering):
     """The width of the band of bids that share a shortage; 0 is strict priority. Left out: c (beta - 1)^2 / beta."""
     refill_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 2.0
     """Days over which a buyer means to close a gap in its stock (tau)."""
-    withdraw_days: Annotated[Varying, Varies(PER_STORE, gt=0)] | None = None
-    """Days over which a buyer means to use up a surplus. Left out: `refill_days`."""
     linear_penalty: Annotated[Varying, Varies(PER_STORE, ge=0)] | None = None
     """The cost per unit by which an order leaves its baseline. Left out: the suppliers' `markup`. Printed: 0.025."""
     quadratic_penalty: Annotated[Varying, Varies(PER_STORE, ge=0)] = 80.0

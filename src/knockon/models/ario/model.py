@@ -6,35 +6,33 @@ from pydantic import Field
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
-from knockon.models import recommended
-from knockon.models.base import Model, Simulator
+from knockon.models.base import Simulator
 from knockon.models.parameters import PER_FIRM, PER_STORE, Essential, Varies, Varying
+from knockon.models.rules.presets import Recommended, TraitModel, recommended
 from knockon.shocks.rebuilding.orders import Terms
 
 __all__ = ["Ario"]
 
 
-class Ario(Model):
+class Ario(TraitModel):
     """Firms ration in proportion, overproduce slowly and rebuild what was destroyed (Hallegatte 2008, 2014)."""
 
     name: ClassVar = "ario"
     _shock_kinds: ClassVar = ("capacity", "labour", "capital", "imports", "demand", "consumption")
     _presets: ClassVar = {
         "boario": {"capacity_returns": False, "stock_for_rebuilding": False, "rebuild_in_full": False},
-        "recommended": recommended.STORES
-        | {
-            "service_stock_days": 1.0,
-            "stock_threshold": 0.0,
-            "refill_days": recommended.REFILL_DAYS,
-            "steady_stocks": True,
-            "spare_capacity": recommended.SPARE_CAPACITY,
-            "idle_capacity": "all",
-            "spare_when_hit": False,
-            "trade_flexibility": recommended.TRADE_FLEXIBILITY,
-        },
+        **recommended(
+            {
+                "service_stock_days": 1.0,
+                "stock_threshold": 0.0,
+                "steady_stocks": True,
+                "idle_capacity": "all",
+            },
+            {"order_rule": "fixed"},
+        ),
     }
 
-    preset: Literal["recommended", "boario"] | None = None
+    preset: Literal[Recommended, "boario"] | None = None
     """`recommended` fills in the [rules that hold against real disasters](recommended.md), and `boario` those of
     that program. Left out: those of its manual."""
     stock_days: Annotated[Varying, Varies(PER_STORE, ge=1)] = 90.0
@@ -50,6 +48,8 @@ class Ario(Model):
     """0: output falls in step with a scarce input. 1: with the square of the shortfall, as minor uses go first."""
     refill_days: Annotated[Varying, Varies(PER_STORE, ge=1)] = 60.0
     """Days over which a firm means to close a gap in its stock (tau_S)."""
+    withdraw_days: Annotated[Varying, Varies(PER_STORE, ge=1)] | None = None
+    """With `steady_stocks`: days over which a firm means to use up a surplus. Left out: `refill_days`."""
     steady_stocks: bool = False
     """Firms aim at their baseline stocks and use up a surplus. If false, the target follows their output, and a
     surplus is kept."""

@@ -59,7 +59,8 @@ class Observer:
         self.final_cut, region = cuts.max(axis=1), cuts.argmax(axis=1)
         self.final_cutter = np.where(region < self.shape[0], len(cuts) + region, NONE)
 
-    def record(self, day: int, firms: Firms, stores: Stores) -> None:
+    def record(self, day: int, firms: Firms, stores: Stores, shock: Floats, served: Floats) -> None:
+        """`served` is by firm: what its final users get, as a share of what they want."""
         by_final = self.final_cut > firms.weight * firms.deepest_cut
         lost_buyer = np.where(firms.demand < 1, np.where(by_final, self.final_cutter, firms.lost_buyer), NONE)
         levels = {
@@ -70,11 +71,11 @@ class Observer:
         self.recorder.record(
             day,
             **{name: self._grid(level) * self.output for name, level in levels.items()},
-            **(self._links(firms, stores) if self.with_links else {}),
-            **self._exports("exports", firms.filled),
-            shock=self._grid(1 - firms.remaining),
+            **(self._links(firms, stores, served) if self.with_links else {}),
+            **self._exports("exports", served),
+            shock=self._grid(shock),
             stock=np.where(self.output > 0, self._grid(firms.stock), np.nan),
-            consumption=self._consumed(firms.filled) * self.bought,
+            consumption=self._consumed(served) * self.bought,
             binding_input=self._grid(self.good_of[firms.binding_store]),
             binding_region=self._grid(self.region_of[firms.binding_supplier]),
             lost_buyer_region=self._grid(self.region_of[lost_buyer]),
@@ -92,10 +93,11 @@ class Observer:
             return {}
         return {name: self._grid(self.final[:, -1] * filled * self.exporting)}
 
-    def _links(self, firms: Firms, stores: Stores) -> dict[str, Floats]:
+    def _links(self, firms: Firms, stores: Stores, served: Floats) -> dict[str, Floats]:
         seller, final = self.network.seller, self.final[self.final_links]
-        shipped = np.append(self.orders * firms.filled[seller], final * firms.filled[self.final_links[0]])
+        shipped = np.append(self.orders * firms.filled[seller], final * served[self.final_links[0]])
         self.orders = self.network.flow * firms.weight[seller] * stores.order[self.store]
+        self.orders += self.network.flow * firms.arrears[seller] * stores.claim[self.store]
         return {"link_shipment": shipped, "link_order": np.append(self.orders, final)}
 
     def _grid(self, by_firm: Floats | Ints) -> Any:

@@ -3,7 +3,7 @@
 from knockon.models.ario.network import Network
 from knockon.models.ario.state import NONE, Firms, Rules, Stores
 from knockon.models.compiled import kernel, signed, sweep
-from knockon.models.shortage import output_allowed
+from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats
 
 NOISE = 1e-9  # of output: less unmet demand than this is none
@@ -39,7 +39,12 @@ def deliver_to_final_users(final: Floats, filled: Floats, consumed: Floats) -> N
 @kernel
 def face_orders(network: Network, rules: Rules, firms: Firms, firm: int) -> None:
     """Settle what the firm would make with ample inputs."""
-    orders = firms.weight[firm] * firms.ordered[firm] + firms.final[firm] + firms.rebuilding[firm]
+    orders = (
+        firms.weight[firm] * firms.ordered[firm]
+        + firms.claimed[firm]
+        + firms.final[firm]
+        + firms.rebuilding[firm]
+    )
     demand = firms.demand[firm] = orders / network.output[firm]
     stretch = firms.stretch[firm] = adapted(rules, firms, firm, demand)
     usable = stretch - (stretch - 1) * (1 - firms.spare_left[firm])
@@ -77,6 +82,7 @@ def ration(network: Network, rules: Rules, firms: Firms, firm: int) -> None:
     demand, capacity, store = firms.demand[firm], firms.capacity[firm], firms.binding_store[firm]
     filled = firms.filled[firm] = firms.production[firm] / demand if demand > 0 else 0.0
     firms.shipped[firm] = firms.weight[firm] * filled
+    firms.arrears_sent[firm] *= filled
     # Spare capacity that a shock puts out of use does not count, or the slightest damage would turn buyers away.
     share = firms.stretch[firm] / rules.resting[firm] * firms.remaining[firm]
     firms.weight[firm] = share if rules.by_capacity else 1.0

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.models import recommended
+from knockon.models.ario.chains import Chains
 from knockon.models.ario.damage import Damage
 from knockon.models.ario.model import Ario
 from knockon.models.ario.network import build_network
@@ -14,9 +14,10 @@ from knockon.models.ario.production import produce
 from knockon.models.ario.restocking import restock
 from knockon.models.ario.state import at_baseline, lay_out
 from knockon.models.base import Simulator
+from knockon.models.rules.spare import spare_left
+from knockon.models.rules.stores import section_notes
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
-from knockon.support.arrays import Floats
 
 
 class ArioSimulator(Simulator):
@@ -27,7 +28,8 @@ class ArioSimulator(Simulator):
         super().__init__(model, economy)
         self.network, self.absent, self.notes = build_network(economy)
         self.rules = lay_out(model, economy, self.network)
-        self.notes += recommended.section_notes(model, economy)
+        self.notes += section_notes(model, economy)
+        self.chains = Chains(model, economy, self.network, self.rules) if model.traits else None
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
         """A day is too short to be worth sharing between threads."""
@@ -37,29 +39,28 @@ class ArioSimulator(Simulator):
         damage, reconstruction = Damage(forcing), forcing.reconstruction
         shocks = [shock for shock in forcing.shocks if shock.damage is None]
         shares = Forcing(self.economy, shocks, forcing.days, self.absent)  # all but the damage
-        capacity = np.ones(len(network.output))
+        capacity, final = np.ones(len(network.output)), firms.final.copy()
+        chains = self.chains and self.chains.start()
         for day in recorder.days():
             if shares.firms_change(day):
                 capacity = shares.capacity(day).ravel()
-            if shares.changes("demand", day) or shares.changes("consumption", day):
-                final = self._final_demand(shares, day)
-                firms.final[:] = final.sum(axis=1)
-                observer.want(final)
-            firms.remaining[:] = capacity * damage.remaining(day)
-            if not self.model.spare_when_hit:
-                firms.spare_left[:] = recommended.spare_left(firms.remaining)
+            if forcing.changes("demand", day) or forcing.changes("consumption", day):
+                by_buyer = network.final * np.column_stack(forcing.final_left(day))
+                firms.final[:] = final = by_buyer.sum(axis=1)
+                observer.want(by_buyer)
+            firms.remaining[:] = remaining = capacity * damage.remaining(day)
+            if chains:
+                chains.begin_day(day, firms, stores)
+                firms.final[:] = final * (1 + chains.catching_up)
+            elif not self.model.spare_when_hit:
+                firms.spare_left[:] = spare_left(firms.remaining)
             if reconstruction:
                 firms.rebuilding[:] = reconstruction.demand(day)
             produce(network, rules, firms, stores)
             restock(network, rules, firms, stores)
             if reconstruction:
                 reconstruction.deliver(day, firms.filled)
-            observer.record(day, firms, stores)
-
-    def _final_demand(self, forcing: Forcing, day: int) -> Floats:
-        final = self.network.final.copy()
-        if "demand" in forcing.kinds:
-            final *= np.column_stack(forcing.demand_left(day))
-        if "consumption" in forcing.kinds:
-            final[:, :-1] *= np.tile(forcing.remaining("consumption", day).T, (len(self.economy.regions), 1))
-        return final
+            if chains:
+                chains.end_day(firms, with_causes=recorder.detailed)
+            served = firms.filled * (1 + chains.catching_up) if chains else firms.filled
+            observer.record(day, firms, stores, 1 - remaining, served)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.models import recommended
 from knockon.models.ario.model import Ario
 from knockon.models.ario.network import Network
 from knockon.models.parameters import per_firm, per_store
-from knockon.support.arrays import Floats, Ints
+from knockon.models.rules.orders import Habits, habits_of, largest_order
+from knockon.models.rules.stores import essential, stock_days
+from knockon.support.arrays import Bools, Floats, Ints
 from knockon.support.errors import InputError
 
 NONE = -1
@@ -23,7 +24,8 @@ class Rules(NamedTuple):
     adaptation: Floats  # per firm: 1 / tau_a
     target: Floats  # per store: s
     needed: Floats  # per store: psi s, and at least the day's own use
-    refill: Floats  # per store: 1 / tau_S
+    habits: Habits  # with tau_S
+    kept: Bools  # per store: if not, its stock counts as infinite
     essential: Floats  # per store
     cushion: float
     largest_order: float  # of g
@@ -36,7 +38,10 @@ class Rules(NamedTuple):
 class Firms(NamedTuple):
     """One entry per firm."""
 
-    remaining: Floats  # 1 - delta
+    remaining: Floats  # 1 - delta, less what missing inputs take by the sectors' traits
+    arrears: Floats  # see `supply.State`
+    arrears_sent: Floats  # yesterday's arrears times today's f
+    claimed: Floats  # the sum over buyers of z times their `claim`, times its arrears
     spare_left: Floats  # the share of its overproduction that it can use
     final: Floats  # what final demand and exports ask for
     rebuilding: Floats  # r
@@ -65,6 +70,7 @@ class Stores(NamedTuple):
     order: Floats  # g
     shipped: Floats  # the sums over its links of z times the supplier's `shipped`, and times its `weight`
     on_offer: Floats
+    claim: Floats  # the share of its suppliers' arrears that it orders on top
 
 
 def lay_out(model: Ario, economy: Economy, network: Network) -> Rules:
@@ -73,23 +79,25 @@ def lay_out(model: Ario, economy: Economy, network: Network) -> Rules:
 
     stores = *np.divmod(network.owner, len(economy.sectors)), network.good
     idle, spare = of_firms("idle_capacity"), of_firms("spare_capacity")
-    idle, target = np.where(np.isnan(idle), spare, idle), recommended.stock_days(model, economy)[stores]
+    idle, target = np.where(np.isnan(idle), spare, idle), stock_days(model, economy)[stores]
     if (idle > spare).any():
         firm = int((idle > spare).argmax())
         raise InputError(
             f"model.idle_capacity: {idle[firm]:g} is above spare_capacity, {spare[firm]:g}, for "
             f"{economy._firm_label(firm)}. Idle capacity is the part of spare capacity that is ready at once."
         )
+    declared = essential(model, economy)[stores]
     return Rules(
         resting=1 + idle,
         ceiling=1 + spare,
         adaptation=1 / of_firms("adaptation_days"),
         target=target,
         needed=np.maximum(per_store(model, "stock_threshold", economy)[stores] * target, 1.0),
-        refill=1 / per_store(model, "refill_days", economy)[stores],
-        essential=recommended.essential(model, economy)[stores],
+        habits=habits_of(model, economy, stores),
+        kept=(declared > 0) | model.traits,
+        essential=declared,
         cushion=model.shortage_cushion,
-        largest_order=recommended.largest_order(model),
+        largest_order=largest_order(model),
         steady_stocks=model.steady_stocks,
         by_capacity=model.order_rule == "capacity",
         capacity_returns=model.capacity_returns,
@@ -100,12 +108,13 @@ def lay_out(model: Ario, economy: Economy, network: Network) -> Rules:
 def at_baseline(network: Network, rules: Rules) -> tuple[Firms, Stores]:
     """What is not named here is a level or a share, and starts at 1."""
     count, use = len(network.output), network.use
+    sums = ("arrears", "arrears_sent", "claimed", "rebuilding", "stock", "shortfall", "deepest_cut")
     named = {
         "final": network.final.sum(axis=1),
         "stretch": rules.resting.copy(),
         "ordered": network.sales.copy(),
-        **{name: np.zeros(count) for name in ("rebuilding", "stock", "shortfall", "deepest_cut")},
+        **{name: np.zeros(count) for name in sums},
         **{name: np.full(count, NONE) for name in ("lost_buyer", "binding_store", "binding_supplier")},
     }
     firms = Firms._make(named.get(name, np.ones(count)) for name in Firms._fields)
-    return firms, Stores(rules.target.copy(), np.ones(len(use)), use.copy(), use.copy())
+    return firms, Stores(rules.target.copy(), np.ones(len(use)), use.copy(), use.copy(), np.zeros(len(use)))

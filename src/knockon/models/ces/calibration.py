@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.models import recommended
 from knockon.models.ces.accounts import Accounts
 from knockon.models.ces.information import FORESIGHT, lags
 from knockon.models.ces.model import Ces
 from knockon.models.ces.state import Firm, Firms, Good, Household, Households, Link, Stores
 from knockon.models.parameters import per_firm, per_store, spread
 from knockon.models.records import records
+from knockon.models.rules.orders import largest_order
+from knockon.models.rules.stores import essential, stock_days
 from knockon.support.arrays import Floats, Ints
 
 
@@ -40,7 +41,7 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     good_cost, bought = np.bincount(good, flow), np.bincount(buyer, flow, count + regions)
     first_good = np.searchsorted(owner, np.arange(count + regions + 1))
 
-    target = recommended.stock_days(model, economy)[store]
+    target = stock_days(model, economy)[store]
     origins = per_store(model, "origin_substitution", economy)
     origins[:, sectors] = spread(
         model, "household_origin_substitution", {"region": economy.regions, "good": economy.sectors}
@@ -63,11 +64,10 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
         sector=sector,
         share=good_cost / bought[owner],
         elasticity=origins[store],
-        essential=recommended.essential(model, economy)[store],
+        essential=essential(model, economy)[store],
     )
     refill_days = per_store(model, "refill_days", economy)[store]
-    largest_order = recommended.largest_order(model)
-    stores = Stores(goods, links, target, refill_days, largest_order, model.order_within_capacity)
+    stores = Stores(goods, links, target, refill_days, largest_order(model), model.order_within_capacity)
     firms = _firms(model, economy, accounts, first_good[: count + 1])
     substitutes = (firms["input_substitution"] > 0) | (firms["good_substitution"] > 0)
     firms["enough"] = np.where(

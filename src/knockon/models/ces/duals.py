@@ -5,7 +5,7 @@ import math
 from knockon.models.ces.algebra import TINY, box_cox, inverse_box_cox
 from knockon.models.ces.state import Agent, Firm, Good, Goods, Links
 from knockon.models.compiled import kernel
-from knockon.models.shortage import output_allowed
+from knockon.models.rules.shortage import output_allowed
 
 
 @kernel

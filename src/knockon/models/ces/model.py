@@ -1,25 +1,21 @@
 """The CES model's parameters."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
-from knockon.models import recommended
-from knockon.models.base import Model, Simulator
+from knockon.models.base import Simulator
 from knockon.models.ces.information import Information
 from knockon.models.parameters import PER_FIRM, PER_STORE, Essential, Varies, Varying
+from knockon.models.rules.presets import Recommended, TraitModel, recommended
 
 __all__ = ["Ces"]
 
 _ELASTICITY = {"ge": 0, "le": 10}
-_RECOMMENDED = recommended.STORES | {
+_RECOMMENDED = {
     "service_stock_days": 1.0,  # the least: what arrives on one day is used on the next
-    "spare_capacity": recommended.SPARE_CAPACITY,
-    "spare_when_hit": False,
-    "refill_days": recommended.REFILL_DAYS,
-    "trade_flexibility": recommended.TRADE_FLEXIBILITY,
     "order_within_capacity": True,
     "serve_below_cost": True,
     "information": "full",
@@ -34,14 +30,15 @@ _RECOMMENDED = recommended.STORES | {
 }
 
 
-class Ces(Model):
+class Ces(TraitModel):
     """Firms and households substitute between inputs, and bid with incomplete information (Wang 2020)."""
 
     name: ClassVar = "ces"
     _shock_kinds: ClassVar = ("capacity", "labour", "capital", "imports", "demand")
-    _presets: ClassVar = {"recommended": _RECOMMENDED}
+    _presets: ClassVar = recommended(_RECOMMENDED)
+    _unused: ClassVar = ("follows_output_level", "made_up_level")
 
-    preset: Literal["recommended"] | None = None
+    preset: Recommended | None = None
     """`recommended` fills in the [rules that hold against real disasters](recommended.md). Left out: the report's."""
     information: Information = "historical"
     """What an agent knows: `historical` (its suppliers' orders and costs of today), `full` (their orders for

@@ -7,11 +7,11 @@ from typing import ClassVar
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.models import recommended
 from knockon.models.base import Simulator
 from knockon.models.ces.accounts import read_accounts
 from knockon.models.ces.bidding import OFFSETS, place_bids, trace_curves
 from knockon.models.ces.calibration import Baseline, calibrate
+from knockon.models.ces.chains import Chains, knowledge
 from knockon.models.ces.divergence import Watch
 from knockon.models.ces.factors import take_factors
 from knockon.models.ces.foresight import MOST_ROUNDS, agree_on_plans
@@ -25,6 +25,8 @@ from knockon.models.ces.state import Book, Firms
 from knockon.models.compiled import Workers
 from knockon.models.parameters import per_firm
 from knockon.models.patience import warn_if_long
+from knockon.models.rules.spare import spare_left
+from knockon.models.rules.stores import section_notes
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 from knockon.support.arrays import Floats, Ints
@@ -52,7 +54,8 @@ class CesSimulator(Simulator):
             f"Network: {len(accounts.cells):,} firms, {len(self.baseline.households):,} households, "
             f"{len(accounts.flow):,} links.",
         ]
-        self.notes += recommended.section_notes(model, economy)
+        self.notes += section_notes(model, economy)
+        self.knowledge = knowledge(model, economy, accounts, self.baseline) if model.traits else None
         if self.baseline.firms["good_substitution"].any() and (
             model.essential != 1 or model.shortage_cushion
         ):
@@ -66,6 +69,7 @@ class CesSimulator(Simulator):
         self.shift_demand(book, forcing, 0)
         firms, households, stores = state.firms, state.households, state.stores
         observer = Observer(self.economy, self.accounts, state, recorder, self.model.record_links)
+        chains = self.knowledge and Chains(*self.knowledge, state, self.model.spare_when_hit)
         watch = Watch(self.accounts.output, self.settling_days)
         sales = firms["stop_sale"] - firms["first_sale"]
         foresight, unsettled = firms["foresees"].any() or FORESIGHT in book.lag, 0
@@ -76,6 +80,8 @@ class CesSimulator(Simulator):
             for day in recorder.days():
                 today = day % len(book.orders)
                 self.force(firms, forcing, day)
+                if chains:
+                    chains.begin_day(day, forcing.firms_change(day))
                 workers.run(produce, firms, stores, book, today, scratch=scratch)
                 workers.run(order_inputs, firms, stores, book, today, scratch=scratch)
                 workers.run(trace_curves, firms, stores, book, today)
@@ -87,8 +93,11 @@ class CesSimulator(Simulator):
                     ahead = firms.copy()
                     self.force(ahead, forcing, min(day + 1, forcing.days - 1))
                     unsettled += not agree_on_plans(firms, ahead, stores, book, today, workers, scratch)
+                left = 1 - forcing.taken(day).ravel()[self.accounts.cells]
+                if chains:
+                    left = np.minimum(left, chains.end_day())
                 observer.record(day, book)
-                watch.observe(firms, 1 - forcing.taken(day).ravel()[self.accounts.cells])
+                watch.observe(firms, left)
         if unsettled:
             recorder.notes.append(
                 f"On {unsettled} of the days, firms with foresight were still revising their plans after "
@@ -153,7 +162,7 @@ class CesSimulator(Simulator):
             firms[f"{factor}_left"] = left
             if not self.model.spare_when_hit:
                 spare = self.baseline.firms[f"{factor}_stretch"] - 1
-                firms[f"{factor}_stretch"] = 1 + spare * recommended.spare_left(left)
+                firms[f"{factor}_stretch"] = 1 + spare * spare_left(left)
         take_factors(firms)
 
     def shift_demand(self, book: Book, forcing: Forcing, day: int) -> None:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.models import recommended
 from knockon.models.mria.model import Mria
 from knockon.models.mria.technology import Technology
 from knockon.models.parameters import per_store
+from knockon.models.rules.needs import MAIN_MATERIAL
+from knockon.models.rules.stores import essential, input_shares, storable
 from knockon.support.arrays import Floats
 
 
@@ -20,8 +21,11 @@ def inessential_use(model: Mria, economy: Economy, technology: Technology) -> Fl
         return inessential
     tables, (regions, sectors) = economy.supply_use, economy.shape
     use, products = economy.intermediate if tables is None else tables.use, len(economy.products)
-    shares = recommended.essential(model, economy)[:, :-1].reshape(-1, sectors)
-    graded = np.isnan(per_store(model, "essential", economy)[:, :-1]).reshape(-1, sectors)
+    shares, graded = essential(model, economy), np.isnan(per_store(model, "essential", economy))
+    if model.traits:  # the programme shares out materials, and `Chains` sees to the other inputs
+        necessity = model._traits(economy)["necessity"] * storable(model, economy)
+        shares = np.where(graded, necessity * np.minimum(input_shares(economy) / MAIN_MATERIAL, 1.0), shares)
+    shares, graded = (by_store[:, :-1].reshape(-1, sectors) for by_store in (shares, graded))
     for product in range(products):
         sector = product  # the one that makes the most of it
         if tables is not None:

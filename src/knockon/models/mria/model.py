@@ -1,39 +1,39 @@
 """MRIA's parameters."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, get_args
 
 from pydantic import Field
 
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
-from knockon.models.base import Model, Simulator
+from knockon.models.base import Simulator
 from knockon.models.parameters import PER_FIRM, PER_STORE, Essential, Varies, Varying
-from knockon.models.recommended import SPARE_CAPACITY, TRADE_FLEXIBILITY
+from knockon.models.rules.presets import FIRST, Recommended, TraitModel
 
 PER_ROUTE = ("region", "to_region", "product")
+_RECOMMENDED = {key: FIRST[key] for key in ("spare_capacity", "trade_flexibility")} | {"rationing_cost": 10.0}
 PRESETS = {  # the first three: Vanniya Perumal et al., section 2.4.1
     "rigid": {"spare_capacity": 0.0, "trade_flexibility": 0.0},
     "moderate": {"spare_capacity": 0.01, "trade_flexibility": 0.25},
     "flexible": {"spare_capacity": 0.025, "trade_flexibility": 1.0},
-    "recommended": {
-        "spare_capacity": SPARE_CAPACITY,
-        "trade_flexibility": TRADE_FLEXIBILITY,
-        "rationing_cost": 10.0,
-    },
+    **dict.fromkeys(get_args(Recommended), _RECOMMENDED),
 }
 TRADE_MARGIN = (
     0.25  # `recommended`: at the least trade cost one route is free to use, and a tiny shock fills it
 )
 
 
-class Mria(Model):
+class Mria(TraitModel):
     """The multiregional impact assessment model: ration as little as possible, then produce and trade least."""
 
     name: ClassVar[str] = "mria"
-    _presets: ClassVar = {"recommended": {"essential": "graded"}}
+    _presets: ClassVar = {
+        name: {"essential": "graded", "traits": name != "recommended-1"} for name in get_args(Recommended)
+    }
+    _unused: ClassVar = ("follows_output_level", "made_up_level", "parts_cover_level", "switch_days")
     _shock_kinds: ClassVar[tuple[str, ...]] = ("capacity", "labour", "imports", "demand")
 
-    preset: Literal["rigid", "moderate", "flexible", "recommended"] = "flexible"
+    preset: Literal["rigid", "moderate", "flexible", Recommended] = "flexible"
     """Gives `spare_capacity` and `trade_flexibility` wherever they are not set: 0 and 0 for `rigid`, 0.01 and
     0.25 for `moderate`, 0.025 and 1 for `flexible`. `recommended` has 0.05 and 1, and a `rationing_cost` of 10."""
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] | None = None
@@ -51,6 +51,10 @@ class Mria(Model):
     essential: Annotated[Essential, Varies(PER_STORE, "graded", ge=0, le=1)] = 1.0
     """The share of an input that a firm cannot go without, or `graded` by its section and cost, as under
     `recommended`. A product counts as the `good` of the sector that makes most of it."""
+
+    @property
+    def _recommended(self) -> bool:
+        return self.preset in get_args(Recommended)
 
     def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.mria.simulator import MriaSimulator

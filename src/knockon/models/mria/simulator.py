@@ -13,6 +13,7 @@ from knockon.economy.table import Economy
 from knockon.models.base import Simulator
 from knockon.models.length import Days
 from knockon.models.mria.calibration import Costs, calibrate
+from knockon.models.mria.chains import Chains
 from knockon.models.mria.essential import inessential_use
 from knockon.models.mria.model import PER_ROUTE, PRESETS, TRADE_MARGIN, Mria
 from knockon.models.mria.observation import VARIABLES, Observer
@@ -22,7 +23,7 @@ from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.technology import technology_of
 from knockon.models.parameters import per_firm, spread
 from knockon.models.patience import warn_if_long
-from knockon.models.recommended import spare_left
+from knockon.models.rules.spare import spare_left
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import Shocks
@@ -50,9 +51,7 @@ class MriaSimulator(Simulator):
         with _solving("The calibration of trade_cost"):
             least = calibrate(technology)
         preset = PRESETS[model.preset]
-        defaults = preset | {
-            "trade_cost": round(least.trade + TRADE_MARGIN * (model.preset == "recommended"), 4)
-        }
+        defaults = preset | {"trade_cost": round(least.trade + TRADE_MARGIN * model._recommended, 4)}
         resolved = model._replace(
             **{key: value for key, value in defaults.items() if getattr(model, key) is None}
         )
@@ -70,6 +69,7 @@ class MriaSimulator(Simulator):
                 resolved.rationing_cost, (technology.final_demand > 0) | (inessential > 0)
             )
         self.steps = Steps(technology, trade_limit, costs, inessential)
+        self.chains = Chains(resolved, economy) if model.traits else None
         self.planner = planner_for(self.steps)
         self.keeps_baseline = resolved.trade_cost >= least.trade or not trade_limit.any()
 
@@ -82,7 +82,7 @@ class MriaSimulator(Simulator):
         )
         if self.model.trade_cost == least.trade:
             yield f"trade_cost is {least.trade:.10g}, the least that reproduces the table's baseline."
-        elif self.model.preset == "recommended" and self.keeps_baseline:
+        elif self.model._recommended and self.keeps_baseline:
             yield f"trade_cost is {self.model.trade_cost:.10g}. The table's baseline needs {least.trade:.10g}."
         elif not self.keeps_baseline:
             yield (
@@ -148,7 +148,8 @@ class MriaSimulator(Simulator):
 
     def _day(self, forcing: Forcing, number: int) -> Day:
         technology = self.technology
-        remaining: Floats = forcing.capacity(number).ravel()[technology.firms]
+        remaining = forcing.capacity(number).ravel()
+        remaining = (self.chains.left(remaining) if self.chains else remaining)[technology.firms]
         kept = spare_left(remaining)
         rise = forcing.remaining("demand", number).ravel() - 1
         rebuilding = forcing.schedule.by_product(number) / technology.per_day if forcing.schedule else 0.0

@@ -15,7 +15,8 @@ from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.transport import book_transit, leave_queue, travel
 from knockon.models.compiled import kernel, sweep
-from knockon.models.shortage import output_allowed
+from knockon.models.rules.orders import order_level
+from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats
 
 
@@ -76,7 +77,7 @@ def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
     if market.habits.plan_with_arrivals and expected >= capacity:  # a lack of one input cancels no orders
         activity = max(activity, min(sales.total / network.output[firm], unhindered(core, firm)))
     for store in range(network.first_store[firm], network.first_store[firm + 1]):
-        market.wish[store] = activity * network.use[store]
+        market.wish[store] = order_level(market.habits.shared, store, activity) * network.use[store]
     _publish_offer(core, market, firm)
 
 

@@ -11,6 +11,7 @@ from knockon.models.acclimate.core import (
     receive,
     settle_production,
     tally_orders,
+    want,
 )
 from knockon.models.acclimate.market.merit import best_output
 from knockon.models.acclimate.market.rationing import ration
@@ -90,5 +91,6 @@ def _consume(core: Core, market: Market, consumer: int) -> None:
     network, stores, habits = core.network, core.stores, market.habits
     for store in range(network.first_store[consumer], network.first_store[consumer + 1]):
         response = min(market.stock_price[store] ** habits.elasticity[store], habits.most_consumption)
-        stores.used[store] = market.wish[store] = stores.appetite[store] * network.use[store] * response
+        market.wish[store] = stores.appetite[store] * network.use[store] * response
+        want(stores, store, market.wish[store])
     draw(core, consumer)

@@ -6,7 +6,7 @@ is done in loops over a whole batch.
 
 import numpy as np
 
-from knockon.models.acclimate.core import Core, stock_gap, usual_flow
+from knockon.models.acclimate.core import Core, accepted, stock_gap, usual_flow
 from knockon.models.acclimate.market.allocation import Desk, allocate, choose_piece
 from knockon.models.acclimate.market.levelling import SEGMENTS_PER_SUPPLIER, Segment
 from knockon.models.acclimate.market.state import Market
@@ -24,6 +24,7 @@ from knockon.models.acclimate.rounding import settled
 from knockon.models.compiled import kernel, signed, sweep
 from knockon.models.prefetch import prefetch
 from knockon.models.records import blank_records
+from knockon.models.rules.orders import restocking
 
 BATCH = 256  # links: enough for vector instructions, and few enough for their curves to stay in the cache
 
@@ -76,7 +77,8 @@ def _look_ahead(core: Core, market: Market, store: int, link: int) -> None:
         prefetch(by_link, link)
     for of_stock in (network.use, market.wish, core.stores.target, core.stores.stock, core.pipeline.surplus):
         prefetch(of_stock, store)
-    for habit in (habits.refill_days, habits.withdraw_days, habits.linear_penalty, habits.quadratic_penalty):
+    shared = habits.shared
+    for habit in (shared.refill_days, shared.withdraw_days, habits.linear_penalty, habits.quadratic_penalty):
         prefetch(habit, store)
 
 
@@ -84,7 +86,7 @@ def _look_ahead(core: Core, market: Market, store: int, link: int) -> None:
 def wanted(core: Core, market: Market, store: int) -> float:
     """Expected use and a part of the gap in stock (Eq. A.44)."""
     wish, gap, habits = market.wish[store], stock_gap(core, store), market.habits
-    refill_days, withdraw_days = habits.refill_days[store], habits.withdraw_days[store]
+    refill_days, withdraw_days = habits.shared.refill_days[store], habits.shared.withdraw_days[store]
     total = settled(wish + gap / (refill_days if gap > 0 else withdraw_days), core.network.use[store])
     return total if (wish > 0) | habits.order_when_idle else 0.0
 
@@ -101,12 +103,22 @@ def _read_offers(core: Core, market: Market, links: range, curves: Curves) -> No
         limit = curves.room[i]
         if habits.claim_usual_share:
             limit = max(limit, baseline * core.firms.remaining[seller])
+        if habits.by_traits:
+            limit = baseline * _within_reach(core, market, store, seller) * accepted(core, link)
         shunned = baseline < network.flow[link]  # by a `demand` shock, which low prices do not undo
-        limit = min(limit, baseline * (1.0 if shunned else habits.largest_order))
+        limit = min(limit, baseline * (1.0 if shunned and not habits.by_traits else habits.largest_order))
         curves.limit[i] = limit * core.routes.passage[link] if len(core.routes.passage) else limit
         curves.linear_penalty[i] = habits.linear_penalty[store]
         curves.quadratic_penalty[i] = habits.quadratic_penalty[store]
         prefetch(market.sale_order, network.sale[link])
+
+
+@kernel
+def _within_reach(core: Core, market: Market, store: int, seller: int) -> float:
+    """The most that a buyer can order of a supplier, as a multiple of the usual: it is slow to turn to others."""
+    usual = core.stores.appetite[store] * core.network.use[store]
+    more = max(restocking(market.habits.shared, store, stock_gap(core, store)), 0.0)
+    return (market.wish[store] + more) / usual + core.firms.arrears[seller] if usual > 0 else 0.0
 
 
 @kernel

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from knockon.models.acclimate.transport import Pipeline
 from knockon.models.records import Records
+from knockon.models.rules import orders
 from knockon.support.arrays import Floats
 
 
@@ -52,8 +53,8 @@ class Habits(NamedTuple):
     most_consumption: float  # as a multiple of the baseline
     largest_order: float  # likewise
     least_stiffness: float  # the rise in marginal cost for each baseline flow more
-    refill_days: Floats
-    withdraw_days: Floats
+    by_traits: bool
+    shared: orders.Habits
     linear_penalty: Floats
     quadratic_penalty: Floats
     elasticity: Floats

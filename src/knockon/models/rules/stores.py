@@ -1,4 +1,4 @@
-"""The rules of `preset: recommended` that the model families share. docs/recommended.md gives their reasons."""
+"""How much of each input an industry holds, and how essential the input is."""
 
 from typing import Any
 
@@ -10,33 +10,15 @@ from knockon.economy.table import Economy
 from knockon.models.parameters import per_store
 from knockon.support.arrays import Bools, Floats
 
-SPARE_CAPACITY = 0.05
-TRADE_FLEXIBILITY = 1.0
-REFILL_DAYS = 5.0
-STORES: dict[str, Any] = {
-    "stock_days": 20.0,
-    "service_stock_days": 0.0,
-    "essential": "graded",
-    "shortage_cushion": 1.0,
-}
-
-# By the ISIC section of an input: how essential it can be, and the share of a firm's inputs from which it is.
+# The first set of rules, by the ISIC section of an input: how essential it can be, and the share of an industry's
+# inputs from which it is.
 _GRADES = {"ABC": (0.9, 0.05), "DE": (0.9, 0.01), "GHJKMN": (0.5, 0.05), "FILOPQRSTU": (0.0, 1.0)}
-_REAL_LOSS = 1e-5  # the share of capacity from which a firm counts as hit
 
 
-def spare_left(remaining: Floats) -> Floats:
-    """The share of its spare capacity that a firm keeps: none once hit, and all under a vanishing shock."""
-    return 1 - np.minimum((1 - remaining) / _REAL_LOSS, 1.0) ** 2
-
-
-def largest_order(model: Any) -> float:
-    """As a multiple of its baseline."""
-    return np.inf if model.trade_flexibility is None else 1.0 + model.trade_flexibility
-
-
-def storable(economy: Economy) -> Bools:
-    """By sector: whether its output can be stored. A sector of unknown section is taken to make goods."""
+def storable(model: Any, economy: Economy) -> Bools:
+    """By sector: whether buyers hold stocks of its output. An unknown sector is taken to make goods."""
+    if model.traits:
+        return model._traits(economy)["storability"] >= 0.5
     return np.array([section in GOODS or not section for section in economy.sections])
 
 
@@ -48,23 +30,32 @@ def stock_days(model: Any, economy: Economy) -> Floats:
     rules = model.stock_days if isinstance(model.stock_days, tuple) else ()
     named = tuple(rule._replace(value=-1) for rule in rules if rule.good)
     is_named = per_store(model.model_copy(update={"stock_days": named}), "stock_days", economy) < 0
-    return np.where(storable(economy) | is_named, days, model.service_stock_days)
+    return np.where(storable(model, economy) | is_named, days, model.service_stock_days)
 
 
 def essential(model: Any, economy: Economy) -> Floats:
-    """By region, owner and good: the share of its output that a firm cannot make without the input."""
+    """By region, owner and good: the share of its output that a model's own rule takes for lack of the input.
+
+    With traits that is only what the user has declared, and `Supply` sees to the graded inputs.
+    """
     given = per_store(model, "essential", economy)
-    if not np.isnan(given).any():
-        return given
+    if model.traits or not np.isnan(given).any():
+        return np.nan_to_num(given)
     grades = [next(grade for key, grade in _GRADES.items() if section in key) for section in economy.sections]
     most, from_share = np.array(grades).T  # an unknown section is in the first key
-    return np.where(np.isnan(given), most * np.minimum(_input_shares(economy) / from_share, 1.0), given)
+    return np.where(np.isnan(given), most * np.minimum(input_shares(economy) / from_share, 1.0), given)
 
 
-def _input_shares(economy: Economy) -> Floats:
+def purchases(economy: Economy) -> Floats:
+    """By industry and good, from all origins."""
     regions, sectors = economy.shape
     by_good = sparse.csr_array(sparse.hstack([sparse.eye_array(sectors)] * regions))
-    bought = np.maximum((by_good @ economy.intermediate).toarray().T, 0.0)
+    return np.maximum((by_good @ economy.intermediate).toarray().T, 0.0)
+
+
+def input_shares(economy: Economy) -> Floats:
+    """By region, owner and good: the share in the owner's purchases, imports included. 0 for consumers."""
+    (regions, sectors), bought = economy.shape, purchases(economy)
     inputs = bought.sum(axis=1) + (0.0 if economy.imports is None else np.maximum(economy.imports, 0.0))
     shares = np.zeros((regions, sectors + 1, sectors))
     shares[:, :-1] = (bought / np.where(inputs > 0, inputs, 1.0)[:, None]).reshape(regions, sectors, sectors)
@@ -72,8 +63,9 @@ def _input_shares(economy: Economy) -> Floats:
 
 
 def section_notes(model: Any, economy: Economy) -> list[str]:
-    """How the sectors' sections were found, if the model's rules go by them."""
-    if model.service_stock_days is None and "graded" not in (model.essential, model._default("essential")):
+    """How the sectors were recognised, if the model's rules go by that."""
+    graded = "graded" in (model.essential, model._default("essential"))
+    if not (model.traits or graded or getattr(model, "service_stock_days", None) is not None):
         return []
     general = (
         "" if all(economy.sections) else " Until then, they are treated as goods: stored, and essential."

@@ -1,0 +1,65 @@
+"""ARIO's network under the shared rules for missing inputs, and for final demand that is made up."""
+
+import numpy as np
+
+from knockon.economy.table import Economy
+from knockon.models.ario.model import Ario
+from knockon.models.ario.network import Network
+from knockon.models.ario.state import Firms, Rules, Stores
+from knockon.models.compiled import sweep
+from knockon.models.rules.needs import Inputs, needs_of
+from knockon.models.rules.orders import pent_up
+from knockon.models.rules.supply import ARREARS_DAYS, Supply
+from knockon.support.arrays import Floats
+
+
+class Chains:
+    """`start` begins a run."""
+
+    def __init__(self, model: Ario, economy: Economy, network: Network, rules: Rules) -> None:
+        self._inputs = Inputs(
+            cell=np.arange(len(network.output)),
+            owner=network.owner,
+            good=network.good.astype(np.uint32),
+            use=network.use,
+            first_link=network.first_link,
+            seller=network.seller.astype(np.uint32),
+            flow=network.flow,
+            transit=np.empty(0, np.uint16),
+        )
+        self._needs = needs_of(model, economy, self._inputs, rules.target - 1)  # one day is today's use
+        self._made_up = model._traits(economy)["made_up"][self._needs.makes]
+        self._spare, self._spare_when_hit = rules.ceiling - 1, model.spare_when_hit
+
+    def start(self) -> "ChainRun":
+        supply = Supply(self._inputs, self._needs, self._spare, self._spare_when_hit)
+        return ChainRun(supply, self._made_up)
+
+
+class ChainRun:
+    def __init__(self, supply: Supply, made_up: Floats) -> None:
+        self._supply, self._made_up = supply, made_up
+        self._pent_up = np.zeros(len(made_up))  # per firm, in days of its final sales
+        self.catching_up = np.zeros(len(made_up))  # the share that final users order on top today
+
+    def begin_day(self, day: int, firms: Firms, stores: Stores) -> None:
+        """Put what shocks and missing inputs leave in the place of what shocks alone do."""
+        state = self._supply.state
+        state.remaining[:] = firms.remaining
+        self._supply.limit(day, stores.cover)
+        firms.remaining[:], firms.arrears[:] = state.left, state.arrears
+        usable = np.maximum(firms.stretch - 1, state.overtime)
+        firms.spare_left[:] = np.divide(state.overtime, usable, out=np.ones(len(usable)), where=usable > 0)
+        self.catching_up = np.minimum(self._pent_up / ARREARS_DAYS, state.arrears)
+
+    def end_day(self, firms: Firms, with_causes: bool) -> None:
+        self._supply.observe(firms.production, firms.demand)
+        put_off(self._pent_up, firms.filled * (1 + self.catching_up), self._made_up)
+        if with_causes:
+            self._supply.explain(firms.production, firms.binding_store, firms.binding_supplier)
+
+
+@sweep
+def put_off(waiting: Floats, got: Floats, made_up: Floats) -> None:
+    for firm in range(len(waiting)):
+        waiting[firm] = pent_up(waiting[firm], 1.0, got[firm], made_up[firm])

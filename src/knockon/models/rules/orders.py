@@ -1,0 +1,99 @@
+"""What buyers use and order when their output changes, and when a supplier has failed them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from knockon.economy.table import Economy
+from knockon.models.compiled import kernel
+from knockon.models.parameters import per_store
+from knockon.models.rules.stores import purchases, storable
+from knockon.support.arrays import Floats, Ints
+
+COMMODITY = (
+    0.05  # the days that it takes to find another supplier of a commodity, over those for a specific good
+)
+PATIENCE = 90.0  # days over which final users give up a purchase that they have put off
+
+
+class Habits(NamedTuple):
+    """Per store. Without traits, buyers follow their output in full and take any supplier."""
+
+    fixed_use: Floats  # the share that is used whatever the output, such as rent
+    fixed_order: Floats  # the share that is still ordered at first; what is not used goes into stock
+    refill_days: Floats  # to close a gap with what suppliers owe
+    switch_days: Floats  # to close it with any supplier
+    withdraw_days: Floats  # to use up a surplus
+    import_room: Floats  # the most that imports from outside the table can add, as a multiple of its use
+
+
+def habits_of(model: Any, economy: Economy, stores: tuple[Ints, Ints, Ints]) -> Habits:
+    """`stores` holds each one's region, owner and good. Consumers own those of the sector after the last."""
+    refill_days = per_store(model, "refill_days", economy)[stores]
+    withdraw_days = per_store(model, "withdraw_days", economy)[stores]
+    withdraw_days = np.where(np.isnan(withdraw_days), refill_days, withdraw_days)
+    if not model.traits:
+        none = np.zeros(len(refill_days))
+        return Habits(none, none, refill_days, refill_days, withdraw_days, none)
+    traits = {name: values[stores[2]] for name, values in model._traits(economy).items()}
+    stored = storable(model, economy)[stores[2]]
+    fixed = (1 - traits["follows_output"]) * (stores[1] < len(economy.sectors))
+    switch_days = np.maximum(model.switch_days * (COMMODITY + (1 - COMMODITY) * traits["specificity"]), 1.0)
+    imported = _imported(economy)[stores[:2]] * stored
+    import_room = np.where(imported > 0, largest_order(model) - 1, 0.0) * imported
+    return Habits(fixed * ~stored, fixed, refill_days, switch_days, withdraw_days, import_room)
+
+
+def _imported(economy: Economy) -> Floats:
+    """By region and owner: its imports from outside the table over its purchases within it."""
+    regions, sectors = economy.shape
+    ratio, bought = np.zeros((regions, sectors + 1)), purchases(economy).sum(axis=1)
+    if economy.imports is not None:
+        ratio[:, :-1] = (np.maximum(economy.imports, 0.0) / np.where(bought > 0, bought, np.inf)).reshape(
+            regions, -1
+        )
+    return ratio
+
+
+def largest_order(model: Any) -> float:
+    """As a multiple of its baseline."""
+    return np.inf if model.trade_flexibility is None else 1.0 + model.trade_flexibility
+
+
+@kernel
+def level(activity: float, fixed: float) -> float:
+    """A purchase over its baseline, when a share of it is `fixed` and the buyer's output is at `activity`."""
+    return activity + fixed * (1 - activity)
+
+
+@kernel
+def order_level(habits: Habits, store: int, activity: float) -> float:
+    """Buyers are slow to cut orders for goods, but order at once for a rise in output."""
+    return level(activity, habits.fixed_order[store] if activity < 1 else habits.fixed_use[store])
+
+
+@kernel
+def restocking(habits: Habits, store: int, gap: float) -> float:
+    """What is added to the orders from all suppliers for a `gap` in the stock. A surplus is a negative gap."""
+    return gap / (habits.switch_days[store] if gap > 0 else habits.withdraw_days[store])
+
+
+@kernel
+def imported(habits: Habits, store: int, gap: float, use: float) -> float:
+    """What a buyer gets from outside the table. Those suppliers are asked like any other, and never fail."""
+    return min(gap / habits.switch_days[store], habits.import_room[store] * use) if gap > 0 else 0.0
+
+
+@kernel
+def claimed(habits: Habits, store: int, gap: float, arrears: float) -> float:
+    """The share that a buyer orders of the `arrears` that its suppliers offer, on top of `restocking`."""
+    wanted = gap / habits.refill_days[store] - gap / habits.switch_days[store]
+    return min(wanted / arrears, 1.0) if wanted > 0 and arrears > 0 else 0.0
+
+
+@kernel
+def pent_up(before: float, wanted: float, got: float, made_up: float) -> float:
+    """The purchases that final users have put off, after a day on which they `got` more or less than usual."""
+    change = made_up * (wanted - got) if got < wanted else wanted - got
+    after = (before + change) * (1 - 1 / PATIENCE)
+    return after if after > 1e-12 * wanted else 0.0

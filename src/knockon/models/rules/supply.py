@@ -1,0 +1,223 @@
+"""The output that missing parts, power, freight and other supplies leave to each industry, day by day.
+
+An industry is many plants. One that loses a tenth of its capacity leaves a tenth of its customers with nothing,
+and each of them stops when its own stock runs out. So losses are passed on from plant to plant, and are not read
+off an industry's pooled store. Only materials that plants can share are.
+
+What is passed on is the missing share of the product, which shrinks at each stage. The larger loss of output that
+it causes is not passed on again, so no loss can feed on itself.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from knockon.models.compiled import kernel, signed, sweep
+from knockon.models.rules.needs import FREIGHT, PARTS, POWER, SUPPLIES, Inputs, Needs
+from knockon.models.rules.spare import NO_SPARE_LEFT, overtime, spare_kept
+from knockon.support.arrays import Floats, Ints
+
+NONE = -1
+NOISE = 1e-12  # of a flow: less is not passed on
+ARREARS_DAYS = 10.0  # over which a supplier offers to deliver what it owes
+NOTHING = np.empty(0)
+
+
+class Plants(NamedTuple):
+    """Per store: shares of the owner's plants."""
+
+    cut_off: Floats  # their supplier has failed
+    stocked: Floats  # of which these still live on their stock,
+    stopped: Floats  # and these have none. The rest have found another supplier
+
+
+class State(NamedTuple):
+    """Per industry, unless noted. A level is a multiple of the baseline."""
+
+    spare: Floats  # with no shock
+    spare_when_hit: bool
+    remaining: Floats  # the share that shocks leave
+    demand: Floats  # yesterday's level
+    failed: Floats  # day (in a ring) x industry: the share of its customers that it fails
+    last_failed: Ints  # per good: the last day on which any maker did
+    loss: Floats  # industry x way: the sum over its inputs
+    worst: Floats  # industry x way: the largest term of that sum,
+    worst_store: Ints  # and its store
+    deepest: Floats  # the most that any one of its supplies could take
+    left: Floats  # the share that shocks and inputs leave
+    overtime: Floats  # the share by which it can exceed that
+    binding_store: Ints  # the store that costs it most, or NONE
+    owed: Floats  # days of output that it has failed to deliver
+    arrears: Floats  # the level of extra orders that it takes from those whom it owes
+
+
+class Supply:
+    """One run. Each day a model calls `limit`, produces within `left` and `overtime`, and calls `observe`."""
+
+    def __init__(self, inputs: Inputs, needs: Needs, spare: Floats, spare_when_hit: bool) -> None:
+        self.inputs, self.needs = inputs, needs
+        count, days = len(inputs.cell), int(inputs.transit.max(initial=1)) + 1
+        self.plants = Plants(*np.zeros((3, len(inputs.use))))
+        self.state = State(
+            spare=spare,
+            spare_when_hit=spare_when_hit,
+            remaining=np.ones(count),
+            demand=np.ones(count),
+            failed=np.zeros((days, count)),
+            last_failed=np.full(len(needs.stored), -days),
+            loss=np.zeros((count, 4)),
+            worst=np.zeros((count, 4)),
+            worst_store=np.full((count, 4), NONE),
+            deepest=np.zeros(count),
+            left=np.ones(count),
+            overtime=spare.copy(),
+            binding_store=np.full(count, NONE),
+            owed=np.zeros(count),
+            arrears=np.zeros(count),
+        )
+        self._today = 0
+
+    def limit(self, day: int, cover: Floats = NOTHING, held_up: Floats = NOTHING) -> None:
+        """Work out the day's `left` and `overtime` from `state.remaining`.
+
+        cover: per store, the days of baseline use that the model has at hand.
+        held_up: per store, the share of the day's deliveries that closed routes keep from arriving.
+        """
+        self._today = day
+        pass_on(self.inputs, self.needs, self.plants, self.state, day, cover, held_up)
+
+    def observe(self, production: Floats, demand: Floats) -> None:
+        """End the day with each industry's levels."""
+        state = self.state
+        state.demand[:] = demand
+        unmet, extra = np.maximum(np.minimum(demand, 1.0) - production, 0.0), np.maximum(production - 1, 0.0)
+        np.maximum(state.owed + unmet - extra, 0.0, out=state.owed)
+
+    def explain(self, production: Floats, store: Ints, supplier: Ints, late: Floats = NOTHING) -> None:
+        """Fill in `causes` for the industries whose binding `store` the model has left at NONE."""
+        found, link = self.causes(production, late)
+        unexplained = (store == NONE) & (found != NONE)
+        store[unexplained], supplier[unexplained] = found[unexplained], self.inputs.seller[link[unexplained]]
+
+    def causes(self, production: Floats, late: Floats = NOTHING) -> tuple[Ints, Ints]:
+        """Per industry that an input held back today: the store, and its link most at fault. Else NONE.
+
+        late: per link, what closed routes have kept back so far.
+        """
+        state = self.state
+        binds = (production >= state.left * (1 - 1e-6)) & (production < state.demand * (1 - 1e-9))
+        store, link = np.where(binds, state.binding_store, NONE), np.full(len(binds), NONE)
+        blame(self.inputs, state.owed + state.failed[self._today % len(state.failed)], late, store, link)
+        return store, link
+
+
+@sweep
+def pass_on(
+    inputs: Inputs, needs: Needs, plants: Plants, state: State, day: int, cover: Floats, held_up: Floats
+) -> None:
+    """Services fail their customers on the same day, and goods after their time in transit."""
+    for industry in range(len(inputs.cell)):
+        if not needs.stored[needs.makes[industry]]:
+            _fail(needs, state, industry, day, state.remaining[industry] * (1 - _unsupplied(state, industry)))
+        state.deepest[industry] = 0.0
+        for way in range(4):
+            state.loss[industry, way] = state.worst[industry, way] = 0.0
+    for store in range(len(inputs.use)):
+        good, owner, short = inputs.good[store], inputs.owner[store], 0.0
+        late = held_up[store] if len(held_up) else 0.0
+        troubled = day - state.last_failed[good] < len(state.failed) or late > 0 or plants.cut_off[store] > 0
+        if needs.used[store] and troubled:
+            cut_off = min(_cut_off(inputs, state, store, day, needs.stored[good]) + late, 1.0)
+            short = _stopped(plants, store, cut_off, needs.running_out[store], needs.switching[good])
+            for way in (PARTS, POWER, FREIGHT):
+                _count(state, owner, way, store, needs.weight[store, way] * short)
+        if needs.stored[good]:
+            need = min(state.remaining[owner], state.demand[owner])
+            short = 1 - cover[store] / need if len(cover) and cover[store] < need else 0.0
+        if short > NOISE and needs.weight[store, SUPPLIES] > 0:  # the least important uses are cut first
+            _count(state, owner, SUPPLIES, store, needs.weight[store, SUPPLIES] * short**2)
+            state.deepest[owner] = max(state.deepest[owner], needs.necessity[store] * short**2)
+    for industry in range(len(inputs.cell)):
+        _settle(needs, state, industry, day)
+
+
+@kernel
+def _cut_off(inputs: Inputs, state: State, store: int, day: int, shipped: bool) -> float:
+    """The share of a store's usual deliveries that its suppliers have failed to send in time for today."""
+    days, missing = len(state.failed), 0.0
+    today = day % days
+    for link in range(inputs.first_link[store], inputs.first_link[store + 1]):
+        sent = today - shipped * (signed(inputs.transit[link]) if len(inputs.transit) else 1)
+        missing += inputs.flow[link] * state.failed[sent + days * (sent < 0), inputs.seller[link]]
+    return missing / inputs.use[store]
+
+
+@kernel
+def _stopped(plants: Plants, store: int, cut_off: float, running_out: float, switching: float) -> float:
+    """The share of plants with none of an input. Stocks are spread exponentially, so some run out at once."""
+    before, stocked, stopped = plants.cut_off[store], plants.stocked[store], plants.stopped[store]
+    if cut_off >= before:
+        stocked += cut_off - before
+    else:
+        stocked, stopped = stocked * cut_off / before, stopped * cut_off / before
+    plants.cut_off[store] = cut_off
+    plants.stocked[store] = stocked * (1 - running_out) * (1 - switching)
+    plants.stopped[store] = stopped * (1 - switching) + stocked * running_out
+    return plants.stopped[store]
+
+
+@kernel
+def _count(state: State, industry: int, way: int, store: int, term: float) -> None:
+    state.loss[industry, way] += term
+    if term > state.worst[industry, way]:
+        state.worst[industry, way], state.worst_store[industry, way] = term, store
+
+
+@kernel
+def _unsupplied(state: State, industry: int) -> float:
+    """The share lost for lack of supplies. Small inputs add up, but to no more than the scarcest could take."""
+    return min(state.loss[industry, SUPPLIES], state.deepest[industry])
+
+
+@kernel
+def _settle(needs: Needs, state: State, industry: int, day: int) -> None:
+    """Any one missing part stops a plant. Plants that are down need no power or freight, so that loss overlaps."""
+    remaining, exposure = state.remaining[industry], min(state.loss[industry, PARTS], 1.0)
+    network = POWER if state.loss[industry, POWER] > state.loss[industry, FREIGHT] else FREIGHT
+    rationed, unsupplied = state.loss[industry, network], _unsupplied(state, industry)
+    running, with_parts = min(remaining, 1 - rationed), math.exp(-needs.parts_dependence[industry] * exposure)
+    left = state.left[industry] = min(running * with_parts, remaining * (1 - unsupplied))
+
+    way = network if remaining - running > running * (1 - with_parts) else PARTS
+    way = SUPPLIES if left < running * with_parts else way
+    state.binding_store[industry] = state.worst_store[industry, way] if left < remaining - NOISE else NONE
+    if needs.stored[needs.makes[industry]]:  # mild rationing slows all plants, and only a deep one stops some
+        _fail(needs, state, industry, day, min(remaining, 1 - rationed**2) * (1 - exposure))
+
+    intact = left / remaining if state.spare_when_hit and remaining > 0 else left
+    state.overtime[industry] = overtime(state.spare[industry], intact, state.demand[industry])
+    room = left * (1 + spare_kept(state.spare[industry], intact, NO_SPARE_LEFT)) - 1
+    # Twice the room, as only some of a supplier's buyers ask for arrears.
+    state.arrears[industry] = min(state.owed[industry] / ARREARS_DAYS, 2 * max(room, 0.0))
+
+
+@kernel
+def _fail(needs: Needs, state: State, industry: int, day: int, served: float) -> None:
+    failed = 1 - served if served < 1 - NOISE else 0.0
+    state.failed[day % len(state.failed), industry] = failed
+    if failed > 0:
+        state.last_failed[needs.makes[industry]] = day
+
+
+@sweep
+def blame(inputs: Inputs, fault: Floats, late: Floats, stores: Ints, links: Ints) -> None:
+    """Find for each of `stores` the link of the supplier that has failed it most."""
+    for industry in range(len(stores)):
+        store = stores[industry]
+        if store != NONE:
+            largest = -np.inf
+            for link in range(inputs.first_link[store], inputs.first_link[store + 1]):
+                missed = inputs.flow[link] * fault[inputs.seller[link]] + (late[link] if len(late) else 0.0)
+                if missed > largest:
+                    links[industry], largest = signed(link), missed
