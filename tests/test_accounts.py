@@ -126,7 +126,7 @@ def test_lost_final_sales_are_a_direct_loss(economy):
 def test_the_regions_hit_lead_the_ranking_and_specks_are_left_out():
     shock = ko.Shock(region=["ZAF", "JPN"], sector="C", loss=0.5, days=9)
     summary = ko.AcclimateDemand().run(g20(), shock, 20).summary()
-    regions = summary._ranking("region")
+    regions = next(brief.table for brief in summary._findings.briefs if "by region" in brief.title)
     sizes = regions["Value added"].str.replace(",", "").astype(float).abs()
     assert [label[:3] for label in regions.index[:2]] == ["JPN", "ZAF"]
     assert sizes[2:].is_monotonic_decreasing and sizes[2:].min() > 1e-3 * sizes.max()

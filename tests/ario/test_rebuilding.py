@@ -55,7 +55,9 @@ def test_the_work_ends_and_is_no_gain(town):
     result = model.run(town, flood(), 70)
     summary, data = result.summary(), result.data
     assert data.rebuilding_left[-1] == 0 and data.shock[-1].max() == 0
-    assert summary.hit_value_added_loss == pytest.approx(50, rel=1e-4)
+    assert summary.hit_direct_loss == pytest.approx(50, rel=1e-4) and "no benefit" in summary.headline
+    assert summary.hit_value_added_loss == summary.value_added_loss
+    assert summary.hit_diverted_to_rebuilding == pytest.approx(0, abs=0.01)
     assert summary.rebuilding_value_added == pytest.approx(100, rel=1e-4)
     assert summary.value_added_loss == pytest.approx(-50, rel=1e-4)
     assert of(data, "rebuilding_output", "quarry").sum() == pytest.approx(20, rel=1e-4)

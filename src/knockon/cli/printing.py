@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from knockon.results.findings import Findings
-    from knockon.results.summary import Summary
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
@@ -105,14 +104,3 @@ def print_findings(findings: "Findings") -> None:
         if table is not None:
             print_frame(table, title * (not facts))
     print_notes([*findings.notes, findings.credit])
-
-
-def print_summary(summary: "Summary", credit: str = "") -> None:
-    print_doubts(summary.doubts)
-    for title, facts, table in summary._blocks():
-        if facts:
-            say(f"\n{title}", "bold")
-            print_facts(facts)
-        if table is not None:
-            print_frame(table, title * (not facts))
-    print_notes([*summary._remarks, credit])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from knockon.cli.options import Quiet, ScenarioFile, Threads
-from knockon.cli.printing import print_summary, progress_bar, say
+from knockon.cli.printing import print_findings, progress_bar, say
 from knockon.cli.studies import Scheduler, Workers, run_study
 from knockon.support.errors import InputError
 from knockon.support.files import check_writable
@@ -54,5 +54,5 @@ def run_and_summarise(scenario: "Scenario", output: Path, threads: int | None, q
     with progress_bar("Days", None if scenario.days == "auto" else scenario.days, quiet) as progress:
         result = scenario.run(threads=threads, output=output, progress=progress)
     if not quiet:
-        print_summary(result.summary(), result.data.attrs["credit"])
+        print_findings(result._findings())
     return result

@@ -4,7 +4,6 @@ import os
 from numbers import Integral
 from pathlib import Path
 
-from knockon.report.page.of_result import result_findings
 from knockon.report.page.studies import study_page
 from knockon.results.display.labelled import Labelled, Run
 from knockon.results.findings import Findings
@@ -44,7 +43,7 @@ def opened_for(source: Source, output: PathLike) -> Result | Study:
 
 
 def findings_of(found: Result | Study) -> Findings:
-    return result_findings(found) if isinstance(found, Result) else study_page(found)
+    return found._findings() if isinstance(found, Result) else study_page(found)
 
 
 def as_run(source: Source) -> Run:

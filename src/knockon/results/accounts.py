@@ -4,18 +4,20 @@ A gain is a negative loss. Arrays are by region and sector, and NaN where there 
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.results.recording import RunData
+from knockon.results.stated import scenario_keys
 from knockon.support.arrays import Bools, Floats
 
 DAYS_A_YEAR = 365
 FINAL_USES = ("consumption", "exports")
 _DAYS_AT_ONCE = 128
-_NOISE = 1e-14  # of baseline output: what floating point leaves is no loss, and no gain
+NOISE = 1e-14  # of baseline output: what floating point leaves is no loss, and no gain
 
 Accounts = dict[str, Floats]
 
@@ -82,7 +84,6 @@ def firm_days(data: RunData, days: slice) -> Accounts:
     }
     if "rebuilding_output" in data:
         found["rebuilding_value_added"] = added * read("rebuilding_output")
-        found["value_added"] += found["rebuilding_value_added"]  # that work only replaces what was destroyed
     return found | {use: read(f"baseline_{use}") - read(use) for use in FINAL_USES if use in data}
 
 
@@ -109,9 +110,33 @@ def regions_hit(data: RunData, totals: Mapping[str, Floats]) -> Bools:
 
 
 def value_added_by_region(totals: Mapping[str, Floats]) -> Floats:
-    """What each region loses apart from the work of rebuilding."""
+    """The fall in each region's GDP."""
     lost = np.nansum(totals["value_added"], axis=1)
-    return np.where(np.abs(lost) > _NOISE * np.nansum(totals["baseline"], axis=1), lost, 0.0)
+    return np.where(np.abs(lost) > NOISE * np.nansum(totals["baseline"], axis=1), lost, 0.0)
+
+
+def damage_of(shocks: Iterable[Mapping[str, Any]]) -> dict[str, float]:
+    """`assets_destroyed`, if any of the shocks gives its damage in money."""
+    damages = [shock["damage"] for shock in shocks if shock.get("damage") is not None]
+    return {"assets_destroyed": math.fsum(damages)} if damages else {}
+
+
+def _diverted(totals: Mapping[str, Floats]) -> Floats:
+    """Each industry's work for rebuilding, less its extra output. Over the whole run, as stocks shift the days."""
+    work = np.maximum(totals["rebuilding_value_added"], 0.0)
+    return np.clip(work + totals["value_added"], 0.0, work)
+
+
+def _extras(data: RunData, totals: Mapping[str, Floats], hit: Bools) -> dict[str, float]:
+    """The figures that only some shocks give."""
+    found = {
+        name: float(np.nansum(data[name])) for name in ("assets_destroyed", "delayed_trade") if name in data
+    }
+    if data.attrs["format_version"] < 3:
+        found |= damage_of(scenario_keys(data.attrs["scenario"])["shocks"])
+    if "rebuilding_value_added" in totals:
+        found["hit_diverted_to_rebuilding"] = float(np.nansum(_diverted(totals)[hit]))
+    return found
 
 
 def run_totals(data: RunData, totals: Mapping[str, Floats]) -> dict[str, float]:
@@ -132,7 +157,7 @@ def run_totals(data: RunData, totals: Mapping[str, Floats]) -> dict[str, float]:
         "hit_share_of_gdp": in_hit / gdp if gdp > 0 else math.nan,
         "losses_elsewhere": float(np.maximum(lost[~hit], 0.0).sum()),
         "gains_elsewhere": float(np.maximum(-lost[~hit], 0.0).sum()),
-        "value_added_loss": world["value_added"] - world.get("rebuilding_value_added", 0.0),
+        "value_added_loss": world["value_added"],
         "output_taken": world["taken"],
         "direct_loss": world["direct"],
         "indirect_loss": world["production"] - world["direct"],
@@ -140,4 +165,5 @@ def run_totals(data: RunData, totals: Mapping[str, Floats]) -> dict[str, float]:
         "gross_loss": world["gross"],
         "amplification": amplification(world["production"], world["direct"]),
         **{name: world[account] for name, account in optional.items() if account in world},
+        **_extras(data, totals, hit),
     }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from knockon.results.monitor import ROUNDING
 from knockon.support.errors import some
 
 Words = Callable[[float], str]
+CLAUSES = ("exposure",)  # attributes of a result or a study whose text ends the headline
 FIGURES = (
     "hit_value_added_loss",
     "hit_share_of_gdp",
@@ -21,6 +23,9 @@ FIGURES = (
     "gains_elsewhere",
     "rebuilding_value_added",
     "value_added_loss",
+    "assets_destroyed",
+    "hit_diverted_to_rebuilding",
+    "delayed_trade",
 )
 
 
@@ -57,41 +62,79 @@ def outcome(loss: float, words: Words) -> str:
 
 
 def headline_facts(figures: Mapping[str, float], where: str, words: Words, alone: bool) -> dict[str, str]:
-    """Value added: in the regions hit, then elsewhere, then in all. `alone`: the table has no other regions."""
+    """Assets, then value added in the regions hit, elsewhere and in all. `alone`: the table has no other regions."""
     lost, direct = figures["hit_value_added_loss"], figures["hit_direct_loss"]
-    rebuilding = figures.get("rebuilding_value_added", 0.0)
+    rebuilds = bool(figures.get("rebuilding_value_added", 0.0) > 0)
 
     def signed(loss: float) -> str:
         loss = loss if abs(loss) > ROUNDING * direct else 0.0
-        return words(loss) + ", a gain" * bool(loss < 0)
+        return words(loss) + (", a gain" + " from rebuilding" * rebuilds) * bool(loss < 0)
+
+    def if_any(name: str, heading: str) -> dict[str, str]:
+        return {heading: words(figures[name])} if figures.get(name, 0.0) > 0 else {}
 
     facts = {
+        **if_any("assets_destroyed", "Assets destroyed"),
         f"Value added {'gained' if lost < 0 else 'lost'} in {where}": words(abs(lost)) + _remarks(figures),
         "  direct loss": words(direct),
         "  knock-on loss": signed(lost - direct),
+        **if_any("hit_diverted_to_rebuilding", "Output diverted to rebuilding there"),
     }
     if not alone:
         facts["Lost in other regions"] = words(figures["losses_elsewhere"])
         facts["Gained in other regions"] = words(figures["gains_elsewhere"])
-    if rebuilding > 0:
-        facts["Added by rebuilding"] = words(rebuilding)
-    if rebuilding > 0 or not alone:
-        facts["Net loss of all regions" + ", counting that" * (rebuilding > 0)] = signed(
-            figures["value_added_loss"]
-        )
+        facts["Net loss of all regions"] = signed(figures["value_added_loss"])
     return facts
 
 
-def headline_sentence(figures: Mapping[str, float], where: str, words: Words, about: str = "") -> str:
-    """Such as `12.0 billion USD of value added is lost in Japan, 0.24% of yearly GDP`."""
-    lost = figures["hit_value_added_loss"]
-    verb = "gained" if lost < 0 else "lost"
-    return f"{about}{words(abs(lost))} of value added is {verb} in {where}{_remarks(figures)}"
+def headline_sentence(
+    figures: Mapping[str, float],
+    where: str,
+    words: Words,
+    about: str = "",
+    loser: tuple[str, float] | None = None,
+) -> str:
+    """Such as `12.0 billion USD of value added is lost in Japan, 0.24% of yearly GDP`.
+
+    about: put before the first amount.
+    loser: the name and the loss of the other region that loses most.
+    """
+    lost, destroyed = figures["hit_value_added_loss"], figures.get("assets_destroyed", 0.0)
+    elsewhere, diverted = figures.get("losses_elsewhere", 0.0), figures.get("hit_diverted_to_rebuilding", 0.0)
+    text = about + f"{words(destroyed)} of assets is destroyed, and " * (destroyed > 0)
+    if lost < 0 < figures.get("rebuilding_value_added", 0.0):
+        text += f"the work of rebuilding adds {words(-lost)} to value added in {where}, which is no benefit"
+    else:
+        verb = "gained" if lost < 0 else "lost"
+        text += f"{words(abs(lost))} of value added is {verb} in {where}{_remarks(figures)}"
+    if diverted > 0:
+        text += f"; {words(diverted)} of output there goes to rebuilding in place of other uses"
+    if elsewhere > abs(lost):
+        text += f"; other regions lose more, {words(elsewhere)}"
+        text += (
+            f", and {loser[0]} alone {words(loser[1])}" if loser and abs(lost) < loser[1] < elsewhere else ""
+        )
+    return text + delay_clause(figures, words)
+
+
+def with_clauses(sentence: str, attrs: Mapping[str, Any]) -> str:
+    """A headline, with the assumptions that must be quoted beside it."""
+    return "; ".join([sentence, *filter(None, map(attrs.get, CLAUSES))])
+
+
+def delay_clause(figures: Mapping[str, float], words: Words) -> str:
+    """What a figure for a closed passage leaves out."""
+    delayed = figures.get("delayed_trade", 0.0)
+    return f"; {words(delayed)} of goods arrive late, and the cost of freight and waiting is not counted" * (
+        delayed > 0
+    )
 
 
 def _remarks(figures: Mapping[str, float]) -> str:
-    share, rebuilds = figures["hit_share_of_gdp"], figures.get("rebuilding_value_added", 0.0) > 0
-    return f", {percent(share)} of yearly GDP" * math.isfinite(share) + ", apart from rebuilding" * rebuilds
+    """A study of an earlier release has no figure for diverted output, and counted all rebuilding as a loss."""
+    share = figures["hit_share_of_gdp"]
+    earlier = figures.get("rebuilding_value_added", 0.0) > 0 and "hit_diverted_to_rebuilding" not in figures
+    return f", {percent(share)} of yearly GDP" * math.isfinite(share) + ", apart from rebuilding" * earlier
 
 
 def listed(hit: Sequence[str], regions: int) -> dict[str, str]:

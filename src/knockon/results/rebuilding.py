@@ -3,18 +3,15 @@
 from collections.abc import Mapping
 
 import numpy as np
-import xarray as xr
 from scipy import sparse
 
 from knockon.economy.table import Economy
-from knockon.results.accounts import firm_totals, regions_hit
-from knockon.results.headline import Words, outcome
 from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, Variable
 from knockon.shocks.forcing import Forcing
 from knockon.support.arrays import Floats
 
 VARIABLES = {
-    "rebuilding": Variable(FIRM_DAILY, FLOW, "what the firm delivers for rebuilding"),
+    "rebuilding": Variable(FIRM_DAILY, FLOW, "what the industry delivers for rebuilding"),
     "rebuilding_output": Variable(FIRM_DAILY, FLOW, "output that serves rebuilding, directly or as inputs"),
     "rebuilt": Variable(
         ("day", "region"), AMOUNT, "deliveries for the region's rebuilding up to the day's end"
@@ -79,21 +76,3 @@ class ReconstructionAccount:
             "rebuilt": reconstruction.rebuilt(),
             "rebuilding_left": reconstruction.left(day),
         }
-
-
-def progress_facts(data: xr.Dataset, words: Words) -> dict[str, str]:
-    """How far rebuilding has got by the end of a run, in words."""
-    rebuilt, left = (data[name].to_numpy().sum(axis=1) for name in ("rebuilt", "rebuilding_left"))
-    whole = rebuilt[-1] + left[-1]
-    facts = {"To be rebuilt": words(whole), "Rebuilt": words(rebuilt[-1]), "Left": words(left[-1])}
-    for name, share in (("Half", 0.5), ("Nine tenths", 0.9)):
-        if len(days := np.flatnonzero(rebuilt >= share * whole)) and whole > 0:
-            facts[f"{name} done on"] = f"day {days[0]}"
-    return facts | {"GDP of the regions hit, counting the work": outcome(net_loss_where_hit(data), words)}
-
-
-def net_loss_where_hit(data: xr.Dataset) -> float:
-    """The value added that the regions hit lose, less what rebuilding adds there."""
-    totals = firm_totals(data)
-    net = totals["value_added"] - totals["rebuilding_value_added"]
-    return float(np.nansum(net[regions_hit(data, totals)]))

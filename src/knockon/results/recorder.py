@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from knockon.economy.table import Economy
-from knockon.results.accounts import baselines, production_lost
+from knockon.results.accounts import baselines, damage_of, production_lost
 from knockon.results.doubts import Doubt, add_doubts
 from knockon.results.monitor import ConvergenceMonitor, Ending
 from knockon.results.observed.aggregator import Aggregator
@@ -185,6 +185,7 @@ class Recorder:
             **parts,
             **so_far,
             "gross_loss": daily["gross"],
+            **damage_of(map(vars, self._forcing.shocks)),
             "region_hit": self._hit.astype("int8"),
             **(self._aggregator.variables() if self._aggregator else {}),
             "region_name": [economy.region_names.get(region, region) for region in economy.regions],

@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
+from knockon.results.display.labelled import Run
+from knockon.results.findings import Findings
 from knockon.results.losses import losses_by
+from knockon.results.sections.of_run import run_findings
 from knockon.results.summary import Summary, summarise
 from knockon.results.tracing.trace import Trace, trace
 from knockon.results.variables import FORMAT_VERSION
@@ -16,6 +19,7 @@ from knockon.support.errors import InputError
 from knockon.support.files import PathLike, replacing
 from knockon.support.inputs import job
 from knockon.support.netcdf import inputs_of, open_dataset, undamaged, write_dataset
+from knockon.support.notebook import frame_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,10 +62,16 @@ class Result:
         with job(inputs_of(self.data)), replacing(path) as scratch:
             write_dataset(self.data, scratch)
 
-    def _repr_html_(self) -> str:
-        from knockon.results.notebook import result_html
+    def _findings(self) -> Findings:
+        return run_findings(Run(self.data))
 
-        return result_html(self)
+    def _repr_html_(self) -> str:
+        variables = {
+            name: (", ".join(map(str, array.dims)), array.attrs.get("units"), array.attrs.get("long_name"))
+            for name, array in self.data.data_vars.items()
+        }
+        table = pd.DataFrame.from_dict(variables, "index", columns=["Dimensions", "Unit", "Meaning"])
+        return self._findings().html(frame_html(table, "Variables in .data", folded=True))
 
     def __repr__(self) -> str:
         sizes = self.data.sizes

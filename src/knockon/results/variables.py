@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 FLOW = "{unit} per day"
 AMOUNT = "{unit}"
@@ -28,6 +28,7 @@ COMMON = {
     ),
     "baseline_gdp": Variable(("region",), FLOW, "value added of all the table's firms in the region"),
     "region_hit": Variable(("region",), RATIO, "1 for the regions in which shocks act"),
+    "assets_destroyed": Variable((), AMOUNT, "damage of the shocks that give it in money"),
     "shock": Variable(FIRM_DAILY, RATIO, "share of the firm's capacity or factors lost to shocks"),
     "taken": Variable(FIRM_DAILY, RATIO, "share of output that shocks take: `shock`, or final sales if more"),
     "direct_loss": Variable(("day",), FLOW, "production lost by the firms hit, up to what the shocks take"),

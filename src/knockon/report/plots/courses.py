@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from knockon.charts.figure import figure_of
-from knockon.report import run_charts
 from knockon.report.opening import Source, as_run, count
+from knockon.results.display import run_charts
 from knockon.results.observed.score import observed_charts
 from knockon.support.errors import InputError
 

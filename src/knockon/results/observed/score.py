@@ -45,9 +45,9 @@ def changes(data: xr.Dataset) -> pd.DataFrame:
 def observed_charts(data: xr.Dataset, most: int = 9) -> list[Chart]:
     """The observed and the modelled series: of all firms together, then of the largest groups."""
     rows = _rows(data).sort_values("start", kind="stable")
-    groups = rows.groupby("Firms")["weight"].max().nlargest(most - 1).index
-    parts = {firms: rows[rows["Firms"] == firms] for firms in groups}
-    whole = {"All that was observed": rows} if rows["Firms"].nunique() > 1 else {}
+    groups = rows.groupby("Industries")["weight"].max().nlargest(most - 1).index
+    parts = {firms: rows[rows["Industries"] == firms] for firms in groups}
+    whole = {"All that was observed": rows} if rows["Industries"].nunique() > 1 else {}
     return [_chart(title, part) for title, part in (whole | parts).items()]
 
 
@@ -61,7 +61,7 @@ def _chart(title: str, rows: pd.DataFrame) -> Chart:
 
 
 def _rows(data: xr.Dataset) -> pd.DataFrame:
-    about = {"Firms": "firms", "Days": "days", "weight": "weight", "start": "start"}
+    about = {"Industries": "firms", "Days": "days", "weight": "weight", "start": "start"}
     columns = {heading: data[f"observed_{name}"].values for heading, name in about.items()}
     return pd.DataFrame(columns | {heading: 100 * data[name].values for name, heading in SERIES.items()})
 

@@ -22,7 +22,7 @@ _PART_NAMES = {
 _OF_REGIONS = {
     **{f"{part}_loss": name for part, name in _PART_NAMES.items()},
     "gross_loss": "production lost by the firms below their baseline",
-    "value_added_loss": "value added lost, apart from rebuilding",
+    "value_added_loss": "value added lost",
     "direct_value_added_loss": "value added in the direct loss",
     "consumption_loss": "consumption lost",
     "export_loss": "exports to places outside the table lost",
@@ -57,6 +57,10 @@ MEASURES = {
     "losses_elsewhere": Variable((), AMOUNT, "value added lost by those other regions that lose"),
     "gains_elsewhere": Variable((), AMOUNT, "value added gained by those other regions that gain"),
     "rebuilding_value_added": Variable((), AMOUNT, "value added in the output that serves rebuilding"),
+    "hit_diverted_to_rebuilding": Variable(
+        (), AMOUNT, "value added in the regions hit that serves rebuilding in place of other uses"
+    ),
+    "assets_destroyed": Variable((), AMOUNT, "damage of the shocks that give it in money"),
     "export_loss": Variable((), AMOUNT, _OF_REGIONS["export_loss"]),
     "delayed_trade": Variable((), AMOUNT, "goods that took a detour or queued at a passage"),
     "output_taken": Variable((), AMOUNT, "output that the shocks take, with no knock-on or spare capacity"),

@@ -3,39 +3,63 @@
 import numpy as np
 import pandas as pd
 
+from knockon.results.accounts import blocks, firm_days
 from knockon.results.display.blocks import Text
 from knockon.results.display.labelled import ROUNDING, Run, counted
 from knockon.results.display.scenario_words import scenario_of, what_happens
-from knockon.results.headline import headline_sentence, percent
-from knockon.results.rebuilding import net_loss_where_hit
+from knockon.results.headline import (
+    delay_clause,
+    headline_facts,
+    headline_sentence,
+    listed,
+    percent,
+    with_clauses,
+)
+from knockon.support.arrays import Floats
+
+LARGE_MULTIPLE = 3  # of the direct loss: from here on the findings say which input causes it
 
 
 def moved(run: Run) -> bool:
-    """Whether any firm's production left its baseline, or any demand went unmet, by more than rounding."""
+    """Whether any industry's production left its baseline, or any demand went unmet, by more than rounding."""
     off = run.firms["production"].abs().sum() + float(run.data["gross_loss"].sum())
     off += run.daily("rationing").sum() if "rationing" in run.data else 0.0
     return bool(off > ROUNDING * run.firms["baseline"].sum())
 
 
 def headline(run: Run) -> str:
-    if not moved(run):
-        return f"No production is lost in {counted(len(run.days), 'day')}"
-    return headline_sentence(run.figures, run.place, run.words)
+    if moved(run) or run.figures.get("assets_destroyed"):
+        others = _others(run)
+        loser = (run.name("region", others.idxmax()), others.max()) if len(others) else None
+        text = headline_sentence(run.figures, run.place, run.words, loser=loser)
+    else:
+        text = (
+            f"No production is lost in {counted(len(run.days), 'day')}{delay_clause(run.figures, run.words)}"
+        )
+    return with_clauses(text, run.data.attrs)
 
 
-def answer(run: Run) -> list[Text]:
+def facts(run: Run) -> dict[str, str]:
+    """The key figures."""
+    names, regions = [run.name("region", region) for region in run.hit], run.data.sizes["region"]
+    return headline_facts(run.figures, run.place, run.words, len(names) == regions) | listed(names, regions)
+
+
+def paragraphs(run: Run) -> list[str]:
+    """What happens, and how the headline comes about."""
     scenario = scenario_of(run)
     calendar = f" Day 0 is {scenario['start_date']}." if "start_date" in scenario else ""
-    shocks = Text(what_happens(run, scenario.get("shocks", [])) + calendar)
+    shocks = what_happens(run, scenario.get("shocks", [])) + calendar
     if not moved(run):
         consumption = run.firms["consumption"].sum() if "consumption" in run.firms else 0.0
         felt = abs(consumption) > ROUNDING * run.firms["baseline"].sum()
         lost = f" Consumers {_verb(consumption)} {run.words(abs(consumption))}." * bool(felt)
-        return [shocks, Text(f"Every firm stays at its baseline production.{lost}")]
+        return [shocks, f"Every industry stays at its baseline production.{lost}"]
     return [
         shocks,
-        Text(_direct_and_knock_on(run) + _rebuilding(run) + _elsewhere(run)),
-        Text(_production(run) + _rationing(run)),
+        _direct_and_knock_on(run) + _elsewhere(run) + _multiple(run),
+        _rebuilding(run),
+        _production(run) + _rationing(run),
     ]
 
 
@@ -44,7 +68,7 @@ def _direct_and_knock_on(run: Run) -> str:
     days = counted(len(run.days), "day")
     if not direct:
         return f"The shocks take no output directly, so all of the change in {days} is a knock-on effect."
-    first = f"In {days}, the firms hit lose {run.words(direct)} of value added directly."
+    first = f"In {days}, the industries hit lose {run.words(direct)} of value added directly."
     if abs(knock_on) <= ROUNDING * run.firms["baseline"].sum():
         return f"{first} Knock-on effects add nothing to that."
     if knock_on > 0:
@@ -52,22 +76,57 @@ def _direct_and_knock_on(run: Run) -> str:
     return f"{first} Extra production there, net of knock-on losses, makes up {run.words(-knock_on)}."
 
 
-def _rebuilding(run: Run) -> str:
-    if "rebuilt" not in run.data:
-        return ""
-    net = run.outcome(net_loss_where_hit(run.data))
-    return f" That leaves out the work of rebuilding; counting it, GDP there shows {net}."
+def _others(run: Run) -> pd.Series:
+    """The value added lost by those regions that are not hit, but lose or gain."""
+    others = run.value_added.drop(run.hit)
+    return others[others.abs() > ROUNDING * run.gdp[others.index]]
 
 
 def _elsewhere(run: Run) -> str:
-    others = run.value_added.drop(run.hit)
-    others = others[others.abs() > ROUNDING * run.gdp[others.index]]
+    others = _others(run)
     leaders = [
         f"{run.name('region', region)} {verb} most ({_amount_and_share(run, region)})"
         for verb, side in (("loses", others[others > 0]), ("gains", -others[others < 0]))
         for region in side.nlargest(1).index
     ]
     return f" Of the other regions, {', and '.join(leaders)}." * bool(leaders)
+
+
+def _multiple(run: Run) -> str:
+    """A loss far above the direct one, and the input that causes it."""
+    lost, direct = run.figures["value_added_loss"], float(np.nansum(run.totals["direct_value_added"]))
+    if not lost > LARGE_MULTIPLE * direct > 0:
+        return ""
+    text = f" The whole loss of value added is {lost / direct:,.1f} times the direct loss."
+    sectors, by_input = run.labels("sector"), _lost_for_lack_of(run)
+    if by_input.max() > 0.1 * (lost - direct):
+        name = run.name("sector", sectors[by_input.argmax()])
+        return f"{text} The input missed most is {name}: industries short of it lose {run.words(by_input.max())}."
+    return f"{text} It spreads mostly from {run.name('sector', run.losses('sector')['direct'].idxmax())}."
+
+
+def _lost_for_lack_of(run: Run) -> Floats:
+    """By input: the value added that industries lose, beyond their direct loss, on the days that it holds them back."""
+    lost = np.zeros(run.data.sizes["sector"])
+    for days in blocks(run.data) if "binding_input" in run.data else ():
+        lacking, found = run.data["binding_input"][days].to_numpy(), firm_days(run.data, days)
+        knock_on = found["value_added"] - found["direct_value_added"]
+        short = (lacking >= 0) & (knock_on > 0)
+        lost += np.bincount(lacking[short].astype(int), knock_on[short], len(lost))
+    return lost
+
+
+def _rebuilding(run: Run) -> str:
+    if "rebuilt" not in run.data:
+        return ""
+    work = float(run.losses("region")["rebuilding_value_added"].reindex(run.hit).sum())
+    diverted, abroad = run.figures["hit_diverted_to_rebuilding"], run.figures["rebuilding_value_added"] - work
+    text = (
+        f"The rebuilding takes {run.words(work)} of the value added made in {run.place}: {run.words(diverted)} is "
+        f"diverted from other uses, and {run.words(max(work - diverted, 0.0))} is extra output."
+    )
+    text += f" Other regions supply {run.words(abroad)}." * (abroad > ROUNDING * work)
+    return f"{text} That is how the damage is paid for, so do not add it to the assets destroyed."
 
 
 def _production(run: Run) -> str:

@@ -6,27 +6,43 @@ import pandas as pd
 
 from knockon.charts.bars import bars
 from knockon.charts.chart import GREEN, PINK, Line
-from knockon.report.run_charts import amount_chart
-from knockon.results.delays import delayed_routes, mean_delay
 from knockon.results.display.blocks import ByRegion, Row, Section, Table, Text, money, numbers, texts
 from knockon.results.display.labelled import Run
+from knockon.results.display.run_charts import amount_chart
+from knockon.results.findings import Brief
 
 _LISTED_ROUTES = 20
 _KEYS = (("From", "from_region", "region"), ("To", "to_region", "region"), ("Good", "sector", "sector"))
+_NOT_COUNTED = (
+    "Output falls only where stocks run out before the goods arrive. Higher freight rates and prices, late sales and "
+    "spoilt cargo are not counted, so the true cost is higher."
+)
 
 
-def delay_answer(run: Run) -> list[Text]:
-    """For the top of the page."""
-    if (trade := delayed_routes(run.data)).empty:
-        return [Text("No trade is delayed.")] * ("delayed_trade" in run.data)
+def paragraph(run: Run) -> str:
+    """For the top of the findings."""
+    if (trade := _delayed_routes(run)).empty:
+        return "No trade is delayed." * ("delayed_trade" in run.data)
     waiting = float(run.data["queued"][-1])
-    return [
-        Text(_in_words(run, trade) + f" {run.words(waiting)} still queue on the last day." * (waiting > 0))
-    ]
+    queue = f" {run.words(waiting)} still queue on the last day." * (waiting > 0)
+    return f"{_in_words(run, trade)}{queue} {_NOT_COUNTED}"
 
 
-def delay_section(run: Run) -> Section | None:
-    if (trade := delayed_routes(run.data)).empty:
+def brief(run: Run) -> Brief | None:
+    if (trade := _delayed_routes(run)).empty:
+        return None
+    most = trade.iloc[0]
+    route = run.route(most["from_region"], most["to_region"], most["sector"])
+    facts = {
+        "Goods delayed": run.words(trade["delayed_trade"].sum()),
+        "Mean delay": f"{_mean_delay(trade):.1f} days",
+        "Largest": f"{route}, {run.words(most['delayed_trade'])} by {most['delay']:.1f} days",
+    }
+    return Brief("Delayed trade", facts)
+
+
+def section(run: Run) -> Section | None:
+    if (trade := _delayed_routes(run)).empty:
         return None
 
     def of_region(region: str) -> list[Any]:
@@ -47,17 +63,27 @@ def delay_section(run: Run) -> Section | None:
         ),
         _routes(run, trade),
     ]
-    meaning = (
-        "Goods that set off while the passage is closed take a detour, or queue if there is none. A delay is no "
-        "loss: output falls only where stocks run out first. Freight costs are not counted."
-    )
+    meaning = "Goods that set off while the passage is closed take a detour, or queue if there is none."
     picked = {region: of_region(region) for region in run.labels("region")}
     return Section("Delayed trade", [Text(meaning, "aside"), ByRegion(overall, picked)])
 
 
+def _delayed_routes(run: Run) -> pd.DataFrame:
+    """A row for each route and good with any delay, the largest first."""
+    if "delayed_trade" not in run.data:
+        return pd.DataFrame()
+    trade = run.data[["delayed_trade", "delay"]].reset_coords(drop=True).to_dataframe().dropna()
+    return trade.sort_values("delayed_trade", ascending=False).reset_index()
+
+
+def _mean_delay(routes: pd.DataFrame) -> float:
+    """In days, weighted by value."""
+    return float(routes["delay"] @ routes["delayed_trade"] / routes["delayed_trade"].sum())
+
+
 def _in_words(run: Run, trade: pd.DataFrame) -> str:
     total = run.words(trade["delayed_trade"].sum())
-    return f"{total} of goods are delayed, by {mean_delay(trade):.1f} days on average."
+    return f"{total} of goods are delayed, by {_mean_delay(trade):.1f} days on average."
 
 
 def _ranking(run: Run, trade: pd.DataFrame, title: str, end: str) -> Any:

@@ -6,9 +6,9 @@ import pandas as pd
 
 from knockon.charts.bars import bars
 from knockon.charts.chart import BLACK, GREEN, PINK, Line
-from knockon.report.run_charts import flow_chart
 from knockon.results.display.blocks import ByRegion, Row, Section, Text
 from knockon.results.display.labelled import Run, extremes
+from knockon.results.display.run_charts import flow_chart
 
 
 def rationing_section(run: Run) -> Section | None:
