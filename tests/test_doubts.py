@@ -86,8 +86,8 @@ def test_auto_waits_for_goods_in_transit_and_for_later_shocks(economy):
 @pytest.mark.parametrize("recovery", ["exponential", "s-shaped", "rebuild"])
 def test_auto_does_not_wait_for_a_tail_that_cannot_change_the_headline(economy, recovery):
     builders = {"rebuilt_by": economy.sectors[-1]} if recovery == "rebuild" else {}
-    shock = ko.Shock(**FARM, damage=50, capital_stock=100, recovery=recovery, recovery_days=30, **builders)
-    auto, whole = (ko.Ario(preset="recommended").run(economy, shock, days) for days in ("auto", 450))
+    shock = ko.Shock(**FARM, damage=500, capital_stock=1000, recovery=recovery, recovery_days=30, **builders)
+    auto, whole = (ko.Ario(preset="recommended-1").run(economy, shock, days) for days in ("auto", 450))
     assert auto.data.sizes["day"] < 300 and kinds(auto) == []
     for figure in ("hit_value_added_loss", "hit_direct_loss", "rebuilding_value_added"):
         assert getattr(auto.summary(), figure) == pytest.approx(getattr(whole.summary(), figure), rel=5e-4)

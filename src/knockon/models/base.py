@@ -18,7 +18,8 @@ from knockon.models.locating import locate
 from knockon.readers.observed import read_observed
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.results import rebuilding
-from knockon.results.doubts import add_doubts, judge
+from knockon.results.checks import Checks, infrastructure
+from knockon.results.doubts import add_doubts
 from knockon.results.observed.aggregator import Aggregator
 from knockon.results.observed.observation import Observation
 from knockon.results.recorder import Recorder
@@ -203,7 +204,7 @@ class Simulator(ABC):
     def _record(
         self, forcing: Forcing, days: Days, observed: Sequence[Observation], threads: int, **options: Any
     ) -> tuple[Recorder, Recording]:
-        """Simulate and judge. The `options` are the recorder's."""
+        """Simulate and check. The `options` are the recorder's."""
         fixed_days = None if is_auto(days) else forcing.days
         recorder = Recorder(
             self.economy,
@@ -223,9 +224,17 @@ class Simulator(ABC):
                 recorder.doubt("map", doubt)
             self.simulate(forcing, recorder, threads)
         recording = recorder.recording(self.model.name, [*self.economy.notes, *self.notes, *forcing.notes])
-        at_limit = is_auto(days) and not recorder.settled
-        stated, preset = list(map(vars, forcing.shocks)), getattr(self.model, "preset", None)
-        add_doubts(recording, judge(recorder.monitor, recording, stated, preset, at_limit))
+        checks = Checks(
+            recorder.monitor,
+            recording,
+            shocks=list(map(vars, forcing.shocks)),
+            shock_days=int(forcing.acts()[: recorder.done].sum()),
+            sectors=[self.economy.sector_names.get(label, label) for label in self.economy.sectors],
+            infrastructure=infrastructure(self.economy),
+            preset=getattr(self.model, "preset", None),
+            at_limit=is_auto(days) and not recorder.settled,
+        )
+        add_doubts(recording, checks.warnings())
         return recorder, recording
 
     def forcing(self, shocks: Shocks, days: Days, start_date: date | str | None = None) -> Forcing:

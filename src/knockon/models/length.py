@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from knockon.results.doubts import never_ends
+from knockon.results.checks import never_ends
 from knockon.results.monitor import THIRD_DIGIT, Ending
 from knockon.shocks.effects import Effect
 from knockon.shocks.forcing import Forcing
