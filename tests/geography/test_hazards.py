@@ -10,7 +10,7 @@ from hazard_maps import assets, boxes, geotiff, lost, preview, rasterio, said, t
 from helpers import shared
 
 import knockon as ko
-from knockon.hazards import raster
+from knockon.hazards import grid
 
 ONE = table("JPN")
 HERE = assets(("JPN", "C", 35.5, 139.5, 1))
@@ -35,9 +35,9 @@ def test_wind_matches_the_reference():
                 assert found.loc[row["region"], "C"] == pytest.approx(row[column], abs=1e-8)
 
 
-@pytest.mark.parametrize("window", [raster.WINDOW_CELLS, 2**15])
+@pytest.mark.parametrize("window", [grid.WINDOW_CELLS, 2**15])
 def test_flood_matches_the_reference_whatever_the_window(window, monkeypatch):
-    monkeypatch.setattr(raster, "WINDOW_CELLS", window)
+    monkeypatch.setattr(grid, "WINDOW_CELLS", window)
     expected = pd.read_csv(shared("geo/expected_flood.csv"), index_col="region")["damage"]
     maps = shared("geo/horn_of_africa_flood.tif"), shared("geo/horn_of_africa_countries.geojson")
     found = lost(table(*expected.index, sectors=("A",)), *maps, {"name": "jrc", "continent": "Africa"})

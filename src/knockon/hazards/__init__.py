@@ -1,1 +1,5 @@
-"""A map of intensity, an exposure and a damage curve give each firm's share lost."""
+"""From a map's file to each industry's share lost.
+
+`files` reads the `maps` and the `exposure`, `owners` matches the exposure to industries, `damage` weighs the
+`curves` by it, and `capital` compares the result with whole industries. `footprint` does these steps for a shock.
+"""

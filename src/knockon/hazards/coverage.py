@@ -1,81 +1,113 @@
-"""The share of each cell of a map that lies within a polygon. Polygons are shapely's, in longitude and latitude."""
+"""The share of each cell of a grid that lies within polygons. Those are shapely's, in longitude and latitude."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from knockon.hazards.raster import Raster
-from knockon.readers.polygons import only_areas
-from knockon.support.arrays import Floats
+from knockon.hazards.grid import Grid
+from knockon.hazards.maps import Map
+from knockon.readers.polygons import areas_of
+from knockon.support.arrays import Floats, Ints
 from knockon.support.errors import InputError
 from knockon.support.extra import library
 from knockon.support.sphere import ring_km2
 
 
-def polygon_km2(polygon: Any) -> float:
-    return sum(
-        ring_km2(np.array(part.exterior.coords))
-        - sum(ring_km2(np.array(hole.coords)) for hole in part.interiors)
-        for part in polygon.geoms
-    )
+class Cover(NamedTuple):
+    """One entry for each polygon and cell that overlap."""
+
+    polygon: Ints
+    cell: Ints
+    share: Floats  # of the cell
 
 
-def covered(polygon: Any, raster: Raster) -> Iterator[tuple[slice, slice, Floats]]:
-    """The rows and columns of each window that the polygon touches, with the shares of its cells."""
+def polygon_km2(polygons: Any) -> Floats:
+    """The area of each polygon or multipolygon."""
     shapely = library("shapely")
-    for shape in _in_cells(polygon, raster):
-        left, top, right, bottom = shape.bounds
-        for rows in _spans(top, bottom, raster.tile[0]):
-            band = shape.intersection(shapely.box(left, rows.start, right, rows.stop))
-            for columns in _spans(band.bounds[0], band.bounds[2], raster.tile[1]) if band.area else ():
-                window = shapely.box(columns.start, rows.start, columns.stop, rows.stop)
-                if (piece := only_areas(band.intersection(window))).area:
-                    yield rows, columns, _shares(piece, rows, columns)
+    parts, polygon = shapely.get_parts(polygons, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    sign = np.where(np.diff(part, prepend=-1) > 0, 1, -1)  # a part's first ring is its shell
+    areas = [ring_km2(shapely.get_coordinates(ring)) for ring in rings]
+    return np.bincount(polygon[part], sign * areas, len(polygons))
 
 
-def _spans(low: float, high: float, size: int) -> list[slice]:
-    first, stop = int(low), int(np.ceil(high))
-    return [slice(max(at, first), min(at + size, stop)) for at in range(first - first % size, stop, size)]
+def covered(polygons: Any, layers: Map) -> Iterator[Cover]:
+    """The cells of the map's grid that an array of polygons covers, a window at a time."""
+    grid = layers.grid
+    parts, polygon = _in_cells(polygons, layers)
+    for rows, band, of_band in _strips(parts, 1, grid.tile[0]):
+        for columns, pieces, of_piece in _strips(band, 0, grid.tile[1]):
+            piece, row, column, share = _shares(pieces, rows, columns)
+            yield Cover(polygon[of_band[of_piece[piece]]], row * grid.width + column, share)
 
 
-def _in_cells(polygon: Any, raster: Raster) -> Iterator[Any]:
-    """The parts on the map, with columns and rows as their coordinates."""
-    shapely = library("shapely")
-    west, south, east, north = raster.bounds
-    sheet = shapely.box(raster.x.min(), raster.y.min(), raster.x.max(), raster.y.max())
+def _in_cells(polygons: Any, layers: Map) -> tuple[Any, Ints]:
+    """The parts on the map, with columns and rows as their coordinates, and the polygon that each is of."""
+    shapely, grid = library("shapely"), layers.grid
+    west, south, east, north = grid.bounds
+    found, owners = [], []
     for turn in (0, 360, -360):
-        view = shapely.box(west - turn, south, min(east, west + 360) - turn, north)
-        if not (part := only_areas(polygon.intersection(view))).area:
-            continue
-        part = shapely.transform(
-            part.segmentize(min(0.1, (east - west) / 500)), lambda at, t=turn: np.add(at, [t, 0])
+        parts, polygon = _clipped(polygons, west - turn, south, min(east, west + 360) - turn, north)
+        parts = shapely.segmentize(parts, min(0.1, (east - west) / 500))
+        parts = shapely.transform(
+            parts, lambda at, turn=turn: np.column_stack(grid.project(at[:, 0] + turn, at[:, 1]))
         )
-        part = shapely.transform(part, lambda at: np.column_stack(raster.project(*at.T)))
-        if not np.isfinite(part.bounds).all():
+        if not np.isfinite(shapely.bounds(parts)).all():
             raise InputError(
-                f"{raster.name}: its projection cannot show the polygons. Check it, or give `crs`."
+                f"{layers.name}: its projection cannot show the polygons. Check it, or give `crs`."
             )
-        if (part := only_areas(only_areas(part).intersection(sheet))).area:
-            yield only_areas(shapely.transform(part, lambda at: _cell_coordinates(at, raster)))
+        parts, valid = areas_of(parts)
+        parts, inside = _clipped(parts, grid.x.min(), grid.y.min(), grid.x.max(), grid.y.max())
+        parts, moved = areas_of(shapely.transform(parts, lambda at: _cell_coordinates(at, grid)))
+        found.append(parts)
+        owners.append(polygon[valid[inside[moved]]])
+    return np.concatenate(found), np.concatenate(owners)
 
 
-def _cell_coordinates(points: Floats, raster: Raster) -> Floats:
+def _clipped(polygons: Any, left: float, bottom: float, right: float, top: float) -> tuple[Any, Ints]:
+    """The parts within a box, and the polygon that each is of. Only those that cross its edge are cut."""
+    shapely = library("shapely")
+    low, high = np.hsplit(shapely.bounds(polygons), 2)
+    near = np.flatnonzero(((high > (left, bottom)) & (low < (right, top))).all(axis=1))
+    crossing = ((low[near] < (left, bottom)) | (high[near] > (right, top))).any(axis=1)
+    parts = polygons[near]
+    parts[crossing] = shapely.intersection(parts[crossing], shapely.box(left, bottom, right, top))
+    parts, polygon = areas_of(parts)
+    return parts, near[polygon]
+
+
+def _strips(polygons: Any, axis: int, size: int) -> Iterator[tuple[slice, Any, Ints]]:
+    """Cut the polygons at every `size` cells along an axis. Each strip has its cells, parts and their polygons."""
+    if not len(polygons):
+        return
+    box = library("shapely").total_bounds(polygons)
+    first, stop = int(box[axis]), int(np.ceil(box[axis + 2]))
+    for at in range(first - first % size, stop, size):
+        box[axis], box[axis + 2] = at, at + size
+        parts, polygon = _clipped(polygons, *box)
+        if len(parts):
+            yield slice(max(at, first), min(at + size, stop)), parts, polygon
+
+
+def _cell_coordinates(points: Floats, grid: Grid) -> Floats:
     def along(values: Floats, edges: Floats) -> Floats:
         order = np.argsort(edges)
         return np.interp(values, edges[order], order)
 
-    return np.column_stack([along(points[:, 0], raster.x), along(points[:, 1], raster.y)])
+    return np.column_stack([along(points[:, 0], grid.x), along(points[:, 1], grid.y)])
 
 
-def _shares(piece: Any, rows: slice, columns: slice) -> Floats:
-    shares = np.zeros((rows.stop - rows.start, columns.stop - columns.start))
-    if piece.area >= shares.size:
-        return shares + 1
-    grid = library("exactextract.raster").NumPyRasterSource(
-        shares, columns.start, rows.start, columns.stop, rows.stop
+def _shares(pieces: Any, rows: slice, columns: slice) -> tuple[Ints, Ints, Ints, Floats]:
+    """For each piece and cell of a window that overlap: the piece, the row, the column and the cell's share."""
+    height, width = rows.stop - rows.start, columns.stop - columns.start
+    window = library("exactextract.raster").NumPyRasterSource(
+        np.zeros((height, width)), columns.start, rows.start, columns.stop, rows.stop
     )
-    feature = {"type": "Feature", "properties": {}, "geometry": piece.__geo_interface__}
-    (found,) = library("exactextract").exact_extract(grid, feature, ["cell_id", "coverage"])
-    shares.ravel()[found["properties"]["cell_id"]] = found["properties"]["coverage"]
-    return shares[::-1]  # exactextract counts rows from the largest y
+    features = [{"type": "Feature", "properties": {}, "geometry": one.__geo_interface__} for one in pieces]
+    found = library("exactextract").exact_extract(window, features, ["cell_id", "coverage"])
+    cells, shares = ([one["properties"][key] for one in found] for key in ("cell_id", "coverage"))
+    down, across = np.divmod(np.concatenate(cells).astype(int), width)
+    piece = np.repeat(np.arange(len(pieces)), [len(one) for one in cells])
+    # exactextract counts rows from the largest y
+    return piece, rows.stop - 1 - down, columns.start + across, np.concatenate(shares).astype(float)

@@ -1,6 +1,6 @@
 """What is at stake and where: assets at points, or an amount spread within polygons.
 
-Each piece has an owner: a region with some of its sectors.
+Each asset and polygon has an owner, by number: a region with some of its sectors.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from knockon.hazards.coverage import covered, polygon_km2
-from knockon.hazards.raster import OFF, Raster
+from knockon.hazards.maps import Map, holds_code
 from knockon.support.arrays import Floats, Ints
 from knockon.support.errors import InputError
+
+_AS_FINE = 1.5  # a raster whose cells are less than this many times the hazard's counts as the finer one
 
 
 class Sites(NamedTuple):
@@ -21,12 +23,13 @@ class Sites(NamedTuple):
 
     owner: Ints
     weight: Floats
-    row: Ints
-    column: Ints
+    cell: Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Assets:
+    """Values at points."""
+
     owner: Ints
     value: Floats
     lon: Floats
@@ -34,80 +37,92 @@ class Assets:
 
     @property
     def totals(self) -> Floats:
-        """By owner."""
+        """The whole exposure of each owner."""
         return np.bincount(self.owner, self.value)
 
-    def on(self, hazard: Raster) -> Iterator[Sites]:
-        yield Sites(self.owner, self.value, *hazard.cells(self.lon, self.lat))
-
-    def off(self, hazard: Raster) -> tuple[int, int]:
-        """How many are off the map, and how many of those would be on it with lat and lon swapped."""
-        off = hazard.cells(self.lon, self.lat)[0] == OFF
-        return int(off.sum()), int((hazard.cells(self.lat[off], self.lon[off])[0] != OFF).sum())
+    def on(self, hazard: Map) -> Iterator[Sites]:
+        """The assets in the hazard's cells."""
+        yield Sites(self.owner, self.value, hazard.cells(self.lon, self.lat))
 
 
 @dataclass(frozen=True, eq=False)
 class Zones:
-    polygons: Sequence[Any]  # by owner
-    amounts: Raster | None = None  # in each cell; None: the exposure is area
+    """Polygons that are weighed by their area, or over each of which a value is spread evenly."""
+
+    owner: Ints
+    polygons: Any  # an array of shapely's
+    value: Floats | None = None
+
+    @cached_property
+    def km2(self) -> Floats:
+        """The area of each polygon."""
+        return polygon_km2(self.polygons)
+
+    @property
+    def totals(self) -> Floats:
+        """The whole exposure of each owner."""
+        return np.bincount(self.owner, self.km2 if self.value is None else self.value)
+
+    def on(self, hazard: Map) -> Iterator[Sites]:
+        """The polygons, cut along the hazard's cells."""
+        density = np.ones(len(self.owner)) if self.value is None else self.value / self.km2
+        for polygon, cell, share in covered(self.polygons, hazard):
+            weight = density[polygon] * share * hazard.grid.km2(cell)
+            yield Sites(self.owner[polygon], weight, hazard.cells_of_grid(cell))
+
+
+@dataclass(frozen=True, eq=False)
+class ZonedRaster:
+    """An amount in each cell of a raster, such as people. It belongs to the owners of the polygons around it."""
+
+    zones: Zones
+    amounts: Map
+    no_data: Sequence[float] = ()
 
     @cached_property
     def totals(self) -> Floats:
-        if (amounts := self.amounts) is None:
-            return np.array([polygon_km2(polygon) for polygon in self.polygons])
-        return np.array(
-            [sum(part[0].sum() for part in _within(one, amounts)) for one in self.polygons], float
-        )
+        """The whole exposure of each owner."""
+        totals = np.zeros(self.zones.owner.max() + 1)
+        for owner, weight, _ in self._within():
+            totals += np.bincount(owner, weight, len(totals))
+        return totals
 
-    def on(self, hazard: Raster) -> Iterator[Sites]:
-        """The cells of the finer map are the pieces."""
-        amounts = self.amounts
-        for owner, polygon in enumerate(self.polygons):
-            if amounts is not None and amounts.typical_km2 < 1.5 * hazard.typical_km2:
-                for weight, row, column in _within(polygon, amounts):
-                    yield Sites(
-                        np.full(len(row), owner), weight, *hazard.cells(*amounts.centres(row, column))
-                    )
-                continue
-            for rows, columns, shares in covered(polygon, hazard):
-                weight, row, column = _filled(shares * hazard.km2(rows, columns), rows, columns)
-                if amounts is not None:
-                    weight = weight * _density(amounts, *hazard.centres(row, column))
-                yield Sites(np.full(len(row), owner), weight, row, column)
+    def on(self, hazard: Map) -> Iterator[Sites]:
+        """The amounts in the hazard's cells. The cells of the finer map are the pieces."""
+        grid = self.amounts.grid
+        if grid.typical_km2 < _AS_FINE * hazard.grid.typical_km2:
+            for owner, weight, cell in self._within():
+                yield Sites(owner, weight, hazard.cells(*grid.centres(cell)))
+            return
+        for polygon, cell, share in covered(self.zones.polygons, hazard):
+            coarse = grid.cells(*hazard.grid.centres(cell))
+            amount = self._amounts(coarse)
+            kept = amount > 0
+            weight = amount[kept] * share[kept] * hazard.grid.km2(cell[kept]) / grid.km2(coarse[kept])
+            owner = self.zones.owner[polygon[kept]]
+            yield Sites(owner, np.nan_to_num(weight, posinf=0.0), hazard.cells_of_grid(cell[kept]))
 
-    def off(self, hazard: Raster) -> tuple[int, int]:
-        """As for `Assets`, by a point within each polygon."""
-        lon, lat = np.array([polygon.representative_point().coords[0] for polygon in self.polygons]).T
-        return Assets(np.arange(len(lon)), np.ones(len(lon)), lon, lat).off(hazard)
+    def beyond_raster(self) -> Floats:
+        """The share of each owner's area that the raster does not reach."""
+        whole = self.zones.totals
+        parts = (np.bincount(owner, km2, len(whole)) for owner, km2, _ in self.zones.on(self.amounts))
+        return 1 - sum(parts, np.zeros(len(whole))) / whole
 
-    def beyond_amounts(self) -> Floats:
-        """By owner: the share of its area that the raster of amounts does not reach."""
-        if (amounts := self.amounts) is None:
-            return np.zeros(len(self.polygons))
-        reached = [
-            sum((shares * amounts.km2(*window)).sum() for *window, shares in covered(polygon, amounts))
-            for polygon in self.polygons
-        ]
-        return 1 - np.array(reached) / Zones(self.polygons).totals
+    def _within(self) -> Iterator[Sites]:
+        for polygon, cell, share in covered(self.zones.polygons, self.amounts):
+            if (weight := share * self._amounts(cell)).min(initial=0) < 0:
+                raise InputError(
+                    f"{self.amounts.name}: has negative amounts. If they stand for no data, give that value as "
+                    "`no_data` under `exposure`."
+                )
+            yield Sites(self.zones.owner[polygon[weight > 0]], weight[weight > 0], cell[weight > 0])
 
-
-def _within(polygon: Any, amounts: Raster) -> Iterator[tuple[Floats, Ints, Ints]]:
-    for rows, columns, shares in covered(polygon, amounts):
-        values = shares * np.nan_to_num(amounts.read(slice(0, 1), rows, columns)[0])
-        if values.min() < 0:
-            raise InputError(
-                f"{amounts.name}: has negative amounts. If they stand for no data, declare that value in the file."
-            )
-        yield _filled(values, rows, columns)
+    def _amounts(self, cell: Ints) -> Floats:
+        amounts = np.zeros(len(cell))
+        for _, chosen, values, _ in self.amounts.at(cell, range(1)):
+            values[holds_code(values, self.amounts.events, self.no_data)] = 0.0
+            amounts[chosen] = np.nan_to_num(values[0])
+        return amounts
 
 
-def _filled(values: Floats, rows: slice, columns: slice) -> tuple[Floats, Ints, Ints]:
-    row, column = np.nonzero(values)
-    return values[row, column], row + rows.start, column + columns.start
-
-
-def _density(amounts: Raster, lon: Floats, lat: Floats) -> Floats:
-    density = np.zeros(len(lon))
-    for chosen, _, values in amounts.density().at(*amounts.cells(lon, lat)):
-        density[chosen] = np.nan_to_num(values[0], posinf=0.0)
-    return density
+Pieces = Assets | Zones | ZonedRaster

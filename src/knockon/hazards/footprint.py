@@ -1,24 +1,23 @@
-"""A shock with a hazard map, read: what each event does to each firm, as plain shocks."""
+"""A shock with a hazard map, read: what each event does to each industry, as plain shocks."""
 
 import re
 from collections import defaultdict
-from contextlib import ExitStack
-from pathlib import Path
 
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.hazards import intensity
-from knockon.hazards.capital import Capital, Listed
+from knockon.hazards.capital import Capital
+from knockon.hazards.curves import Curves
 from knockon.hazards.damage import Damage, Holding
-from knockon.hazards.exposure import Zones
+from knockon.hazards.exposure import Assets, ZonedRaster
 from knockon.hazards.files.assets import Exposed, open_exposure
-from knockon.hazards.files.curve_choice import Curves
 from knockon.hazards.files.maps import open_map
-from knockon.hazards.raster import Raster
+from knockon.hazards.grid import OFF
+from knockon.hazards.intensity import Intensity
+from knockon.hazards.maps import Map
 from knockon.shocks.shock import Origin, Shock
 from knockon.support.arrays import Floats
-from knockon.support.errors import InputError, some, suggest
+from knockon.support.errors import InputError, some
 
 _SLIGHT = 1e-3  # of an area; sums over cells miss a polygon's by less
 _RETURN_PERIOD = re.compile(r"(?<![a-z])rp_?\d|1in\d|return.?period|_\d+y(r|ears?)?(_|\.)", re.IGNORECASE)
@@ -31,54 +30,36 @@ class Footprint:
         assert shock.hazard is not None
         assert shock.curve is not None
         self._economy, keys = economy, shock.hazard
-        self._value_added = np.maximum(economy.value_added, 0.0) * 365 / economy.days_per_period
+        if not many and (isinstance(keys.path, dict) or keys.return_periods):
+            raise InputError(
+                "maps by return period are for `knockon risk`. For one run, give one map as `hazard`."
+            )
         curves = Curves(shock.curve, economy, "residential" if shock.kind == "housing" else None)
-        with ExitStack() as stack:
-            hazard = _chosen(
-                stack.enter_context(open_map(keys.path, keys.variable, keys.crs)), keys.event, many
-            )
-            unit, scale = intensity.unit_and_scale(shock.curve.name, keys.unit, hazard.unit)
-            exposed = stack.enter_context(open_exposure(shock, economy))
-            holdings = self._holdings(exposed, curves)
-            self._damage = damage = Damage(hazard, exposed.pieces, holdings, self._value_added.size, scale)
-            self.events, self.name = (
-                hazard.events,
-                Path(hazard.name).name + f", {keys.event}" * bool(keys.event),
-            )
-            self._revenue = exposed.revenue and Damage(
-                hazard, exposed.revenue, holdings, self._value_added.size, scale
-            )
-            self._listed = Listed(
-                exposed.subject,
-                damage.exposure.reshape(economy.shape),
-                self._revenue.exposure.reshape(economy.shape) if self._revenue else None,
-                exposed.may_be_money,
-                exposed.seems_money,
-                damage.struck.reshape(economy.shape),
-            )
-            self.notes = [
-                f"{self.name} reaches {f'{damage.highest:,.4g} {unit}'.strip()} where there is exposure. Each firm "
-                f"loses a share of its whole exposure ({exposed.name}), by {curves}.",
-                *exposed.notes,
-            ]
-            used = {holding.curve for holding in holdings}
-            self.doubts = intensity.doubts(shock.curve.name, used, unit, damage.lowest, damage.highest)
-            self.doubts += exposed.doubts
-            self._check_reach(hazard, exposed)
-        if _RETURN_PERIOD.search(self.name):
-            self.doubts.append(
-                f"{self.name} seems to be a map of a return period. No one event strikes all of it."
-            )
+        with open_map(keys.path, keys.variable, keys.crs) as layers:
+            intensity = Intensity(layers, keys, shock.curve.name, many)
+            self.name, self.events = intensity.name, intensity.events
+            self.frequencies = layers.frequencies_of(intensity.chosen) if many else None
+            with open_exposure(shock, economy) as exposed:
+                holdings = [
+                    Holding(
+                        n, owner.region * economy.shape[1] + sector, part, curves.of(sector, owner.continent)
+                    )
+                    for n, owner in enumerate(exposed.owners)
+                    for sector, part in owner.parts(economy)
+                ]
+                self._values = exposed.values
+                self._damage = Damage(intensity, exposed.pieces, holdings, economy.shape)
+                revenue = exposed.revenue
+                self._revenue = Damage(intensity, revenue, holdings, economy.shape) if revenue else None
+                method = f"The exposure is {exposed.name}, and its damage follows {curves}."
+                self._notes = [*intensity.notes(), method, *exposed.notes]
+                self._warnings = [*intensity.warnings({one.curve for one in holdings}), *exposed.warnings]
+                self._check_reach(layers, exposed)
 
     def shocks(self, shock: Shock, event: int = 0) -> list[Shock]:
         """What an event does, as shocks with the timing of `shock`. They give the damage if it is known."""
         economy = self._economy
-        shares, damage = Capital(shock, economy, self._listed).lost(
-            *(
-                one.shares(event).reshape(economy.shape)
-                for one in (self._damage, self._revenue or self._damage)
-            )
-        )
+        shares, damage = self._capital(shock).lost(event)
         plain = shock._with(
             hazard=None, exposure=None, curve=None, capital_ratio=None, name=shock.name or self.name
         )
@@ -97,75 +78,59 @@ class Footprint:
             found.append(plain._with(region=(economy.regions[region],), sector=labels, **size))
         return found
 
-    def origin(self, shock: Shock) -> Origin:
-        """What the reading assumed, and what may be wrong with it."""
-        capital = Capital(shock, self._economy, self._listed)
+    def exposure_lost(self, event: int) -> float:
+        """What an event destroys, in the exposure's own unit."""
+        return float((self._damage.shares(event) * self._damage.exposure).sum())
+
+    def origin(self, shock: Shock, as_events: bool = True) -> Origin:
+        """What the reading assumed, and what may be wrong. `as_events`: each layer is taken for a real event."""
+        capital = self._capital(shock)
+        warnings = [*capital.warnings(), *self._warnings]
+        if as_events and (_RETURN_PERIOD.search(self.name) or self.events[0].return_period):
+            warnings.append(
+                f"{self.name} seems to be a map of a return period. No one event strikes all of it."
+            )
         return Origin(
-            notes=(*self.notes, *capital.notes()),
-            doubts=(*capital.warnings(), *self.doubts),
-            exposure=capital.taken_for(),
+            notes=(*self._notes, *capital.notes()), doubts=tuple(warnings), exposure=capital.taken_for()
         )
 
-    def _holdings(self, exposed: Exposed, curves: Curves) -> list[Holding]:
-        """What several sectors own is theirs by value added."""
-        holdings, economy = [], self._economy
-        active = economy.output > 0
-        for owner, (region, chosen) in enumerate(exposed.owners):
-            sectors = np.flatnonzero(chosen & active[region] if (chosen & active[region]).any() else chosen)
-            sizes = np.maximum(self._value_added[region, sectors], 1e-9 * self._value_added.max(initial=1.0))
-            for sector, part in zip(sectors.tolist(), sizes / sizes.sum(), strict=True):
-                holdings.append(
-                    Holding(owner, region * len(economy.sectors) + sector, part, curves.of(region, sector))
-                )
-        return holdings
+    def _capital(self, shock: Shock) -> Capital:
+        return Capital(shock, self._economy, self._values, self._damage, self._revenue)
 
-    def _check_reach(self, hazard: Raster, exposed: Exposed) -> None:
+    def _check_reach(self, layers: Map, exposed: Exposed) -> None:
         """Report the exposure that the map says nothing about."""
         damage, pieces, regions = self._damage, exposed.pieces, self._economy.regions
         home = np.array([owner.region for owner in exposed.owners])
         whole = np.bincount(home, damage.whole)
 
         def by_region(amounts: Floats, least: float = 0.0) -> str:
-            shares = np.divide(np.bincount(home, amounts), whole, out=np.zeros(len(whole)), where=whole > 0)
+            shares = np.bincount(home, amounts) / np.where(whole > 0, whole, np.inf)
             return some(f"{100 * shares[r]:.3g}% in {regions[r]}" for r in np.flatnonzero(shares > least))
 
-        off, swapped = pieces.off(hazard)
-        zoned = isinstance(pieces, Zones)
+        lon, lat = exposed.places
+        off = layers.cells(lon, lat) == OFF
+        swapped = int((layers.cells(lat[off], lon[off]) != OFF).sum())
         if not damage.on_map.any():
-            west, south, east, north = hazard.bounds
+            west, south, east, north = layers.grid.bounds
+            mend = (
+                "Lat and lon seem swapped." if swapped else "Check the coordinates and the map's projection."
+            )
             raise InputError(
                 f"none of the exposure lies on {self.name}, which covers lat {south:.4g} to {north:.4g} and lon "
-                f"{west:.4g} to {east:.4g}. "
-                + (
-                    "Lat and lon seem swapped."
-                    if swapped
-                    else "Check the coordinates and the map's projection."
-                )
+                f"{west:.4g} to {east:.4g}. {mend}"
             )
-        if beyond := by_region(damage.whole - damage.on_map, _SLIGHT if zoned else 1e-12):
-            what = "Exposure" if zoned else f"{off:,} asset{'s' * (off > 1)}"
-            self.notes.append(f"{what} off the map, counted as undamaged: {beyond}.")
-        if swapped and not zoned:
-            self.doubts.append(
+        listed = isinstance(pieces, Assets)
+        if beyond := by_region(damage.whole - damage.on_map, 1e-12 if listed else _SLIGHT):
+            what = f"{off.sum():,} asset{'s' * int(off.sum() > 1)}" if listed else "Exposure"
+            self._notes.append(f"{what} off the map, counted as undamaged: {beyond}.")
+        if swapped and listed:
+            self._warnings.append(
                 f"{swapped:,} of the assets off the map would be on it with lat and lon swapped."
             )
         if blank := by_region(damage.blank):
-            self.notes.append(f"Exposure in cells with no data, counted as undamaged: {blank}.")
-        if isinstance(pieces, Zones) and (short := home[pieces.beyond_amounts() > 10 * _SLIGHT]).size:
-            self.doubts.append(
+            self._notes.append(f"Exposure in cells with no data, counted as undamaged: {blank}.")
+        if isinstance(pieces, ZonedRaster) and (short := home[pieces.beyond_raster() > 10 * _SLIGHT]).size:
+            self._warnings.append(
                 f"The raster of exposure does not cover all of {some(regions[r] for r in np.unique(short))}. What "
                 "lies beyond it is missing from the whole, so the shares lost are too large."
             )
-
-
-def _chosen(hazard: Raster, event: str | None, many: bool) -> Raster:
-    if event is not None:
-        if event not in hazard.events:
-            raise InputError(f"{hazard.name} has no event {event!r}. {suggest(event, hazard.events)}")
-        return hazard.one(hazard.events.index(event))
-    if len(hazard.events) > 1 and not many:
-        raise InputError(
-            f"{hazard.name} holds {len(hazard.events):,} events: {some(hazard.events, 3)}. Choose one, as in "
-            f"`hazard: {{path: ..., event: {hazard.events[0]}}}`, or give them all to `knockon risk`."
-        )
-    return hazard

@@ -1,15 +1,11 @@
-"""What the readers of maps and polygons share."""
+"""The projection of a map or of polygons."""
 
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError
 from knockon.support.extra import library
-
-_FILL = 1e19  # from this size a value stands for no data, whether or not the file says so
 
 
 def projection(stated: Any, x: Floats, y: Floats, where: object) -> Any:
@@ -34,7 +30,3 @@ def projection(stated: Any, x: Floats, y: Floats, where: object) -> Any:
             f"longitude and latitude. {'They seem swapped.' if swapped else 'State its projection (`crs`).'}"
         )
     return None
-
-
-def without_fills(values: Floats) -> Floats:
-    return np.where(np.abs(values) < _FILL, values, np.nan)

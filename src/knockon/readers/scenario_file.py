@@ -9,7 +9,7 @@ import pyarrow as pa
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.numerals import Numerals, is_number
 from knockon.readers.yaml_file import read_yaml
-from knockon.shocks.hazard import is_curve_name
+from knockon.shocks.hazard import by_return_period, is_curve_name
 from knockon.support.errors import InputError
 from knockon.support.files import PathLike
 
@@ -80,6 +80,8 @@ def locate_maps(shock: dict[str, Any], file: Path) -> dict[str, Any]:
     """A shock's keys in `file`, with the paths of its maps and ports resolved."""
 
     def located(given: Any, key: str) -> Any:
+        if by_return_period(given) and key in ("hazard", "path"):
+            return {years: located(one, "path") for years, one in given.items()}
         if isinstance(given, dict) and key in ("hazard", "exposure", "curve"):
             return given | {name: located(given[name], name) for name in given.keys() & {"path", "regions"}}
         is_path = isinstance(given, str) and given and not (key == "curve" and is_curve_name(given))

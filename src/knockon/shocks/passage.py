@@ -69,6 +69,8 @@ def _dump_ports(ports: Any) -> Any:
 
 def described(source: Any) -> Any:
     """A file or an object in memory, as a scenario's text can hold it."""
+    if isinstance(source, dict):
+        return {key: described(one) for key, one in source.items()}
     return str(source.resolve()) if isinstance(source, Path) else f"a {type(source).__name__} given in Python"
 
 

@@ -1,1 +1,1 @@
-"""Reading users' hazard maps, exposure and damage curves."""
+"""Reading users' maps and exposure. `maps` and `assets` choose the format; the other modules read one each."""
