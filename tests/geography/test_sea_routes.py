@@ -225,3 +225,47 @@ def test_a_sweep_over_the_closure_keeps_the_trade_delayed():
     keys = {"table": table("CHN", "NLD"), "model": "acclimate-basic", "days": 12, "shocks": [closed("suez")]}
     data = ko.sweep(keys, {"shocks.days": [1, 3], "passage": ["suez", "panama"]}, workers=1).data
     np.testing.assert_allclose(data["delayed_trade"], [[2 * 7.7, 0], [6 * 7.7, 0]])
+
+
+@pytest.mark.parametrize(
+    ("passage", "one_side", "other_side"),
+    [
+        ("suez", {"Port Said": (32.3, 31.26)}, {"Ain Sokhna": (32.35, 29.65), "Suez": (32.55, 29.95)}),
+        ("panama", {"Colon": (-79.9, 9.36)}, {"Balboa": (-79.57, 8.95), "Golfito": (-83.17, 8.63)}),
+        ("malacca", {"Songkhla": (100.6, 7.22)}, {"Kantang": (99.52, 7.4), "Penang": (100.35, 5.42)}),
+        ("hormuz", {"Fujairah": (56.37, 25.17)}, {"Bandar Abbas": (56.2, 27.14), "Khasab": (56.24, 26.21)}),
+        ("gibraltar", {"Tangier": (-5.8, 35.79)}, {"Algeciras": (-5.43, 36.13), "Malaga": (-4.42, 36.71)}),
+        ("bab-el-mandeb", {"Djibouti": (43.13, 11.6)}, {"Assab": (42.75, 13), "Mokha": (43.24, 13.32)}),
+    ],
+)
+def test_a_port_lies_on_its_own_side_of_a_passage(passage, one_side, other_side):
+    ports = lanes().nearest(np.array([*one_side.values(), *other_side.values()]))
+    assert lanes().voyages(ports).through([passage]).astype(int).tolist() == [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
+
+
+def test_closing_suez_does_not_delay_the_red_sea_trade_with_asia():
+    shock = closed("suez", ports={"EGY": {"lat": 29.65, "lon": 32.35}})
+    blocked = ko.forcing(table("EGY", "SGP", "NLD"), shock, 3).on(2)["transport"].sel(region="EGY", good="C")
+    assert blocked.sel(to_region=["SGP", "NLD"]).values.tolist() == pytest.approx([0, 0.7])
+
+
+@pytest.mark.parametrize(
+    ("region", "lat", "lon", "warning"),
+    [
+        ("DEU", 9.95, 53.55, "km from Germany's capital and usual ports. Lat and lon seem swapped."),
+        ("USA", 33.7, 118.2, "The sign of lon seems wrong."),
+        ("AUS", 33.9, 151.2, "The sign of lat seems wrong."),
+        ("DEU", 1.26, 103.8, "Check `ports`."),
+        ("DEU", 45.6, 13.8, ""),  # Trieste
+        ("USA", 21.3, -157.9, ""),  # Honolulu
+    ],
+)
+def test_a_port_far_from_its_country_raises_a_warning(region, lat, lon, warning):
+    data = two(region, closed("suez", ports={region: {"lat": lat, "lon": lon}}), days=3)
+    assert warning in data.attrs["doubts"]
+    assert ("usual ports" in data.attrs["doubts"]) == bool(warning)
+
+
+def test_a_port_strike_in_a_national_table_is_pointed_to_imports_and_exports():
+    with pytest.raises(ko.InputError, match=r"`kind: imports`.*`kind: demand` and `category: exports`"):
+        ko.forcing(table("GBR"), ko.Shock(kind="transport", loss=0.5, days=14), 3)

@@ -73,10 +73,11 @@ def locate(shocks: Sequence[Shock], economy: Economy, absent: Mapping[int, str] 
     if (first := next((n for n, shock in enumerate(located) if shock.passage), None)) is not None:
         shock = located[first]
         try:
-            notes = Shipping(economy, located).notes()
+            shipping = Shipping(economy, located)
         except InputError as error:
             raise InputError(f"{shock._place(first + 1)}: {error}") from None
-        located[first] = _from(replace(shock._origin, notes=tuple(notes)), shock)
+        told = replace(shock._origin, notes=tuple(shipping.notes()), doubts=tuple(shipping.warnings()))
+        located[first] = _from(told, shock)
     return located
 
 

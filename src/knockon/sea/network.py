@@ -8,6 +8,7 @@ import numpy as np
 import scipy  # which loads `spatial` and `csgraph` on first use: most runs need neither
 from scipy import sparse
 
+from knockon.sea.divides import crosses_divide
 from knockon.shocks.passage import PASSAGES
 from knockon.support.arrays import Bools, Floats, Ints
 from knockon.support.extra import library
@@ -18,6 +19,7 @@ _BITS = {name: 1 << place for place, name in enumerate([*PASSAGES, "sunda", "sou
 _OUR_NAMES = {"ormuz": "hormuz", "babalmandab": "bab-el-mandeb"}
 _OUR_NAMES |= dict.fromkeys(("bosporus", "dardanelles"), "turkish-straits")
 _ICEBOUND = "northwest"  # never open, or ships from Asia would cross the Arctic
+_CANDIDATES = 40  # of so many nodes nearest to a port, one is on its side
 _SHORTEST_KM = 1e-6  # a sparse graph drops the lanes of length 0 that join the two sides of the date line
 
 
@@ -50,18 +52,22 @@ class Lanes:
         ]
         self.points = np.array(list(number), dtype=float)
         self._start, self._end, self._passage = np.array(lanes).T
-        self._km = np.maximum(km_between(self.points[self._start], self.points[self._end]), _SHORTEST_KM)
+        start, end = self.points[self._start], self.points[self._end]
+        # searoute counts the approaches to a passage as part of it, but ports lie on them.
+        within = np.flatnonzero(self._passage & _bits(PASSAGES))
+        self._passage[within] *= crosses_divide(start[within], end[within])
+        self._km = np.maximum(km_between(start, end), _SHORTEST_KM)
         self._numbers = self._graph(np.arange(len(lanes)) + 1)
         _, part = sparse.csgraph.connected_components(self._numbers, directed=False)
-        # A port at the mouth of a canal lies outside it. Only the Turkish straits enclose a sea with ports.
-        outside = np.isin(self._passage, [0, _BITS["turkish-straits"]])
-        self._ocean = np.intersect1d(np.flatnonzero(part == np.bincount(part).argmax()), self._start[outside])
+        self._ocean = np.flatnonzero(part == np.bincount(part).argmax())
         self._tree = scipy.spatial.KDTree(self.points[self._ocean])
 
     def nearest(self, points: Floats) -> Ints:
-        """The nodes for ports at (lon, lat): the nearest in degrees, as searoute has it."""
-        lon = (points[:, 0] + 180) % 360 - 180
-        return self._ocean[self._tree.query(np.column_stack([lon, points[:, 1]]))[1]]
+        """The nodes for ports at (lon, lat): the nearest in degrees that are on the same side of every passage."""
+        points = np.column_stack([(points[:, 0] + 180) % 360 - 180, points[:, 1]])
+        near = self._ocean[self._tree.query(points, _CANDIDATES)[1]]
+        beyond = crosses_divide(points[:, None], self.points[near])
+        return near[np.arange(len(near)), beyond.argmin(axis=1)]
 
     def voyages(
         self, ports: Ints, closed: Collection[str] = (), tolls: Mapping[str, float] | None = None
@@ -98,4 +104,5 @@ class Lanes:
 
 @cache
 def lanes() -> Lanes:
+    """The network, built once."""
     return Lanes()

@@ -8,15 +8,22 @@ left out, 1 % of `trade`). A country with no port listed ships from its capital.
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
+
+import numpy as np
 
 from knockon.economy.members import members
 from knockon.economy.transit import capitals, country_code
 from knockon.shocks.passage import Port
 from knockon.support.errors import InputError, some, suggest
+from knockon.support.sphere import km_between
+
+_ABROAD_KM = 1500.0  # a port this far from home is suspect if a slip of the pen would bring it near
+_OVERSEAS_KM = 5000.0  # and this far in any case
+_SLIPS = ("Lat and lon seem swapped.", "The sign of lon seems wrong.", "The sign of lat seems wrong.")
 
 
 class Place(NamedTuple):
@@ -31,7 +38,26 @@ class Place(NamedTuple):
     neighbours: frozenset[str] = frozenset()
 
     def trades_overland_with(self, other: "Place") -> bool:
+        """Whether the two are one country, neighbours, or of one land."""
         return self.name == other.name or other.name in self.neighbours or "" != self.land == other.land
+
+
+def misplaced_ports(places: Iterable[Place]) -> Iterator[str]:
+    """Warnings about ports that lie far from their country's capital and from all its usual ports."""
+    for place in places:
+        if (usual := countries().get(place.name)) is None or usual.ports == place.ports:
+            continue
+        home = np.array([usual.centre, *((port.lon, port.lat) for port in usual.ports)])
+        for port in place.ports:
+            lon, lat = port.lon, port.lat
+            readings = np.array([(lon, lat), (lat, lon), (-lon, lat), (lon, -lat)])
+            given, *others = km_between(readings[:, None], home).min(axis=1)
+            slipped = given > _ABROAD_KM > 2 * min(others)
+            if slipped or given > _OVERSEAS_KM:
+                yield (
+                    f"The port at lat {lat:g}, lon {lon:g} is {given:,.0f} km from {capitals()[place.name].country}'s "
+                    f"capital and usual ports. {_SLIPS[np.argmin(others)] if slipped else 'Check `ports`.'}"
+                )
 
 
 def _rows(name: str) -> list[dict[str, str]]:
@@ -40,6 +66,7 @@ def _rows(name: str) -> list[dict[str, str]]:
 
 @cache
 def countries() -> dict[str, Place]:
+    """Every country with its usual ports, by alpha-3 code."""
     known = {row["port"]: {"lat": row["lat"], "lon": row["lon"]} for row in _rows("ports.csv")}
     places = {}
     for row in _rows("countries.csv"):

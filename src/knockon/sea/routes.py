@@ -65,6 +65,7 @@ class Routes:
         return _sums(self._weight, self._region)
 
     def without(self, closed: frozenset[str]) -> Diversion:
+        """Where the trade goes while these passages are closed."""
         if closed not in self._diversions:
             self._diversions[closed] = self._divert(closed)
         return self._diversions[closed]

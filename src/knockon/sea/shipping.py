@@ -9,7 +9,7 @@ import numpy as np
 
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.sea.places import Place, places_of
+from knockon.sea.places import Place, misplaced_ports, places_of
 from knockon.sea.routes import Routes
 from knockon.shocks.exposure import exposure
 from knockon.shocks.forcing import Forcing
@@ -31,9 +31,7 @@ class Shipping:
         self.economy = economy
         self.passages = sorted({shock.passage for shock in shocks if shock.passage})
         self.sea_share = _sea_shares(economy, _agreed(shocks, "sea_share"))
-        self.cargo = np.array(
-            [section == "B" for section in economy.sections], int
-        )  # by sector; see `Routes`
+        self.cargo = np.array([section == "B" for section in economy.sections], int)  # see `Routes.through`
         self._places = places_of(economy.regions, _agreed(shocks, "ports"))
         self.routes = _routes(tuple((region, tuple(own)) for region, own in self._places.items()))
 
@@ -69,7 +67,12 @@ class Shipping:
         )
         return sum(parts, np.zeros(1))
 
+    def warnings(self) -> list[str]:
+        """About the ports that the user gave."""
+        return list(misplaced_ports(place for own in self._places.values() for place in own))
+
     def notes(self) -> list[str]:
+        """What passes each passage, and what was assumed."""
         economy = self.economy
         trade = exposure(economy, "transport") * ~np.eye(len(economy.regions), dtype=bool)[:, :, None]
         goods = [f"{s} {100 * x:.3g}%" for s, x in zip(economy.sectors, self.sea_share, strict=True) if x]
