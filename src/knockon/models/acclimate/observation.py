@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.models.acclimate.core import NONE, Core
+from knockon.models.acclimate.core import Core
 from knockon.models.acclimate.network import Places
+from knockon.results.observer import BaseObserver, positions
 from knockon.results.recorder import Recorder
 from knockon.results.variables import AMOUNT, CAUSES, COMMON, FIRM_DAILY, FLOW, LINKS, RATIO, Variable
 from knockon.shocks.demand import DemandLeft
@@ -39,38 +40,28 @@ def _final_uses(economy: Economy, left: DemandLeft | None = None) -> dict[str, F
     return {use: amounts / economy.days_per_period for use, amounts in uses.items()}
 
 
-class Observer:
+class Observer(BaseObserver):
     """Hands the state to the recorder, in the table's unit."""
 
     def __init__(self, economy: Economy, core: Core, places: Places, recorder: Recorder) -> None:
-        self.core, self.places, self.recorder = core, places, recorder
-        self.shape, self.scale = economy.shape, economy.unit.scale
-        network, (_, sectors) = core.network, economy.shape
-        self.firms = firms = network.firms
-        self.cells = places.region[:firms] * sectors + places.sector[:firms]
-        self.pantries = slice(network.first_store[firms], None)  # the consumers' stores
-        self.pantry_cells = (places.region[places.owner] * sectors + places.good)[self.pantries]
-        # Each ends in -1, which is what the index NONE picks.
-        self.region_of, self.sector_of, self.good_of = (
-            np.append(positions, NONE).astype(np.int16)
-            for positions in (
-                places.region,
-                np.where(places.sector < sectors, places.sector, NONE),
-                places.good,
-            )
-        )
-        self.appetite = self._by_good(network.use)
-        self.economy = economy
+        network, firms, sectors = core.network, core.network.firms, len(economy.sectors)
+        cells = places.region * sectors + places.sector
+        super().__init__(economy, recorder, cells[:firms], places.region[firms:])
+        self.core, self.places, self.firms, self.scale = core, places, firms, economy.unit.scale
+        self.household_stores = slice(network.first_store[firms], None)
+        self.household_cells = (places.region[places.owner] * sectors + places.good)[self.household_stores]
+        self.good_of = positions(places.good)
+        self.usual_use = self._by_good(network.use)
         self.final_uses = self.wanted = _final_uses(economy)
         recorder.add(
-            baseline_production=self._by_firm(network.output / self.scale),
-            **{f"baseline_{use}": amounts for use, amounts in self._split(self.appetite).items()},
+            baseline_production=self.by_industry(network.output / self.scale),
+            **{f"baseline_{use}": amounts for use, amounts in self._split(self.usual_use).items()},
         )
 
     def record(self, day: int, firm_series: Mapping[str, Floats], link_series: Mapping[str, Floats]) -> None:
         self.recorder.record(
             day,
-            production=self._by_firm(self.core.firms.production / self.scale),
+            production=self.by_industry(self.core.firms.production / self.scale),
             **self._split(self._by_good(self.core.stores.used)),
             **(self._details(firm_series, link_series) if self.recorder.detailed else {}),
         )
@@ -87,12 +78,9 @@ class Observer:
             **firm_series,
         }
         return dict(
-            **{name: self._by_firm(self._in_unit(name, values)) for name, values in series.items()},
+            **{name: self.by_industry(self._in_unit(name, values)) for name, values in series.items()},
             **{name: self._in_unit(name, values) for name, values in link_series.items()},
-            binding_input=self._by_firm(self.good_of[firms.binding_store], NONE),
-            binding_region=self._by_firm(self.region_of[firms.binding_supplier], NONE),
-            lost_buyer_region=self._by_firm(self.region_of[firms.lost_buyer], NONE),
-            lost_buyer_sector=self._by_firm(self.sector_of[firms.lost_buyer], NONE),
+            **self.causes(self.good_of[firms.binding_store], firms.binding_supplier, firms.lost_buyer),
             consumer_stock=self._by_region(ledger.stock, of_consumers),
             in_transit=self._by_region(self.baseline_transit + ledger.transit_surplus),
             arrivals=self._by_region(ledger.arrivals),
@@ -109,14 +97,9 @@ class Observer:
         if not self.recorder.detailed:
             return
         network, routes = self.core.network, self.core.routes
-        buyer = self.places.owner[self.places.store]
+        self.add_links(network.seller, self.places.owner[self.places.store], network.flow / self.scale)
         self.recorder.add(
             transit_days=transit_days,
-            link_from_region=self.region_of[network.seller],
-            link_from_sector=self.sector_of[network.seller],
-            link_to_region=self.region_of[buyer],
-            link_to_sector=self.sector_of[buyer],
-            link_baseline=network.flow / self.scale,
             link_loss=(routes.shortfall + routes.idle_days[network.seller] * network.flow) / self.scale,
         )
 
@@ -126,7 +109,7 @@ class Observer:
             return {"consumption": used}
         usual, wanted = sum(self.final_uses.values()), sum(self.wanted.values())
         scale = np.divide(usual, wanted, out=np.ones(self.shape), where=wanted > 0)
-        met = np.where(self.appetite > 0, used / self.appetite * scale, 1.0)
+        met = np.where(self.usual_use > 0, used / self.usual_use * scale, 1.0)
         return {
             use: np.where(self.final_uses[use] > 0, part * met, np.nan) for use, part in self.wanted.items()
         }
@@ -138,14 +121,9 @@ class Observer:
     def _in_unit(self, name: str, values: Floats) -> Floats:
         return values if (VARIABLES.get(name) or COMMON[name]).units == RATIO else values / self.scale
 
-    def _by_firm(self, values: Any, missing: float = np.nan) -> Any:
-        grid = np.full(self.shape, missing, values.dtype)
-        grid.ravel()[self.cells] = values
-        return grid
-
     def _by_good(self, per_store: Floats) -> Floats:
         grid = np.full(self.shape, np.nan)
-        grid.ravel()[self.pantry_cells] = per_store[self.pantries] / self.scale
+        grid.ravel()[self.household_cells] = per_store[self.household_stores] / self.scale
         return grid
 
     def _by_region(self, per_agent: Floats, agents: slice = slice(None)) -> Floats:

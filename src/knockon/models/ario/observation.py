@@ -1,37 +1,26 @@
 """Turning the model's arrays into the labelled variables of a result."""
 
-from typing import Any
-
 import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.models.ario.network import Network
 from knockon.models.ario.production import deliver_to_final_users
 from knockon.models.ario.state import NONE, Firms, Stores
+from knockon.results.observer import BaseObserver, positions
 from knockon.results.recorder import Recorder
 from knockon.results.variables import CAUSES, LINKS
-from knockon.support.arrays import Floats, Ints
+from knockon.support.arrays import Floats
 
 VARIABLES = CAUSES | LINKS
 
 
-class Observer:
+class Observer(BaseObserver):
     """Hands a run's state to the recorder."""
 
     def __init__(self, economy: Economy, network: Network, recorder: Recorder, with_links: bool) -> None:
-        self.shape, self.network = economy.shape, network
-        self.recorder, self.with_links = recorder, with_links
-        regions, sectors = economy.shape
-        self.output = self._grid(np.where(network.output > 0, network.output, np.nan))
-        # By agent: the firms, then each region's final users. All end in -1, which is what the index NONE picks.
-        self.region_of, self.sector_of, self.good_of = (
-            np.append(positions, NONE).astype(np.int16)
-            for positions in (
-                np.append(np.repeat(np.arange(regions), sectors), np.arange(regions)),
-                np.append(np.tile(np.arange(sectors), regions), np.full(regions, NONE)),
-                network.good,
-            )
-        )
+        super().__init__(economy, recorder, np.arange(len(network.output)), np.arange(len(economy.regions)))
+        self.network, self.with_links, self.good_of = network, with_links, positions(network.good)
+        self.output = self.by_industry(np.where(network.output > 0, network.output, np.nan))
         self.want(network.final)
         usual = self._consumed(np.ones(len(network.output)))
         self.bought = np.where(usual > 0, 1.0, np.nan)
@@ -44,13 +33,7 @@ class Observer:
         self.final_links = np.nonzero(network.final[:, :-1])
         seller = np.append(network.seller, self.final_links[0])
         buyer = np.append(network.owner[self.store], len(network.output) + self.final_links[1])
-        recorder.add(
-            link_baseline=np.append(network.flow, network.final[self.final_links]),
-            link_from_region=self.region_of[seller],
-            link_from_sector=self.sector_of[seller],
-            link_to_region=self.region_of[buyer],
-            link_to_sector=self.sector_of[buyer],
-        )
+        self.add_links(seller, buyer, np.append(network.flow, network.final[self.final_links]))
         self.orders = network.flow  # yesterday's, for `record_links` alone
 
     def want(self, final: Floats) -> None:
@@ -70,16 +53,13 @@ class Observer:
         }
         self.recorder.record(
             day,
-            **{name: self._grid(level) * self.output for name, level in levels.items()},
+            **{name: self.by_industry(level) * self.output for name, level in levels.items()},
             **(self._links(firms, stores, served) if self.with_links else {}),
             **self._exports("exports", served),
-            shock=self._grid(shock),
-            stock=np.where(self.output > 0, self._grid(firms.stock), np.nan),
+            shock=self.by_industry(shock),
+            stock=np.where(self.output > 0, self.by_industry(firms.stock), np.nan),
             consumption=self._consumed(served) * self.bought,
-            binding_input=self._grid(self.good_of[firms.binding_store]),
-            binding_region=self._grid(self.region_of[firms.binding_supplier]),
-            lost_buyer_region=self._grid(self.region_of[lost_buyer]),
-            lost_buyer_sector=self._grid(self.sector_of[lost_buyer]),
+            **self.causes(self.good_of[firms.binding_store], firms.binding_supplier, lost_buyer),
         )
 
     def _consumed(self, filled: Floats) -> Floats:
@@ -91,7 +71,7 @@ class Observer:
     def _exports(self, name: str, filled: Floats | float) -> dict[str, Floats]:
         if self.exporting is None:
             return {}
-        return {name: self._grid(self.final[:, -1] * filled * self.exporting)}
+        return {name: self.by_industry(self.final[:, -1] * filled * self.exporting)}
 
     def _links(self, firms: Firms, stores: Stores, served: Floats) -> dict[str, Floats]:
         seller, final = self.network.seller, self.final[self.final_links]
@@ -99,6 +79,3 @@ class Observer:
         self.orders = self.network.flow * firms.weight[seller] * stores.order[self.store]
         self.orders += self.network.flow * firms.arrears[seller] * stores.claim[self.store]
         return {"link_shipment": shipped, "link_order": np.append(self.orders, final)}
-
-    def _grid(self, by_firm: Floats | Ints) -> Any:
-        return by_firm.reshape(self.shape)

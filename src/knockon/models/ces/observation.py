@@ -1,13 +1,12 @@
 """Turning the model's records into the labelled variables of a result."""
 
-from typing import Any
-
 import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.models.ces.accounts import Accounts
 from knockon.models.ces.calibration import Baseline
 from knockon.models.ces.state import NONE, Book
+from knockon.results.observer import BaseObserver
 from knockon.results.recorder import Recorder
 from knockon.results.variables import AMOUNT, CAUSES, FIRM_DAILY, FLOW, LINKS, RATIO, Variable
 from knockon.support.arrays import Floats
@@ -29,30 +28,22 @@ VARIABLES = {
 }
 
 
-_CAUSES = {
-    "binding_input": ("binding_sale", "link_from_sector"),
-    "binding_region": ("binding_sale", "link_from_region"),
-    "lost_buyer_region": ("lost_sale", "link_to_region"),
-    "lost_buyer_sector": ("lost_sale", "link_to_sector"),
-}
-
-
-class Observer:
+class Observer(BaseObserver):
     """Hands a run's state to the recorder."""
 
     def __init__(
         self, economy: Economy, accounts: Accounts, state: Baseline, recorder: Recorder, with_links: bool
     ) -> None:
-        self.shape, self.accounts, self.state = economy.shape, accounts, state
-        self.recorder, self.with_links = recorder, with_links
         (regions, sectors), firms = economy.shape, len(accounts.cells)
-        region, sector = np.divmod(accounts.cells, sectors)
+        super().__init__(economy, recorder, accounts.cells, [*range(regions), *[NONE] * regions])
+        self.accounts, self.state, self.with_links = accounts, state, with_links
+        sector = accounts.cells % sectors
         final = (accounts.buyer >= firms) & (accounts.buyer < firms + regions)
         cell = (accounts.buyer[final] - firms) * sectors + sector[accounts.seller[final]]
         consumption = np.bincount(cell, accounts.flow[final], regions * sectors).reshape(self.shape)
         self.consumption = np.where(consumption > 0, consumption, np.nan)  # the households write it daily
         recorder.add(
-            baseline_production=self._by_firm(accounts.output),
+            baseline_production=self.by_industry(accounts.output),
             baseline_consumption=self.consumption.copy(),
             baseline_savings=self._by_household("baseline_savings"),
         )
@@ -60,19 +51,10 @@ class Observer:
         self.exporters = accounts.cells[accounts.seller[state.by_sale][self.exported]]
         recorder.add(**self._exports("baseline_exports", accounts.flow[state.by_sale]))
         # By sale. Each ends in NONE, which is what the index NONE picks.
-        seller, buyer = (np.append(agent[state.by_sale], NONE) for agent in (accounts.seller, accounts.buyer))
-        region = np.concatenate([region, np.arange(regions), np.full(regions, NONE)], dtype=np.int16)
-        sector = np.concatenate([sector, np.full(2 * regions, NONE)], dtype=np.int16)
-        self.ends = {
-            "link_from_region": region[seller],
-            "link_from_sector": sector[seller],
-            "link_to_region": region[buyer],
-            "link_to_sector": sector[buyer],
-        }
-        recorder.add(
-            link_baseline=accounts.flow[state.by_sale],
-            **{name: ends[:-1] for name, ends in self.ends.items()},
+        self.seller, self.buyer = (
+            np.append(agent[state.by_sale], NONE) for agent in (accounts.seller, accounts.buyer)
         )
+        self.add_links(self.seller[:-1], self.buyer[:-1], accounts.flow[state.by_sale])
 
     def record(self, day: int, book: Book) -> None:
         firms, accounts = self.state.firms, self.accounts
@@ -88,14 +70,12 @@ class Observer:
         }
         orders = book.orders[(day + 1) % len(book.orders)]
         links = {"link_shipment": book.shipped, "link_order": orders, "link_bid": book.bid}
+        supplier = self.seller[firms["binding_sale"]]
         self.recorder.record(
             day,
-            **{name: self._by_firm(values) for name, values in series.items()},
+            **{name: self.by_industry(values) for name, values in series.items()},
             **(links if self.with_links else {}),
-            **{
-                name: self._by_firm(self.ends[end][firms[sale]], NONE)
-                for name, (sale, end) in _CAUSES.items()
-            },
+            **self.causes(self.sector_of[supplier], supplier, self.buyer[firms["lost_sale"]]),
             consumption=self.consumption,
             **self._exports("exports", book.shipped),
             savings=self._by_household("savings"),
@@ -106,11 +86,6 @@ class Observer:
         grid = np.full(self.shape, np.nan)
         grid.flat[self.exporters] = sales[self.exported]
         return {name: grid} if len(self.exported) else {}
-
-    def _by_firm(self, values: Any, missing: float = np.nan) -> Any:
-        grid = np.full(self.shape, missing, values.dtype)
-        grid.flat[self.accounts.cells] = values
-        return grid
 
     def _by_household(self, field: str) -> Floats:
         values = np.full(self.shape[0], np.nan)

@@ -7,6 +7,8 @@ import numpy as np
 from knockon.economy.table import Economy
 from knockon.models.mria.planners import Answer
 from knockon.models.mria.technology import Technology
+from knockon.results.observer import BaseObserver
+from knockon.results.recorder import Recorder
 from knockon.results.variables import FIRM_DAILY, FLOW, RATIO, Variable
 from knockon.support.arrays import Floats
 
@@ -35,16 +37,17 @@ VARIABLES = {
 }
 
 
-class Observer:
+class Observer(BaseObserver):
     """Puts the solver's vectors on the table's axes, in its unit per day."""
 
-    def __init__(self, economy: Economy, technology: Technology) -> None:
-        self.economy, self.technology = economy, technology
+    def __init__(self, economy: Economy, technology: Technology, recorder: Recorder) -> None:
+        super().__init__(economy, recorder, technology.firms)
+        self.technology = technology
 
     def baseline(self) -> dict[str, Floats]:
         technology = self.technology
         return {
-            "baseline_production": self._by_firm(technology.output * technology.per_day),
+            "baseline_production": self.by_industry(technology.output * technology.per_day),
             "baseline_final_demand": self._by_good(technology.final_demand * technology.per_day),
         }
 
@@ -62,21 +65,16 @@ class Observer:
         return parts | {
             "cost": sum(parts.values()),  # Vanniya Perumal et al., Eq. 4
             "efficient_production": production.sum() - waste.sum(),  # Eq. 2
-            "production": self._by_firm(production),
-            "output_change": np.nansum(self._by_firm(change), axis=1),
+            "production": self.by_industry(production),
+            "output_change": np.nansum(self.by_industry(change), axis=1),
             "rationing": self._by_good(rationing),
             "inputs_forgone": self._by_good(forgone),
             "waste": self._by_good(waste),
             "trade": self._by_route(trade),
-            "rationing_equivalent": self._by_firm(equivalent),
-            "capacity_shadow_price": self._by_firm(_positive(answer.capacity_price)),
+            "rationing_equivalent": self.by_industry(equivalent),
+            "capacity_shadow_price": self.by_industry(_positive(answer.capacity_price)),
             "trade_shadow_price": self._by_route(_positive(answer.route_price)),
         }
-
-    def _by_firm(self, values: Floats) -> Floats:
-        placed = np.full(self.economy.shape, np.nan)
-        placed.flat[self.technology.firms] = values
-        return placed
 
     def _by_good(self, values: Floats) -> Floats:
         return values.reshape(len(self.economy.regions), -1)

@@ -100,7 +100,7 @@ class MriaSimulator(Simulator):
             )
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
-        observer = Observer(self.economy, self.technology)
+        observer = Observer(self.economy, self.technology, recorder)
         recorder.add(**observer.baseline(), trade_cost=self.steps.costs.trade)
         goods, firms, routes = map(np.zeros, (*self.technology.net_supply.shape, len(self.steps.trade_limit)))
         unchanged = Answer(Plan(firms, routes, goods, goods, goods, firms), firms, routes)
