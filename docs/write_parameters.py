@@ -9,6 +9,7 @@ from annotated_types import Ge, Gt, Le, Lt
 from knockon.models.parameters import Rule, Varies
 from knockon.models.registry import MODELS, model_class
 from knockon.readers.tables.settings import TableSettings
+from knockon.readers.tables.split.settings import Split
 from knockon.results.observed.observation import Observation
 from knockon.scenario import Scenario
 from knockon.shocks.hazard import Curve, Exposure, Hazard
@@ -101,7 +102,13 @@ def shared_section(shared):
 
 
 def reference():
-    groups = {"Scenario": Scenario, "Table": TableSettings, "Shock": Shock, "Observation": Observation}
+    groups = {
+        "Scenario": Scenario,
+        "Table": TableSettings,
+        "Split": Split,
+        "Shock": Shock,
+        "Observation": Observation,
+    }
     groups |= {"Hazard": Hazard, "Exposure": Exposure, "Curve": Curve}
     groups |= {"Studies": StudyKeys, "Spread": Spread, "Criticality": Criticality, "Risk": Risk, "Rule": Rule}
     models = {f"Model `{name}`": model_class(name) for name in MODELS}

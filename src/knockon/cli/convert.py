@@ -19,6 +19,7 @@ from knockon.cli.table_options import (
     UnitOption,
     layout_keys,
 )
+from knockon.support.errors import InputError
 from knockon.support.files import check_writable
 
 Kept = Annotated[
@@ -41,6 +42,28 @@ def convert(
     aggregate_regions: Groups = None,
     aggregate_sectors: Groups = None,
     aggregate_products: Groups = None,
+    split: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Split a nation by a file with the columns region, sector and value."
+        ),
+    ] = None,
+    split_region: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="The region to split, if the table has several.")
+    ] = None,
+    coordinates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The new regions' lat and lon, or their polygons.")
+    ] = None,
+    cross_hauling: Annotated[
+        str | None,
+        typer.Option(
+            metavar="RATE|FILE", help="The split's rate of cross-hauling.", show_default="estimated"
+        ),
+    ] = None,
+    own_shares: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE|FILE", help="What the new regions are known to buy from themselves."),
+    ] = None,
     unit: UnitOption = None,
     period: Period = None,
     format: Format = None,
@@ -51,7 +74,7 @@ def convert(
     decimal: Decimal = None,
     quiet: Quiet = False,
 ) -> None:
-    """Save a table in a compact form that loads fast, whole, in part or aggregated."""
+    """Save a table in a compact form that loads fast, whole, in part, aggregated or split."""
     from knockon.economy.overview import facts
     from knockon.economy.saving import check_ending
     from knockon.readers.tables.reading import read_table
@@ -59,6 +82,14 @@ def convert(
 
     ending = check_ending(output)
     groups = {"regions": aggregate_regions, "sectors": aggregate_sectors, "products": aggregate_products}
+    parts = {
+        "region": split_region,
+        "coordinates": coordinates,
+        "cross_hauling": cross_hauling,
+        "own_shares": own_shares,
+    }
+    if split is None and any(parts.values()):
+        raise InputError("Give `--split FILE` too, with the new regions' shares.")
     check_writable(output)
     economy = read_table(
         table,
@@ -75,7 +106,7 @@ def convert(
         "regions": _listed(select_regions, economy.regions),
         "sectors": _listed(select_sectors, economy.sectors),
     }
-    economy = reshape(economy, kept, groups)
+    economy = reshape(economy, kept, groups, split and {"shares": split, **parts})
     economy.save(output)
     if quiet:
         return

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from knockon.economy.sectors.recognition import Sector
+from knockon.economy.split.plan import as_json, from_json
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
@@ -16,7 +17,7 @@ from knockon.support.errors import InputError
 from knockon.support.netcdf import netcdf_file
 from knockon.version import __version__
 
-# Version 1 lacks sections and final demand by category, and version 2 sectors' ISIC codes and traits.
+# Version 1 lacks sections and final demand by category, and version 2 sectors' ISIC codes and traits, and splits.
 FORMAT, FORMAT_VERSION = "knockon-table", 3
 _PER_FIRM = ("exports", "imports", "taxes", "labour", "capital")
 _LISTS = ("regions", "sectors", "final_demand_categories", "notes")
@@ -34,6 +35,7 @@ def write_compact(economy: Economy, path: Path) -> None:
         "inherited_sectors": {label: one._asdict() for label, one in economy._inherited.items()},
         "final_by_category": list(economy.final_by_category),
     }
+    about |= as_json(economy._splits, economy._places)
     arrays |= {f"final_demand_{n}": part for n, part in enumerate(economy.final_by_category.values())}
     if tables := economy.supply_use:
         about["products"] = list(tables.products)
@@ -106,7 +108,7 @@ def _economy(file: Any, about: dict[str, Any]) -> Economy:
             exports=file["product_exports"][:].reshape(goods),
         )
     fields: dict[str, Any] = {name: tuple(about[name]) for name in _LISTS}
-    fields |= {name: about[name] for name in _OTHERS}
+    fields |= {name: about[name] for name in _OTHERS} | from_json(about)
     fields |= {name: file[name][:].reshape(firms) for name in _PER_FIRM if name in file.variables}
     return Economy(
         intermediate=matrix("intermediate", firms, firms),

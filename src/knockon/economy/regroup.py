@@ -9,6 +9,7 @@ from scipy import sparse
 
 from knockon.economy.grouping import Grouping, resolve
 from knockon.economy.labels import as_labels, natural_order, select
+from knockon.economy.places import merged_places
 from knockon.economy.sectors.merging import regrouped_sectors
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy
@@ -63,8 +64,8 @@ def select_part(economy: Economy, regions: Any, sectors: Any) -> Economy:
 
 
 def _source(economy: Economy, step: str, keys: dict[str, Any]) -> dict[str, Any]:
-    """A scenario selects once and then aggregates once. It cannot repeat any other order of steps."""
-    if not economy.source or step in economy.source or "aggregate" in economy.source:
+    """A scenario selects once, aggregates once and then splits once. It cannot repeat any other order."""
+    if not economy.source or economy.source.keys() & {step, "aggregate", "split"}:
         return {}
     return {**economy.source, step: keys}
 
@@ -111,6 +112,8 @@ def _regrouped(
         capital=per_firm(economy.capital),
         region_names=_names(economy.region_names, regions),
         sector_names=_names(economy.sector_names, sectors),
+        _splits=(),
+        _places=merged_places(economy._places, regions),
         **regrouped_sectors(economy, sectors),
         **flows,
     )

@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
+from knockon.economy.places import Place, nation_of
 from knockon.economy.sectors.recognition import Recognised, Sector, recognise
+from knockon.economy.split.plan import Plan
 from knockon.economy.supply_use import SupplyUse
+from knockon.economy.transit import country_code
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
 from knockon.support.arrays import Floats
 from knockon.support.files import PathLike
@@ -57,6 +60,8 @@ class Economy:
     source: Mapping[str, Any] = field(default_factory=dict)  # the scenario's `table` keys that read it again
     _inputs: frozenset[Path] = frozenset()  # the files that it was read from, which no output may replace
     _inherited: Mapping[str, Sector] = field(default_factory=dict)  # as found before a merger or selection
+    _splits: tuple[Plan, ...] = ()  # those made since the last merger or selection
+    _places: Mapping[str, Place] = field(default_factory=dict)  # of the regions that a split made
 
     def __post_init__(self) -> None:
         self.intermediate.sum_duplicates()
@@ -161,6 +166,43 @@ class Economy:
 
         return select_part(self, regions, sectors)
 
+    def split(
+        self,
+        shares: "PathLike | pd.DataFrame | pd.Series | Mapping[str, Any]",
+        coordinates: "PathLike | pd.DataFrame | Mapping[str, Any] | None" = None,
+        region: str | None = None,
+        cross_hauling: "float | PathLike | pd.DataFrame | pd.Series | Mapping[str, Any] | None" = None,
+        own_shares: "float | PathLike | pd.DataFrame | pd.Series | Mapping[str, Any] | None" = None,
+    ) -> "Economy":
+        """Split a nation into regions, and estimate the trade between them.
+
+        Args:
+            shares: output, value added or jobs, in any unit. A file or frame with the columns region, sector and
+                value, where a sector may also be an ISIC section. Or `{region: GDP}`, or `{region: {sector: value}}`.
+            coordinates: a file or frame with the columns region, lat and lon, in degrees, or a file of polygons.
+                Two regions need none.
+            region: the region to split, if the table has several.
+            cross_hauling: the share, from 0 to 1, of what a region could buy from itself that it buys from the
+                others. A number, `{sector: rate}`, or a file or frame like `shares`. Left out: estimated.
+            own_shares: where it is known, the share of a region's purchases within the nation that it makes from
+                itself. It takes the forms of `cross_hauling`, and wins over it.
+
+        Returns:
+            A table with the new regions in the nation's place. Merging them gives back this table.
+
+        Example:
+            >>> world = ko.read_table(builtin="g20-2019")
+            >>> table = world.split({"Tohoku": 6, "Rest of Japan": 94}, region="JPN")
+            >>> "Tohoku" in table.regions, "JPN" in table.regions
+            (True, False)
+        """
+        from knockon import read_table  # the arguments may be files, which this layer does not open
+
+        rates = {"cross_hauling": cross_hauling, "own_shares": own_shares}
+        return read_table(
+            self, split={"shares": shares, "coordinates": coordinates, "region": region, **rates}
+        )
+
     def to_frame(self) -> "pd.DataFrame":
         """The flows, a row each, in the columns of the plain flows format."""
         from knockon.economy.saving import flows_frame
@@ -199,6 +241,10 @@ class Economy:
     def _noting(self, *notes: str) -> "Economy":
         """A copy with more notes. Empty ones are passed over."""
         return replace(self, notes=(*self.notes, *filter(None, notes)))
+
+    def _country(self, region: str) -> str | None:
+        """The alpha-3 code of the country that a region is, or was split from."""
+        return country_code(nation_of(region, self._places))
 
     def _firm_label(self, firm: int) -> str:
         """A firm's index as `SECTOR in REGION`, for messages."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from knockon.economy.places import Place, Position, nation_of
 from knockon.support.arrays import Ints
 from knockon.support.errors import InputError, some
 
@@ -18,7 +19,6 @@ ROAD_LIMIT_KM = 3000.0
 ROAD_SPEED_KMH = 35.0
 SEA_SPEED_KMH = 20.0
 
-Position = tuple[float, float]  # latitude, longitude
 REST_OF_WORLD: Position = (25.0, 45.0)
 _REST_OF_WORLD = re.compile(r"row|rest ?of ?(the)? ?world|wrl_rest|figw1", re.IGNORECASE)
 # EXIOBASE's five remainders, each placed near the middle of its continent.
@@ -101,18 +101,25 @@ def days_between(positions: Sequence[Position]) -> Ints:
     return np.maximum(1, np.rint(km / speed / 24)).astype(np.int32)
 
 
-def transit_from_places(regions: Sequence[str], given: Mapping[str, Position]) -> Transit:
-    """Transit times from the given coordinates and, for the other regions, from their capitals."""
-    positions = dict(given)
-    others = [region for region in regions if region not in given]
-    countries = {region: code for region in others if (code := country_code(region))}
-    if not given and not countries:
+def transit_from_places(
+    regions: Sequence[str], given: Mapping[str, Position], places: Mapping[str, Place]
+) -> Transit:
+    """Transit times from the given coordinates, then those of a split, and then the countries' capitals."""
+    of_split = {
+        region: at for region, place in places.items() if (at := place.position) and region not in given
+    }
+    nations = {region: nation_of(region, places) for region in regions}
+    positions = {region: given[nation] for region, nation in nations.items() if nation in given}
+    positions |= of_split | dict(given)
+    others = {region: nation for region, nation in nations.items() if region not in positions}
+    countries = {region: code for region, nation in others.items() if (code := country_code(nation))}
+    if others and not given and not countries:
         note = "No region is a country and no `transit` is given, so every delivery takes 1 day."
         return Transit(np.ones((len(regions), len(regions)), dtype=np.int32), note)
 
     positions |= {region: capitals()[code].position for region, code in countries.items()}
-    remainders = {region: _REMAINDERS[region] for region in others if region in _REMAINDERS}
-    remainders |= {region: REST_OF_WORLD for region in others if is_rest_of_world(region)}
+    remainders = {region: _REMAINDERS[nation] for region, nation in others.items() if nation in _REMAINDERS}
+    remainders |= {region: REST_OF_WORLD for region, nation in others.items() if is_rest_of_world(nation)}
     positions |= remainders
     if unknown := [region for region in regions if region not in positions]:
         raise InputError(
@@ -120,7 +127,8 @@ def transit_from_places(regions: Sequence[str], given: Mapping[str, Position]) -
             "of days, a transit file, or coordinates such as "
             f"`transit: {{{unknown[0]}: {{lat: 48, lon: 10}}}}`."
         )
-    sources = ["the given coordinates"] * bool(given) + ["the countries' capitals"] * bool(countries)
+    sources = ["the given coordinates"] * bool(given) + ["the coordinates of the split"] * bool(of_split)
+    sources += ["the countries' capitals"] * bool(countries)
     placed = "".join(
         f"; {region} placed at lat {lat:g}, lon {lon:g}" for region, (lat, lon) in remainders.items()
     )

@@ -129,7 +129,7 @@ class Model(Settings):
 
     def _prepare(self, economy: Economy, transit: TransitSource) -> "Simulator":
         """Calibrate to a table. Transit times are read here, so that no model family sees a file."""
-        times = read_transit(transit if self._has_transit else 1, economy.regions)
+        times = read_transit(transit if self._has_transit else 1, economy.regions, economy._places)
         simulator = self._simulator(self._table(economy), times)
         simulator.longest_transit = int(times.days.max())
         if self._has_transit:

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.numerals import Numerals, is_number
+from knockon.readers.tables.split.settings import FILES, is_rate
 from knockon.readers.yaml_file import read_yaml
 from knockon.shocks.hazard import by_return_period, is_curve_name
 from knockon.support.errors import InputError
@@ -104,4 +105,7 @@ def locate_table(table: Any, file: Path) -> Any:
         return table
     if isinstance(mappings := table.get("aggregate"), dict):
         table = table | {"aggregate": located(mappings, *mappings)}
-    return located(table, "path", "labels", "sectors")
+    if isinstance(split := table.get("split"), dict):
+        split = _plain_keys(split, file)
+        table = table | {"split": located(split, *(key for key in FILES if not is_rate(split.get(key))))}
+    return located(table, "split", "path", "labels", "sectors")

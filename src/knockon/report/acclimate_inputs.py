@@ -58,7 +58,7 @@ def write_acclimate_inputs(
     """
     shocks = locate(listed(shocks), economy)
     using(economy._inputs.union(*(shock._origin.files for shock in shocks)))
-    transit_days = read_transit(transit, economy.regions).days
+    transit_days = read_transit(transit, economy.regions, economy._places).days
     if transit_days.max() > 254:
         raise InputError("The authors' program takes transit times of up to 254 days.")
     observed = [{"agent": {"parameters": ["production"]}}, {"meta": {"parameters": ["duration"]}}]

@@ -18,6 +18,13 @@ def km_between(first: Floats, second: Floats) -> Floats:
     return 2 * RADIUS_KM * np.arcsin(np.minimum(np.linalg.norm(chord, axis=-1) / 2, 1.0))
 
 
+def mean_point(lon: Floats, lat: Floats, weights: Floats) -> tuple[float, float]:
+    """The centre of some points, which may lie on both sides of 180 degrees."""
+    x, y, z = weights @ unit_vectors(lon, lat)
+    east, north = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).round(6).tolist()
+    return east, north
+
+
 def ring_km2(points: Floats) -> float:
     """The area within a closed line that is straight in degrees: the integral of sin(lat) over lon."""
     lon, lat = np.radians(points).T

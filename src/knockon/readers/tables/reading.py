@@ -22,7 +22,7 @@ from knockon.readers.tables.reshaping import reshape
 from knockon.readers.tables.sectors import with_sectors
 from knockon.support.errors import InputError, some, suggest, warned
 from knockon.support.files import PathLike
-from knockon.support.inputs import files_read, job
+from knockon.support.inputs import files_read, job, using
 from knockon.support.lookalikes import alike, named
 from knockon.support.settings import SettingsError
 
@@ -45,6 +45,7 @@ def read_table(
     sectors: PathLike | None = None,
     select: Mapping[str, Any] | None = None,
     aggregate: Mapping[str, Any] | None = None,
+    split: Mapping[str, Any] | PathLike | None = None,
 ) -> Economy:
     """Read a table from a file, a folder, a pandas frame or a pymrio object, or take a bundled one (`builtin`).
 
@@ -56,7 +57,13 @@ def read_table(
     sectors: a file with the columns sector, name and section (ISIC Rev. 4), for codes that are not recognised.
     select, aggregate: the arguments of `Economy.select` and `Economy.aggregate`, applied in this order. A
         mapping may also be a file with two columns.
+    split: the arguments of `Economy.split`, applied last. With these three alone, `path` may be an `Economy`.
     """
+    if isinstance(path, Economy):
+        if any((unit, period, builtin, format, sheet, layout, labels, encoding, decimal, sectors)):
+            raise InputError("A table that is read already takes only `select`, `aggregate` and `split`.")
+        using(path._inputs)
+        return _reshaped(path, select, aggregate, split)
     if (path is None) == (builtin is None):
         raise InputError("Give a table either by `path` or by `builtin`.")
     if period is not None and period not in DAYS_PER_PERIOD:
@@ -95,8 +102,12 @@ def read_table(
     economy = with_sectors(economy, Path(sectors) if sectors else None)
     if sectors and economy.source:
         economy = replace(economy, source={**economy.source, "sectors": str(Path(sectors).resolve())})
-    if select or aggregate:
-        economy = _with_lookalikes_named(reshape(economy, select, aggregate))  # groups are new labels
+    return _reshaped(economy, select, aggregate, split)
+
+
+def _reshaped(economy: Economy, select: Any, aggregate: Any, split: Any) -> Economy:
+    if select or aggregate or split is not None:
+        economy = _with_lookalikes_named(reshape(economy, select, aggregate, split))  # there are new labels
     return replace(economy, _inputs=files_read())
 
 

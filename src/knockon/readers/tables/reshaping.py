@@ -1,4 +1,4 @@
-"""The `select` and `aggregate` keys of a table, and the files of mappings that they may name."""
+"""The `select`, `aggregate` and `split` keys of a table, and the files of mappings that they may name."""
 
 import os
 from collections.abc import Mapping
@@ -7,11 +7,12 @@ from typing import Any
 
 from knockon.economy.table import Economy
 from knockon.readers.tables.mappings import read_mapping
+from knockon.readers.tables.split.reading import split_table
 from knockon.support.errors import InputError, suggest
 
 
 def reshape(
-    economy: Economy, select: Mapping[str, Any] | None, aggregate: Mapping[str, Any] | None
+    economy: Economy, select: Mapping[str, Any] | None, aggregate: Mapping[str, Any] | None, split: Any = None
 ) -> Economy:
     if select:
         economy = economy.select(**_known("select", select, ("regions", "sectors")))
@@ -21,7 +22,7 @@ def reshape(
             if isinstance(given, str | os.PathLike):
                 mappings[axis] = read_mapping(Path(given), getattr(economy, axis))
         economy = economy.aggregate(**mappings)
-    return economy
+    return economy if split is None else split_table(economy, split)
 
 
 def _known(key: str, given: Any, axes: tuple[str, ...]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from knockon.economy.table import Economy
 from knockon.readers.tables.formats import FORMATS
 from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.reading import read_table
+from knockon.readers.tables.split.settings import SplitKeys
 from knockon.support.errors import suggest
 from knockon.support.settings import Settings
 
@@ -78,6 +79,8 @@ class TableSettings(Settings):
     """The `regions` and `sectors` to keep."""
     aggregate: Aggregation | None = None
     """Mappings that merge `regions`, `sectors` or `products`, after `select`."""
+    split: SplitKeys | None = None
+    """How to [split a nation into regions](regions.md), after `select` and `aggregate`."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -86,4 +89,7 @@ class TableSettings(Settings):
         return self
 
     def read(self) -> Economy:
-        return read_table(**self.model_dump(exclude_none=True))
+        return read_table(
+            **self.model_dump(exclude_none=True, exclude={"split"}),
+            split=dict(self.split) if self.split else None,
+        )

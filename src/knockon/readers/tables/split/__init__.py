@@ -1,0 +1,1 @@
+"""The `split` key of a table: shares, rates and places, as the user gives them."""
