@@ -77,12 +77,15 @@ def read_file(
     if kind != "workbook":
         return _read_grid(TextGrid(path), format, path, ranges)
     book = Workbook(path)
-    if sheet := next((cells.sheet for cells in parse(ranges.intermediate or "")), "") or sheet:
+    own = next((cells.sheet for cells in parse(ranges.intermediate or "") if book.find(cells.sheet)), None)
+    if sheet := own or sheet:
         return _read_grid(book.sheet(sheet), format, path, ranges, book)
     if format is None and mria.is_mria(book):
         return replace(mria.read_mria(book), format="mria")
     sheets = book.filled_sheets()
-    tables = [one for one in sheets if ranges.headers or _format_of_grid(one)] or sheets[:1]
+    tables = [
+        one for one in sheets if ranges.headers or ranges.intermediate or _format_of_grid(one)
+    ] or sheets[:1]
     readable = only_readable(tables, lambda one: _read_grid(one, format, path, ranges, book))
     if len(readable) > 1:
         names = some(one.name for one, _ in readable)
@@ -184,7 +187,12 @@ def _read_grid(
             read_labelled(grid, layout._replace(label_columns=layout.label_columns[:1]))
         )
     elif format == "matrix":
-        economy = read_sheet(grid, ranges, book)
+        try:
+            economy = read_sheet(grid, ranges, path, book)
+        except InputError as error:
+            if "`layout" not in str(error) and not ranges.final_demand:
+                error.args = (f"{error} If the table was misread, say where its parts are with `layout`.",)
+            raise
     else:
         first = grid.head[0]
         raise InputError(

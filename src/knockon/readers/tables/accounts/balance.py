@@ -4,8 +4,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import product
 
+import numpy as np
+
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.border import FLOWS, Border
+from knockon.readers.tables.accounts.sums import best_subset
 from knockon.support.arrays import Floats
 
 
@@ -22,6 +25,10 @@ class Side:
     def total(self) -> Floats:
         return self.border.total(self.parts)
 
+    @property
+    def claimed(self) -> Floats:
+        return self.total if self.stated is None else self.border.values[self.stated]
+
 
 def balance(sales: Border, costs: Border, chosen: Collection[int] | None = None) -> tuple[Side, Side]:
     """A total of one side that the other side adds up to. Without one, each side goes by its own total.
@@ -30,12 +37,14 @@ def balance(sales: Border, costs: Border, chosen: Collection[int] | None = None)
     """
     sold = own_side(sales) if chosen is None else chosen_side(sales, chosen)
     paid = own_side(costs)
+    if chosen is not None:
+        sold = _each_once(sold, chosen, paid)
     offers = [sold] if chosen is not None else [*_offers(sales), *_offers(costs)]
     offers.sort(key=lambda offer: offer.stated is None)
     nearly = None
     for offer in offers:
         other = costs if offer.border is sales else sales
-        target = offer.total if offer.stated is None else offer.border.values[offer.stated]
+        target = offer.claimed
         if offer.stated is None and other is sales and len(target) < 3:
             continue  # columns are not left out on so little evidence
         found, exact = side_adding_to(other, target, deducting=other is sales)
@@ -78,6 +87,20 @@ def chosen_side(border: Border, chosen: Collection[int]) -> Side:
             parts.add(line)
     stated = [n for n in border.grand_totals() if border.parts([n]) == border.parts(parts - border.empty)]
     return Side(border, parts, stated[0] if stated else None)
+
+
+def _each_once(sold: Side, chosen: Collection[int], paid: Side) -> Side:
+    """The chosen columns that add up to the costs, if the rest of them only repeat these as totals or parts."""
+    sales, target = sold.border, paid.claimed
+    parts, _, fit = sales.explain(target, among=chosen)
+    if not fit.exact or sales.fit(target, sold.total).exact or not parts <= {FLOWS, *chosen}:
+        return sold
+    for line in {*chosen} - parts - sales.empty:
+        others = sales.values[sorted({*chosen} - {line})]
+        signed = np.vstack([others, -others])
+        if not sales.fit(sales.values[line], best_subset(sales.values[line], signed) @ signed).exact:
+            return sold
+    return Side(sales, parts | ({*chosen} & sales.empty), next(iter(sales.stating(target)), None))
 
 
 def side_adding_to(border: Border, target: Floats, deducting: bool = False) -> tuple[Side | None, bool]:

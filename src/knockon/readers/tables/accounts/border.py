@@ -13,7 +13,12 @@ from knockon.support.arrays import Floats
 ROUNDING = 1e-3  # a smaller share of a figure is taken for rounding, as are its last digits
 TOLERANCE = 5e-3  # the share of all output by which a table may contradict itself
 NEARLY_ALL = 0.9  # this share of the industries leaves room for a few odd ones, such as private households
+FEW = 3  # a sum that holds in fewer industries may well do so by chance
+_MANY = 5  # one that holds in this many is believed, even if it fails in others
 FLOWS = 0  # the first line of a border: the sum of the flows between industries
+_MOST_SUMS = (
+    30  # of the lines without the word total, only so many of the largest are tried, to keep it quick
+)
 _NEIGHBOURS = 40  # a sum's parts are looked for this many lines to either side
 
 
@@ -54,7 +59,7 @@ class Border:
         """Larger lines first, so that each sum is made of lines that are not yet taken for sums."""
         order = sorted(self.filled, key=lambda n: (-self.sizes[n], -self.lines[n].sounds_total, -n))
         nearly = {}
-        for line in order:
+        for line in order[:_MOST_SUMS] + [n for n in order[_MOST_SUMS:] if self.lines[n].sounds_total]:
             members = self._members(line)
             if (fit := self._evidence(line, members)) and fit.exact:
                 self.sums[line] = members
@@ -68,6 +73,25 @@ class Border:
                 )  # more are rather a part that is not shown
                 counts = fit.misfit < TOLERANCE or slips < 3 or FLOWS in self.parts(members)
                 (self.sums if counts else self.broken)[line] = members
+
+    def deduct_imports(self) -> None:
+        """Imports that are printed as positive numbers are deducted, with all the parts of their total."""
+        imports = [
+            n for n in self.filled if self.lines[n].meaning == terms.IMPORTS and self.values[n].sum() > 0
+        ]
+        totals = [n for n in imports if self.lines[n].sounds_total]
+        supply = {
+            n for n in totals if np.mean(self.values[n] >= self.values[FLOWS]) > NEARLY_ALL
+        }  # "with imports"
+        for total in {*totals} - supply:
+            members = self._members(total)
+            if FLOWS not in members and self.fit(self.values[total], self.total(members)).exact:
+                imports += [
+                    n for n in members if self.lines[n].meaning is None
+                ]  # such as the cif/fob adjustment
+        for line in {*imports} - supply:
+            self.lines[line].meaning = terms.IMPORTS
+            self.deduct(line)
 
     def deduct(self, line: int) -> None:
         self.values[line] *= -1
@@ -100,10 +124,13 @@ class Border:
     def stating(self, target: Floats) -> list[int]:
         return [n for n in self.filled if self.fit(self.values[n], target).exact]
 
-    def explain(self, target: Floats, deducting: bool = False) -> tuple[set[int], set[int], Fit]:
+    def explain(
+        self, target: Floats, deducting: bool = False, among: Iterable[int] | None = None
+    ) -> tuple[set[int], set[int], Fit]:
         """The lines that add up to `target` with the flows, those that are deducted, and how well that holds."""
         stating = self.stating(target)
         single = [n for n in self.filled if n not in stating and FLOWS not in self.parts([n])]
+        single = single if among is None else sorted({*single} & {*among})
         plain = [n for n in single if n not in self.sums]
         attempts = []
         for pool in (plain, single)[: 1 + (plain != single)]:
@@ -170,5 +197,5 @@ class Border:
         elif unnamed_grand:
             convincing = fit.exact or fit.agreeing > 1 or (count > 4 and fit.misfit < 0.05)
         else:
-            convincing = (fit.exact and count > 2) or fit.agreeing > 4
+            convincing = (fit.exact and (fit.agreeing >= FEW or count > _MANY)) or fit.agreeing >= _MANY
         return fit if convincing else None

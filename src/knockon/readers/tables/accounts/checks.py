@@ -142,11 +142,13 @@ def refuse_other_matrices(flows: sparse.csr_array, sold: Side, paid: Side, where
         )
 
 
-def check_balance(audit: Audit, sold: Side, paid: Side, rows: Kinds, adjusting: bool) -> Adjustments:
+def check_balance(
+    audit: Audit, sold: Side, paid: Side, rows: Kinds, adjusting: bool, given: bool
+) -> Adjustments:
     """Sales must equal purchases plus value added, and both the stated output.
 
     If `adjusting`, three regular kinds of gap are understood: those of a use table, a small statistical
-    discrepancy, and purchases that are not listed.
+    discrepancy, and purchases that are not listed. `given` says that the user has stated value added.
     """
     audit.check(sold, "column")
     audit.check(paid, "row")
@@ -181,7 +183,10 @@ def check_balance(audit: Audit, sold: Side, paid: Side, rows: Kinds, adjusting: 
             )
             adjustments.output = np.where(stated == 0, sales, stated)
         elif audit.is_widespread(gaps) and line is None and not audit.off(gaps)[gaps < 0].any():
-            stated = sales
+            if given and sold.stated is None and not rows[terms.IMPORTS]:  # the costs are all there is
+                adjustments.output = np.where(stated == 0, sales, stated)
+            else:
+                stated = sales
         elif audit.is_widespread(gaps) and (secondary or (vouched and gaps.sum() > 0)):
             adjustments.output, adjustments.use_table = np.maximum(stated, 0), True
     if adjustments.output is None:

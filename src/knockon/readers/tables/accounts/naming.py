@@ -9,8 +9,8 @@ from knockon.readers.tables.accounts.border import FLOWS, Border
 Kinds = dict[str, list[int]]  # the lines of each kind, by the keys of `layout`
 
 
-def name_columns(sold: Side, whole_world: bool) -> Kinds:
-    """Imports are known by their sign. In a table of the `whole_world` there are none."""
+def name_columns(sold: Side, by_sign: bool) -> Kinds:
+    """With `by_sign`, a negative column without a known name is taken for imports."""
     border = sold.border
     kinds: Kinds = {
         terms.FINAL: [],
@@ -23,7 +23,7 @@ def name_columns(sold: Side, whole_world: bool) -> Kinds:
         negative = border.values[line].sum() < -0.8 * border.sizes[line]
         if meaning == terms.IMPORTS and line in border.empty:
             continue
-        if meaning == terms.IMPORTS or (meaning is None and negative and not whole_world):
+        if meaning == terms.IMPORTS or (meaning is None and negative and by_sign):
             kinds[terms.PRODUCT_IMPORTS].append(line)
         else:
             kinds[terms.EXPORTS if meaning == terms.EXPORTS else terms.FINAL].append(line)

@@ -48,12 +48,12 @@ def _search(target: Floats, vectors: Floats) -> Bools:
     rest, cost = (q.T @ np.r_[target, np.full(count, _RIDGE / 2)])[None], np.zeros(1)
     chosen, width = np.zeros((1, count), bool), 64 if len(target) > 2 * count else 1024
     for level in reversed(range(count)):
-        taking = chosen.copy()
-        taking[:, order[level]] = True
-        chosen, rest = np.vstack([chosen, taking]), np.vstack([rest, rest - r[: level + 1, level]])
-        cost = np.tile(cost, 2) + rest[:, level] ** 2
+        cost = np.r_[cost + rest[:, level] ** 2, cost + (rest[:, level] - r[level, level]) ** 2]
         best = np.argsort(cost, kind="stable")[:width]
-        chosen, rest, cost = chosen[best], rest[best, :level], cost[best]
+        taken, parent = np.divmod(best, len(chosen))
+        chosen, rest, cost = chosen[parent], rest[parent, :level], cost[best]
+        chosen[:, order[level]] = taken
+        rest[taken == 1] -= r[:level, level]
     return chosen[np.argmin(_misfit(chosen @ vectors - target) + 1e-7 * chosen.sum(axis=1))]
 
 

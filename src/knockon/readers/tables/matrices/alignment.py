@@ -14,6 +14,7 @@ from knockon.support.lookalikes import folded
 
 Level = Sequence[str]
 _CODE_AND_NAME = re.compile(r"(\S*\d\S*?|\S+(?=:)|[A-U](?= ))[:.]?\s+(?:- )?(.+)", re.DOTALL)
+_CODE = re.compile(r"[^a-z]{1,12}|\S*\d\S*", re.ASCII)
 _PREFIX = re.compile(r"[^\W\d_]+[_ /.:-](?=.)|[^\W\d_]+(?=\d)")
 
 
@@ -249,13 +250,15 @@ def _full_labels(levels: list[Level], key: int, industries: list[int]) -> list[s
         for n, level in enumerate(levels)
         if (n == key or len({level[at] for at in industries} - {""}) > max(1, 0.4 * len(industries)))
     ]
+    if not industries:  # no label is shared, so all levels count that tell the lines apart
+        own = [level for level in levels if len(set(level)) > 1][:1] or own
     worded = [level for level in own if not _numbering([level[at] for at in industries] or [""])]
 
     def label(at: int) -> str:
         cells = [[level[at] for level in some if level[at]] for some in (worded, own, levels)]
         coded = (
-            len(cells[0]) == 1 and _are_codes(cells[0]) and len(cells[2]) == 2
-        )  # with its name in another level
+            len(cells[0]) == 1 and len(cells[2]) == 2 and _CODE.fullmatch(cells[0][0])
+        )  # named in another level
         found = cells[2] if coded else cells[0] or cells[1]
         return " ".join(" ".join(dict.fromkeys(found or cells[2])).split())
 

@@ -60,6 +60,11 @@ def read_body(
     def rows() -> Iterator[tuple[pa.Array, Place, Floats | None]]:
         nonlocal blanks, followed
         for row, given in grid.split_rows(layout.first_line, layout.first_column):
+            if layout.lines is not None and row.line not in layout.lines:
+                continue
+            if layout.skipped:
+                nothing = pa.scalar("" if pa.types.is_string(given.type) else 0, given.type)
+                given = pc.if_else(np.isin(np.arange(len(given)), layout.skipped), nothing, given)
             label = tuple(row.cells[n] if n < len(row.cells) else "" for n in layout.label_columns)
             cells, blank = _blanks_as_zeros(given)
             empty = np.count_nonzero(blank)
@@ -97,7 +102,7 @@ def read_body(
     notes = (f"{blanks:,} cells that are empty or hold a mark such as - were taken as 0.",) * (blanks > 0)
     places = range(first, first + width)
     matrix = Matrix(grid.where, labels, layout.columns, values, lines, notes, places=places, faults=faults)
-    return replace(matrix, followed=followed)
+    return replace(matrix, followed=followed).keep(columns=~np.isin(np.arange(width), layout.skipped))
 
 
 def without_spacers(matrix: Matrix) -> Matrix:
@@ -119,7 +124,7 @@ def without_spacers(matrix: Matrix) -> Matrix:
         if matrix.places[n] in texts
     )
     notes = (f"Columns of text, which are left out: {remarks}.",) * bool(remarks)
-    return replace(matrix.keep(np.ones(len(matrix.rows), bool), ~spacers), notes=matrix.notes + notes)
+    return replace(matrix.keep(columns=~spacers), notes=matrix.notes + notes)
 
 
 def _shown(cells: pa.Array) -> list[str]:

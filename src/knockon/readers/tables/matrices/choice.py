@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
-
-import numpy as np
+from functools import cache, partial
+from pathlib import Path
+from typing import TypeVar, get_args
 
 from knockon.economy.table import Economy
 from knockon.readers.cells.grid import Grid
+from knockon.readers.cells.text import open_grid
 from knockon.readers.cells.workbook import Workbook
 from knockon.readers.tables.accounts.checks import Contradiction, NoFlows
 from knockon.readers.tables.matrices.economy import paired_economy
@@ -20,8 +21,8 @@ from knockon.readers.tables.matrices.partition import Given
 from knockon.readers.tables.matrices.products import products_economy, split_by_kind
 from knockon.readers.tables.matrices.ranges import Ranges, parse, write
 from knockon.readers.tables.matrices.search import Found, matrices_in
-from knockon.readers.tables.matrices.stated import given_lines, paired_as_stated, read_stated
-from knockon.support.errors import InputError
+from knockon.readers.tables.matrices.stated import Reach, Sheets, given_lines, paired_as_stated, read_stated
+from knockon.support.errors import InputError, warned
 
 T = TypeVar("T")
 
@@ -30,10 +31,27 @@ class SeveralTables(InputError):
     """A sheet on which the user has to choose."""
 
 
-def read_sheet(grid: Grid, ranges: Ranges, book: Workbook | None = None) -> Economy:
+def read_sheet(grid: Grid, ranges: Ranges, path: Path, book: Workbook | None = None) -> Economy:
     """The one table of a file or sheet, or the one that `ranges` give. `book` may hold its supply table."""
+
+    @cache
+    def sheets(name: str) -> Grid:
+        file, _, name = name[1:].partition("]") if name.startswith("[") else ("", "", name)
+        if file:
+            return Workbook(path.parent / file).sheet(name) if name else open_grid(path.parent / file)
+        if name and book is None:
+            raise InputError(f"{grid.where}: `layout` names the sheet {name!r}, but this is no workbook.")
+        return book.sheet(name) if book and name else grid
+
+    def read(
+        matrix: Matrix, own: Ranges, beside: list[Found] | None = None, book: Workbook | None = book
+    ) -> Economy:
+        return _read(
+            matrix, own, _stated_supply(sheets, own) if own.supply else _supplies(grid, beside, book)
+        )
+
     if ranges.intermediate:
-        return _read(read_stated(grid, ranges), ranges, _supplies(grid, None, ranges, book))
+        return _fenced(sheets, ranges, read)
     found = matrices_in(grid)
     if not found:
         raise InputError(
@@ -41,14 +59,9 @@ def read_sheet(grid: Grid, ranges: Ranges, book: Workbook | None = None) -> Econ
         )
     if ranges.table or len(found) == 1:
         chosen = _chosen(found, ranges.table or "1", grid.where)
-        return _read(
-            chosen.matrix, ranges, _supplies(grid, [one for one in found if one is not chosen], ranges, book)
-        )
+        return read(chosen.matrix, ranges, [one for one in found if one is not chosen])
     readable = only_readable(
-        found,
-        lambda one: _read(
-            one.matrix, ranges, _supplies(grid, [o for o in found if o is not one], ranges, None)
-        ),
+        found, lambda one: read(one.matrix, ranges, [o for o in found if o is not one], None)
     )
     if len(readable) > 1:
         raise SeveralTables(f"{grid.where}: holds several tables. {_choices(found)}")
@@ -56,6 +69,26 @@ def read_sheet(grid: Grid, ranges: Ranges, book: Workbook | None = None) -> Econ
     return economy._noting(
         f"Of {len(found)} blocks of numbers, the one from line {one.matrix.lines[0]} is read."
     )
+
+
+def _fenced(sheets: Sheets, ranges: Ranges, read: Callable[[Matrix, Ranges], Economy]) -> Economy:
+    """Cells outside a layout serve to find the parts that it leaves out, but can never get the table refused."""
+    errors: list[InputError] = []
+    for reach in get_args(Reach):
+        try:
+            economy = read(*read_stated(sheets, ranges, reach))
+        except NoFlows:
+            raise
+        except InputError as error:
+            errors.append(error)
+            continue
+        for first in errors[:1]:
+            reason = str(first).partition("\n")[0]
+            economy = economy._noting(
+                warned(f"Cells outside `layout` are left out. With them, it says: {reason}")
+            )
+        return replace(economy, layout=economy.layout or ranges.model_dump(exclude_none=True))
+    raise errors[-1] if ranges.final_demand else errors[0]
 
 
 def read_labelled_matrix(matrix: Matrix) -> Economy:
@@ -68,11 +101,17 @@ def read_pair(grids: list[Grid], ranges: Ranges) -> Economy:
     errors = []
     for use, supply in (grids, grids[::-1]):
         try:
-            own = read_stated(use, ranges) if ranges.intermediate else _first(use, ranges.table)
-            return products_economy(own, _first(supply, None), given_lines(own, ranges))
+            read = partial(_with_supply, _first(supply, None))
+            if ranges.intermediate:
+                return _fenced(partial(lambda grid, _: grid, use), ranges, read)
+            return read(_first(use, ranges.table), ranges)
         except InputError as error:
             errors.append(error)
     raise max(errors, key=lambda error: isinstance(error, Contradiction))
+
+
+def _with_supply(supply: Matrix, use: Matrix, ranges: Ranges) -> Economy:
+    return products_economy(use, supply, given_lines(use, ranges))
 
 
 def only_readable(candidates: Sequence[T], read: Callable[[T], Economy]) -> list[tuple[T, Economy]]:
@@ -100,7 +139,7 @@ def _read(matrix: Matrix, ranges: Ranges, supplies: Iterable[tuple[str, Matrix]]
         return products_economy(*parts)
     alone: Economy | InputError
     try:
-        if ranges.supply and parse(ranges.supply.rpartition("!")[2]):
+        if ranges.supply and parse(ranges.supply):
             raise InputError
         labelled = paired_as_stated(matrix, ranges) if ranges.intermediate else paired(matrix)
         alone, is_use = paired_economy(labelled, given=given)
@@ -119,27 +158,22 @@ def _read(matrix: Matrix, ranges: Ranges, supplies: Iterable[tuple[str, Matrix]]
             continue
         if not economy.layout:
             return economy
-        layout = {**economy.layout, "supply": sheet + economy.layout["supply"]}
+        layout = {**economy.layout, "supply": ranges.supply or sheet + economy.layout["supply"]}
         return replace(economy, layout=layout)._noting(f"The supply table is at {layout['supply']}.")
     if isinstance(alone, InputError):
         raise alone
     return alone
 
 
-def _supplies(
-    grid: Grid, beside: list[Found] | None, ranges: Ranges, book: Workbook | None
-) -> Iterator[tuple[str, Matrix]]:
+def _stated_supply(sheets: Sheets, ranges: Ranges) -> Iterator[tuple[str, Matrix]]:
+    """Ranges after the first are more of its columns, such as imports and margins on another sheet."""
+    if cells := [f"{one.sheet}!".lstrip("!") + write(*one[:2]) for one in parse(ranges.supply or "")]:
+        own = Ranges(intermediate=cells[0], product_imports=cells[1:])
+        yield "", read_stated(sheets, own, "stated")[0]
+
+
+def _supplies(grid: Grid, beside: list[Found] | None, book: Workbook | None) -> Iterator[tuple[str, Matrix]]:
     """The matrices that may be the supply table, each with its sheet as in `Make!`. Nothing is read until asked."""
-    if ranges.supply:
-        name, _, cells = ranges.supply.rpartition("!")
-        if name and book is None:
-            raise InputError(f"{grid.where}: `supply` names a sheet, but this is no workbook.")
-        if parse(cells):
-            own = book.sheet(name.strip("'")) if book and name else grid
-            matrix, wanted = read_stated(own, Ranges(intermediate=cells)), parse(cells)[0]
-            rows = np.isin(matrix.lines, wanted.lines)
-            yield name and f"{name}!", matrix.keep(rows, np.ones(len(matrix.columns), bool))
-        return
     with suppress(InputError):
         yield from (("", one.matrix) for one in (matrices_in(grid) if beside is None else beside))
     own_layout = find_layout(grid.head)

@@ -9,7 +9,7 @@ from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import balance
-from knockon.readers.tables.accounts.border import FLOWS
+from knockon.readers.tables.accounts.border import FLOWS, ROUNDING
 from knockon.readers.tables.accounts.checks import Contradiction, check_balance, refuse_other_matrices
 from knockon.readers.tables.accounts.domestic import settled, without_net_imports
 from knockon.readers.tables.matrices.industries import find_industries
@@ -39,7 +39,7 @@ def paired_economy(
             f"{matrix.where}: no label heads both a row and a column. Give each industry the same region and "
             "sector in both, or say where the flows are with `layout`."
         )
-    if not (given and given["columns"]) and len({name for _, name in matrix.rows}) > max(
+    if not matrix.stated and len({name for _, name in matrix.rows}) > max(
         30 if len(industries) > 2 else 12, 5 * len(industries)
     ):
         raise InputError(
@@ -61,11 +61,14 @@ def table_economy(table: PartitionedTable, unit: Unit = UNSTATED) -> tuple[Econo
     sales = sold.total if imported is None else sold.total - imported
     audit = reading.audit(sales, table.sectors, strict=not whole_world)
     try:
-        adjustments = check_balance(audit, sold, paid, reading.rows, adjusting=not whole_world)
+        adjustments = check_balance(
+            audit, sold, paid, reading.rows, not whole_world, terms.ADDED in table.given["rows"]
+        )
     except Contradiction as error:
         raise Contradiction(f"{error}\n{advice(layout)}") from None
-    final = [line for line in columns[terms.FINAL] if line not in reading.unplaced]
-    uses = table.uses(final, columns[terms.EXPORTS] + reading.unplaced, reading.paid_for(terms.IMPORTS))
+    if adjustments.unlisted is not None and "output" not in layout:
+        layout.pop(terms.ADDED, None)  # stating it would say that no purchases are unlisted
+    uses = reading.uses()
     if columns[terms.PRODUCT_IMPORTS]:
         imported = (0 if imported is None else imported) - table.sales.total(columns[terms.PRODUCT_IMPORTS])
     if len(table.regions) == 1 and not whole_world:
@@ -73,16 +76,13 @@ def table_economy(table: PartitionedTable, unit: Unit = UNSTATED) -> tuple[Econo
     uses, assumed = settled(
         uses, imported, reading.paid_for(terms.TAXES), adjustments, len(table.regions), matrix.where
     )
-    economy = Economy(
-        regions=table.regions,
-        sectors=table.sectors,
-        labour=reading.paid_for(terms.LABOUR),
-        capital=reading.paid_for(terms.CAPITAL),
-        unit=unit,
-        sector_names={code: matrix.names[code] for code in table.sectors if code in matrix.names},
-        layout=layout,
-        **uses.as_fields(len(table.regions)),
-    )
+    economy = replace(reading.economy(uses, matrix.names), unit=unit, layout=layout)
+    guessed = [n for n in reading.rows[terms.IMPORTS] if not table.costs.lines[n].meaning]
+    if guessed and not table.given["rows"] and economy.value_added.sum() <= ROUNDING * economy.output.sum():
+        raise InputError(
+            f"{matrix.where}: has no value added, as final demand buys from all its other rows. Some of its columns "
+            "may be industries without a row. Give the `supply` table of such a use table in `layout`."
+        )
     notes = [_perhaps_cut_off(reading), *table.matrix.notes, *notes, *reading.notes(), *audit.notes]
     return economy._noting(*assumed, *notes), adjustments.use_table
 
@@ -90,10 +90,8 @@ def table_economy(table: PartitionedTable, unit: Unit = UNSTATED) -> tuple[Econo
 def advice(layout: dict[str, str]) -> str:
     keys = ", ".join(f'{key}: "{cells}"' for key, cells in layout.items())
     return (
-        f"Check those cells. If the table was misread, correct `layout: {{{keys}}}`. Without `output` and "
-        "`value_added`, a layout takes the cells as they are."
-        if layout
-        else "Check those figures."
+        f"Check those cells. If the table was misread, correct its `layout{f': {{{keys}}}' if keys else ''}`. A use "
+        "table may need its `supply`. Without `output` and `value_added`, a layout takes the cells as they are."
     )
 
 

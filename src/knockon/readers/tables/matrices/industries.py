@@ -38,7 +38,7 @@ def find_industries(matrix: Matrix, in_order: bool = True) -> tuple[set[Label], 
             industries, subtotals = industries - {labels[run[0]]}, subtotals | {labels[run[0]]}
     if not in_order or not industries:
         return industries, subtotals
-    if len({region for region, _ in industries}) == 1:
+    if len({region for region, _ in industries}) == 1 and not matrix.stated:
         industries -= _stragglers(matrix, industries, subtotals, at, len(industries | subtotals) < len(both))
     for side, labels, own in zip(("rows", "columns"), (matrix.rows, matrix.columns), prints, strict=True):
         members = np.array([label in industries for label in labels])

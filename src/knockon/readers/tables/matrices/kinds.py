@@ -1,13 +1,16 @@
 """What each line of a table is: as its sums show, as the user says, and in the words of `layout`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from knockon.economy.table import Economy
+from knockon.economy.units import UNSTATED
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import Side, chosen_side
 from knockon.readers.tables.accounts.border import FLOWS, Border
 from knockon.readers.tables.accounts.checks import Audit, readings
+from knockon.readers.tables.accounts.domestic import Uses
 from knockon.readers.tables.accounts.naming import Kinds, name_columns, name_rows
 from knockon.readers.tables.matrices.partition import PartitionedTable
 from knockon.readers.tables.matrices.ranges import letters, write
@@ -21,11 +24,15 @@ class Reading:
     def __init__(self, table: PartitionedTable, sold: Side, paid: Side) -> None:
         self.table, self.sold, self.paid = table, sold, paid
         self.given = {side: table.lines_given(side) for side in ("rows", "columns")}
-        found = name_columns(sold, table.whole_world)
+        found = name_columns(sold, by_sign=not table.whole_world and terms.FINAL not in self.given["columns"])
         self.columns = _overruled(found, self.given["columns"], table.sales, terms.FINAL, terms.EXPORTS)
         sold.stated = next(iter(self.columns[terms.OUTPUT]), sold.stated)
         self.unplaced = [n for n in self.columns[terms.FINAL] if not table.is_placed(n)]
         found = name_rows(paid, table.rows_bought_by(self.columns[terms.FINAL]), table.whole_world)
+        if (
+            terms.ADDED in self.given["rows"] and not paid.proved
+        ):  # other rows, such as jobs, are then no costs
+            found[terms.ADDED] = [n for n in found[terms.ADDED] if table.costs.lines[n].meaning]
         self.rows = _overruled(found, self.given["rows"], table.costs, terms.ADDED, terms.IMPORTS)
 
     @staticmethod
@@ -46,6 +53,24 @@ class Reading:
     def paid_for(self, *kinds: str) -> Floats | None:
         lines = [line for kind in kinds for line in self.rows[kind]]
         return self.table.costs.total(lines) if lines else None
+
+    def uses(self) -> Uses:
+        final = [line for line in self.columns[terms.FINAL] if line not in self.unplaced]
+        return self.table.uses(
+            final, self.columns[terms.EXPORTS] + self.unplaced, self.paid_for(terms.IMPORTS)
+        )
+
+    def economy(self, uses: Uses, names: Mapping[str, str]) -> Economy:
+        """The table, once the `uses` are those of its own industries' output."""
+        return Economy(
+            regions=self.table.regions,
+            sectors=self.table.sectors,
+            labour=self.paid_for(terms.LABOUR),
+            capital=self.paid_for(terms.CAPITAL),
+            unit=UNSTATED,
+            sector_names={code: names[code] for code in self.table.sectors if code in names},
+            **uses.as_fields(len(self.table.regions)),
+        )
 
     def audit(self, output: Floats, names: tuple[str, ...], strict: bool = True) -> Audit:
         """For figures by firm or by good, as `names` are the sectors or the products."""

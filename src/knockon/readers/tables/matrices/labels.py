@@ -1,5 +1,6 @@
 """Turning a matrix's labels into (region, name) pairs that are spelt alike in rows and columns."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
@@ -7,22 +8,13 @@ from functools import partial
 from knockon.economy.labels import ONE_REGION
 from knockon.economy.transit import capitals
 from knockon.readers.cells.words import is_outside, is_total
+from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.matrices.matrix import Label
 from knockon.support.lookalikes import folded
 
-_CLASSIFICATIONS = {
-    "cpa",
-    "cpc",
-    "nace",
-    "isic",
-    "sic",
-    "naics",
-    "ttl",
-    "dom",
-    "sector",
-    "industry",
-    "product",
-}
+_NO_PLACE = re.compile(
+    "cp[ac]|nace|i?sic|naics|ttl|dom|(sector|industr(y|ie)|product|good|service|activit(y|ie))s?"
+)
 _SURE_MARKS = ("_", ":", "|")
 _OTHER_MARKS = (" - ", ".", "-", "/", " ")  # these also occur within the names of sectors
 
@@ -37,7 +29,7 @@ def as_pairs(rows: list[Label], columns: list[Label]) -> tuple[list[Label], list
         trading = [
             name for name in dict.fromkeys(names) if name and name in buying and not is_total(name, True)
         ]
-        pairs, note = _split_all(trading, " ".join(buying.difference(trading)))
+        pairs, note = _split_all(trading, sorted(buying.difference(trading)))
         rows, columns = _split(names, pairs), _split(headers, pairs)
         notes += (note,) if note else ()
     elif len(rows[0]) == 1:
@@ -73,7 +65,7 @@ def _by_text(pairs: list[Label]) -> dict[str, Label]:
     return {mark.join(pair): pair for pair in pairs for mark in _SURE_MARKS + _OTHER_MARKS}
 
 
-def _split_all(labels: list[str], others: str) -> tuple[dict[str, Label], str]:
+def _split_all(labels: list[str], others: list[str]) -> tuple[dict[str, Label], str]:
     """Each industry's region and sector, with a note if the labels left room for doubt.
 
     Of the places where `AUS_C17_18` can be cut, the right one leaves parts that many other labels share.
@@ -88,20 +80,20 @@ def _split_all(labels: list[str], others: str) -> tuple[dict[str, Label], str]:
         regions, sectors = (len({pair[n] for pair in pairs.values()}) for n in (0, 1))
         shared = min(regions, sectors) < len(cuts) or _are_countries(pair[0] for pair in pairs.values())
         full = min(regions, sectors) > 1 and regions * sectors < 2 * len(cuts)
-        if regions == 1 and folded(next(iter(pairs.values()))[0]) in _CLASSIFICATIONS:
-            break
-        bought = any(folded(pair[0]) in folded(others) for pair in pairs.values())
+        prefixes = {folded(pair[0]) for pair in pairs.values()}
+        bought = any(prefix in folded(" ".join(others)) for prefix in prefixes)
+        placed = _are_countries(pair[0] for pair in pairs.values()) or any(
+            r for r, _ in _split(others, pairs)
+        )
+        national = {terms.FINAL, terms.EXPORTS} <= {terms.meaning(label, "columns") for label in others}
+        if all(map(_NO_PLACE.fullmatch, prefixes)) or (regions > 1 and national and not placed):
+            break  # regions have final demand of their own
         if regions > 1 and not (full or bought or _are_countries(pair[0] for pair in pairs.values())):
             continue  # `farm_group` and `mill_group` are no regions, unless they have final demand
         if shared if mark in _SURE_MARKS else full:
-            doubtful = next((label for label in cuts if len(cuts[label]) > 1), None)
-            if doubtful is None:
-                return pairs, ""
-            region, sector = pairs[doubtful]
-            return (
-                pairs,
-                f"Labels such as {doubtful} were split into a region, {region}, and a sector, {sector}.",
-            )
+            doubtful = next((label for label in cuts if len(cuts[label]) > 1 or not placed), "")
+            note = "Labels such as {} were split into a region, {}, and a sector, {}."
+            return pairs, doubtful and note.format(doubtful, *pairs[doubtful])
     note = f"The labels name no regions, so the table is taken for one region, called {ONE_REGION}."
     return {label: (ONE_REGION, label) for label in labels}, note
 

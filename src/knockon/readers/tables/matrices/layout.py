@@ -14,6 +14,8 @@ from knockon.support.lookalikes import folded
 
 _MOST_LEVELS = 6  # of labels, on either side
 _SEEN = 40  # cells of a row that are looked at
+_SAMPLE = 9  # cells that show what a whole row or column is like
+_FEW = 3  # cells that are not all alike by chance
 _CODE = re.compile(r"[0-9]+([.-][0-9]+)*")
 
 
@@ -63,7 +65,17 @@ def layout_of(header: Sequence[Row], body: Sequence[Row], first: int, labels: tu
     usual = sorted(row.extent for row in body)[len(body) // 2]
     places = range(first, max(usual, *(row.extent for row in header)))
     columns = list(zip(*([_cell(row, n) for n in places] for row in header), strict=True))
-    return Layout(columns, body[0].line, first, labels)
+    return Layout(columns, body[0].line, first, labels, repeated_labels(body, labels, places))
+
+
+def repeated_labels(body: Sequence[Row], labels: tuple[int, ...], places: range) -> list[int]:
+    """The columns of a wide sheet in which each row's label is printed once more. They count from the first."""
+    start = [row for row in body if row.extent > places.start][:_FEW]
+
+    def repeats(at: int, label: int) -> bool:
+        return len(start) == _FEW and all(_cell(row, at) == _cell(row, label) != "" for row in start)
+
+    return [at - places.start for at in places if any(repeats(at, label) for label in labels)]
 
 
 def header_test(layout: Layout, from_line: int = 0) -> Callable[[Row], bool]:
@@ -115,7 +127,8 @@ def _or_last(last: str, label: str) -> str:
 
 
 def is_counter(cells: Sequence[str]) -> bool:
-    """Whether these are running numbers."""
+    """Whether these are running numbers. That of a total may show its sum, as in 4=1+2+3."""
+    cells = [re.sub(r"^\((\d+)\)|^(\d+) ?[=(].*", r"\1\2", cell) for cell in cells]
     return all(cell.isdecimal() for cell in cells) and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
 
 

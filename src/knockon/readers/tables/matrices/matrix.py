@@ -1,6 +1,6 @@
 """A matrix of numbers with its labels, and where in its file they are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import NamedTuple
@@ -33,7 +33,8 @@ class Matrix:
     left_out: frozenset[Label] = frozenset()  # rows and columns to pass over, with no copy of the rest
     places: Sequence[int] = ()  # of the columns, from 1
     faults: Sequence[Fault] = ()
-    mirrored: bool = False  # read from right to left, so that `places` name no cells
+    rearranged: bool = False  # mirrored, or put together from several blocks, so that `places` name no cells
+    stated: Sequence[int] = ()  # the places of the flows, if `layout` gives them
     followed: bool = False  # by another header
     names: Mapping[str, str] = field(default_factory=dict)  # of the sectors
     wordings: Mapping[tuple[str, str], str] = field(default_factory=dict)  # a side's whole label for a code
@@ -41,12 +42,14 @@ class Matrix:
     @property
     def has_cells(self) -> bool:
         """Whether all of it is from one grid."""
-        return (len(self.lines), len(self.places)) == self.values.shape and not self.mirrored
+        return (len(self.lines), len(self.places)) == self.values.shape and not self.rearranged
 
     def place(self, row: int) -> str:
         return f"{self.where}, line {self.lines[row]}" if self.lines else self.where
 
-    def keep(self, rows: Bools, columns: Bools) -> "Matrix":
+    def keep(self, rows: Bools | None = None, columns: Bools | None = None) -> "Matrix":
+        rows = np.ones(len(self.rows), bool) if rows is None else rows
+        columns = np.ones(len(self.columns), bool) if columns is None else columns
         values = self.values if rows.all() else self.values[np.flatnonzero(rows)]
         return replace(
             self,
@@ -58,7 +61,8 @@ class Matrix:
         )
 
     def transposed(self) -> "Matrix":
-        return Matrix(self.where, self.columns, self.rows, self.values.T.tocsr(), notes=self.notes)
+        values = self.values.T.tocsr()
+        return Matrix(self.where, self.columns, self.rows, values, self.places, self.notes, places=self.lines)
 
 
 class Layout(NamedTuple):
@@ -68,6 +72,8 @@ class Layout(NamedTuple):
     first_line: int  # of the numbers
     first_column: int
     label_columns: tuple[int, ...]
+    skipped: Sequence[int] = ()  # columns, counted from the first, whose cells are passed over
+    lines: Container[int] | None = None  # the only lines to read
 
 
 def spell(label: Label) -> str:

@@ -70,8 +70,13 @@ def _without_running_on(matrix: Matrix, pairs: list[tuple[int, int]]) -> Matrix:
     values = matrix.values[pairs[0][0] :, pairs[0][1] :].toarray()
     totalled, agreeing = _up_to_totals(values, 2), _up_to_outputs(values)
     count = totalled if totalled and 0 < agreeing <= totalled + 1 else agreeing
+    return unpaired(matrix, pairs[count:]) if 2 * count > len(pairs) or totalled == count > 0 else matrix
+
+
+def unpaired(matrix: Matrix, pairs: list[tuple[int, int]]) -> Matrix:
+    """Take these rows and columns for no industries, though they share a code."""
     rows, columns = list(matrix.rows), list(matrix.columns)
-    for row, column in pairs[count:] if 2 * count > len(pairs) or totalled == count > 0 else ():
+    for row, column in pairs:
         code = rows[row][1]
         rows[row], columns[column] = (
             ("", matrix.wordings.get((side, code), code)) for side in ("rows", "columns")

@@ -9,7 +9,7 @@ from knockon.economy.labels import natural_order
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.words import is_all_regions, is_outside
 from knockon.readers.tables.accounts import terms
-from knockon.readers.tables.accounts.border import FLOWS, Border, Line
+from knockon.readers.tables.accounts.border import Border, Line
 from knockon.readers.tables.accounts.domestic import Uses
 from knockon.readers.tables.accounts.sums import last_digit
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
@@ -56,11 +56,7 @@ class PartitionedTable:
         step = last_digit(self.flows.data[:: len(self.flows.data) // 2000 + 1])
         self.sales = Border(sales, np.reshape(sold, (-1, self.shape[0])), self.flows.sum(axis=1), step)
         self.costs = Border(costs, paid, self.flows.sum(axis=0), step)
-        for n in self.sales.filled:
-            line, values = self.sales.lines[n], self.sales.values[n]
-            including = line.sounds_total and np.mean(values >= self.sales.values[FLOWS]) > 0.9
-            if line.meaning == terms.IMPORTS and values.sum() > 0 and not including:
-                self.sales.deduct(n)
+        self.sales.deduct_imports()
         self.sales.find_sums()
         self.costs.find_sums()
 

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from knockon.economy.supply_use import TECHNOLOGY_NOTE, SupplyUse
 from knockon.economy.table import Economy
-from knockon.economy.units import UNSTATED
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import chosen_side, own_side, side_adding_to
 from knockon.readers.tables.accounts.border import FLOWS
@@ -58,20 +57,21 @@ def split_by_kind(matrix: Matrix) -> tuple[Matrix, Matrix] | None:
 def products_economy(use: Matrix, supply: Matrix, given: Given | None = None) -> Economy:
     """`supply` may have the products as its rows or as its columns. The use table must agree with it."""
     errors = []
-    for made in (supply, supply.transposed()):
+    for is_make in (False, True):
         try:
-            return _economy(use, made, supply, given)
+            return _economy(use, supply, is_make, given)
         except InputError as error:
             errors.append(error)
     raise min(errors, key=lambda error: getattr(error, "share", np.inf))
 
 
-def _economy(use: Matrix, supply: Matrix, printed: Matrix, given: Given | None) -> Economy:
-    """`supply` has a row for each product."""
+def _economy(use: Matrix, printed: Matrix, is_make: bool, given: Given | None) -> Economy:
+    """The supply table as `printed` has a row for each product or, if it `is_make`, for each industry."""
+    supply = printed.transposed() if is_make else printed
     by_good, by_firm = align(use.rows, supply.rows), align(supply.columns, use.columns)
-    places = [{label[0] for label in shared_labels(*found[:2])} for found in (by_good, by_firm)]
-    if all(len(regions) == 1 for regions in places):  # a year or valuation beside the products is no region
-        renamed = dict(zip(*places, strict=True))
+    areas = [{label[0] for label in shared_labels(*found[:2])} for found in (by_good, by_firm)]
+    if all(len(names) == 1 for names in areas):  # a year or valuation beside the products is no region
+        renamed = dict(zip(*areas, strict=True))
         for side in by_good[:2]:
             side[:] = [(renamed.get(region, region), name) for region, name in side]
     use = replace(use, rows=by_good.first, columns=by_firm.second, notes=(*use.notes, *by_firm.notes))
@@ -103,11 +103,13 @@ def _economy(use: Matrix, supply: Matrix, printed: Matrix, given: Given | None) 
     others = placed(supply.values[:, beside], good_at, np.arange(len(beside)), (table.shape[0], len(beside)))
     reading, notes = _reading(table, made.sum(axis=0), made.sum(axis=1), others.toarray().T)
     notes += refuse_doubtful(reading)
-    _refuse_text(printed, good_at, firm_at, supply is not printed and not supply.lines)
-    final = [line for line in reading.columns[terms.FINAL] if line not in reading.unplaced]
-    uses = table.uses(
-        final, reading.columns[terms.EXPORTS] + reading.unplaced, reading.paid_for(terms.IMPORTS)
+    at = (firm_at, good_at) if is_make else (good_at, firm_at)
+    lines, places = (
+        list(compress(own, n >= 0)) for own, n in zip((printed.lines, printed.places), at, strict=True)
     )
+    for fault in (fault for fault in printed.faults if fault.line in lines and fault.place in places):
+        raise InputError(fault.message)
+    uses = reading.uses()
     if (margins := _margins(others.toarray().T, uses.total - made.sum(axis=0))) is not None:
         uses, notes = at_basic_prices(uses, margins), [MARGINS_NOTE, *notes]
     imported = uses.total - made.sum(axis=0)
@@ -123,22 +125,11 @@ def _economy(use: Matrix, supply: Matrix, printed: Matrix, given: Given | None) 
         final_demand=uses.as_fields(regions)["final_demand"],
         exports=np.zeros(table.shape[0]) if uses.exports is None else uses.exports,
     )
-    at = (good_at, firm_at) if supply.lines else (firm_at, good_at)
-    cells = (
-        np.asarray(side)[own >= 0] for side, own in zip((printed.lines, printed.places), at, strict=True)
-    )
-    layout = reading.layout()
-    return Economy(
-        regions=table.regions,
-        sectors=table.sectors,
-        labour=reading.paid_for(terms.LABOUR),
-        capital=reading.paid_for(terms.CAPITAL),
-        unit=UNSTATED,
-        sector_names={code: by_firm.names[code] for code in table.sectors if code in by_firm.names},
-        supply_use=tables,
-        layout=layout | {"supply": write(*(range(c.min(), c.max() + 1) for c in cells))} if layout else {},
-        **uses.through(market_shares(tables.supply)).as_fields(regions),
-    )._noting(TECHNOLOGY_NOTE, *notes, note, *table.matrix.notes, *reading.notes())
+    if layout := reading.layout():
+        layout["supply"] = write(range(min(lines), max(lines) + 1), range(min(places), max(places) + 1))
+    economy = reading.economy(uses.through(market_shares(tables.supply)), by_firm.names)
+    economy = replace(economy, supply_use=tables, layout=layout)
+    return economy._noting(TECHNOLOGY_NOTE, *notes, note, *table.matrix.notes, *reading.notes())
 
 
 def _single(
@@ -209,13 +200,3 @@ def _within_regions(made: sparse.csr_array, regions: int) -> sparse.csr_array:
             "The supply table gives a firm another region's product. Each firm supplies its own region's."
         )
     return made
-
-
-def _refuse_text(supply: Matrix, good_at: Floats, firm_at: Floats, is_make: bool) -> None:
-    rows, columns = (firm_at, good_at) if is_make else (good_at, firm_at)
-    lines, places = (
-        set(compress(*side)) for side in ((supply.lines, rows >= 0), (supply.places, columns >= 0))
-    )
-    for fault in supply.faults:
-        if fault.line in lines and fault.place in places:
-            raise InputError(fault.message)

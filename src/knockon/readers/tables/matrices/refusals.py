@@ -23,6 +23,13 @@ def refuse_doubtful(reading: Reading) -> list[str]:
         _check_row(reading, line)
     for line in reading.columns[terms.FINAL] if terms.FINAL not in reading.given["columns"] else ():
         _check_column(reading, line)
+    stated = {line for lines in reading.given["columns"].values() for line in lines}
+    for own in (table.sales.lines[n] for n in {*table.sales.filled} - stated - {*table.sales.sums}):
+        if matrix.stated and matrix.places[own.at[0]] in matrix.stated:
+            raise InputError(
+                f"{matrix.where}: the column {own.name!r} lies within `intermediate`, but no row has its label. "
+                "Correct the `layout` or, for a use table, give its `supply` too."
+            )
     return _check_cells(reading)
 
 

@@ -35,7 +35,7 @@ def matrices_in(grid: Grid) -> list[Found]:
     if grid not in _read:
         mirrored = runs_leftwards(grid)
         found = _search(Mirrored(grid) if mirrored else grid)
-        _read[grid] = [Found(replace(one.matrix, mirrored=mirrored), one.title) for one in found]
+        _read[grid] = [Found(replace(one.matrix, rearranged=mirrored), one.title) for one in found]
     return _read[grid]
 
 
@@ -53,9 +53,7 @@ def _search(grid: Grid) -> list[Found]:
             break
         filled = np.flatnonzero(np.diff(matrix.values.indptr))
         if matrix.followed and len(filled):  # the next table's title is no row of this one
-            matrix = matrix.keep(
-                np.arange(len(matrix.rows)) <= filled[-1], np.ones(len(matrix.columns), bool)
-            )
+            matrix = matrix.keep(np.arange(len(matrix.rows)) <= filled[-1])
         one = Found(matrix, _title(list(takewhile(lambda row: row.line < layout.first_line, head))))
         if found and _continues(found[-1], one):
             found[-1] = Found(_stacked(found[-1].matrix, one), found[-1].title)
@@ -109,7 +107,7 @@ def _repetitions(found: Found) -> Iterator[Found]:
             continue
         if any(name.casefold() in heads or is_outside(name) or terms.meaning(name, "rows") for name in names):
             continue
-        parts = [matrix.keep(level == name, np.ones(len(matrix.columns), bool)) for name in names]
+        parts = [matrix.keep(level == name) for name in names]
         if len({tuple(label[n + 1 :] for label in part.rows) for part in parts}) == 1:
             yield from map(Found, parts, names)
             return

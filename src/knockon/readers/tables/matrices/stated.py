@@ -1,38 +1,66 @@
 """Reading a matrix whose parts the user has given as ranges of cells."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import takewhile
+from typing import Literal
 
 import numpy as np
+from scipy import sparse
 
-from knockon.readers.cells.grid import Grid, Row
+from knockon.readers.cells.grid import HEAD_ROWS, Grid, Row
 from knockon.readers.cells.numerals import is_number
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.matrices.body import read_body, without_spacers
-from knockon.readers.tables.matrices.layout import first_row, header_above, header_test
-from knockon.readers.tables.matrices.matrix import Layout, Matrix
-from knockon.readers.tables.matrices.pairing import by_labels, by_place, common
-from knockon.readers.tables.matrices.partition import Given
-from knockon.readers.tables.matrices.ranges import Range, Ranges, letters, parse
+from knockon.readers.tables.matrices.layout import first_row, header_above, header_test, repeated_labels
+from knockon.readers.tables.matrices.matrix import Layout, Matrix, spell
+from knockon.readers.tables.matrices.pairing import by_labels, by_place, common, unpaired
+from knockon.readers.tables.matrices.partition import Given, placed
+from knockon.readers.tables.matrices.ranges import SIDES, Range, Ranges, letters, parse, write
 from knockon.support.errors import InputError
 from knockon.support.lookalikes import folded
 
+# What is read beyond the stated cells: all up to the next table, only rows of costs with known names, or nothing.
+Reach = Literal["table", "named rows", "stated"]
+Sheets = Callable[[str], Grid]  # finds the sheet that a range names
 
-def read_stated(grid: Grid, ranges: Ranges) -> Matrix:
-    """All the cells that the ranges reach, and what follows them up to the next table."""
-    flows, parts = parse(ranges.intermediate or "")[0], _parts(ranges)
-    cells = [flows, *(one for found in parts.values() for one in found)]
+
+def read_stated(sheets: Sheets, ranges: Ranges, reach: Reach = "table") -> tuple[Matrix, Ranges]:
+    """The matrix, with the parts that lie elsewhere attached to it, and the ranges that they all have there."""
+    (flows,) = parse(ranges.intermediate or "")
+    left = max((one.places[-1] for one in parse(ranges.row_labels or "")), default=0)
+    beside: dict[str, list[Range]] = {key: [] for key in ranges.parts}
+    apart = []
+    for key, cells in ((key, one) for key, text in ranges.parts.items() for one in parse(text)):
+        aligned = cells.sheet in ("", flows.sheet) and cells.places[0] > left and _side(key, cells, flows)
+        beside[key] += [cells] if aligned else []
+        apart += [] if aligned else [(key, cells)]
+    own = [flows, *(one for found in beside.values() for one in found)]
+    matrix = _read_around(sheets(flows.sheet), own, ranges, reach)
+    for key, cells in apart:
+        block = _read_around(sheets(cells.sheet or flows.sheet), [cells], Ranges(), "block")
+        matrix, cells = _attached(matrix, block, key, cells, flows)
+        beside[key].append(cells)
+    moved = {key: ", ".join(write(*one[:2]) for one in found) for key, found in beside.items()}
+    return replace(matrix, stated=flows.places), ranges._replace(**moved)
+
+
+def _read_around(grid: Grid, cells: list[Range], ranges: Ranges, reach: str) -> Matrix:
+    """These cells of one sheet with their labels. Columns beyond them count until `final_demand` is given."""
     top, bottom = min(one.lines[0] for one in cells), max(one.lines[-1] for one in cells)
     first = max(min(one.places[0] for one in cells) - 1 - grid.left, 0)
-    rows = list(takewhile(lambda row: row.line < top + 9, grid.rows(max(top - 30, 1))))
+    rows = list(takewhile(lambda row: row.line < top + HEAD_ROWS // 4, grid.rows(max(top - HEAD_ROWS, 1))))
     if first and not ranges.column_labels and (known := sum(row.line < top for row in rows)) < len(rows):
         top = min(top, rows[first_row(rows, known, first)].line)
-    header = header_above([row for row in rows if row.line < top], first)
+    header, body = (
+        header_above([row for row in rows if row.line < top], first),
+        [r for r in rows if r.line >= top],
+    )
     if ranges.column_labels:
         lines = [line for one in parse(ranges.column_labels) for line in one.lines]
         above = takewhile(lambda row: row.line <= max(lines), grid.rows(min(lines))) if lines else ()
         header = [row for row in above if row.line in lines]
-    labels = _label_columns([row for row in rows if row.line >= top], header, first)
+    labels = _label_columns(body, header, first)
     if ranges.row_labels:
         labels = tuple(place - 1 - grid.left for one in parse(ranges.row_labels) for place in one.places)
         if not all(0 <= n < first for n in labels):
@@ -40,17 +68,64 @@ def read_stated(grid: Grid, ranges: Ranges) -> Matrix:
                 f"{grid.where}: `row_labels` should be filled columns to the left of the numbers."
             )
     width = max((row.extent for row in rows + header), default=0)
-    if not any(row.line >= top for row in rows) or flows.places[-1] - grid.left > width:
-        raise InputError(
-            f"{grid.where}: `intermediate` is {ranges.intermediate}, but the cells end before that."
-        )
+    if not body or cells[0].places[-1] - grid.left > width:
+        raise InputError(f"{grid.where}: `layout` has {write(*cells[0][:2])}, but the cells end before that.")
     header = header or [Row(0, [letters(grid.left + n + 1) for n in range(width)])]
     columns = list(zip(*((row.cells + [""] * width)[first:width] for row in header), strict=True))
-    layout = Layout(columns, top, first, labels or (first,))
+    layout = Layout(
+        columns, top, first, labels or (first,), repeated_labels(body, labels, range(first, width))
+    )
+    if reach != "table":
+        wanted = {n for one in cells for n in one.lines}
+        wanted |= _named_rows(grid, layout, bottom) if reach == "named rows" else set()
+        others = [
+            n for n in range(len(columns)) if not any(first + grid.left + n + 1 in c.places for c in cells)
+        ]
+        closed = ranges.final_demand or reach == "block"
+        layout = layout._replace(lines=wanted, skipped=others if closed else layout.skipped)
     matrix = read_body(grid, layout, header_test(layout, bottom), ragged=True)
-    if not matrix.lines or matrix.lines[-1] < bottom:
+    if not matrix.lines or (matrix.lines[-1] < bottom and not any(grid.rows(bottom))):
         raise InputError(f"{grid.where}: `layout` reaches to line {bottom}, but the cells end before that.")
-    return without_spacers(matrix)
+    return matrix if reach == "block" else without_spacers(matrix)
+
+
+def _named_rows(grid: Grid, layout: Layout, bottom: int) -> set[int]:
+    is_header, costs = header_test(layout, bottom), (terms.IMPORTS, terms.TAXES, terms.LABOUR, terms.CAPITAL)
+    rows = takewhile(lambda row: not is_header(row), grid.rows(layout.first_line))
+    return {
+        r.line for r in rows if any(terms.meaning(x, "rows") in costs for x in r.cells[: layout.first_column])
+    }
+
+
+def _attached(matrix: Matrix, block: Matrix, key: str, cells: Range, flows: Range) -> tuple[Matrix, Range]:
+    """The matrix with a block added as its last rows or columns, and the block's range there."""
+    fits = {"rows": len(cells.places) == len(flows.places), "columns": len(cells.lines) == len(flows.lines)}
+    sides = SIDES.get(key, ["rows"])
+    if not (side := next((side for side in sides if fits[side]), None)):
+        wanted = {
+            "rows": f"rows from column {letters(flows.places[0])} to {letters(flows.places[-1])}",
+            "columns": f"columns from line {flows.lines[0]} to {flows.lines[-1]}",
+        }
+        raise InputError(
+            f"{matrix.where}: `{key}` should be {' or '.join(wanted[side] for side in sides)}, beside `intermediate`, "
+            "or a block as long as that elsewhere."
+        )
+    for fault in block.faults:
+        raise InputError(fault.message)
+    across = side == "rows"
+    own, other = (m.transposed() if across else m for m in (matrix, block))  # so that columns are added
+    number = {int(n): at for at, n in enumerate(own.lines)}
+    shift, count = flows[across][0] - cells[across][0], len(other.columns)
+    rows = np.array([number.get(n + shift, -1) for n in other.lines])
+    values = sparse.hstack(
+        [own.values, placed(other.values, rows, np.arange(count), (len(own.rows), count))], "csr"
+    )
+    levels, start = len(own.columns[0]), max(*own.places, flows[not across][-1]) + 1
+    labels = [x if len(x) == levels else (spell(x) or key, *[""] * (levels - 1)) for x in other.columns]
+    added = range(start, start + count)
+    own = replace(own, columns=own.columns + labels, values=values, places=[*own.places, *added])
+    own = replace(own.transposed() if across else own, rearranged=True, faults=matrix.faults)
+    return own, Range(added, flows.places) if across else Range(flows.lines, added)
 
 
 def _label_columns(body: list[Row], header: list[Row], first: int) -> tuple[int, ...]:
@@ -66,15 +141,7 @@ def paired_as_stated(matrix: Matrix, ranges: Ranges) -> Matrix:
     """Within `intermediate`, rows and columns that no label pairs go by their places. Outside it, none is paired."""
     matrix = by_labels(matrix)
     rows, columns = inside(matrix, ranges)
-    pairs = common(matrix)
-    labels = [list(matrix.rows), list(matrix.columns)]
-    for row, column in pairs:
-        if row not in rows or column not in columns:
-            code = matrix.rows[row][1]
-            labels[0][row], labels[1][column] = (
-                ("", matrix.wordings.get((side, code), code)) for side in ("rows", "columns")
-            )
-    matrix = replace(matrix, rows=labels[0], columns=labels[1])
+    matrix = unpaired(matrix, [(r, c) for r, c in common(matrix) if r not in rows or c not in columns])
     pairs = common(matrix)
     filled = np.diff(matrix.values.indptr) > 0
     lonely = [sorted(side - {pair[n] for pair in pairs}) for n, side in enumerate((rows, columns))]
@@ -103,40 +170,28 @@ def inside(matrix: Matrix, ranges: Ranges) -> tuple[set[int], set[int]]:
 
 def given_lines(matrix: Matrix, ranges: Ranges) -> Given:
     given: dict[str, dict[str, set[int]]] = {"rows": {}, "columns": {}}
-    flows = parse(ranges.intermediate)[0] if ranges.intermediate else None
-    for key, found in _parts(ranges).items() if flows else ():
-        if not found:
-            for side in {
-                terms.FINAL: ["columns"],
-                terms.EXPORTS: ["columns"],
-                terms.PRODUCT_IMPORTS: [*given],
-            }.get(key, ["rows"]):
-                given[side][key] = set()
-        for one in found:
-            side = _side(key, one, flows, matrix.where)  # type: ignore[arg-type]
+    for key, text in ranges.parts.items():
+        for side in (
+            ()
+            if parse(text)
+            else ["rows"]
+            if key in (terms.OUTPUT, terms.IMPORTS)
+            else SIDES.get(key, ["rows"])
+        ):
+            given[side][key] = set()
+        for one in parse(text):
+            side = _side(key, one, parse(ranges.intermediate or "")[0])
             numbers, within = (matrix.lines, one.lines) if side == "rows" else (matrix.places, one.places)
             kind = terms.PRODUCT_IMPORTS if key == terms.IMPORTS and side == "columns" else key
             given[side].setdefault(kind, set()).update(n for n, at in enumerate(numbers) if at in within)
     return given
 
 
-def _side(key: str, cells: Range, flows: Range, where: str) -> str:
-    def spans(own: range, wanted: range) -> bool:
-        return own[0] <= wanted[0] and wanted[-1] <= own[-1]
-
-    sides = ["columns"] if key in (terms.FINAL, terms.EXPORTS) else ["rows"]
-    sides += ["columns"] if key in (terms.OUTPUT, terms.IMPORTS, terms.PRODUCT_IMPORTS) else []
-    fits = {"rows": spans(cells.places, flows.places), "columns": spans(cells.lines, flows.lines)}
-    if all(fits.values()) or not any(fits[side] for side in sides):
-        wanted = {
-            "rows": f"rows from column {letters(flows.places[0])} to {letters(flows.places[-1])}",
-            "columns": f"columns from line {flows.lines[0]} to {flows.lines[-1]}",
-        }
-        raise InputError(
-            f"{where}: `{key}` should be {' or '.join(map(wanted.__getitem__, sides))}, beside `intermediate`."
-        )
-    return next(side for side in sides if fits[side])
-
-
-def _parts(ranges: Ranges) -> dict[str, list[Range]]:
-    return {key: parse(text) for key, text in ranges.parts.items()}
+def _side(key: str, cells: Range, flows: Range) -> str:
+    """Whether the cells are `rows` or `columns` that run along the flows. Empty if they are neither."""
+    along = [
+        own[0] <= wanted[0] and wanted[-1] <= own[-1]
+        for own, wanted in zip(cells[:2], flows[:2], strict=True)
+    ]
+    side = "" if along[0] == along[1] else "columns" if along[0] else "rows"
+    return side if side in SIDES.get(key, ["rows"]) else ""

@@ -104,7 +104,7 @@ def _marks(labels: list[Label], among: set[str], level: int) -> Bools:
     return np.array([label[level] in among for label in labels], bool)
 
 
-def _cells(matrix: Matrix, rows: Bools, columns: Bools, *names: str) -> pd.DataFrame:
+def _cells(matrix: Matrix, rows: Bools | None, columns: Bools | None, *names: str) -> pd.DataFrame:
     """A part of the matrix with a line a cell, and the four `names` above its labels."""
     part = matrix.keep(rows, columns)
     cells = part.values.tocoo()
@@ -120,8 +120,7 @@ def _cells(matrix: Matrix, rows: Bools, columns: Bools, *names: str) -> pd.DataF
 
 def _supplies(supply: Matrix) -> pd.DataFrame:
     """With a zero for every firm and good, so that none is lost for being idle."""
-    everything = np.ones(len(supply.rows), bool), np.ones(len(supply.columns), bool)
-    cells = _cells(supply, *everything, "region", "sector", "origin", "product")
+    cells = _cells(supply, None, None, "region", "sector", "origin", "product")
     if cells.empty:
         raise InputError(f"{supply.where}: nothing is supplied.")
     first = cells.iloc[0]
