@@ -1,7 +1,7 @@
 """Where the regions lie that a split has made."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,11 +50,15 @@ def _merged(parts: list[Place]) -> Place:
     return whole
 
 
-def place_labels(regions: tuple[str, ...], places: Mapping[str, Place]) -> dict[str, tuple[list[str], str]]:
-    """What a result keeps of the places: the values by region, and the long name, of each coordinate."""
+def place_coordinates(regions: tuple[str, ...], places: Mapping[str, Place]) -> dict[str, Any]:
+    """What the dataset of a result or study keeps of the places. Nothing, if the table was not split."""
     own = [places.get(region, Place("")) for region in regions]
     labels = {
         "region_nation": ([place.nation for place in own], "the nation that the region was split from"),
         "region_outline": ([place.outline for place in own], "the region's rings, as lon,lat lon,lat;..."),
     }
-    return {name: label for name, label in labels.items() if any(label[0])}
+    return {
+        name: ("region", np.array(values, object), {"units": "1", "long_name": long_name})
+        for name, (values, long_name) in labels.items()
+        if any(values)
+    }

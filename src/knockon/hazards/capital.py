@@ -7,6 +7,7 @@ import numpy as np
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit, UnknownUnit
 from knockon.hazards.damage import Damage
+from knockon.shocks.hazard import Exposure
 from knockon.shocks.shock import Shock
 from knockon.support.arrays import Bools, Floats
 from knockon.support.errors import InputError, some
@@ -32,8 +33,8 @@ class Capital:
     def __init__(
         self, shock: Shock, economy: Economy, values: Values, of_value: Damage, of_revenue: Damage | None
     ) -> None:
-        assert shock.exposure is not None
-        self._shock, self._keys, self._economy, self._values = shock, shock.exposure, economy, values
+        self._shock, self._economy, self._values = shock, economy, values
+        self._keys = shock.exposure or Exposure.model_construct()  # a split's polygons need no keys
         self._of_value, self._of_revenue = of_value, of_revenue
         self._is_part = self._keys.covers == "part" and shock.kind != "housing"
         self._by_ratio = bool(shock.capital_ratio) and not self._is_part  # the values are only weights

@@ -1,6 +1,6 @@
 """Which industries of a table own the rows of an exposure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from knockon.economy.labels import select
+from knockon.economy.places import nation_of
 from knockon.economy.table import Economy
 from knockon.economy.transit import codes_by_number, country_code
 from knockon.hazards.continents import continents
+from knockon.hazards.split_regions import nearest, parts_of, split_polygons
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.text import require_columns
 from knockon.shocks.shock import Shock
@@ -18,6 +20,7 @@ from knockon.support.arrays import Bools, Floats, Ints
 from knockon.support.errors import InputError, some, suggest
 
 NOBODY = -1  # the owner of a row that the shock does not select
+_OFFSHORE_DEGREES = 0.5  # so far beyond a polygon, an asset may lie on a coast that was drawn roughly
 _COUNTRY_NUMBER = "region_id"  # CLIMADA's column of ISO 3166 numbers
 _FOR_SECTOR = {"sector", "sectors", "industry", "industries", "activity", "branch", "isic", "nace", "naics"}
 
@@ -46,27 +49,34 @@ class Ownership:
     """
 
     def __init__(
-        self, cells: pd.DataFrame, where: object, shock: Shock, economy: Economy, strict: bool
+        self,
+        cells: pd.DataFrame,
+        where: object,
+        places: tuple[Floats, Floats],
+        shock: Shock,
+        economy: Economy,
+        strict: bool,
     ) -> None:
-        assert shock.exposure is not None
         self._cells, self._where, self._economy, self._strict = cells, where, economy, strict
-        self._shock, self._label = shock, shock.exposure.label
+        self._shock, self._label = shock, shock.exposure and shock.exposure.label
+        self._lon, self._lat = places
         self._regions = select(shock.region, economy.regions, "region")
         self._sectors = select(shock.sector, economy.sectors, "sector")
         self._name = Path(str(where)).name
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.owners: list[Owner] = []
-        self.of_row = self._match(self._region_labels(), self._sector_labels())
+        self.of_row = self._match(self._within_nations(self._region_labels()), self._sector_labels())
 
-    def tell_continents(self, lon: Floats, lat: Floats) -> None:
+    def tell_continents(self) -> None:
         """Split each owner by the continents that its rows lie in."""
         kept = np.flatnonzero(self.of_row != NOBODY)
         home = np.array([owner.region for owner in self.owners])[self.of_row[kept]]
         continent = np.empty(len(kept), object)
         for region in np.unique(home):
             rows = kept[home == region]
-            continent[home == region] = continents(lon[rows], lat[rows], self._economy.regions[region])
+            label = nation_of(self._economy.regions[region], self._economy._places)
+            continent[home == region] = continents(self._lon[rows], self._lat[rows], label)
         self.of_row[kept], pairs = pd.MultiIndex.from_arrays([self.of_row[kept], continent]).factorize()
         self.owners = [self.owners[owner]._replace(continent=name) for owner, name in pairs]
 
@@ -75,6 +85,9 @@ class Ownership:
         column = column_name(self._label) if self._label else self._likely_column()
         if column is None and self._regions.sum() == 1:
             return pd.Series(regions[self._regions.argmax()], cells.index)
+        nations = {nation_of(region, self._economy._places) for region in np.array(regions)[self._regions]}
+        if column is None and len(nations) == 1 and self._strict:
+            return pd.Series(str(*nations), cells.index)
         if column is None or column not in cells:
             raise InputError(
                 f"{self._where}: has no {column or 'region'}. Name the column of regions with `label` under "
@@ -88,12 +101,45 @@ class Ownership:
             else cells[column]
         )
 
+    def _within_nations(self, labels: pd.Series) -> pd.Series:
+        """An asset that is labelled with a nation that was split goes to the new region that it lies in."""
+        economy, labels = self._economy, labels.copy()
+        for label in (named := labels.unique()):
+            parts = parts_of(label, economy)
+            if not any(self._regions[economy.regions.index(part)] for part in parts):
+                continue
+            if not self._strict and {*parts} & {
+                *named
+            }:  # the nation's own outline, beside those of its parts
+                continue
+            shapes = split_polygons(economy)
+            if not (self._strict and shapes.keys() >= {*parts}):
+                raise InputError(
+                    f"{self._where}: {label} was split into {some(parts)}. Name these regions in it, or give "
+                    "polygons as the `coordinates` of `table.split`"
+                    + (" and leave these out." if not self._strict else ".")
+                )
+            rows = (labels == label).to_numpy()
+            found, gap = nearest([shapes[part] for part in parts], self._lon[rows], self._lat[rows])
+            labels[rows] = np.array(parts)[found]
+            self.notes.append(
+                f"The assets of {label} in {self._name} belong to the regions that they lie in."
+            )
+            if far := np.count_nonzero(gap > _OFFSHORE_DEGREES):
+                self.warnings.append(
+                    f"{far:,} of the assets in {self._name} lie far outside the polygons of {label}, and were given "
+                    "to the nearest region. Check their lat and lon."
+                )
+        return labels
+
     def _likely_column(self) -> str | None:
         """`region`; or CLIMADA's numbers; or, of polygons, the property that names the most regions of the table."""
         cells, regions = self._cells, self._economy.regions
 
         def named(labels: pd.Series) -> set[str]:
-            return {region for label in labels.unique() if (region := _region(label, regions))}
+            economy, distinct = self._economy, labels.unique()
+            parts = {part for label in distinct for part in parts_of(label, economy) if self._strict}
+            return parts | {region for label in distinct if (region := _region(label, economy))}
 
         if "region" in cells:
             return "region"
@@ -150,8 +196,9 @@ class Ownership:
         strangers: dict[str, None] = {}
         for line, label, sector in pairs.drop_duplicates().itertuples():
             place = f"{self._where}, {'line' if self._strict else 'feature'} {line}"
-            if (region := _region(label, economy.regions)) is None:
-                if self._strict and not country_code(label) and regions.name != _COUNTRY_NUMBER:
+            if (region := _region(label, economy)) is None:
+                is_nation = country_code(label) or parts_of(label, economy)
+                if self._strict and not is_nation and regions.name != _COUNTRY_NUMBER:
                     raise InputError(
                         f"{place}: the table has no region {label!r}. {suggest(label, economy.regions)}"
                     )
@@ -189,10 +236,10 @@ def sectors_named(cell: str, economy: Economy, where: str) -> Bools:
     return chosen
 
 
-def _region(label: str, regions: Sequence[str]) -> str | None:
+def _region(label: str, economy: Economy) -> str | None:
     """The table's label for a region or, by any of its codes and names, a country."""
-    if label in regions:
+    if label in economy.regions:
         return label
     code = country_code(label)
-    same = [region for region in regions if code and country_code(region) == code]
+    same = [r for r in economy.regions if code and r not in economy._places and country_code(r) == code]
     return same[0] if len(same) == 1 else None

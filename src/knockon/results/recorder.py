@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 import xarray as xr
 
+from knockon.economy.places import place_coordinates
 from knockon.economy.table import Economy
 from knockon.results.accounts import baselines, damage_of, production_lost
 from knockon.results.doubts import Doubt, add_doubts
@@ -275,4 +276,4 @@ class Recorder:
             name: (dim, np.array(values), {"units": "1", "long_name": long_name})
             for name, (dim, values, long_name) in labels.items()
             if dim in used
-        }
+        } | place_coordinates(economy.regions, economy._places)

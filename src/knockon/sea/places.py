@@ -85,13 +85,20 @@ def countries() -> dict[str, Place]:
     return places
 
 
-def places_of(regions: Sequence[str], ports: Mapping[str, tuple[Port, ...]]) -> dict[str, list[Place]]:
-    """By region. `ports` replace those of a region, or of a country within one."""
-    codes = members(regions)
+def places_of(
+    regions: Sequence[str], ports: Mapping[str, tuple[Port, ...]], nations: Mapping[str, str] | None = None
+) -> dict[str, list[Place]]:
+    """By region. `ports` replace those of a region, or of a country within one.
+
+    `nations` gives the nation of each region that a split made, whose ports and neighbours it has.
+    """
+    parts = nations or {}
+    of_nations = members([parts.get(region, region) for region in regions])
+    codes = {region: of_nations[parts.get(region, region)] for region in regions}
     within = {code for own in codes.values() for code in own}
     given: dict[str, tuple[Port, ...]] = {}  # by country, or by a region that is none
     for label, listed in ports.items():
-        key = country_code(label) or label
+        key = f"part {label}" if label in parts else country_code(label) or label
         if label not in regions and key not in within:
             raise InputError(f"ports: the table has no region {label!r}. {suggest(label, regions)}")
         given[key] = (*given.get(key, ()), *listed)
@@ -102,7 +109,10 @@ def places_of(regions: Sequence[str], ports: Mapping[str, tuple[Port, ...]]) -> 
         )
 
     def of(region: str) -> list[Place]:
-        if not country_code(region) and (own := given.get(region)):
+        own = given.get(f"part {region}" if region in parts else region)
+        if own and (code := country_code(parts.get(region, region))):
+            return [countries()[code]._replace(ports=own)]
+        if own:
             return [Place(region, own, (own[0].lon, own[0].lat))]
         return [
             countries()[code]._replace(ports=given.get(code, countries()[code].ports))

@@ -32,7 +32,8 @@ class Shipping:
         self.passages = sorted({shock.passage for shock in shocks if shock.passage})
         self.sea_share = _sea_shares(economy, _agreed(shocks, "sea_share"))
         self.cargo = np.array([section == "B" for section in economy.sections], int)  # see `Routes.through`
-        self._places = places_of(economy.regions, _agreed(shocks, "ports"))
+        nations = {region: place.nation for region, place in economy._places.items()}
+        self._places = places_of(economy.regions, _agreed(shocks, "ports"), nations)
         self.routes = _routes(tuple((region, tuple(own)) for region, own in self._places.items()))
 
     def through(self, passage: str) -> Floats:

@@ -82,7 +82,8 @@ class Exposure(Settings):
     path: Annotated[Any, _source(pd.DataFrame, xr.DataArray), _DESCRIBED] = None
     """Assets (`region`, `sector`, `lat`, `lon`, `value`), a CLIMADA exposure, or a raster of an amount in each cell."""
     regions: Annotated[Any, _source(), _DESCRIBED] = None
-    """Polygons, as GeoJSON, GeoPackage or shapefile. With no `path`, the exposure is their area."""
+    """Polygons, as GeoJSON, GeoPackage or shapefile. With no `path`, the exposure is their area. Left out, for
+    a raster: the polygons of `table.split`."""
     label: str | None = None
     """The column or property that names the region. Left out: `region`, or the one that fits the table."""
     value: str | None = None

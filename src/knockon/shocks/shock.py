@@ -61,7 +61,8 @@ class Shock(Settings):
     hazard: HazardKeys | None = None
     """Instead of `loss`: a map of intensity (GeoTIFF or NetCDF), which `exposure` and `curve` turn into shares."""
     exposure: ExposureKeys | None = None
-    """For `hazard`: a file of assets (`region`, `sector`, `lat`, `lon`, `value`), or of the regions' polygons."""
+    """For `hazard`: a file of assets (`region`, `sector`, `lat`, `lon`, `value`), or of the regions' polygons.
+    Left out: the area within the polygons of `table.split`."""
     curve: CurveKeys | None = None
     """For `hazard`: `jrc` (flood depth), `emanuel` (wind), or a file of `intensity` and `share`."""
     start: Moment = 0
@@ -183,7 +184,7 @@ class Shock(Settings):
 
     @model_validator(mode="after")
     def _has_its_geography(self) -> Self:
-        if 0 < len(mapped := self._given("hazard", "exposure", "curve")) < 3:
+        if (mapped := self._given("hazard", "exposure", "curve")) and not (self.hazard and self.curve):
             raise ValueError(
                 f"hazard, exposure and curve go together, but it has only {' and '.join(mapped)}"
             )

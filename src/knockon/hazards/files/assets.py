@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.economy.transit import capitals, country_code
+from knockon.economy.transit import capitals
 from knockon.hazards.capital import Values
 from knockon.hazards.exposure import Assets, Pieces, ZonedRaster, Zones
 from knockon.hazards.files.climada import climada_content, read_climada_exposure
 from knockon.hazards.files.maps import is_map, open_map
 from knockon.hazards.owners import NOBODY, Owner, Ownership
+from knockon.hazards.split_regions import split_polygons
 from knockon.readers.cells.frames import column_name, frame_cells
 from knockon.readers.points import amounts, cells_from, coordinates
 from knockon.readers.polygons import is_polygons, only_areas, read_polygons
@@ -27,6 +29,10 @@ from knockon.support.extra import library
 from knockon.support.sphere import km_between
 
 _ABROAD_KM = 1000.0  # nearer to the capital than this, assets are not suspected of swapped coordinates
+_RASTER = (
+    "exposure: a raster goes with polygons, and a list of assets without. For a raster give "
+    "{path: population.tif, regions: countries.geojson}"
+)
 
 
 class Exposed(NamedTuple):
@@ -46,18 +52,17 @@ class Exposed(NamedTuple):
 def open_exposure(shock: Shock, economy: Economy) -> Iterator[Exposed]:
     """The shock's `exposure`, which can be read within the block."""
     keys = shock.exposure
-    assert keys is not None
+    if keys is None:
+        yield _of_split(shock, economy, "hazard, exposure and curve go together. Give `exposure`")
+        return
     source, polygons = (
         (None, keys.path) if keys.regions is None and is_polygons(keys.path) else (keys.path, keys.regions)
     )
-    if source is not None and is_map(source) != (polygons is not None):
-        raise InputError(
-            "exposure: a raster goes with polygons, and a list of assets without. For a raster give "
-            "{path: population.tif, regions: countries.geojson}."
-        )
+    if source is not None and polygons is not None and not is_map(source):
+        raise InputError(f"{_RASTER}.")
     if keys.no_data and not is_map(source):
         raise InputError("exposure: `no_data` is for a raster. Remove it.")
-    if polygons is None:
+    if polygons is None and not is_map(source):
         yield _list(keys, shock, economy)
     elif source is None:
         yield _polygons(polygons, keys, shock, economy)
@@ -65,10 +70,12 @@ def open_exposure(shock: Shock, economy: Economy) -> Iterator[Exposed]:
         with open_map(source, keys.value) as raster:
             if len(raster.events) > 1:
                 raise InputError(f"{raster.name}: has {len(raster.events)} layers. An exposure has one.")
-            zoned = _polygons(polygons, None, shock, economy)
+            zoned = (
+                _polygons(polygons, None, shock, economy) if polygons else _of_split(shock, economy, _RASTER)
+            )
             assert isinstance(zoned.pieces, Zones)
             yield zoned._replace(
-                name=f"{Path(raster.name).name} within {polygons.name}",
+                name=Path(raster.name).name + zoned.name.removeprefix("area"),
                 pieces=ZonedRaster(zoned.pieces, raster, keys.no_data),
                 values=Values(may_be_money=True),
             )
@@ -91,10 +98,28 @@ def _list(keys: Exposure, shock: Shock, economy: Economy) -> Exposed:
     return _valued(exposed, cells[kept], where, keys, unit)
 
 
+def _of_split(shock: Shock, economy: Economy, otherwise: str) -> Exposed:
+    """The polygons that the table was split by. `otherwise` says what to do if there are none."""
+    if not (shapes := split_polygons(economy)):
+        raise InputError(f"{otherwise}, or give polygons as the `coordinates` of `table.split`.")
+    cells = pd.DataFrame({"region": list(shapes)})
+    selected = np.array(economy.regions)[select(shock.region, economy.regions, "region")]
+    others = [region for region in selected if region not in shapes]
+    cells.attrs["notes"] = [
+        f"These have no polygon, so the map does not strike them: {some(others)}."
+    ] * bool(others)
+    return _zones(list(shapes.values()), cells, Path("the polygons of the split"), None, shock, economy)
+
+
 def _polygons(path: Path, keys: Exposure | None, shock: Shock, economy: Economy) -> Exposed:
+    return _zones(*read_polygons(path), path, keys, shock, economy)
+
+
+def _zones(
+    listed: list[Any], cells: pd.DataFrame, path: Path, keys: Exposure | None, shock: Shock, economy: Economy
+) -> Exposed:
     """Weighed by their area, unless the `keys` ask for their values."""
     shapely = library("shapely")
-    listed, cells = read_polygons(path)
     shapes = np.array(listed, object)
     lon, lat = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
     owned = _ownership(cells, path, (lon, lat), shock, economy, strict=False)
@@ -121,9 +146,9 @@ def _ownership(
     economy: Economy,
     strict: bool,
 ) -> Ownership:
-    owned = Ownership(cells, where, shock, economy, strict)
+    owned = Ownership(cells, where, places, shock, economy, strict)
     if shock.curve and shock.curve.name == "jrc" and not shock.curve.continent:
-        owned.tell_continents(*places)
+        owned.tell_continents()
     return owned
 
 
@@ -159,7 +184,7 @@ def _far_from_home(assets: Assets, owners: list[Owner], economy: Economy) -> lis
     points, swapped = np.column_stack([assets.lon, assets.lat]), []
     for region in np.unique(home):
         own = points[home == region]
-        if (code := country_code(economy.regions[region])) and np.abs(own).max() <= 90:
+        if (code := economy._country(economy.regions[region])) and np.abs(own).max() <= 90:
             capital = np.array(capitals()[code].position[::-1])
             given, turned = (np.median(km_between(at, capital)) for at in (own, own[:, ::-1]))
             swapped += [economy.regions[region]] * bool(given > max(_ABROAD_KM, 2 * turned))

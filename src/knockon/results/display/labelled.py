@@ -41,16 +41,31 @@ class Labelled:
         }
         # A world table may come with codes alone.
         for region, code in self.countries.items():
-            if self.name("region", region) == region and len(region) <= 3:
+            if self.name("region", region) == region and len(region) <= 3 and region not in self.nations:
                 self._names["region"][region] = capitals()[code].country
 
     @cached_property
     def countries(self) -> dict[str, str]:
         """The regions' ISO codes, if nearly all are countries. Half the US states' codes are countries' too."""
-        regions = self.labels("region")
-        codes = {region: code for region in regions if (code := country_code(region))}
-        enough = len(set(codes.values())) > 1 and len(regions) - len(codes) <= max(1, len(regions) / 4)
+        nations = {region: self.nations.get(region, region) for region in self.labels("region")}
+        codes = {region: code for region, nation in nations.items() if (code := country_code(nation))}
+        others = {nation for region, nation in nations.items() if region not in codes}
+        enough = len(set(codes.values())) > 1 and len(others) <= max(1, len(set(nations.values())) / 4)
         return codes if enough else {}
+
+    @cached_property
+    def nations(self) -> dict[str, str]:
+        """The nation of each region that a split made."""
+        return self._by_region("region_nation")
+
+    @cached_property
+    def outlines(self) -> dict[str, str]:
+        """The rings of each region that was split off by its polygon."""
+        return self._by_region("region_outline")
+
+    def _by_region(self, name: str) -> dict[str, str]:
+        texts = self.data[name].values.tolist() if name in self.data.variables else ()
+        return {region: text for region, text in zip(self.labels("region"), texts, strict=False) if text}
 
     @cached_property
     def hit(self) -> list[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 from knockon.charts.bars import Bars, bars
 from knockon.results.display.blocks import ByRegion, Row, Text
 from knockon.results.display.labelled import Labelled, extremes
-from knockon.results.display.shading import world_map
+from knockon.results.display.shading import split_maps, world_map
 from knockon.results.headline import ranked
 
 
@@ -35,8 +35,8 @@ def where(
     overall: Sequence[Any] = (),
     picked: Mapping[str, Sequence[Any]] | None = None,
 ) -> list[Any]:
-    """A map if the regions are countries, and their ranking. Beside it stands `overall`, or a region's blocks."""
-    chart = world_map(source, measure, amounts, gdp)
-    regions = ranking(source, f"{measure}, by region", "region", amounts, 10 if chart else 16)
+    """Maps of the regions that have outlines, and their ranking. Beside it stands `overall`, or a region's blocks."""
+    maps = [*split_maps(source, measure, amounts, gdp), world_map(source, measure, amounts, gdp)]
+    regions = ranking(source, f"{measure}, by region", "region", amounts, 10 if any(maps) else 16)
     hint = Text("Click a region to show it alone, and again to show all.", "aside") if picked else None
-    return [chart, Row([regions, ByRegion(overall, picked or {})]) if overall or picked else regions, hint]
+    return [*maps, Row([regions, ByRegion(overall, picked or {})]) if overall or picked else regions, hint]

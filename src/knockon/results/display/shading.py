@@ -1,4 +1,4 @@
-"""Colouring by size of loss or gain: the world map and the heat table."""
+"""Colouring by size of loss or gain: the maps and the heat table."""
 
 import json
 import math
@@ -15,9 +15,14 @@ from knockon.economy.transit import capitals
 from knockon.results.display.blocks import Cell, Table, texts
 from knockon.results.display.labelled import ROUNDING, Labelled
 from knockon.results.headline import percent
+from knockon.support.errors import some
 
 CLASSES = 4  # on each side of zero, each ten times the one before
 _PIXELS_PER_RADIAN = 185
+_MIDDLE, _ROOM = (17.5, -19.5), (955, 435)  # of a map's picture, in its pixels
+_ESTIMATED = (
+    "Trade between these regions is estimated, so losses outside the regions hit are only a rough guide."
+)
 
 
 class Scale:
@@ -55,6 +60,7 @@ class Map:
     countries: Sequence[Country]
     legends: dict[str, list[tuple[str, str]]]  # by measure
     note: str
+    is_world: bool = True
 
 
 def world_map(source: Labelled, name: str, amounts: pd.Series, gdp: pd.Series | None = None) -> Map | None:
@@ -63,27 +69,51 @@ def world_map(source: Labelled, name: str, amounts: pd.Series, gdp: pd.Series | 
     unplaced = [region for region in amounts.index if region not in codes]
     if codes.empty:
         return None
-    total = amounts.groupby(codes).sum()
+    outlines, shown = _outlines(), set(codes)
+    absent = [Country(path) for code, path in outlines.items() if code not in shown]
+    in_order = sorted(shown, key=lambda code: (code not in outlines, code))  # dots go on top
+    paths = {code: outlines.get(code) or _dot(code) for code in in_order}
+    countries, legends = _shaded(source, name, amounts, gdp, codes, paths)
+    note = "Hatched countries have no figure of their own here. " * bool(absent)
+    note += f"Not on the map: {', '.join(source.title('region', r) for r in unplaced)}." * bool(unplaced)
+    return Map([*absent, *countries], legends, note)
+
+
+def split_maps(source: Labelled, name: str, amounts: pd.Series, gdp: pd.Series | None = None) -> list[Map]:
+    """The same for each nation that was split by polygons."""
+    nations: dict[str, dict[str, str]] = {}
+    for region, outline in source.outlines.items():
+        if region in amounts:
+            nations.setdefault(source.nations[region], {})[region] = outline
+    return [
+        Map(*_shaded(source, name, amounts, gdp, pd.Series([*own], [*own]), _fitted(own)), _ESTIMATED, False)
+        for own in nations.values()
+    ]
+
+
+def _shaded(
+    source: Labelled,
+    name: str,
+    amounts: pd.Series,
+    gdp: pd.Series | None,
+    areas: pd.Series,
+    paths: dict[str, str],
+) -> tuple[list[Country], dict[str, list[tuple[str, str]]]]:
+    """`areas` gives each region's key among the `paths`. The regions of one area are added up."""
+    total = amounts.groupby(areas).sum()
     measures = {name: (total, Scale(total, lambda edge: _round_words(source.words(edge))))}
     if gdp is not None:
-        share = total / gdp.groupby(codes).sum().where(lambda sums: sums > 0)
+        share = total / gdp.groupby(areas).sum().where(lambda sums: sums > 0)
         measures["Share of yearly GDP"] = share, Scale(share, lambda edge: f"{_positional(100 * edge)}%")
-    outlines = _outlines()
-    countries = [Country(path) for code, path in outlines.items() if code not in total]
-    for code in sorted(total.index, key=lambda code: code not in outlines):  # dots go on top
-        regions = amounts[codes.index[codes == code]].abs().sort_values(ascending=False).index
-        amount = source.outcome(total[code])
-        of_gdp = (
-            f", {percent(share[code])} of yearly GDP"
-            if gdp is not None and share[code] == share[code]
-            else ""
-        )
-        tip = f"{', '.join(source.title('region', region) for region in regions)}: {amount}{of_gdp}"
-        colours = [scale.colour(values[code]) for values, scale in measures.values()]
-        countries.append(Country(outlines.get(code) or _dot(code), regions[0], tip, colours))
-    note = "Hatched countries have no figure of their own here. " * any(not c.region for c in countries)
-    note += f"Not on the map: {', '.join(source.title('region', r) for r in unplaced)}." * bool(unplaced)
-    return Map(countries, {measure: scale.legend() for measure, (_, scale) in measures.items()}, note)
+    shaded = []
+    for area, path in paths.items():
+        regions = amounts[areas.index[areas == area]].abs().sort_values(ascending=False).index
+        tip = f"{some(source.title('region', region) for region in regions)}: {source.outcome(total[area])}"
+        if gdp is not None and share[area] == share[area]:
+            tip += f", {percent(share[area])} of yearly GDP"
+        colours = [scale.colour(values[area]) for values, scale in measures.values()]
+        shaded.append(Country(path, regions[0], tip, colours))
+    return shaded, {measure: scale.legend() for measure, (_, scale) in measures.items()}
 
 
 def heat_table(source: Labelled, title: str, shares: pd.DataFrame, note: str) -> Table:
@@ -116,10 +146,37 @@ def _outlines() -> dict[str, str]:
     """Each country as an SVG path."""
 
     def ring(steps: list[int]) -> str:
-        points = _project(*(np.cumsum(np.reshape(steps, (-1, 2)), axis=0) / 10).T)
-        return f"M{' '.join(f'{x:.1f},{y:.1f}' for x, y in points.tolist())}Z"
+        return _path(_project(*(np.cumsum(np.reshape(steps, (-1, 2)), axis=0) / 10).T))
 
     return {code: "".join(map(ring, rings)) for code, rings in _atlas()["countries"].items()}
+
+
+def _fitted(outlines: dict[str, str]) -> dict[str, str]:
+    """SVG paths that fill the picture, on a sinusoidal projection about their middle, which keeps areas."""
+    rings = {
+        region: [np.array([point.split(",") for point in ring.split()], float) for ring in outline.split(";")]
+        for region, outline in outlines.items()
+    }
+    lon, lat = np.concatenate([ring for own in rings.values() for ring in own]).T
+    west = min(
+        (-180.0, 0.0), key=lambda edge: np.ptp((lon - edge) % 360)
+    )  # a nation may lie across 180 degrees
+    eastings = (lon - west) % 360
+    meridian = west + (eastings.min() + eastings.max()) / 2
+
+    def project(lon: Any, lat: Any) -> Any:
+        return np.column_stack([((lon - meridian + 180) % 360 - 180) * np.cos(np.radians(lat)), -lat])
+
+    low, high = np.quantile(project(lon, lat), (0, 1), axis=0)
+    zoom = np.min(_ROOM / (high - low))
+    return {
+        region: "".join(_path((project(*ring.T) - (low + high) / 2) * zoom + _MIDDLE) for ring in own)
+        for region, own in rings.items()
+    }
+
+
+def _path(points: Any) -> str:
+    return f"M{' '.join(f'{x:.1f},{y:.1f}' for x, y in points.tolist())}Z"
 
 
 def _dot(code: str) -> str:
