@@ -3,19 +3,19 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.hazards.footprint import Footprint
-from knockon.readers.points import read_ports
-from knockon.sea.shipping import Shipping
 from knockon.shocks.shock import Origin, Shock
 from knockon.shocks.targets import Targets
 from knockon.support.errors import FileError, InputError, some
 from knockon.support.inputs import files_read, job
 from knockon.support.settings import Settings
+
+if TYPE_CHECKING:  # most runs have no map and no passage, so those readers are imported where they are used
+    from knockon.hazards.footprint import Footprint
 
 
 class Locator:
@@ -39,6 +39,8 @@ class Locator:
                 elif shock.ports is None or isinstance(shock.ports, Mapping):
                     located.append(_from(origin, shock))
                 else:
+                    from knockon.readers.points import read_ports
+
                     read = shock._with(ports=read_ports(shock.ports))
                     located.append(_from(replace(origin, files=files_read()), read))
             except FileError:
@@ -48,6 +50,8 @@ class Locator:
         return located
 
     def _mapped(self, shock: Shock, origin: Origin) -> list[Shock]:
+        from knockon.hazards.footprint import Footprint
+
         key = _key((shock.hazard, shock.exposure, shock.curve, shock.region, shock.sector, shock.kind))
         if key not in self._footprints:
             self._footprints[key] = shock, Footprint(shock, self._economy)
@@ -71,6 +75,8 @@ def locate(shocks: Sequence[Shock], economy: Economy, absent: Mapping[int, str] 
         targets = Targets(economy, absent or {})
         located = [_on_present_firms(shock, targets) if shock._origin.mapped else shock for shock in located]
     if (first := next((n for n, shock in enumerate(located) if shock.passage), None)) is not None:
+        from knockon.sea.shipping import Shipping
+
         shock = located[first]
         try:
             shipping = Shipping(economy, located)

@@ -12,7 +12,6 @@ import pandas as pd
 
 from knockon.economy.places import Place, nation_of
 from knockon.economy.transit import MAX_TRANSIT_DAYS, Transit, transit_from_places
-from knockon.readers.acclimate.transport import read_centroids, read_transit_matrix
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.grid import TextGrid
 from knockon.readers.cells.numerals import is_number
@@ -65,6 +64,8 @@ def _from_file(path: Path, regions: Sequence[str], places: Places) -> Transit:
     if path.is_file() and is_container(path):
         path = only_file(path)
     if (kind := kind_of(path)) in ("netcdf", "parquet"):
+        from knockon.readers.acclimate.transport import read_centroids
+
         cells = frame_cells(read_centroids(path), path) if kind == "netcdf" else read_cells(path)
         return _from_cells(cells, regions, places, str(path))
     grid = open_grid(path, _COLUMNS)
@@ -78,6 +79,8 @@ def _from_file(path: Path, regions: Sequence[str], places: Places) -> Transit:
 
 def _from_bare_matrix(path: Path, regions: Sequence[str]) -> Transit:
     """Acclimate's matrix. Its index is the small file beside it that has one line for each of its rows."""
+    from knockon.readers.acclimate.transport import read_transit_matrix
+
     size, indices = open_grid(path).head[0].extent, {}
     for file in files_beside(path):
         if file.suffix.lower() in (".csv", ".txt") and file.is_file() and file.stat().st_size < 100 * size:

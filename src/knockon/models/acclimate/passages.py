@@ -15,7 +15,6 @@ from knockon.models.acclimate.network import Places
 from knockon.models.acclimate.transport import Pipeline
 from knockon.results.recorder import Recorder
 from knockon.results.variables import AMOUNT, Variable
-from knockon.sea.shipping import Shipping
 from knockon.shocks.forcing import Forcing
 from knockon.support.arrays import Bools, Floats, Ints
 
@@ -62,6 +61,8 @@ class Passages:
     ) -> None:
         self._core, self._forcing, self._recorder = core, forcing, recorder
         self._pipelines = [core.pipeline] if values is None else [core.pipeline, values]
+        from knockon.sea.shipping import Shipping
+
         shipping, network = Shipping(forcing.economy, forcing.shocks), core.network
         self._shipping, routes = shipping, shipping.routes
         store = places.store

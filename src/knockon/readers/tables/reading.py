@@ -11,7 +11,6 @@ import pandas as pd
 
 from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit, UnknownUnit
-from knockon.readers.acclimate.network import read_bare_network
 from knockon.readers.cells.spelling import spelt
 from knockon.readers.tables.accounts.border import ROUNDING
 from knockon.readers.tables.builtin import builtin_names, read_builtin
@@ -134,6 +133,8 @@ def _read(
             raise InputError(
                 "`labels` is for Acclimate's matrices. Leave out `format`, `sheet` and `layout`."
             )
+        from knockon.readers.acclimate.network import read_bare_network
+
         return replace(read_bare_network(Path(given), Path(labels)), format="acclimate")
     if sheet or labels or (ranges and not ranges.headers):
         raise InputError("`sheet`, `layout` and `labels` are for files. Leave them out.")
