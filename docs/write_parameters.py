@@ -14,10 +14,11 @@ from knockon.results.observed.observation import Observation
 from knockon.scenario import Scenario
 from knockon.shocks.hazard import Curve, Exposure, Hazard
 from knockon.shocks.shock import Shock
-from knockon.studies.criticality import Criticality
+from knockon.studies.appraise.settings import Appraisal, Intervention
+from knockon.studies.criticality.study import Criticality
 from knockon.studies.engine.keys import StudyKeys
 from knockon.studies.risk.settings import Risk
-from knockon.studies.sweep.spread import Spread
+from knockon.studies.spread.members import Spread
 
 INTRODUCTION = """# Parameter reference
 
@@ -110,7 +111,8 @@ def reference():
         "Observation": Observation,
     }
     groups |= {"Hazard": Hazard, "Exposure": Exposure, "Curve": Curve}
-    groups |= {"Studies": StudyKeys, "Spread": Spread, "Criticality": Criticality, "Risk": Risk, "Rule": Rule}
+    groups |= {"Studies": StudyKeys, "Spread": Spread, "Criticality": Criticality, "Risk": Risk}
+    groups |= {"Intervention": Intervention, "Appraisal": Appraisal, "Rule": Rule}
     models = {f"Model `{name}`": model_class(name) for name in MODELS}
     shared = shared_parameters(models.values())
     sections = [section(title, settings, {}) for title, settings in groups.items()]

@@ -23,7 +23,12 @@ if TYPE_CHECKING:
     from knockon.results.result import Result, read_result
     from knockon.scenario import Scenario, read_scenario
     from knockon.shocks.shock import Shock
-    from knockon.studies import Study, compare, criticality, read_study, risk, sweep
+    from knockon.studies.appraise.study import appraise
+    from knockon.studies.compare.study import compare
+    from knockon.studies.criticality.study import criticality
+    from knockon.studies.risk.study import risk
+    from knockon.studies.study import Study, read_study
+    from knockon.studies.sweep.study import sweep
     from knockon.support.errors import InputError, KnockonError
 
 __all__ = [
@@ -41,6 +46,7 @@ __all__ = [
     "Shock",
     "Study",
     "__version__",
+    "appraise",
     "cascades",
     "compare",
     "criticality",
@@ -68,7 +74,7 @@ _HOMES = {
     "report.acclimate_inputs": ["write_acclimate_inputs"],
     "readers.events": ["read_shocks"],
     "models.previewing": ["forcing"],
-    "studies": ["Study", "compare", "criticality", "read_study", "risk", "sweep"],
+    "studies": ["Study", "appraise", "compare", "criticality", "read_study", "risk", "sweep"],
     "report": ["export", "write_report"],
     "readers.tables.reading": ["read_table"],
     "results.result": ["Result", "read_result"],

@@ -17,7 +17,7 @@ def test_criticality_by_hand(outage):
         "shocks": [{"sector": "farm", "loss": 0.5, "days": 4}],
     }
     table = ko.criticality(outage, workers=1).table()
-    assert list(table.columns) == COLUMNS and table["region"].tolist() == ["N", "S"]
+    assert list(table.columns) == [*COLUMNS, "headline"] and table["region"].tolist() == ["N", "S"]
     expected = [
         [200, 2 / 3, 100 / 310, (100 / 200) / (150 / 310)],
         [100, 1 / 3, 50 / 310, (50 / 110) / (150 / 310)],
@@ -32,7 +32,11 @@ def test_mrias_impact_is_the_rationing_of_a_whole_run(cli, tmp_path):
     )
     assert cli("criticality", "s.yaml", "--workers", 1).status == 0
     table = pd.read_csv("criticality.csv")
-    assert list(table.columns) == COLUMNS and len(table) == 24 and table["impact"].is_monotonic_decreasing
+    assert (
+        list(table.columns) == [*COLUMNS, "headline"]
+        and len(table) == 24
+        and table["impact"].is_monotonic_decreasing
+    )
     assert table[["score", "output_share"]].sum().tolist() == pytest.approx([1, 1])
     economy = ko.read_table(builtin="toy-coast")
     for row in table.iloc[[0, 5, 14]].itertuples():

@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from knockon.cli.appraise import appraise
 from knockon.cli.compare import compare
 from knockon.cli.convert import convert
 from knockon.cli.criticality import criticality
@@ -33,7 +34,7 @@ from knockon.version import __version__
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (demo, init, inspect, convert, run, forcing, trace, report, export):
     app.command()(command)
-for study in (sweep, criticality, compare, risk):
+for study in (sweep, criticality, compare, risk, appraise):
     app.command(rich_help_panel="Many runs")(study)
 
 

@@ -24,14 +24,14 @@ def run(
     scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
-    """Run a scenario, or repeat the run that made a result file. With `members`, report the spread."""
+    """Run a scenario, or repeat the run that made a result file. With `ranges`, say how sure it is."""
     from knockon.readers.scenario_file import read_scenario_keys
-    from knockon.scenario import read_scenario, scenario_from_keys
+    from knockon.scenario import STUDIES, read_scenario, scenario_from_keys
 
     keys = {} if scenario.suffix == ".nc" else read_scenario_keys(scenario)
-    if studies := [key for key in ("sweep", "criticality", "compare", "risk") if key in keys]:
+    if studies := [key for key in STUDIES if key in keys]:
         raise InputError(
-            f"{scenario}: `{studies[0]}` describes many runs. Use `knockon {studies[0]}`, or remove the key."
+            f"{scenario}: `{studies[0]}` describes many runs. Use `knockon {STUDIES[studies[0]]}`, or remove the key."
         )
     if keys.keys() & {"members", "seed", "ranges", "perturbation"}:
         from knockon.studies import sweep

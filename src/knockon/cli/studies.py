@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from knockon.cli.printing import err, plain, print_doubts, print_facts, print_frame, print_notes, say
+from knockon.cli.printing import err, plain, print_findings, say
 from knockon.support.errors import KnockonError
 
 if TYPE_CHECKING:
@@ -43,17 +43,12 @@ def run_study(
         kept = f" The finished runs are in {store}; the same command goes on from there."
         err.print(plain("Stopped." + kept * store.exists()), soft_wrap=True)
         raise typer.Exit(INTERRUPTED) from None
-    summary = study.summary()
+    findings = study._findings()
     if not quiet:
-        print_doubts(summary.doubts)
-        say(f"\n{summary.title}", "bold")
-        print_facts(summary.facts)
-        for title, table in summary.tables.items():
-            print_frame(table, title)
-        print_notes([*summary.notes, study.data.attrs["credit"]])
+        print_findings(findings)
         say(f"\nWrote {output}")
     if study._failed:
-        reasons = "".join(f"\n{note}" for note in summary.notes if note.startswith("Failed: "))
+        reasons = "".join(f"\n{note}" for note in findings.notes if note.startswith("Failed: "))
         raise KnockonError(
             f"{study._failed:,} of the runs failed. {output} holds the others, and the same command tries "
             f"only the failed ones again.{reasons}"

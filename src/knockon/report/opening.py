@@ -4,9 +4,7 @@ import os
 from numbers import Integral
 from pathlib import Path
 
-from knockon.report.page.studies import study_page
 from knockon.results.display.labelled import Labelled, Run
-from knockon.results.findings import Findings
 from knockon.results.result import Result, read_result
 from knockon.studies import Study, read_study
 from knockon.support.errors import InputError
@@ -40,10 +38,6 @@ def opened_for(source: Source, output: PathLike) -> Result | Study:
         using(inputs_of(found.data))
         check_writable(output)
     return found
-
-
-def findings_of(found: Result | Study) -> Findings:
-    return found._findings() if isinstance(found, Result) else study_page(found)
 
 
 def as_run(source: Source) -> Run:

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from knockon.report import tidy
-from knockon.report.opening import Source, findings_of, opened_for
+from knockon.report.opening import Source, opened_for
 from knockon.report.tidy import Pieces
 from knockon.results.display.labelled import Labelled, Run
 from knockon.results.findings import Findings
@@ -19,10 +19,10 @@ from knockon.results.result import Result
 from knockon.studies import Study
 from knockon.support.errors import InputError
 from knockon.support.files import PathLike, replacing
+from knockon.support.spreadsheets import guarded
 
 MAX_SHEET_ROWS = 1_048_575  # below the header
 _ABOUT = ("knockon_version", "kind", "model", "unit", "table_checksum", "credit", "notes")
-_FORMULA = r"^(?='*[=+\-@\t\r])"  # an apostrophe in front keeps a spreadsheet from running such a cell
 
 
 def export(
@@ -43,7 +43,7 @@ def export(
     tables = _tables(found, by, variable)
     about = {key: str(found.data.attrs[key]) for key in _ABOUT if found.data.attrs.get(key)}
     with replacing(path) as scratch:
-        _WRITERS[suffix](scratch, tables, findings_of(found), about)
+        _WRITERS[suffix](scratch, tables, found._findings(), about)
 
 
 def _tables(found: Result | Study, by: str | Sequence[str] | None, variable: str | None) -> dict[str, Pieces]:
@@ -73,16 +73,12 @@ def _write_csv(
         for number, piece in enumerate(next(iter(tables.values()))):
             piece = findings.beside(piece, first=not number)
             words = [name for name in piece if pd.api.types.is_string_dtype(piece[name])]
-            guarded = {
-                name: piece[name].map({text: _guarded(text) for text in piece[name].unique()})
+            safe = {
+                name: piece[name].map({text: guarded(text) for text in piece[name].unique()})
                 for name in words
             }
-            piece = piece.assign(**guarded).rename(columns=_guarded)
+            piece = piece.assign(**safe).rename(columns=guarded)
             piece.to_csv(file, index=False, header=not number, lineterminator="\n")
-
-
-def _guarded(text: Any) -> Any:
-    return re.sub(_FORMULA, "'", text) if isinstance(text, str) else text
 
 
 def _write_parquet(

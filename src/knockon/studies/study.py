@@ -1,53 +1,128 @@
-"""The result of many runs, and its file."""
+"""The result of many runs, and its file.
 
+A study of some `kind` says what it found in the module `studies/KIND/findings.py`, whose `findings` takes the
+labelled dataset. That module may also have a `table` to give in place of a row for each run.
+"""
+
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import pandas as pd
 import xarray as xr
 
-from knockon.studies.summary import StudySummary, summarise
-from knockon.studies.tables import read_criticality, tidy, write_csv
+from knockon.results.display.labelled import Labelled
+from knockon.results.findings import Findings
+from knockon.studies.criticality.table import read_criticality
 from knockon.support.errors import InputError
 from knockon.support.files import PathLike, replacing
 from knockon.support.inputs import job
 from knockon.support.netcdf import inputs_of, open_dataset, remember, undamaged, write_dataset
+from knockon.support.spreadsheets import guarded
 
 FORMAT = "knockon-study"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudySummary:
+    """What a study found, as text. It prints as the commands print it."""
+
+    title: str
+    headline: str  # the sentence to quote
+    facts: Mapping[str, str]
+    tables: Mapping[str, pd.DataFrame]
+    notes: tuple[str, ...]
+    doubts: tuple[str, ...]  # the warnings: why the figures may be wrong, and what to do about it
+    _findings: Findings
+
+    def __repr__(self) -> str:
+        return repr(self._findings)
+
+    def _repr_html_(self) -> str:
+        return self._findings._repr_html_()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """What `sweep`, `criticality`, `compare` and `risk` give. `data` holds every figure, labelled."""
+    """What `sweep`, `criticality`, `compare`, `risk` and `appraise` give. `data` holds every figure, labelled.
+
+    >>> import knockon as ko
+    >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 1, "shocks": [{"loss": 0.1}]}
+    >>> study = ko.sweep(scenario, {"shocks.loss": [0.1, 0.2]}, workers=1)
+    >>> study.summary().title
+    'Sweep of mria, 2 runs'
+    >>> study.table()["shock_loss"].tolist()
+    [0.1, 0.2]
+    """
 
     data: xr.Dataset
 
     def summary(self) -> StudySummary:
-        """The answer in words and short tables, as the commands print it."""
-        return summarise(self.data)
+        """Return the headline, the warnings and short tables, as the commands print them."""
+        found = self._findings()
+        facts = {
+            **found.facts,
+            **{name: text for brief in found.briefs for name, text in brief.facts.items()},
+        }
+        if self._failed:
+            facts["Failed runs"] = f"{self._failed:,}, left out of every figure (see the notes)"
+        tables = {brief.title: brief.table for brief in found.briefs if brief.table is not None}
+        return StudySummary(
+            found.title, found.headline, facts, tables, (*found.notes,), (*found.warnings,), found
+        )
 
     def table(self) -> pd.DataFrame:
-        """The totals with a row for each run; for `risk`, for each region and part of the loss."""
-        return tidy(self.data)
+        """Return the totals, in the table's unit, with a row for each run.
+
+        For `risk` the rows are regions and parts of the loss, and for `appraise` they are interventions.
+        """
+        return getattr(self._kind, "table", _runs)(self.data)
 
     def save(self, path: PathLike) -> None:
-        """Write `data` as NetCDF-4, or `table()` if the name ends in .csv, whole or not at all."""
+        """Write the study, whole or not at all.
+
+        path: a .nc file for all of `data`, or a .csv file for `table()`, whose first row then ends with the
+            headline and the warnings.
+        """
         with job(inputs_of(self.data)), replacing(check_suffix(Path(path))) as scratch:
             if Path(path).suffix.lower() == ".csv":
-                write_csv(self.table(), scratch)
+                self._findings().beside(self.table()).map(guarded).to_csv(
+                    scratch, index=False, lineterminator="\n"
+                )
             else:
                 write_dataset(self.data, scratch)
+
+    def _findings(self) -> Findings:
+        return self._kind.findings(Labelled(self.data))
+
+    @property
+    def _kind(self) -> ModuleType:
+        kind = str(self.data.attrs.get("kind"))
+        if not (kind.isalpha() and (Path(__file__).parent / kind / "findings.py").exists()):
+            raise InputError(f"This Knockon knows no study of the kind {kind!r}. Upgrade Knockon.")
+        return import_module(f"knockon.studies.{kind}.findings")
 
     @property
     def _failed(self) -> int:
         return int((self.data["failure"] != "").sum())
 
     def __repr__(self) -> str:
-        return f"<Study: {self.summary().title}>"
+        return f"<Study: {self._findings().title}>"
 
     def _repr_html_(self) -> str:
-        return self.summary()._repr_html_()
+        return self._findings().html()
+
+
+def _runs(data: xr.Dataset) -> pd.DataFrame:
+    axes = data.attrs["axes"].split()
+    names = [str(name) for name, array in data.data_vars.items() if set(array.dims) <= set(axes)]
+    figures = [name for name in names if name not in ("doubt", "failure") and not name.endswith("_band")]
+    last = [name for name in ("doubt", "failure") if name in data]
+    return data[figures + last].reset_coords(drop=True).to_dataframe(axes).reset_index()
 
 
 def check_suffix(path: Path) -> Path:
@@ -57,7 +132,10 @@ def check_suffix(path: Path) -> Path:
 
 
 def read_study(path: PathLike) -> Study:
-    """Open a study's NetCDF file, or the CSV file of `criticality`."""
+    """Open a stored study, and return it.
+
+    path: its NetCDF file, or the CSV file of `criticality`.
+    """
     file = Path(path)
     if not file.is_file():
         raise InputError(f"{file}: no such file.")
@@ -75,4 +153,6 @@ def read_study(path: PathLike) -> Study:
         raise InputError(
             f"{file} has study format {version}; this Knockon reads up to {FORMAT_VERSION}. Upgrade Knockon."
         )
+    if version < 3:  # the rules that were recommended then have kept a name of their own
+        data.attrs["scenario"] = re.sub(r"(preset: \[?recommended)(?![\w-])", r"\1-1", data.attrs["scenario"])
     return Study(data)

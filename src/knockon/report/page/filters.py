@@ -16,7 +16,7 @@ MAX_POINTS = 750  # a longer time course is shown as means of several days
 
 def figure_parts(text: str) -> list[str]:
     """A key figure, and the remark that follows it."""
-    return re.split(r", |: | (?=at |a year|of )", text, maxsplit=1)
+    return re.split(r", |: | (?=at |a year|of |\(likely)", text, maxsplit=1)
 
 
 def brief_blocks(brief: Brief) -> list[Any]:

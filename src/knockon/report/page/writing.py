@@ -9,7 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from knockon.report.opening import Source, findings_of, opened_for
+from knockon.report.opening import Source, opened_for
 from knockon.report.page.assumptions import assumptions
 from knockon.report.page.filters import brief_blocks, chart_json, figure_parts
 from knockon.results.display.labelled import Labelled
@@ -29,7 +29,7 @@ def write_report(source: Source, path: PathLike, *, title: str | None = None) ->
         raise InputError(
             f"{path}: a report is a web page. End the name in .html; a browser can print it as PDF."
         )
-    html = _render(findings_of(found), Labelled(found.data), title)
+    html = _render(found._findings(), Labelled(found.data), title)
     with replacing(path) as scratch:
         scratch.write_text(html, "utf-8", "replace", newline="\n")
 

@@ -7,10 +7,11 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from knockon.charts.figure import draw, figure_of, new_figure
-from knockon.report import risk_chart, study_charts
 from knockon.report.opening import Source, as_study
 from knockon.report.plots.grids import draw_bars
-from knockon.studies.summary.wording import LEAD
+from knockon.studies.display import charts as study_charts
+from knockon.studies.display.wording import LEAD
+from knockon.studies.risk import chart as risk_chart
 from knockon.support.errors import InputError, suggest
 
 

@@ -1,6 +1,7 @@
 """A stored scenario's shocks and settings in words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import yaml
@@ -18,6 +19,27 @@ _WHAT_IS_LOST = {
     "demand": "final demand",
     "transport": "shipments",
 }
+
+
+@dataclass(frozen=True)
+class Span:
+    """The values that a study gives a setting, from the least to the greatest. It is written like a number."""
+
+    low: float
+    high: float
+
+    def words(self, of: Callable[[float], str]) -> str:
+        return " to ".join(dict.fromkeys(map(of, (self.low, self.high))))
+
+    def __format__(self, spec: str) -> str:
+        return self.words(lambda end: format(end, spec or "g"))
+
+    def __str__(self) -> str:
+        return format(self)
+
+
+def _span(value: Any) -> Span:
+    return value if isinstance(value, Span) else Span(value, value)
 
 
 def scenario_of(source: Labelled) -> dict[str, Any]:
@@ -45,7 +67,7 @@ def _one_event(source: Labelled, shocks: Sequence[Mapping[str, Any]]) -> str:
     """Shocks of one name, kind and course, such as those that a hazard map gives."""
     regions = dict.fromkeys(region for shock in shocks for region in shock.get("region") or ["all regions"])
     where, first = some([source.name("region", region) for region in regions], 4), shocks[0]
-    if all("damage" in shock for shock in shocks):
+    if all(isinstance(shock.get("damage"), int | float) for shock in shocks):
         size = f"{source.words(sum(shock['damage'] for shock in shocks))} of capital destroyed"
     elif all(isinstance(shock.get("loss"), float) and shock["loss"] >= 0 for shock in shocks):
         most = max(shock["loss"] for shock in shocks)
@@ -64,12 +86,15 @@ def shock_in_words(source: Labelled, shock: Mapping[str, Any]) -> str:
     lost += f" to {named('to_region', 'region')}" * ("to_region" in shock)
     lost += f" ({some(shock['category'], 4)})" if "category" in shock else ""
     if "damage" in shock:
-        size = f"{source.words(shock['damage'])} of {'housing' if shock['kind'] == 'housing' else 'capital'} destroyed"
+        what = "housing" if shock["kind"] == "housing" else "capital"
+        size = f"{_span(shock['damage']).words(source.words)} of {what} destroyed"
     elif isinstance(shock.get("loss"), Mapping):
         peak = max(shock["loss"].values(), key=abs)
         size = f"{lost} {'down' if peak >= 0 else 'up'} by up to {100 * abs(peak):.3g}%, along a path"
     elif "loss" in shock:
-        size = f"{lost} {'down' if shock['loss'] >= 0 else 'up'} {100 * abs(shock['loss']):.6g}%"
+        loss = _span(shock["loss"])
+        way, per_cent = ("down", 100) if loss.high >= 0 else ("up", -100)
+        size = f"{lost} {way} {Span(*sorted([per_cent * loss.low, per_cent * loss.high])):.6g}%"
     else:
         size = f"{lost} down by the shares of a given array"
     name = f" ({shock['name']})" if "name" in shock else ""
@@ -82,13 +107,13 @@ def shock_in_words(source: Labelled, shock: Mapping[str, Any]) -> str:
 
 def _course(shock: Mapping[str, Any]) -> str:
     def moment(key: str) -> str:
-        return f"day {shock[key]}" if isinstance(shock[key], int) else str(shock[key])
+        return f"day {shock[key]}" if isinstance(shock[key], int | Span) else str(shock[key])
 
     when = f"from {moment('start')}"
     if "end" in shock:
         when += f" to {moment('end')}"
     elif "days" in shock:
-        when = f"for {shock['days']} days {when}" if shock["days"] > 1 else f"on {moment('start')}"
+        when = f"for {shock['days']} days {when}" if shock["days"] != 1 else f"on {moment('start')}"
     if shock.get("recovery") == "rebuild":
         return f"{when}, then rebuilt (each day 1/{shock['recovery_days']:g} of what is left is ordered)"
     if "recovery_days" in shock:

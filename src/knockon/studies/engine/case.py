@@ -12,6 +12,7 @@ from knockon.economy.labels import select
 from knockon.economy.table import Economy
 from knockon.models.base import MAX_DAYS, Model
 from knockon.models.length import Days
+from knockon.models.parameters import Rule
 from knockon.models.registry import model_class
 from knockon.results.observed.observation import Observation
 from knockon.shocks.schedule import numbered
@@ -97,9 +98,23 @@ def other_model(model: Model, given: Any) -> Model:
     own = dict(given) if isinstance(given, Mapping) else {"name": given}
     kind = model_class(str(own.pop("name", model.name)))
     inherited = {name: getattr(model, name) for name in model.model_fields_set if name in kind.model_fields}
-    if kind is not type(model) and inherited.get("preset") != "recommended":  # the one preset that all have
-        inherited.pop("preset", None)
+    if kind is not type(model) and not str(inherited.get("preset")).startswith("recommended"):
+        inherited.pop("preset", None)  # only the recommended presets are common to all models
     return kind(**inherited | own)
+
+
+def beneath_rules(model: Model, name: str, value: float) -> Any:
+    """A number for a parameter, under the rules that the model has for it."""
+    rules = getattr(model, name, None)
+    return (Rule(value=value), *rules) if isinstance(rules, tuple) else value
+
+
+def scaled(shock: Shock, factor: float) -> Shock:
+    """A shock whose map has been read, at a multiple of its size."""
+    if shock.array:
+        return shock._with(array=replace(shock.array, values=shock.array.values * np.float64(factor)))
+    size = "damage" if shock.loss is None else "loss"
+    return shock._with(**{size: getattr(shock, size) * factor})
 
 
 def check_labels(shock: Shock, economy: Economy) -> None:

@@ -12,7 +12,7 @@ from knockon.economy.table import Economy
 from knockon.results.accounts import DAYS_A_YEAR, daily_value_added
 from knockon.results.doubts import Doubt, add_doubts
 from knockon.results.variables import RATIO, Variable
-from knockon.studies.engine.measures import MEASURES
+from knockon.studies.engine.measures import MEASURES, ZERO_IF_ABSENT
 from knockon.studies.engine.store import Record
 from knockon.studies.study import FORMAT, FORMAT_VERSION
 from knockon.support.arrays import Floats
@@ -35,12 +35,14 @@ class Gathered:
         self.doubt = np.full(self.shape, "", dtype=object)
         self._doubts: dict[str, tuple[tuple[int, ...], str]] = {}  # by kind: the first run, and its words
         self._alike: Counter[str] = Counter()
+        self._clauses: dict[str, str] = {}  # that end the headline, as the first run has them
         self._failures: list[str] = []
 
     def add(self, place: tuple[int, ...], record: Record) -> None:
         self.made[place] = True
         for note in dict.fromkeys(record.pop("notes", ())):
             self._note(note, place)
+        self._clauses = record.pop("clauses", {}) | self._clauses
         doubts = record.pop("doubts", ())
         self.doubt[place] = " ".join(dict.fromkeys(kind for kind, _ in doubts))
         for kind, text in doubts:
@@ -95,8 +97,11 @@ class Gathered:
                 "table_checksum": economy.checksum,
                 "credit": economy.credit,
                 "notes": "\n".join(dict.fromkeys([*failed, *notes, *self.notes])),
+                **self._clauses,
             }
         )
+        for name in self.arrays.keys() & ZERO_IF_ABSENT:
+            self.arrays[name][self.made & np.isnan(self.arrays[name])] = 0.0
         for name, variable in variables.items():
             if name in self.arrays:
                 put(data, name, variable._replace(dims=self.axes + variable.dims), self.arrays[name])

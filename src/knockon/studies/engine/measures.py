@@ -5,6 +5,7 @@ import numpy as np
 from knockon.models.base import Simulator
 from knockon.results.accounts import firm_totals, regions_hit, run_totals, summed, value_added_by_region
 from knockon.results.doubts import doubts_of
+from knockon.results.headline import CLAUSES
 from knockon.results.observed.score import errors
 from knockon.results.recording import Recording
 from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
@@ -76,6 +77,7 @@ MEASURES = {
     "sector_total_loss": Variable(("sector",), AMOUNT, _PART_NAMES["total"]),
     "sector_value_added_loss": Variable(("sector",), AMOUNT, "value added lost"),
 }
+ZERO_IF_ABSENT = ("assets_destroyed", "rebuilding_value_added", "hit_diverted_to_rebuilding", "delayed_trade")
 
 
 def everything(simulator: Simulator, case: Case) -> Record:
@@ -105,7 +107,8 @@ def everything(simulator: Simulator, case: Case) -> Record:
     numbers = {name: np.asarray(values, dtype=float).tolist() for name, values in record.items()}
     texts = {text for _, text in doubts}
     notes = [note for note in data.attrs["notes"].splitlines() if note not in texts]
-    return numbers | {"notes": notes, "doubts": doubts}
+    clauses = {name: data.attrs[name] for name in CLAUSES if data.attrs.get(name)}
+    return numbers | {"notes": notes, "doubts": doubts, "clauses": clauses}
 
 
 def _by_region(data: Recording, firms: dict[str, Floats]) -> dict[str, Floats]:

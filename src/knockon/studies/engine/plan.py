@@ -22,7 +22,7 @@ from knockon.readers.transit import read_transit
 from knockon.scenario import Scenario, read_scenario, scenario_from_keys
 from knockon.shocks.schedule import tabulated
 from knockon.studies.engine.case import Case, check_labels
-from knockon.studies.engine.keys import COMMAND_OF
+from knockon.studies.engine.keys import COMMANDS_OF
 from knockon.support.errors import FileError, InputError
 from knockon.support.files import PathLike
 from knockon.support.inputs import job, using
@@ -55,8 +55,11 @@ class Plan:
         run = description._scenario(
             tabulated(case.shocks, horizon(case.days)), case.days, case.start_date, case.observed
         )
+        if "model" in keys.get("ranges", ()):  # a value filled in would count as set, and not be drawn again
+            stated = yaml.safe_load(run)
+            run = _yaml(stated | {"model": _plain(case.model)})
         own = _plain({name: value for name, value in keys.items() if value is not None})
-        return run + yaml.safe_dump(own, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        return run + _yaml(own)
 
 
 class _Description(Simulator):
@@ -106,16 +109,16 @@ def _read(source: ScenarioSource, command: str) -> Plan:
             [f"`observed` is not used: the shocks of `knockon {command}` are not what happened."],
         )
     notes += [
-        f"`{key}` is not used here: it is for `knockon {COMMAND_OF[key]}`."
+        f"`{key}` is not used here: it is for `knockon {COMMANDS_OF[key][0]}`."
         for key in own
-        if COMMAND_OF[key] != command
+        if command not in COMMANDS_OF[key]
     ]
     return Plan(
         economy=economy,
         case=Case(
             scenario.model, tuple(scenario.shocks), scenario.days, transit, scenario.start_date, observed
         ),
-        keys={key: value for key, value in own.items() if COMMAND_OF[key] == command},
+        keys={key: value for key, value in own.items() if command in COMMANDS_OF[key]},
         file=scenario._file,
         transit_source=scenario.transit,
         notes=tuple(notes),
@@ -131,7 +134,7 @@ def _scenario(source: ScenarioSource) -> tuple[Scenario, Economy | None, dict[st
     if not isinstance(source, Mapping) and Path(source).suffix == ".nc":
         return read_scenario(source), None, {}
     keys = dict(source) if isinstance(source, Mapping) else dict(read_scenario_keys(Path(source)))
-    own = {key: keys.pop(key) for key in COMMAND_OF if key in keys}
+    own = {key: keys.pop(key) for key in COMMANDS_OF if key in keys}
     if not isinstance(source, Mapping):
         return scenario_from_keys(keys, Path(source)), None, own
     table = keys.get("table")
@@ -140,6 +143,10 @@ def _scenario(source: ScenarioSource) -> tuple[Scenario, Economy | None, dict[st
     if isinstance(table, str | os.PathLike):
         keys["table"] = {"path": table}
     return Scenario(**keys), None, own
+
+
+def _yaml(keys: Mapping[str, Any]) -> str:
+    return yaml.safe_dump(keys, sort_keys=False, default_flow_style=None, allow_unicode=True)
 
 
 def _plain(value: Any) -> Any:

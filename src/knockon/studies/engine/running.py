@@ -1,11 +1,13 @@
 """The one way to run many: skip what is stored, hand out the rest, and store each run as it ends."""
 
 import logging
+import math
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field
 from importlib.util import find_spec
-from itertools import compress
+from itertools import compress, islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -26,6 +28,8 @@ from knockon.support.netcdf import remember
 
 Progress: TypeAlias = Callable[[int, int], None]
 MAX_RUNS = 1_000_000
+MANY_RUNS = 1_000  # from which the user is told the count and the time at once
+_UNITS_OF_TIME = {"days": 86_400, "hours": 3_600, "minutes": 60}
 
 
 class EveryRunFailed(KnockonError):
@@ -67,12 +71,24 @@ class Engine:
         if self.output is not None:
             check_suffix(check_writable(self.output))
 
-    def run(self, plan: Plan, axes: dict[str, int], jobs: Callable[[], Iterable[Job]]) -> Gathered:
-        """Run `jobs()`, which is called more than once so that the jobs are never all in memory."""
+    def run(
+        self, plan: Plan, axes: dict[str, int], jobs: Callable[[], Iterable[Job]], count: int | None = None
+    ) -> Gathered:
+        """Run `jobs()`, which is called more than once so that the jobs are never all in memory.
+
+        count: of the jobs, if they do not fill the `axes`.
+        """
+        count = math.prod(axes.values()) if count is None else count
+        if count > MAX_RUNS:
+            raise InputError(
+                f"{count:,} runs are too many; the limit is {MAX_RUNS:,}. Use fewer values or members."
+            )
 
         def located() -> Iterator[Job]:
             return (job._replace(case=plan.located(job.case)) for job in jobs())
 
+        if count >= MANY_RUNS:
+            self._announce(plan.economy, located(), count)
         gathered = Gathered(plan.economy, axes)
         with self._reserved(), open_store(self._store) as store:
             runs, missing, stored = _survey(located(), plan.economy, store)
@@ -100,6 +116,8 @@ class Engine:
     def finish(self, data: xr.Dataset) -> Study:
         """Write the study. The store goes once the output holds every run."""
         study = Study(remember(data, self._inputs))
+        found = study._findings()  # for those who open the file without Knockon
+        study.data.attrs |= {"headline": found.headline, "warnings": "\n".join(found.warnings)}
         if self.output is not None and self._store:
             try:
                 with self._reserved():
@@ -111,6 +129,19 @@ class Engine:
                     f"{error} The runs are in {self._store}; the same command goes on from there."
                 ) from None
         return study
+
+    def _announce(self, economy: Economy, jobs: Iterator[Job], count: int) -> None:
+        """Say how many runs there are and, on this machine, how long they take, before they are all checked."""
+        say = logging.getLogger("knockon").warning
+        say("The study has %s runs.", f"{count:,}")
+        if self.scheduler is not None:
+            return
+        trials = in_this_process(economy, islice(jobs, 2))  # the first also loads and calibrates the model
+        (_, first), (outcome, second) = ((outcome, time.perf_counter()) for _, outcome in trials)
+        workers = self.workers or available_cores()
+        if not isinstance(outcome, Failure):
+            duration = _duration(count * (second - first) / min(workers, available_cores()))
+            say("Judging by one of them, that takes about %s with %s worker(s).", duration, workers)
 
     def _tell_of_other_releases(self, store: Store) -> None:
         """Once, though a study may run several sets of jobs."""
@@ -174,3 +205,8 @@ def _survey(jobs: Iterable[Job], economy: Economy, store: Store) -> tuple[Runs, 
         if missing[-1]:
             planned.add(key)
     return runs, missing, sum(run.key not in planned for run in runs.values())
+
+
+def _duration(seconds: float) -> str:
+    unit, size = next(((u, s) for u, s in _UNITS_OF_TIME.items() if seconds >= 2 * s), ("seconds", 1))
+    return f"{max(float(f'{seconds / size:.2g}'), 2):,.0f} {unit}"

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from knockon.results.variables import FORMAT_VERSION
+from knockon.studies import study
 from knockon.support.errors import InputError
 from knockon.version import __version__
 
 STORE_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"KNOC")
-RELEASE = f"{__version__}/{FORMAT_VERSION}/"  # begins each key: another release may give other figures
+# It begins each key, as another release may give other figures for the same settings.
+RELEASE = f"{__version__}/{FORMAT_VERSION}.{study.FORMAT_VERSION}/"
 SAVE_SECONDS = 0.25  # runs quicker than this go to the disk together, as that can take longer than a run
 
 Record = dict[str, Any]  # a run's measures, as numbers and lists of numbers, and its `notes`

@@ -1,5 +1,6 @@
 """From the events' losses and frequencies to expected annual losses, exceedance curves and return periods."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +10,10 @@ from knockon.results.headline import FIGURES
 from knockon.results.variables import AMOUNT, RATIO, Variable
 from knockon.studies.engine.gathering import label, put
 from knockon.studies.engine.measures import PARTS
+from knockon.studies.spread.influence import add_influence
+from knockon.studies.spread.members import add_medians
 from knockon.support.arrays import Floats
+from knockon.support.errors import KnockonError
 
 ROUNDING = 1e-9  # a hundred frequencies of 0.001 must reach 0.1
 YEARLY = "{unit} per year"
@@ -74,6 +78,37 @@ def add_risk(data: xr.Dataset, measure: str, periods: Sequence[float], interpola
         add("damage", (), events["damage"].to_numpy(), curve=False)
     add("hit_value_added_loss", (), events["hit_value_added_loss"].to_numpy().clip(0), curve=False)
     _add_headline(data, events)
+
+
+def add_risk_of_members(data: xr.Dataset, measure: str, periods: Sequence[float], interpolate: bool) -> None:
+    """Expected losses and losses by return period are medians of the members' own, with bands.
+
+    The exceedance curves are those of each event's median loss. An event that fails in every member is left out,
+    and so is a member in which any other event fails.
+    """
+    failed = data["failure"] != ""
+    whole = ~(failed & ~failed.all("member")).any("event")
+    if not whole.any():
+        raise KnockonError(
+            f"Every member has a failed run. The first: {data['failure'].values[failed.values][0]}"
+        )
+    runs = data[[name for name, array in data.data_vars.items() if array.dtype.kind == "f"]]
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # an event that always fails
+        middle = runs.median("member", keep_attrs=True)
+    middle["failure"] = xr.where(failed.all("member"), "failed", "")
+    members = [data.isel(member=member).copy() for member in np.flatnonzero(whole)]
+    for one in (middle, *members):
+        add_risk(one, measure, periods, interpolate)
+    added = [name for name in middle.data_vars if name not in data]
+    data.update(middle[added])
+    data.attrs["notes"] = (
+        middle.attrs["notes"] + "\nThe exceedance curves are those of each event's median loss."
+    )
+    figures = xr.concat([one[[n for n in added if "exceedance" not in str(n)]] for one in members], "member")
+    add_medians(data, figures)
+    lead = figures["expected_annual_hit_value_added_loss"].reindex(member=data["member"])
+    put(data, "member_expected_loss", Variable(("member",), YEARLY, lead.attrs["long_name"]), lead.to_numpy())
+    add_influence(data, data["member_expected_loss"])
 
 
 def _parts(events: xr.Dataset, measure: str, by_region: bool) -> Floats:

@@ -2,21 +2,21 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from knockon.readers.scenario_file import beside, locate_maps
 from knockon.results.variables import AMOUNT, Variable
-from knockon.studies.engine.gathering import label, put
-from knockon.studies.engine.jobs import Job
+from knockon.studies.engine.gathering import put
 from knockon.studies.engine.measures import check_measure, totals
 from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.engine.running import Engine, Progress
-from knockon.studies.risk.catalogue import Catalogue, read_catalogue
-from knockon.studies.risk.curves import add_risk
+from knockon.studies.risk.catalogue import read_catalogue
+from knockon.studies.risk.curves import add_risk, add_risk_of_members
+from knockon.studies.risk.events import Events
 from knockon.studies.risk.settings import Risk
+from knockon.studies.spread.members import spread_of
 from knockon.studies.study import Study
 from knockon.support.errors import InputError
 from knockon.support.files import PathLike
@@ -35,6 +35,9 @@ def risk(
     return_periods: Sequence[float] | None = None,
     interpolate: bool | None = None,
     measure: str | None = None,
+    members: int | None = None,
+    ranges: str | Mapping[str, Any] | None = None,
+    seed: int | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     output: PathLike | None = None,
@@ -51,37 +54,29 @@ def risk(
     regions: where the columns belong that are no region of the table, such as `{"*": "ROW"}`.
     interpolate: between the events' return periods, as CLIMADA does. Left out: the curve's steps.
     measure: what the curves are of: any amount that a sweep gives. Left out: `gross_loss`, never negative.
-    These override the scenario's `risk` keys. The last four arguments are those of `sweep`.
+    members, ranges, seed: run all the events once for each member, to give each figure a range.
+    These override the scenario's keys. The other arguments are those of `sweep`.
+
+    Returns a study whose `expected_annual_loss` is in the table's unit a year.
+
+    >>> import pandas as pd
+    >>> events = pd.DataFrame({"event": ["flood"], "frequency": [0.1], "loss": [0.5], "days": [1]})
+    >>> study = risk({"table": {"builtin": "toy-coast"}, "model": "mria", "days": 1}, events, workers=1)
+    >>> study.summary().title
+    'Risk from 1 event in mria'
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "risk") as plan:
         given = {"events": events, "frequency": frequency, "shock": shock, "unit": unit, "regions": regions}
-        settings = _settings(
+        settings = risk_settings(
             plan, given | {"return_periods": return_periods, "interpolate": interpolate, "measure": measure}
         )
         with at("risk"):
             check_measure(settings.measure, plan.case.model.name)
         catalogue = read_catalogue(settings, plan.economy)
-        gathered = engine.run(plan, {"event": len(catalogue.events)}, lambda: _jobs(plan, catalogue))
-
-        notes = [*plan.notes, *catalogue.notes, "Each event is run by itself, on an economy at its baseline."]
-        if plan.case.shocks and settings.events is not plan.case.shocks[0].hazard:
-            notes.append(
-                "The scenario's `shocks` are not used here: `risk.shock` holds what all events share."
-            )
-        # What a run says of its own damage is no note on the study.
-        gathered.notes = {
-            note: runs for note, runs in gathered.notes.items() if not note.startswith("Damage as")
-        }
-        text = replace(plan, case=replace(plan.case, shocks=())).text(risk=dict(settings))
-        data = gathered.dataset("risk", plan.case.model.name, text, notes)
-        label(data, "event", catalogue.events, "event")
-        put(
-            data,
-            "frequency",
-            Variable(("event",), "1/year", "how often the event happens"),
-            catalogue.frequency,
-        )
+        events = Events(plan, catalogue, spread_of(plan, members=members, ranges=ranges, seed=seed))
+        gathered = engine.run(plan, events.axes, lambda: events.jobs(totals))
+        data = events.dataset(gathered, "risk", settings)
         damage = [
             sum(shock.damage or 0.0 for shock in catalogue.shocks(n)) for n in range(len(catalogue.events))
         ]
@@ -89,11 +84,14 @@ def risk(
             put(data, "damage", Variable(("event",), AMOUNT, "assets destroyed"), damage)
         if settings.measure not in data:
             raise InputError(f"risk: no event gives the measure {settings.measure}. Choose another.")
-        add_risk(data, settings.measure, sorted(set(settings.return_periods)), settings.interpolate)
+        curves = settings.measure, sorted(set(settings.return_periods)), settings.interpolate
+        (add_risk_of_members if events.members else add_risk)(data, *curves)
     return engine.finish(data)
 
 
-def _settings(plan: Plan, given: Mapping[str, Any]) -> Risk:
+def risk_settings(plan: Plan, given: Mapping[str, Any]) -> Risk:
+    """The scenario's `risk` keys, with those `given` in their place."""
+
     def located(keys: Mapping[str, Any], file: Path | None) -> dict[str, Any]:
         found = {key: value for key, value in keys.items() if value is not None}
         for key in found.keys() & {"events", "frequency"}:
@@ -125,8 +123,3 @@ def _map_as_events(plan: Plan, shared: Any) -> dict[str, Any]:
     if not (isinstance(shared, Mapping) and "hazard" in shared):
         return {}
     return {"events": shared["hazard"], "shock": {key: shared[key] for key in shared if key != "hazard"}}
-
-
-def _jobs(plan: Plan, catalogue: Catalogue) -> Iterator[Job]:
-    for number, event in enumerate(catalogue.events):
-        yield Job((number,), f"event {event}", replace(plan.case, shocks=catalogue.shocks(number)), totals)

@@ -1,1 +1,1 @@
-"""`knockon sweep`: a grid of runs, and members around each."""
+"""`knockon sweep`: a grid of runs."""

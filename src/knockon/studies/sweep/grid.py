@@ -15,7 +15,7 @@ from knockon.support.errors import InputError
 MAX_VALUES = 100_000
 _LABEL_FIELDS = ("region", "sector", "good", "to_region")
 _TAKEN = {*MEASURES, "day", "region", "sector", "region_name", "sector_name", "member", "quantile", "failure"}
-_TAKEN |= {"zone", "rationing_threshold", "cascade_threshold", "value_of_information"}
+_TAKEN |= {"zone", "rationing_threshold", "cascade_threshold", "value_of_information", "assumption"}
 
 
 class Axis(NamedTuple):

@@ -1,6 +1,5 @@
 """A grid of runs."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
@@ -14,10 +13,11 @@ from knockon.studies.engine.gathering import label, put
 from knockon.studies.engine.jobs import Job
 from knockon.studies.engine.measures import everything
 from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
-from knockon.studies.engine.running import MAX_RUNS, Engine, EveryRunFailed, Progress
+from knockon.studies.engine.running import Engine, EveryRunFailed, Progress
+from knockon.studies.spread.influence import add_influence
+from knockon.studies.spread.members import Members, spread_of
 from knockon.studies.study import Study
 from knockon.studies.sweep.grid import Axis, read_axes
-from knockon.studies.sweep.spread import Members, Spread
 from knockon.studies.sweep.zones import NOTE, Thresholds, add_zones
 from knockon.support.errors import InputError
 from knockon.support.files import PathLike
@@ -28,7 +28,7 @@ def sweep(
     grid: Mapping[str, Any] | None = None,
     *,
     members: int | None = None,
-    ranges: Mapping[str, Sequence[float]] | None = None,
+    ranges: str | Mapping[str, Any] | None = None,
     seed: int | None = None,
     perturbation: float | None = None,
     workers: int | None = None,
@@ -48,26 +48,22 @@ def sweep(
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "sweep") as plan:
-        given = {
-            "sweep": grid,
-            "members": members,
-            "ranges": ranges,
-            "seed": seed,
-            "perturbation": perturbation,
-        }
-        keys: dict[str, Any] = dict(plan.keys) | {
-            key: value for key, value in given.items() if value is not None
-        }
-        grid = keys.pop("sweep", {})
+        grid = plan.keys.get("sweep", {}) if grid is None else grid
         axes = read_axes(grid, plan.case)
-        repeats = Members(Spread(**keys), plan.case) if keys else None
+        spread = spread_of(plan, members=members, ranges=ranges, seed=seed, perturbation=perturbation)
+        repeats = (
+            Members(spread, plan.case, lambda key: any(axis.varies([key]) for axis in axes))
+            if spread
+            else None
+        )
         sizes = _sizes(axes, repeats)
         gathered = engine.run(plan, sizes, lambda: _jobs(plan, axes, repeats))
 
         models = [changed(plan.case, change).model.name for change in _model_changes(axes)]
         text = plan.text(sweep=grid or None, **repeats.spread.model_dump() if repeats else {})
-        notes = [*plan.notes, *([repeats.note] if repeats else [])]
-        data = gathered.dataset("sweep" if axes else "spread", ", ".join(dict.fromkeys(models)), text, notes)
+        data = gathered.dataset(
+            "sweep" if axes else "spread", ", ".join(dict.fromkeys(models)), text, plan.notes
+        )
         for axis in axes:
             label(data, axis.name, axis.labels, axis.key)
         _add_value_of_information(data)
@@ -75,6 +71,8 @@ def sweep(
             _find_zones(data, engine, plan, axes)
         if repeats:
             repeats.describe(data)
+        if not axes:
+            add_influence(data, data["hit_value_added_loss"])
     return engine.finish(data)
 
 
@@ -85,12 +83,14 @@ def _sizes(axes: Sequence[Axis], repeats: Members | None) -> dict[str, int]:
         for axis in axes:
             if axis.varies(repeats.ranges):
                 raise InputError(f"sweep.{axis.key} is drawn from `ranges` too. Remove one.")
+            if "model" in repeats.spread.ranges and axis.varies([Key("model"), Key("model", "preset")]):
+                raise InputError(
+                    f"sweep.{axis.key}: the recommended ranges are those of one model and preset. Run each alone."
+                )
     if not sizes:
         raise InputError(
             "nothing to vary. Add `members: 20`, or a grid such as `sweep: {shocks.loss: [0.1, 0.5]}`."
         )
-    if (runs := math.prod(sizes.values())) > MAX_RUNS:
-        raise InputError(f"sweep: {runs:,} runs are too many; the limit is {MAX_RUNS:,}. Use fewer values.")
     return sizes
 
 
@@ -105,8 +105,8 @@ def _jobs(plan: Plan, axes: Sequence[Axis], repeats: Members | None) -> Iterator
         if repeats is None:
             yield Job(place, ", ".join(words), _case(plan, changes, words), everything)
             continue
-        for member in range(repeats.spread.members):
-            case = repeats.perturbed(_case(plan, changes | repeats.drawn(member), words), member)
+        for member in range(repeats.count):
+            case = repeats.perturbed(_case(plan, changes | repeats.drawn(plan.case, member), words), member)
             yield Job((*place, member), ", ".join([*words, f"member {member}"]), case, everything)
 
 
@@ -139,7 +139,7 @@ def _find_zones(data: xr.Dataset, engine: Engine, plan: Plan, axes: Sequence[Axi
     if not jobs:
         return
     try:
-        found = engine.run(plan, {axis.name: len(axis.labels) for axis in others}, lambda: jobs)
+        found = engine.run(plan, {axis.name: len(axis.labels) for axis in others}, lambda: jobs, len(jobs))
         add_zones(data, found, losses[0].name)
         notes = [NOTE, *(f"No zones were found: {why}" for why in sorted(set(found.failure.flat) - {""}))]
     except EveryRunFailed as error:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from knockon.charts.chart import BLACK, BLUE, RED, Chart, Line, money_chart, spans, style
 from knockon.results.display.labelled import ROUNDING, Labelled
+from knockon.studies.display.wording import setting
 from knockon.support.errors import InputError, suggest
 
 MOST_LINES = 10
@@ -39,10 +40,6 @@ def measures_of(study: Labelled) -> list[str]:
     return [
         str(name) for name, a in study.data.data_vars.items() if set(a.dims) == axes and a.dtype.kind == "f"
     ]
-
-
-def setting(value: Any) -> str:
-    return value if isinstance(value, str) else f"{value:g}"
 
 
 def narrowed(study: Labelled, at: Mapping[str, Any] | None) -> Labelled:

@@ -1,15 +1,15 @@
-"""What the pages of several kinds of study share."""
+"""Tables and sentences that the pages of several kinds of study share."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from knockon.report.study_charts import axes_of, heading, setting
-from knockon.results.display.blocks import Cell, Section, Table, money, numbers, percents, texts
+from knockon.results.display.blocks import Cell, Table, money, numbers, percents, texts
 from knockon.results.display.labelled import Labelled
-from knockon.studies.summary.wording import LEAD, where_hit
+from knockon.studies.display.charts import axes_of, heading
+from knockon.studies.display.wording import LEAD, setting, where_hit
 
 MOST_ROWS = 1000
 _AMOUNTS = (
@@ -17,13 +17,6 @@ _AMOUNTS = (
     *(f"{part}_loss" for part in ("total", "direct", "indirect", "consumption")),
     *("rationing", "cost", "trade", "waste", "value_of_information"),
 )
-
-
-class Findings(NamedTuple):
-    headline: str
-    answer: str
-    sections: list[Section]
-    figures: dict[str, str] | None = None  # left out: the facts of the study's summary
 
 
 def each_region(study: Labelled, blocks: Callable[[str], list[Any]]) -> dict[str, list[Any]]:
@@ -70,7 +63,7 @@ def runs_table(study: Labelled, title: str, extra: dict[str, Any] | None = None)
     frame = frame.assign(**extra or {})
     if "doubt" in data and (data["doubt"] != "").any():
         kinds = data["doubt"].transpose(*axes, ...).to_numpy().reshape(len(frame), -1)
-        frame["Doubt"] = [", ".join(dict.fromkeys(" ".join(row).split())) for row in kinds]
+        frame["Warning"] = [", ".join(dict.fromkeys(" ".join(row).split())) for row in kinds]
     note = f"The {MOST_ROWS:,} largest of {len(frame):,}; knockon export gives all." * (
         len(frame) > MOST_ROWS
     )
@@ -80,7 +73,7 @@ def runs_table(study: Labelled, title: str, extra: dict[str, Any] | None = None)
             Cell(setting(value), "" if isinstance(value, str) else repr(value))
             for value in frame[name].tolist()
         ]
-        for name in (*axes, *(extra or {}), "Doubt")
+        for name in (*axes, *(extra or {}), "Warning")
         if name in frame
     }
     amounts, unit = money(study.unit, {heading(name): frame[name] for name in _AMOUNTS if name in frame})

@@ -1,4 +1,4 @@
-"""A study as a flat table, and that table as a CSV file."""
+"""The columns of a criticality study, and reading them from its CSV file."""
 
 import re
 from pathlib import Path
@@ -9,9 +9,10 @@ import xarray as xr
 
 from knockon.economy.labels import natural_order
 from knockon.readers.cells.text import numbers, read_cells, refuse_duplicates, require_columns
-from knockon.results.doubts import Doubt, add_doubts, doubts_of
+from knockon.results.doubts import Doubt, add_doubts
 from knockon.results.variables import AMOUNT, FIRM, RATIO, Variable
 from knockon.support.errors import InputError
+from knockon.support.spreadsheets import FORMULA
 
 CRITICALITY = {
     "impact": Variable(FIRM, AMOUNT, "loss when this firm alone is hit"),
@@ -19,48 +20,6 @@ CRITICALITY = {
     "output_share": Variable(FIRM, RATIO, "the firm's share of all output"),
     "location_quotient": Variable(FIRM, RATIO, "the region's specialisation in the sector (MRIA, Eq. 6)"),
 }
-WHOLE_ECONOMY = "(all)"
-# A spreadsheet would take a cell that begins so for a formula, unless an apostrophe comes first.
-_FORMULA = r"(?='*[=+\-@\t\r])"
-
-
-def tidy(data: xr.Dataset) -> pd.DataFrame:
-    kind, axes = data.attrs["kind"], data.attrs["axes"].split()
-    if kind == "risk":
-        return _risk_table(data)
-    if kind == "criticality":
-        names = [*CRITICALITY, *["doubt"] * bool(doubts_of(data))]
-        table = _columns(data, names, axes)[data["selected"].to_numpy().ravel() > 0]
-        return table.sort_values("impact", ascending=False, kind="stable", ignore_index=True)
-    names = [str(name) for name, array in data.data_vars.items() if set(array.dims) <= set(axes)]
-    figures = [name for name in names if name not in ("doubt", "failure") and not name.endswith("_band")]
-    last = [name for name in ("doubt", "failure") if name in data]
-    return _columns(data, figures + last, axes)
-
-
-def _columns(data: xr.Dataset, names: list[str], dims: list[str]) -> pd.DataFrame:
-    return data[names].reset_coords(drop=True).to_dataframe(dims).reset_index()
-
-
-def _risk_table(data: xr.Dataset) -> pd.DataFrame:
-    regions = [WHOLE_ECONOMY, *data["region"].values.tolist()]
-    rows = pd.MultiIndex.from_product([regions, data["part"].values], names=["region", "part"])
-
-    def stacked(name: str) -> np.ndarray:
-        by_region = data[f"region_{name}"].transpose("region", "part", ...).to_numpy()
-        return np.concatenate([data[name].to_numpy()[None], by_region]).reshape(len(rows), -1)
-
-    columns = ["expected_annual_loss", *(f"loss_{years:g}_years" for years in data["return_period"].values)]
-    values = np.hstack([stacked("expected_annual_loss"), stacked("return_period_loss")])
-    table = pd.DataFrame(values, rows, columns).reset_index().dropna(subset=columns[0])
-    if doubts := doubts_of(data):
-        table["doubt"] = " ".join(doubt.kind for doubt in doubts)
-    return table
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    cells = table.map(lambda cell: re.sub(f"^{_FORMULA}", "'", cell) if isinstance(cell, str) else cell)
-    cells.to_csv(path, index=False, lineterminator="\n")
 
 
 def read_criticality(path: Path) -> xr.Dataset:
@@ -73,7 +32,7 @@ def read_criticality(path: Path) -> xr.Dataset:
         )
     require_columns(cells, FIRM, path)
     refuse_duplicates(cells, FIRM, path)
-    labels = {dim: [re.sub(f"^'{_FORMULA}", "", cell) for cell in cells[dim]] for dim in FIRM}
+    labels = {dim: [re.sub(f"^'{FORMULA}", "", cell) for cell in cells[dim]] for dim in FIRM}
     order = {dim: list(natural_order(labels[dim])) for dim in FIRM}
     region, sector = (pd.Index(order[dim]).get_indexer(labels[dim]) for dim in FIRM)
     blank = dict.fromkeys(("model", "unit", "scenario", "table_checksum", "credit", "notes"), "")

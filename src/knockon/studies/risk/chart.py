@@ -3,12 +3,26 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from knockon.charts.chart import Chart, Line, money_chart
-from knockon.report.study_charts import PARTS
 from knockon.results.display.labelled import Labelled
-from knockon.studies.summary.risk import measure_of
+from knockon.studies.display.charts import PARTS
+from knockon.studies.display.wording import LEAD
 from knockon.support.errors import InputError
+
+_MEASURES = {
+    "gross_loss": "production, gains left out",
+    "total_loss": "production, net of gains",
+    "value_added_loss": "value added in all regions",
+    LEAD: "value added in the regions hit",
+}
+
+
+def measure_of(data: xr.Dataset) -> str:
+    """What the study's curves are of, in words."""
+    measure = data["expected_annual_loss"].attrs.get("measure", "total_loss")
+    return _MEASURES.get(measure, str(measure).removesuffix("_loss").replace("_", " "))
 
 
 def exceedance(study: Labelled, region: str | None = None, most_steps: int = 2000) -> Chart:

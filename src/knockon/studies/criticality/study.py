@@ -11,6 +11,7 @@ from knockon.economy.labels import Selector, select
 from knockon.results.headline import FIGURES
 from knockon.results.variables import FIRM, RATIO, Variable
 from knockon.shocks.forcing import FIRM_KINDS
+from knockon.studies.criticality.table import CRITICALITY
 from knockon.studies.engine.case import Case, selected_firms
 from knockon.studies.engine.gathering import put
 from knockon.studies.engine.jobs import Job
@@ -19,7 +20,6 @@ from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.engine.running import Engine, Progress
 from knockon.studies.engine.store import Record
 from knockon.studies.study import Study
-from knockon.studies.tables import CRITICALITY
 from knockon.support.arrays import Bools, Floats
 from knockon.support.errors import InputError, some
 from knockon.support.files import PathLike
@@ -62,7 +62,7 @@ def criticality(
         if not working.any():
             raise InputError("shocks[1]: none of the firms that it selects has any output. Choose others.")
         axes = dict(zip(FIRM, economy.shape, strict=True))
-        gathered = engine.run(plan, axes, lambda: _jobs(plan, working, measure))
+        gathered = engine.run(plan, axes, lambda: _jobs(plan, working, measure), int(working.sum()))
 
         impact = np.where(selected & ~working, 0.0, gathered.arrays["impact"])
         structure = _structure(economy.output, select(reference, economy.regions, "region"))

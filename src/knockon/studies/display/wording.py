@@ -1,13 +1,15 @@
-"""What the summaries of all studies share. Those of study format 1 have no value added by region."""
+"""Words and short tables that all studies share. Those of study format 1 have no value added by region."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from knockon.economy.units import Unit
+from knockon.results.findings import Brief
 from knockon.results.headline import (
     FIGURES,
     Words,
@@ -18,6 +20,7 @@ from knockon.results.headline import (
     place,
     ranked,
 )
+from knockon.results.observed.score import ERRORS, mean_gap
 
 TOP = 10
 LEAD = "hit_value_added_loss"
@@ -46,7 +49,6 @@ _OF_VALUE_ADDED = {
     "rebuilding_value_added": "Rebuilding",
     "value_added_loss": "Net",
 }
-Parts = tuple[str, dict[str, str], dict[str, pd.DataFrame]]  # title, facts and tables
 
 
 def where_hit(data: xr.Dataset, name: Callable[[str], str] | None = None) -> str:
@@ -70,8 +72,10 @@ def lead_facts(data: xr.Dataset, figures: Mapping[str, float], words: Words | No
     return headline_facts(figures, where_hit(data), words or words_of(data), hits_all(data))
 
 
-def value_added_table(data: xr.Dataset, figures: pd.DataFrame, by: str = "") -> dict[str, pd.DataFrame]:
-    """The headline's figures, a row for each run, under their title."""
+def value_added_brief(
+    data: xr.Dataset, figures: pd.DataFrame, warnings: Iterable[str], by: str = ""
+) -> Brief:
+    """The headline's figures, a row for each run, and the kinds of warning that each raises."""
     alone = hits_all(data) and "rebuilding_value_added" not in figures
     shown = [name for name in list(_OF_VALUE_ADDED)[: 3 if alone else None] if name in figures]
     table = amounts(figures[shown]).rename(columns=_OF_VALUE_ADDED)
@@ -80,13 +84,14 @@ def value_added_table(data: xr.Dataset, figures: pd.DataFrame, by: str = "") -> 
         for share in figures["hit_share_of_gdp"]
     ]
     table.insert(1, "Of GDP", shares)
-    return {f"Value added lost in {where_hit(data)}{by} ({data.attrs['unit']}; a gain is negative)": table}
+    title = f"Value added lost in {where_hit(data)}{by} ({data.attrs['unit']}; a gain is negative)"
+    return Brief(title, table=with_warnings(table, warnings))
 
 
-def with_doubts(table: pd.DataFrame, doubts: Iterable[str]) -> pd.DataFrame:
-    """With a column of each row's gravest doubt, if there is any."""
-    kinds = [text.partition(" ")[0] for text in doubts]
-    return table.assign(Doubt=kinds) if any(kinds) else table
+def with_warnings(table: pd.DataFrame, warnings: Iterable[str]) -> pd.DataFrame:
+    """With a column of each row's gravest kind of warning, if there is any."""
+    kinds = [text.partition(" ")[0] for text in warnings]
+    return table.assign(Warning=kinds) if any(kinds) else table
 
 
 def leading_regions(data: xr.Dataset, table: pd.DataFrame, by: pd.Series, most: int = TOP) -> pd.DataFrame:
@@ -142,3 +147,20 @@ def amounts(table: pd.DataFrame) -> pd.DataFrame:
     largest = table.abs().max().max()
     digits = min(8, max(0, 4 - math.floor(math.log10(largest)))) if largest > 0 else 0
     return table.map(lambda amount: f"{round(amount, digits) + 0.0:,.{digits}f}" if amount == amount else "")
+
+
+def error_briefs(data: xr.Dataset, labels: Sequence[str]) -> list[Brief]:
+    """The first runs under their `labels`, beside the central answer if there is one, and those with no model."""
+    if "error" not in data:
+        return []
+    runs = data["error"].median("member") if "member" in data.dims else data["error"]
+    rows = list(zip(labels, runs.values.ravel(), strict=False))
+    if "in_central" in data:
+        central = data[["modelled_change_band", "observed_change_band", "observed_weight_band"]].sel(
+            quantile=0.5
+        )
+        rows.append(("Central figure", mean_gap(*central.values())))
+    rows += [(ERRORS[name], np.nanmin(data[name])) for name in ERRORS if name != "error"]
+    names, values = zip(*rows, strict=True)
+    table = pd.DataFrame({"Error": [f"{value:.2f}" if value == value else "" for value in values]}, names)
+    return [Brief("Error against what was observed (percentage points)", table=table)]

@@ -1,0 +1,1 @@
+"""`knockon appraise`: the same events with and without each intervention."""

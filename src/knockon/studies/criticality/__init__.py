@@ -1,0 +1,1 @@
+"""`knockon criticality`: each industry hit in turn."""

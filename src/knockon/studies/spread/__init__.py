@@ -1,0 +1,1 @@
+"""Members: one scenario repeated with its uncertain settings drawn anew, to say how sure a figure is."""

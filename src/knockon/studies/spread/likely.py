@@ -1,0 +1,41 @@
+"""A figure with its range, in no more digits than the range supports."""
+
+import math
+from collections.abc import Iterable
+
+from knockon.economy.units import SCALES, Unit
+
+MEANING = (
+    "Likely means that 9 of 10 runs lie in that range. It leaves out errors in the table, in the form of the "
+    "model, and in whatever is not drawn{such_as}."
+)
+
+
+def likely(band: Iterable[float], unit: str = "", between: str = "") -> str:
+    """The median of a band with its ends, rounded to a power of ten that fits 5 to 50 times into its width.
+
+    band: the low end, the median and the high end.
+    unit: that of the amounts; empty for a ratio.
+    between: words that follow the unit.
+
+    >>> likely([17_240, 24_410, 37_890], "million USD", " a year")
+    '24 billion USD a year (likely 17 to 38)'
+    """
+    given = Unit.parse(unit) if unit else Unit(1.0)
+    low, median, high = (given.scale * float(value) for value in band)
+    largest = max(abs(low), abs(high))
+    size = max(abs(median), largest / 100)
+    scale = max((scale for scale in SCALES.values() if unit and size >= scale), default=1.0)
+    step = max((high - low) / 5, largest / 100) / scale  # and three digits at most
+    digits = -math.floor(math.log10(step)) if step > 0 else 0
+
+    def number(value: float, least: int) -> str:
+        """A value keeps its first digit, down to `least` more decimals."""
+        own = -math.floor(math.log10(abs(value) / scale)) if value else digits
+        places = own if digits < own <= digits + least else digits
+        return f"{round(value / scale, places) + 0.0:,.{max(places, 0)}f}"
+
+    name = f" {Unit(scale, given.currency)}".removesuffix(" units")
+    ends = number(low, 1), number(high, 1)
+    remark = "in nearly all runs" if ends[0] == ends[1] else f"likely {ends[0]} to {ends[1]}"
+    return f"{number(median, 2)}{name}{between} ({remark})"
