@@ -1,5 +1,6 @@
 """What the recommended rules know of each sector. The values and their sources are in `traits.csv`."""
 
+import math
 from collections.abc import Mapping
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
@@ -18,6 +19,7 @@ ANY, UNKNOWN = "*", "unknown"  # in the file, beside ISIC codes
 class Trait(NamedTuple):
     meaning: str
     most: float = 1.0  # the least is 0
+    weighed_by: tuple[str, ...] = ()  # in a mix of divisions, beside their size
 
 
 TRAITS = {
@@ -26,10 +28,17 @@ TRAITS = {
     "necessity": Trait("the share of their output that its main buyers cannot make without it"),
     "follows_output": Trait("the share of a fall in a buyer's output that passes at once into its orders"),
     "made_up": Trait("the share of unmet final demand for it that is bought later"),
+    "margin_share": Trait("the share of its final sales that is a margin on goods, and is lost with them"),
     "power_share": Trait("how far its output counts as power"),
     "freight_share": Trait("how far its output counts as freight"),
-    "parts_dependence": Trait("the output that it loses for each unit of specific parts missing", 100.0),
-    "parts_cover": Trait("its stock of specific parts, as a multiple of `stock_days`", 100.0),
+    "parts_dependence": Trait(
+        "the output that it loses for each unit of specific parts missing", 100.0, ("specificity",)
+    ),
+    "parts_cover": Trait(
+        "its stock of specific parts, as a multiple of `stock_days`",
+        100.0,
+        ("specificity", "parts_dependence"),
+    ),
     "freight_dependence": Trait("the share of its output that it cannot make with no freight"),
     "power_dependence": Trait("the share of its output that it cannot make with no power"),
 }
@@ -53,10 +62,15 @@ def traits_of(economy: "Economy", levels: Mapping[str, float] | None = None) -> 
 
 @cache
 def _mix(trait: str, codes: isic.Codes, weights: tuple[float, ...]) -> tuple[float, ...]:
-    """The low, central and high value. Codes weigh as in the table, or else as in the world's output."""
+    """The low, central and high value. Codes weigh as in the table, or else as in the world's output.
+
+    The makers of specific goods buy most of the specific parts, so it is their need of parts that counts.
+    """
     codes = codes or (UNKNOWN,)
     values = [_of_code(trait, code) for code in codes]
     sizes = weights if sum(weights) > 0 else [_of_code("size", code)[1] for code in codes]
+    matters = [math.prod(_of_code(other, code)[1] for other in TRAITS[trait].weighed_by) for code in codes]
+    sizes = np.multiply(sizes, matters) if np.dot(sizes, matters) > 0 else sizes
     return tuple(np.average(values, axis=0, weights=sizes).round(12).tolist())
 
 

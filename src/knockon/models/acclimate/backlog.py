@@ -28,9 +28,8 @@ class Backlog:
         come, target = np.maximum(change[own], 0.0), stores.target[own]
         self._overdue -= np.minimum(change[own], 0.0)
         stores.target[own] += self._overdue
-        stores.pent_up[own] += stores.made_up[own] * np.minimum(
-            change[own], 0.0
-        )  # they wait for these anyway
+        # What is only late is not put off as well.
+        stores.pent_up[own] += stores.made_up[own] * np.minimum(change[own], 0.0)
         yield
         stores.target[own] = target
         self._overdue -= come

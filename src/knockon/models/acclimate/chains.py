@@ -12,10 +12,29 @@ from knockon.models.acclimate.passages import Passages
 from knockon.models.acclimate.variants import AcclimateCore
 from knockon.models.compiled import sweep
 from knockon.models.rules.needs import Inputs, Needs, needs_of
-from knockon.models.rules.orders import Habits
+from knockon.models.rules.orders import Habits, trade_left
 from knockon.models.rules.supply import NOTHING, Supply
 from knockon.shocks.forcing import Forcing
-from knockon.support.arrays import Floats
+from knockon.support.arrays import Floats, Ints
+
+
+class Shops(NamedTuple):
+    """The consumers' stores of goods and of trade, each with their owners."""
+
+    goods: Ints
+    buyer: Ints
+    trade: Ints
+    customer: Ints
+    margin_share: Floats
+
+    def sales(self, core: Core) -> Floats:
+        """The level of demand in each store of trade, after the goods that consumers have just used."""
+        wanted = core.stores.appetite[self.goods] * core.network.use[self.goods]
+        got, wanted = (
+            np.bincount(self.buyer, amount, len(core.ledger.used))[self.customer]
+            for amount in (core.stores.used[self.goods], wanted)
+        )
+        return trade_left(self.margin_share, got, wanted)
 
 
 class Knowledge(NamedTuple):
@@ -24,6 +43,7 @@ class Knowledge(NamedTuple):
     inputs: Inputs
     needs: Needs
     storability: Floats  # per firm
+    shops: Shops
 
     @classmethod
     def of(
@@ -41,7 +61,14 @@ class Knowledge(NamedTuple):
             transit=network.transit,
         )
         needs = needs_of(model, economy, inputs, stock_days[stores])
-        return cls(inputs, needs, model._traits(economy)["storability"][needs.makes])
+        traits = model._traits(economy)
+        of_consumers = places.owner >= network.firms
+        margin = traits["margin_share"][places.good] * ("margin_share_level" not in model._unused)
+        goods, trade = (
+            np.flatnonzero(of_consumers & mask) for mask in (needs.stored[places.good], margin > 0)
+        )
+        shops = Shops(goods, places.owner[goods], trade, places.owner[trade], margin[trade])
+        return cls(inputs, needs, traits["storability"][needs.makes], shops)
 
 
 class Chains:
@@ -49,6 +76,8 @@ class Chains:
 
     def __init__(self, known: Knowledge, core: Core, passages: Passages | None, spare_when_hit: bool) -> None:
         self._core, self._inputs = core, known.inputs
+        self._shops, self._sales = known.shops, np.ones(len(known.shops.trade))
+        self._appetite = core.stores.appetite[known.shops.trade]  # what shocks leave of the demand for trade
         self._supply = Supply(known.inputs, known.needs, core.firms.stretch - 1, spare_when_hit)
         self._holdups = Holdups(core, passages, known.storability) if len(core.routes.way) else None
 
@@ -65,9 +94,13 @@ class Chains:
         )
         core.firms.remaining[:], core.firms.stretch[:] = state.left, 1 + state.overtime
         core.firms.arrears[:] = state.arrears
+        self._appetite = core.stores.appetite[self._shops.trade]
+        core.stores.appetite[self._shops.trade] *= self._sales
 
     def end_day(self, with_causes: bool) -> None:
         firms, output = self._core.firms, self._core.network.output
+        self._core.stores.appetite[self._shops.trade] = self._appetite
+        self._sales = self._shops.sales(self._core)
         self._supply.observe(firms.production / output, firms.demand / output)
         if with_causes:
             late = self._core.routes.shortfall if self._holdups else NOTHING

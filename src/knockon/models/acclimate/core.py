@@ -8,7 +8,7 @@ from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.acclimate.transport import Pipeline, Routes, leave_queue, passing_share, travel
 from knockon.models.compiled import kernel, signed
-from knockon.models.rules.orders import Habits, imported, level, pent_up
+from knockon.models.rules.orders import Habits, imported, level, pent_up, restocking
 from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats, Ints
 
@@ -110,6 +110,14 @@ def arrears_on_offer(core: Core, store: int) -> float:
 
 
 @kernel
+def restock(core: Core, habits: Habits, store: int) -> tuple[float, float]:
+    """As `restocking`."""
+    gap = stock_gap(core, store)
+    arrears = arrears_on_offer(core, store) if habits.claims and gap > 0 else 0.0
+    return restocking(habits, store, gap, core.network.use[store], arrears)
+
+
+@kernel
 def productive_capacity(core: Core, firm: int, cover: float) -> float:
     """What the shock and the scarcest input allow (Otto et al., Eq. A.15; Bierkandt et al., Eq. 5, 7)."""
     output = core.network.output[firm]
@@ -164,9 +172,8 @@ def settle_production(core: Core, firm: int, production: float, capacity: float,
     firms.binding_supplier[firm] = _worst_supplier(core, scarcest) if binds else NONE
     activity = production / output
     for store in range(core.network.first_store[firm], core.network.first_store[firm + 1]):
-        core.stores.used[store] = (
-            level(activity, core.stores.fixed_use[store]) * core.network.use[store]
-        )  # Eq. A.36
+        used = level(activity, core.stores.fixed_use[store])  # Eq. A.36
+        core.stores.used[store] = used * core.network.use[store]
     draw(core, firm)
 
 

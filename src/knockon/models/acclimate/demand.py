@@ -9,13 +9,12 @@ from knockon.economy.transit import Transit
 from knockon.models.acclimate.core import (
     Core,
     accepted,
-    arrears_on_offer,
     consume,
     productive_capacity,
     receive,
+    restock,
     settle_production,
     ship,
-    stock_gap,
     tally_orders,
     tally_transit,
     unhindered,
@@ -28,7 +27,7 @@ from knockon.models.acclimate.transport import book_transit
 from knockon.models.acclimate.variants import AcclimateDemand
 from knockon.models.compiled import Workers, kernel, sweep
 from knockon.models.prefetch import prefetch
-from knockon.models.rules.orders import Habits, claimed, order_level, restocking
+from knockon.models.rules.orders import Habits, order_level
 from knockon.support.arrays import Floats
 
 LEAST_RELIABILITY = 0.01
@@ -99,10 +98,9 @@ def deliver_and_order(core: Core, book: OrderBook, first: int, stop: int) -> Non
         activity = _planned_activity(core, book, agent) if agent < network.firms else 1.0
         for store in range(network.first_store[agent], network.first_store[agent + 1]):
             trusted_flow = _deliver(core, book, store)
-            use, gap = network.use[store], stock_gap(core, store)
+            use, (more, claim) = network.use[store], restock(core, book.habits, store)
             wish = order_level(book.habits, store, activity) * core.stores.appetite[store] * use
-            scale = settled(wish + restocking(book.habits, store, gap), use) / trusted_flow
-            claim = claimed(book.habits, store, gap, arrears_on_offer(core, store)) if gap > 0 else 0.0
+            scale = settled(wish + more, use) / trusted_flow
             for link in range(network.first_link[store], network.first_link[store + 1]):
                 share = scale * book.reliability[link] + claim * core.firms.arrears[network.seller[link]]
                 order = min(share, book.largest_order) * usual_flow(core, link) * accepted(core, link)

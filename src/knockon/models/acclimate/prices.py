@@ -41,7 +41,6 @@ class PriceSimulator(OrderingSimulator):
             most_consumption=np.inf if model.consumption_rises else 1.0,
             largest_order=self.largest_order,
             least_stiffness=1 / model.origin_substitution if model.origin_substitution else LEAST_STIFFNESS,
-            by_traits=model.traits,
             shared=self.habits,
             linear_penalty=penalty,
             quadratic_penalty=self.per_store("quadratic_penalty"),

@@ -67,7 +67,7 @@ class AcclimateBasic(AcclimateCore):
 
     name: ClassVar = "acclimate-basic"
     _presets: ClassVar = recommended(_CORE)
-    _unused: ClassVar = ("follows_output_level", "made_up_level")
+    _unused: ClassVar = ("follows_output_level", "made_up_level", "margin_share_level")
 
     stock_limit: Annotated[Varying, Varies(PER_STORE, ge=1)] = 1.0
     """The most that a store can hold, as a multiple of its baseline stock (omega)."""

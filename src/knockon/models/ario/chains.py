@@ -1,5 +1,7 @@
 """ARIO's network under the shared rules for missing inputs, and for final demand that is made up."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from knockon.economy.table import Economy
@@ -8,9 +10,18 @@ from knockon.models.ario.network import Network
 from knockon.models.ario.state import Firms, Rules, Stores
 from knockon.models.compiled import sweep
 from knockon.models.rules.needs import Inputs, needs_of
-from knockon.models.rules.orders import pent_up
+from knockon.models.rules.orders import pent_up, trade_left
 from knockon.models.rules.supply import ARREARS_DAYS, Supply
-from knockon.support.arrays import Floats
+from knockon.support.arrays import Floats, Ints
+
+
+class FinalUsers(NamedTuple):
+    """One row per firm."""
+
+    made_up: Floats
+    margin_share: Floats
+    goods: Floats  # x region: its final sales, if it makes goods
+    region: Ints
 
 
 class Chains:
@@ -28,19 +39,27 @@ class Chains:
             transit=np.empty(0, np.uint16),
         )
         self._needs = needs_of(model, economy, self._inputs, rules.target - 1)  # one day is today's use
-        self._made_up = model._traits(economy)["made_up"][self._needs.makes]
+        traits, makes = model._traits(economy), self._needs.makes
+        self._users = FinalUsers(
+            made_up=traits["made_up"][makes],
+            margin_share=traits["margin_share"][makes],
+            goods=network.final[:, :-1] * self._needs.stored[makes, None],
+            region=np.arange(len(makes)) // len(economy.sectors),
+        )
         self._spare, self._spare_when_hit = rules.ceiling - 1, model.spare_when_hit
 
     def start(self) -> "ChainRun":
         supply = Supply(self._inputs, self._needs, self._spare, self._spare_when_hit)
-        return ChainRun(supply, self._made_up)
+        return ChainRun(supply, self._users)
 
 
 class ChainRun:
-    def __init__(self, supply: Supply, made_up: Floats) -> None:
-        self._supply, self._made_up = supply, made_up
-        self._pent_up = np.zeros(len(made_up))  # per firm, in days of its final sales
-        self.catching_up = np.zeros(len(made_up))  # the share that final users order on top today
+    def __init__(self, supply: Supply, users: FinalUsers) -> None:
+        self._supply, self._users = supply, users
+        self._wanted = users.goods.sum(axis=0)[users.region]
+        self._pent_up = np.zeros(len(users.region))  # per firm, in days of its final sales
+        self._sales = np.ones(len(users.region))  # what the goods that reach final users leave to trade
+        self.appetite = self._sales  # per firm: the level of today's final demand
 
     def begin_day(self, day: int, firms: Firms, stores: Stores) -> None:
         """Put what shocks and missing inputs leave in the place of what shocks alone do."""
@@ -50,11 +69,13 @@ class ChainRun:
         firms.remaining[:], firms.arrears[:] = state.left, state.arrears
         usable = np.maximum(firms.stretch - 1, state.overtime)
         firms.spare_left[:] = np.divide(state.overtime, usable, out=np.ones(len(usable)), where=usable > 0)
-        self.catching_up = np.minimum(self._pent_up / ARREARS_DAYS, state.arrears)
+        self.appetite = self._sales + np.minimum(self._pent_up / ARREARS_DAYS, state.arrears)
 
     def end_day(self, firms: Firms, with_causes: bool) -> None:
         self._supply.observe(firms.production, firms.demand)
-        put_off(self._pent_up, firms.filled * (1 + self.catching_up), self._made_up)
+        users, served = self._users, np.where(firms.demand > 0, firms.filled, 1.0) * self.appetite
+        put_off(self._pent_up, served, users.made_up)
+        self._sales = trade_left(users.margin_share, (served @ users.goods)[users.region], self._wanted)
         if with_causes:
             self._supply.explain(firms.production, firms.binding_store, firms.binding_supplier)
 

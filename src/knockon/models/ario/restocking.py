@@ -7,7 +7,7 @@ import numpy as np
 from knockon.models.ario.network import Network
 from knockon.models.ario.state import NONE, Firms, Rules, Stores
 from knockon.models.compiled import kernel, sweep
-from knockon.models.rules.orders import claimed, imported, level, order_level, restocking
+from knockon.models.rules.orders import imported, level, order_level, restocking
 from knockon.support.arrays import Floats
 
 BLOCK = 256  # stores whose links stay in the cache
@@ -57,12 +57,9 @@ def decide_order(network: Network, rules: Rules, firms: Firms, stores: Stores, s
         cover = stores.cover[store] + (arrived / use - used)
         cover += imported(habits, store, rules.target[store] - cover, 1.0)
         gap = stock_gap(rules, store, cover, firms.planned[firm])
-        wanted = max(order_level(habits, store, wanted) + restocking(habits, store, gap), 0.0)
-        stores.claim[store] = 0.0
-        if gap > 0 and habits.refill_days[store] < habits.switch_days[store]:
-            stores.claim[store] = claimed(
-                habits, store, gap, from_suppliers(network, store, firms.arrears) / use
-            )
+        arrears = from_suppliers(network, store, firms.arrears) / use if habits.claims and gap > 0 else 0.0
+        more, stores.claim[store] = restocking(habits, store, gap, 1.0, arrears)
+        wanted = max(order_level(habits, store, wanted) + more, 0.0)
         stores.cover[store] = cover
         firms.stock[firm] += cover * use
     stores.order[store] = min(wanted * use / on_offer, rules.largest_order) if on_offer > 0 else 0.0

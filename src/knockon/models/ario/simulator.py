@@ -51,7 +51,7 @@ class ArioSimulator(Simulator):
             firms.remaining[:] = remaining = capacity * damage.remaining(day)
             if chains:
                 chains.begin_day(day, firms, stores)
-                firms.final[:] = final * (1 + chains.catching_up)
+                firms.final[:] = final * chains.appetite
             elif not self.model.spare_when_hit:
                 firms.spare_left[:] = spare_left(firms.remaining)
             if reconstruction:
@@ -62,5 +62,5 @@ class ArioSimulator(Simulator):
                 reconstruction.deliver(day, firms.filled)
             if chains:
                 chains.end_day(firms, with_causes=recorder.detailed)
-            served = firms.filled * (1 + chains.catching_up) if chains else firms.filled
+            served = firms.filled * chains.appetite if chains else firms.filled
             observer.record(day, firms, stores, 1 - remaining, served)

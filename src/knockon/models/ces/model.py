@@ -36,7 +36,7 @@ class Ces(TraitModel):
     name: ClassVar = "ces"
     _shock_kinds: ClassVar = ("capacity", "labour", "capital", "imports", "demand")
     _presets: ClassVar = recommended(_RECOMMENDED)
-    _unused: ClassVar = ("follows_output_level", "made_up_level")
+    _unused: ClassVar = ("follows_output_level", "made_up_level", "margin_share_level")
 
     preset: Recommended | None = None
     """`recommended` fills in the [rules that hold against real disasters](recommended.md). Left out: the report's."""

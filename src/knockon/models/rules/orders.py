@@ -10,15 +10,14 @@ from knockon.models.parameters import per_store
 from knockon.models.rules.stores import purchases, storable
 from knockon.support.arrays import Floats, Ints
 
-COMMODITY = (
-    0.05  # the days that it takes to find another supplier of a commodity, over those for a specific good
-)
+COMMODITY = 0.05  # the time that it takes to change supplier for a commodity, over that for a specific good
 PATIENCE = 90.0  # days over which final users give up a purchase that they have put off
 
 
 class Habits(NamedTuple):
     """Per store. Without traits, buyers follow their output in full and take any supplier."""
 
+    claims: bool  # whether suppliers make up for what they have failed to deliver
     fixed_use: Floats  # the share that is used whatever the output, such as rent
     fixed_order: Floats  # the share that is still ordered at first; what is not used goes into stock
     refill_days: Floats  # to close a gap with what suppliers owe
@@ -34,14 +33,14 @@ def habits_of(model: Any, economy: Economy, stores: tuple[Ints, Ints, Ints]) -> 
     withdraw_days = np.where(np.isnan(withdraw_days), refill_days, withdraw_days)
     if not model.traits:
         none = np.zeros(len(refill_days))
-        return Habits(none, none, refill_days, refill_days, withdraw_days, none)
+        return Habits(False, none, none, refill_days, refill_days, withdraw_days, none)
     traits = {name: values[stores[2]] for name, values in model._traits(economy).items()}
     stored = storable(model, economy)[stores[2]]
     fixed = (1 - traits["follows_output"]) * (stores[1] < len(economy.sectors))
     switch_days = np.maximum(model.switch_days * (COMMODITY + (1 - COMMODITY) * traits["specificity"]), 1.0)
     imported = _imported(economy)[stores[:2]] * stored
     import_room = np.where(imported > 0, largest_order(model) - 1, 0.0) * imported
-    return Habits(fixed * ~stored, fixed, refill_days, switch_days, withdraw_days, import_room)
+    return Habits(True, fixed * ~stored, fixed, refill_days, switch_days, withdraw_days, import_room)
 
 
 def _imported(economy: Economy) -> Floats:
@@ -73,22 +72,26 @@ def order_level(habits: Habits, store: int, activity: float) -> float:
 
 
 @kernel
-def restocking(habits: Habits, store: int, gap: float) -> float:
-    """What is added to the orders from all suppliers for a `gap` in the stock. A surplus is a negative gap."""
-    return gap / (habits.switch_days[store] if gap > 0 else habits.withdraw_days[store])
+def restocking(habits: Habits, store: int, gap: float, use: float, arrears: float) -> tuple[float, float]:
+    """How a `gap` in the stock is closed; a surplus is a negative gap. Beyond what is `imported`, buyers claim the
+    `arrears` that their suppliers offer, and turn to other suppliers only for the rest.
+
+    Returns what is added to the orders from all suppliers, and the share of the arrears that is claimed.
+    """
+    if gap <= 0:
+        return gap / habits.withdraw_days[store], 0.0
+    elsewhere = gap / habits.switch_days[store]
+    if not habits.claims:
+        return elsewhere, 0.0
+    abroad = imported(habits, store, gap, use)
+    claimed = min(max(gap / habits.refill_days[store], elsewhere) - abroad, arrears)
+    return max(elsewhere - abroad - claimed, 0.0), claimed / arrears if arrears > 0 else 0.0
 
 
 @kernel
 def imported(habits: Habits, store: int, gap: float, use: float) -> float:
-    """What a buyer gets from outside the table. Those suppliers are asked like any other, and never fail."""
+    """What a buyer gets from outside the table. Those suppliers never fail."""
     return min(gap / habits.switch_days[store], habits.import_room[store] * use) if gap > 0 else 0.0
-
-
-@kernel
-def claimed(habits: Habits, store: int, gap: float, arrears: float) -> float:
-    """The share that a buyer orders of the `arrears` that its suppliers offer, on top of `restocking`."""
-    wanted = gap / habits.refill_days[store] - gap / habits.switch_days[store]
-    return min(wanted / arrears, 1.0) if wanted > 0 and arrears > 0 else 0.0
 
 
 @kernel
@@ -97,3 +100,9 @@ def pent_up(before: float, wanted: float, got: float, made_up: float) -> float:
     change = made_up * (wanted - got) if got < wanted else wanted - got
     after = (before + change) * (1 - 1 / PATIENCE)
     return after if after > 1e-12 * wanted else 0.0
+
+
+def trade_left(margin_share: Floats, got: Floats, wanted: Floats) -> Floats:
+    """The level of final demand for trade, when final users `got` only a part of the goods that they `wanted`."""
+    met = np.divide(got, wanted, out=np.ones(len(got)), where=wanted > 0)
+    return 1 + margin_share * np.where(np.abs(met - 1) > 1e-12, met - 1, 0.0)

@@ -62,6 +62,8 @@ class TraitModel(Model):
     """The same for `follows_output`."""
     made_up_level: float = _level()
     """The same for `made_up`."""
+    margin_share_level: float = _level()
+    """The same for `margin_share`."""
     parts_dependence_level: float = _level()
     """The same for `parts_dependence`."""
     parts_cover_level: float = _level()

@@ -29,6 +29,7 @@ class Desk(NamedTuple):
     segments: Records[Segment]
     tangents: Records[Tangents]  # empty unless `origin_substitution` makes costs strictly convex
     wanted: Floats  # per store
+    reach: Floats  # likewise
 
 
 @kernel

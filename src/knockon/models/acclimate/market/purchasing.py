@@ -6,7 +6,7 @@ is done in loops over a whole batch.
 
 import numpy as np
 
-from knockon.models.acclimate.core import Core, accepted, stock_gap, usual_flow
+from knockon.models.acclimate.core import Core, accepted, arrears_on_offer, stock_gap, usual_flow
 from knockon.models.acclimate.market.allocation import Desk, allocate, choose_piece
 from knockon.models.acclimate.market.levelling import SEGMENTS_PER_SUPPLIER, Segment
 from knockon.models.acclimate.market.state import Market
@@ -35,6 +35,7 @@ def new_desk(most_suppliers: int, least_stiffness: float) -> Desk:
         segments=blank_records(Segment, SEGMENTS_PER_SUPPLIER * most_suppliers),
         tangents=blank_records(Tangents, most_suppliers if least_stiffness > LEAST_STIFFNESS else 0),
         wanted=np.zeros(BATCH),
+        reach=np.zeros(BATCH),
     )
 
 
@@ -46,12 +47,12 @@ def purchase(core: Core, market: Market, first: int, stop: int, desk: Desk) -> N
         end = _end_of_batch(network, start, last)
         offset = network.first_link[start]
         stores, links = range(start, end), range(offset, network.first_link[end])
-        _read_offers(core, market, links, curves)
+        for i, store in enumerate(stores):
+            desk.wanted[i], desk.reach[i] = wanted(core, market, store)
+        _read_offers(core, market, links, desk, start)
         for i in range(len(links)):
             draw_curve(curves, i, market.habits.least_stiffness)
             choose_piece(curves, i, False)
-        for i, store in enumerate(stores):
-            desk.wanted[i] = wanted(core, market, store)
         for i, store in enumerate(stores):
             link, next_link = network.first_link[store], network.first_link[signed(store) + 1]
             _look_ahead(core, market, signed(end) + i, signed(link) + BATCH)
@@ -78,23 +79,33 @@ def _look_ahead(core: Core, market: Market, store: int, link: int) -> None:
     for of_stock in (network.use, market.wish, core.stores.target, core.stores.stock, core.pipeline.surplus):
         prefetch(of_stock, store)
     shared = habits.shared
-    for habit in (shared.refill_days, shared.withdraw_days, habits.linear_penalty, habits.quadratic_penalty):
+    for habit in (shared.switch_days, shared.withdraw_days, habits.linear_penalty, habits.quadratic_penalty):
         prefetch(habit, store)
 
 
 @kernel
-def wanted(core: Core, market: Market, store: int) -> float:
-    """Expected use and a part of the gap in stock (Eq. A.44)."""
-    wish, gap, habits = market.wish[store], stock_gap(core, store), market.habits
-    refill_days, withdraw_days = habits.shared.refill_days[store], habits.shared.withdraw_days[store]
-    total = settled(wish + gap / (refill_days if gap > 0 else withdraw_days), core.network.use[store])
-    return total if (wish > 0) | habits.order_when_idle else 0.0
+def wanted(core: Core, market: Market, store: int) -> tuple[float, float]:
+    """Expected use and a part of the gap in stock (Eq. A.44).
+
+    Also what may be ordered of any supplier, as a multiple of the usual, where buyers are slow to turn to others.
+    """
+    wish, gap, habits, use = (
+        market.wish[store],
+        stock_gap(core, store),
+        market.habits,
+        core.network.use[store],
+    )
+    arrears = arrears_on_offer(core, store) if habits.shared.claims and gap > 0 else 0.0
+    more, claim = restocking(habits.shared, store, gap, use, arrears)
+    total, usual = settled(wish + more + claim * arrears, use), core.stores.appetite[store] * use
+    reach = (wish + max(more, 0.0)) / usual if habits.shared.claims and usual > 0 else 0.0
+    return total if (wish > 0) | habits.order_when_idle else 0.0, reach
 
 
 @kernel
-def _read_offers(core: Core, market: Market, links: range, curves: Curves) -> None:
+def _read_offers(core: Core, market: Market, links: range, desk: Desk, first_store: int) -> None:
     """Note each supplier's offer, and the buyer's limit and penalties."""
-    network, habits = core.network, market.habits
+    network, habits, curves = core.network, market.habits, desk.curves
     for link in links:
         prefetch(market.offers, network.seller[link])
     for i, link in enumerate(links):
@@ -103,22 +114,15 @@ def _read_offers(core: Core, market: Market, links: range, curves: Curves) -> No
         limit = curves.room[i]
         if habits.claim_usual_share:
             limit = max(limit, baseline * core.firms.remaining[seller])
-        if habits.by_traits:
-            limit = baseline * _within_reach(core, market, store, seller) * accepted(core, link)
+        if habits.shared.claims:
+            reach = desk.reach[signed(store) - signed(first_store)] + core.firms.arrears[seller]
+            limit = baseline * reach * accepted(core, link)
         shunned = baseline < network.flow[link]  # by a `demand` shock, which low prices do not undo
-        limit = min(limit, baseline * (1.0 if shunned and not habits.by_traits else habits.largest_order))
+        limit = min(limit, baseline * (1.0 if shunned and not habits.shared.claims else habits.largest_order))
         curves.limit[i] = limit * core.routes.passage[link] if len(core.routes.passage) else limit
         curves.linear_penalty[i] = habits.linear_penalty[store]
         curves.quadratic_penalty[i] = habits.quadratic_penalty[store]
         prefetch(market.sale_order, network.sale[link])
-
-
-@kernel
-def _within_reach(core: Core, market: Market, store: int, seller: int) -> float:
-    """The most that a buyer can order of a supplier, as a multiple of the usual: it is slow to turn to others."""
-    usual = core.stores.appetite[store] * core.network.use[store]
-    more = max(restocking(market.habits.shared, store, stock_gap(core, store)), 0.0)
-    return (market.wish[store] + more) / usual + core.firms.arrears[seller] if usual > 0 else 0.0
 
 
 @kernel

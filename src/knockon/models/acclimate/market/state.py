@@ -53,7 +53,6 @@ class Habits(NamedTuple):
     most_consumption: float  # as a multiple of the baseline
     largest_order: float  # likewise
     least_stiffness: float  # the rise in marginal cost for each baseline flow more
-    by_traits: bool
     shared: orders.Habits
     linear_penalty: Floats
     quadratic_penalty: Floats
