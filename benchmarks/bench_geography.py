@@ -1,5 +1,6 @@
 """A generated world flood map at 30 arc seconds under 100,000 assets, and sea routes for 190 countries."""
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -68,8 +69,33 @@ def read_inputs(folder):
     print(time.process_time() - start, peak_gigabytes())
 
 
+def many_polygons(folder, side=100):
+    """Touching squares of 100 m in a projection, each with its value, on a map in degrees."""
+    import rasterio
+
+    place = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.0002, 0, 8.9, 0, -0.0002, 50.1)}
+    with rasterio.open(folder / "town.tif", "w", "GTiff", 1500, 1000, 1, dtype="float32", **place) as file:
+        file.write(np.random.default_rng(0).random((1000, 1500), "float32"), 1)
+    square = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)])
+    rings = (100 * (square + corner) + (500_000, 5_535_000) for corner in np.ndindex(side, side))
+    features = [
+        {"properties": {"value": 1}, "geometry": {"type": "Polygon", "coordinates": [ring.tolist()]}}
+        for ring in rings
+    ]
+    crs = {"properties": {"name": "EPSG:32632"}}
+    (folder / "plots.geojson").write_text(json.dumps({"crs": crs, "features": features}))
+    economy = ko.read_table(builtin="g20-2019")
+    for weight, keys in (("area", {}), ("value", {"value": "value"})):
+        start, plots = time.process_time(), {"path": folder / "plots.geojson", **keys}
+        shock = ko.Shock(hazard=folder / "town.tif", exposure=plots, curve="jrc", region="DEU", days=10)
+        ko.forcing(economy, shock)
+        seconds = time.process_time() - start
+        yield Row(f"{side**2:,} polygons, weighed by {weight}", seconds, seconds / pass_seconds())
+
+
 def rows(options):
     with tempfile.TemporaryDirectory() as folder:
+        yield from many_polygons(Path(folder))
         write_inputs(Path(folder))
         printed = subprocess.run(
             [sys.executable, __file__, folder], stdout=subprocess.PIPE, check=True

@@ -94,6 +94,11 @@ class Capital:
                 f"An industry's capital is taken to be {self._ratio:g} times its value added in a year "
                 "(`capital_ratio`)."
             )
+        if self._is_part:
+            notes.append(
+                "The losses are those of whole industries, whose other plants may make up for the ones that are "
+                "listed. The owner of the assets can lose more."
+            )
         if self._gives_damage:
             notes.append(
                 f"The exposure is taken for capital in {self._unit} (`exposure.unit`): "

@@ -91,11 +91,16 @@ def _strips(polygons: Any, axis: int, size: int) -> Iterator[tuple[slice, Any, I
 
 
 def _cell_coordinates(points: Floats, grid: Grid) -> Floats:
+    """Columns and rows, with fractions. Within a cell of degrees, equal parts of a row are equal areas."""
+
     def along(values: Floats, edges: Floats) -> Floats:
         order = np.argsort(edges)
         return np.interp(values, edges[order], order)
 
-    return np.column_stack([along(points[:, 0], grid.x), along(points[:, 1], grid.y)])
+    y, edges = points[:, 1], grid.y
+    if grid.crs is None or grid.crs.is_geographic:
+        y, edges = (np.sin(np.radians(np.clip(lat, -90, 90))) for lat in (y, edges))
+    return np.column_stack([along(points[:, 0], grid.x), along(y, edges)])
 
 
 def _shares(pieces: Any, rows: slice, columns: slice) -> tuple[Ints, Ints, Ints, Floats]:

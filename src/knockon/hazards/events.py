@@ -15,6 +15,7 @@ from knockon.support.errors import InputError, some
 
 _NOISE = 0.99  # models of each return period run apart, so a rarer map may do this share of the damage
 _ONE_EVENT = "each return period's map is taken for one event that strikes everywhere at once"
+_ROUNDED = "losses between the maps are rounded down"
 
 
 class MapEvents(NamedTuple):
@@ -100,7 +101,7 @@ def _by_return_period(layers: list[_Layer], shock: Shock, frequencies_given: boo
         origins[-1],
         notes=(*_assumptions(periods, lost), *dict.fromkeys(note for one in origins for note in one.notes)),
         doubts=tuple(dict.fromkeys(warnings)),
-        exposure="; ".join(filter(None, (origins[-1].exposure, _ONE_EVENT))),
+        exposure="; ".join(filter(None, (origins[-1].exposure, f"{_ONE_EVENT}, and {_ROUNDED}"))),
     )
     return MapEvents(
         name,

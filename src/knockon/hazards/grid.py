@@ -65,7 +65,7 @@ class Grid:
         """The cells' areas."""
         row, column = np.divmod(cell, self.width)
         across = self.x[column + 1] - self.x[column]
-        if self.crs is None:
+        if self.crs is None or self.crs.is_geographic:
             sines = np.sin(np.radians(np.clip(self.y, -90, 90)))
             return RADIUS_KM**2 * np.abs(np.diff(sines)[row] * np.radians(across))
         step = max(1, int(_EVEN_KM / np.sqrt(self.typical_km2)))

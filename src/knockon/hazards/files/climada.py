@@ -20,9 +20,10 @@ from knockon.hazards.maps import Event, Frequencies, Scattered, grid_around
 from knockon.readers.cells.sources import open_bytes
 from knockon.readers.projection import projection
 from knockon.support.arrays import Floats
-from knockon.support.errors import InputError
+from knockon.support.errors import InputError, some
 from knockon.support.extra import library
 
+_ON_AXES = {"DIMENSION_LIST", "coordinates"}  # a NetCDF variable with axes has one of these attributes
 _COORDINATES = (("geometry.x", "geometry.y"), ("lon", "lat"), ("longitude", "latitude"))
 
 
@@ -38,10 +39,16 @@ def climada_content(path: Path) -> Literal["hazard", "exposure"] | None:
             raise
         return None
     with suppress(OSError), h5py.File(path.absolute(), "r") as file:
-        names = set(file)
-        return (
-            "hazard" if {"centroids", "intensity"} <= names else "exposure" if "exposures" in names else None
-        )
+        if {"centroids", "intensity"} <= set(file):
+            return "hazard"
+        if "exposures" in set(file):
+            return "exposure"
+        own = (file[name] for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink))
+        if "_NCProperties" not in file.attrs and not any(_ON_AXES & {*item.attrs} for item in own):
+            raise InputError(  # the NetCDF library crashes on some such files
+                f"{path}: is neither NetCDF nor CLIMADA's hazard or exposure. It holds {some(file)}. In CLIMADA, "
+                "save a Hazard or Exposures with write_hdf5."
+            )
     return None
 
 

@@ -31,6 +31,8 @@ def open_map(source: Any, variable: str | None = None, crs: str | None = None) -
     """The map in a file or an xarray object. `variable` and `crs` are the keys of a `hazard`."""
     if not isinstance(source, Path):
         yield netcdf_map(source, Path("the map"), variable, crs)
+    elif climada_content(source) == "exposure":
+        raise InputError(f"{source}: is CLIMADA's exposure, not a map. Give it as `exposure`.")
     elif not is_map(source):
         raise InputError(
             f"{source}: is not a GeoTIFF or NetCDF file, a CLIMADA hazard or a ShakeMap's grid.xml. Convert it, as "
