@@ -8,8 +8,8 @@ from annotated_types import Ge, Gt, Le, Lt
 
 from knockon.models.parameters import Rule, Varies
 from knockon.models.registry import MODELS, model_class
+from knockon.readers.split.settings import Split
 from knockon.readers.tables.settings import TableSettings
-from knockon.readers.tables.split.settings import Split
 from knockon.results.observed.observation import Observation
 from knockon.scenario import Scenario
 from knockon.shocks.hazard import Curve, Exposure, Hazard

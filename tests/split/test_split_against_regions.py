@@ -6,7 +6,7 @@ from split_scores import split_again, structure_errors, tohoku
 import knockon as ko
 
 
-@pytest.mark.parametrize("by", ["output", "value_added"])
+@pytest.mark.parametrize("by", ["output", "value_added", "gdp"])
 def test_indonesia_is_recovered_from_its_national_table(by):
     errors = structure_errors(split_again(by))
     assert errors["own shares"] < 7 and errors["multipliers"] < 7

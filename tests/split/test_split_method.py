@@ -13,7 +13,7 @@ from mria_tables import toy
 import knockon as ko
 from knockon.economy.split.cross_hauling import TYPICAL, from_foreign_trade
 from knockon.economy.split.goods import goods_of
-from knockon.economy.split.redrawing import can_redraw, with_cross_hauling
+from knockon.economy.split.redrawing import cross_hauling_range, with_cross_hauling
 from knockon.economy.split.trade import trade
 from knockon.models.registry import MODELS, model_class
 
@@ -186,6 +186,16 @@ def test_cross_hauling_follows_foreign_trade(economy):
     np.testing.assert_allclose(from_foreign_trade(economy, goods_of(economy), 0), [0, 50 / 70])
 
 
+def test_gdp_alone_hides_specialisation_and_so_raises_the_estimate_but_no_stated_rate(economy):
+    def own_crops(**keys):
+        flows = economy.split({"a": 1, "b": 1}, region="N", **keys).intermediate.toarray()
+        return flows[0, 1] / flows[[0, 2], 1].sum()
+
+    assert (own_crops(), own_crops(cross_hauling=0)) == pytest.approx((0.8, 1))
+    assert cross_hauling_range(economy.split({"a": 1, "b": 1}, region="N")) == (0.28, 0.36, 0.44)
+    assert cross_hauling_range(economy.split(SHARES, region="N")) == (0.1, 0.2, 0.3)
+
+
 def test_the_typical_rates_are_those_of_the_bundled_table():
     rates = [from_foreign_trade(g20(), goods_of(g20()), region) for region in range(len(g20().regions))]
     assert dict(zip(g20().sections, np.median(rates, axis=0), strict=True)) == pytest.approx(
@@ -209,7 +219,8 @@ def test_redrawing_equals_splitting_with_that_rate(seed):
     stated = {table.sectors[0]: 0.9} if len(table.sectors) > 1 else None
     split = table.split(**keys | {"cross_hauling": stated})
     expected = table.split(**keys | {"cross_hauling": {"*": 0.25, **(stated or {})}})
-    assert can_redraw(split) and not can_redraw(expected) and not can_redraw(merged(split, keys))
+    assert cross_hauling_range(split)
+    assert cross_hauling_range(expected) is cross_hauling_range(merged(split, keys)) is None
     assert_same_flows(with_cross_hauling(split, 0.25), expected)
 
 

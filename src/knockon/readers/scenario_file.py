@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.numerals import Numerals, is_number
-from knockon.readers.tables.split.settings import FILES, is_rate
+from knockon.readers.split.settings import FILES, is_rate
 from knockon.readers.yaml_file import read_yaml
 from knockon.shocks.hazard import by_return_period, is_curve_name
 from knockon.support.errors import InputError

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.economy.split.cross_hauling import estimate
+from knockon.economy.split.cross_hauling import estimate, shared_alike, with_specialisation
 from knockon.economy.split.goods import Goods, block
 from knockon.economy.split.plan import Plan
 from knockon.economy.split.trade import own_purchases, ratio, trade
@@ -38,7 +38,9 @@ def find_origins(economy: Economy, goods: Goods, plan: Plan) -> Origins:
     demand += np.outer(of_gdp, np.maximum(goods.final_demand[own_goods, nation], 0.0))
     supply = of_products * demand.sum(axis=0)
     estimated, source = estimate(economy, goods, nation)
-    rates = np.where(np.isnan(plan.cross_hauling), estimated, plan.cross_hauling)
+    if (alike := shared_alike(of_products)).any():
+        source += ", and raised because most sectors have the same shares"
+    rates = np.where(np.isnan(plan.cross_hauling), with_specialisation(estimated, alike), plan.cross_hauling)
     own = own_purchases(supply, demand, rates, plan.own_shares)
     flows = np.stack([trade(*product, km) for product in zip(supply.T, demand.T, own.T, strict=True)], axis=2)
     bought = flows.sum(axis=0)
@@ -51,14 +53,12 @@ def find_origins(economy: Economy, goods: Goods, plan: Plan) -> Origins:
     ]
     if not plan.estimated.all():
         source = f"partly as stated, and otherwise {source}" if plan.estimated.any() else "as stated"
-    return Origins(
-        of_gdp,
-        of_products,
-        shares,
-        f"{plan.nation} was split into {len(km)} regions, whose trade is estimated. They buy "
-        f"{ratio((at_home * demand).sum(), demand.sum()):.0%} of its products in their own region, with "
+    by_region = ratio((at_home * demand).sum(axis=1), demand.sum(axis=1))
+    note = (
+        f"{plan.nation} was split into {len(km)} regions, whose trade is estimated. Of their purchases within "
+        f"{plan.nation}, they make from {by_region.min():.0%} to {by_region.max():.0%} in their own region, with "
         f"cross-hauling {source}. Do not rely on the trade between two regions, or on one region's loss from a "
-        "shock in another.",
-        f"split: the regions' supply and demand do not allow these own shares: {some(missed)}."
-        * bool(missed),
+        "shock in another."
     )
+    warning = f"split: the regions' supply and demand do not allow these own shares: {some(missed)}."
+    return Origins(of_gdp, of_products, shares, note, warning * bool(missed))

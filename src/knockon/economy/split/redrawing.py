@@ -4,31 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from knockon.economy.split.cross_hauling import RANGE, shared_alike, with_specialisation
 from knockon.economy.split.splitting import split
 from knockon.economy.table import Economy
-from knockon.support.errors import InputError
-
-# Lowest, central and highest: the uniform rates that fit the regions of Indonesia, Finland and Argentina best.
-CROSS_HAULING_RANGE = (0.1, 0.2, 0.3)
 
 
-def can_redraw(economy: Economy) -> bool:
-    """Whether the table is split, and the user left the cross-hauling of some product to be estimated."""
-    return any(plan.estimated.any() for plan in economy._splits)
-
-
-def check_redrawing(economy: Economy) -> None:
-    if not economy._splits:
-        raise InputError("cross_hauling is for a table whose last step is a `split`, and this is none.")
-    if not can_redraw(economy):
-        raise InputError(
-            "`table.split` states the cross-hauling or own shares of all sectors. Remove them there."
-        )
+def cross_hauling_range(economy: Economy) -> tuple[float, ...] | None:
+    """The low, central and high rate. None unless the table is split and some rate was left to be estimated."""
+    if not (plans := [plan for plan in economy._splits if plan.estimated.any()]):
+        return None
+    hidden = all(shared_alike(plan.shares).any() for plan in plans)
+    return tuple(with_specialisation(np.array(RANGE), hidden).round(2).tolist())
 
 
 def with_cross_hauling(economy: Economy, rate: float) -> Economy:
     """The table merged and split again, with `rate` wherever the user stated nothing."""
-    check_redrawing(economy)
     table = replace(economy, _splits=(), _places={})
     for plan in reversed(economy._splits):
         others = {region: region for region in table.regions}

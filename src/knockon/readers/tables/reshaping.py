@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from knockon.economy.table import Economy
+from knockon.readers.split.reading import split_table
 from knockon.readers.tables.mappings import read_mapping
-from knockon.readers.tables.split.reading import split_table
 from knockon.support.errors import InputError, suggest
 
 

@@ -7,10 +7,10 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from knockon.economy.labels import Selector
 from knockon.economy.table import Economy
+from knockon.readers.split.settings import SplitKeys
 from knockon.readers.tables.formats import FORMATS
 from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.reading import read_table
-from knockon.readers.tables.split.settings import SplitKeys
 from knockon.support.errors import suggest
 from knockon.support.settings import Settings
 

@@ -49,7 +49,9 @@ def _template() -> Template:
 
 def _render(findings: Findings, source: Labelled, title: str | None) -> str:
     sections = list(findings.sections())
-    with_map = any(isinstance(block, Map) for section in sections for block in section.blocks)
+    with_map = any(
+        isinstance(block, Map) and block.is_world for section in sections for block in section.blocks
+    )
     style, *scripts = (
         files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "charts.js", "page.js")
     )

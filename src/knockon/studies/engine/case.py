@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -34,12 +35,16 @@ class Case:
     transit: Any = None
     start_date: date | None = None  # for shocks that are changed to start on a date
     observed: tuple[Observation, ...] = ()
+    cross_hauling_range: tuple[float, ...] | None = (
+        None  # if the table is split, and can be split at another rate
+    )
+    cross_hauling: float | None = None  # that rate; None: the table as it is
 
 
 class Key(NamedTuple):
     """A setting that a study varies, such as `model.stock_days` or `shocks[2].loss`."""
 
-    group: str  # model, shocks, days or transit
+    group: str  # model, shocks, days, transit or cross_hauling
     field: str = ""
     number: int | None = None  # of the shock, from 1; None: every shock
 
@@ -59,6 +64,13 @@ def parse_key(text: str, case: Case) -> Key:
     """A bare name is a parameter of the model or, failing that, a field of the shocks."""
     if text in ("days", "transit", "model", "model.name"):
         return Key(text.partition(".")[0])
+    if text in ("cross_hauling", "split.cross_hauling", "table.split.cross_hauling"):
+        if case.cross_hauling_range is None:
+            raise InputError(
+                "only a split table whose cross-hauling is estimated can take another rate. Make `split` the "
+                "table's last step, and give it no `cross_hauling` for all sectors."
+            )
+        return Key("cross_hauling")
     if text.startswith("model.") or text in type(case.model).model_fields:
         return Key("model", text.removeprefix("model."))
     if found := _SHOCK_KEY.fullmatch(f"shocks.{text}" if text in Shock.model_fields else text):
@@ -88,6 +100,8 @@ def changed(case: Case, changes: Mapping[Key, Any]) -> Case:
         case = replace(case, days=days if days == "auto" else _whole_number("days", days))
     if Key("transit") in changes:
         case = replace(case, transit=_whole_number("transit", changes[Key("transit")]))
+    if Key("cross_hauling") in changes:
+        case = replace(case, cross_hauling=_share("cross_hauling", changes[Key("cross_hauling")]))
     return case
 
 
@@ -133,6 +147,13 @@ def selected_firms(shock: Shock, economy: Economy) -> Bools:
 
 def _with(settings: Settings, changes: Mapping[str, Any]) -> Any:
     return settings._replace(**changes) if changes else settings
+
+
+def _share(name: str, given: Any) -> float:
+    with suppress(TypeError, ValueError):
+        if 0 <= float(given) <= 1:
+            return float(given)
+    raise InputError(f"{name}: should be a share from 0 to 1, not {given!r}.")
 
 
 def _whole_number(name: str, given: Any) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from knockon.economy.places import place_coordinates
 from knockon.economy.table import Economy
 from knockon.results.accounts import DAYS_A_YEAR, daily_value_added
 from knockon.results.doubts import Doubt, add_doubts
@@ -126,6 +127,8 @@ class Gathered:
                 label(data, dim, labels, dim)
                 attrs = {"units": RATIO, "long_name": f"{dim} name"}
                 data.coords[f"{dim}_name"] = dim, [names.get(one, one) for one in labels], attrs
+        if "region" in data.dims:
+            data.coords.update(place_coordinates(economy.regions, economy._places))
         return data
 
 

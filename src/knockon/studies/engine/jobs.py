@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from knockon.economy.split.redrawing import with_cross_hauling
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.base import Simulator
@@ -40,6 +41,11 @@ def job_key(job: Job, economy: Economy) -> str:
     measure = getattr(job.measure, "__name__", job.measure)
     parts = (economy.checksum, str(economy.unit), measure, case.days, case.start_date, stated)
     digest = hashlib.sha256(repr((parts, _calibration(case))).encode())
+    # The checksum tells neither where a split's regions lie, nor which of its rates a run may change.
+    for region, place in economy._places.items():
+        digest.update(repr((region, place.nation, place.position)).encode())
+    for plan in economy._splits:
+        digest.update(plan.estimated.tobytes())
     if any(shock.array or shock.category or callable(shock.recovery) for shock in case.shocks):
         for day in _daily_forcing(case, economy):  # neither the shocks' keys nor the checksum tell it
             digest.update(day)
@@ -62,7 +68,8 @@ def _calibration(case: Case) -> str:
     transit: Any = case.transit
     if isinstance(transit, Transit):
         transit = hashlib.sha256(transit.days.astype(np.int32).tobytes()).hexdigest(), transit.note
-    return repr((case.model.name, case.model.model_dump_json(), transit))
+    rate = () if case.cross_hauling is None else (case.cross_hauling,)
+    return repr((case.model.name, case.model.model_dump_json(), transit, *rate))
 
 
 class Bench(threading.local):
@@ -84,5 +91,7 @@ class Bench(threading.local):
     def _simulator(self, case: Case) -> Simulator:
         if (wanted := _calibration(case)) not in self._latest:
             self._latest.clear()
-            self._latest[wanted] = case.model._prepare(self.economy, case.transit)
+            rate = case.cross_hauling
+            table = self.economy if rate is None else with_cross_hauling(self.economy, rate)
+            self._latest[wanted] = case.model._prepare(table, case.transit)
         return self._latest[wanted]

@@ -13,6 +13,7 @@ import pandas as pd
 import yaml
 from pydantic import BaseModel
 
+from knockon.economy.split.redrawing import cross_hauling_range
 from knockon.economy.table import Economy
 from knockon.models.base import Simulator
 from knockon.models.length import horizon
@@ -100,7 +101,7 @@ def _read(source: ScenarioSource, command: str) -> Plan:
         if isinstance(
             transit, os.PathLike | pd.DataFrame
         ):  # read once: a cluster's workers may not see the file
-            transit = read_transit(transit, economy.regions)
+            transit = read_transit(transit, economy.regions, economy._places)
     using(scenario._inputs.union(economy._inputs, *(shock._origin.files for shock in scenario.shocks)))
     observed, notes = scenario.observed, []
     if observed and command not in ("sweep", "compare"):
@@ -116,7 +117,13 @@ def _read(source: ScenarioSource, command: str) -> Plan:
     return Plan(
         economy=economy,
         case=Case(
-            scenario.model, tuple(scenario.shocks), scenario.days, transit, scenario.start_date, observed
+            scenario.model,
+            tuple(scenario.shocks),
+            scenario.days,
+            transit,
+            scenario.start_date,
+            observed,
+            cross_hauling_range(economy),
         ),
         keys={key: value for key, value in own.items() if command in COMMANDS_OF[key]},
         file=scenario._file,

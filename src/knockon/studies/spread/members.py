@@ -123,7 +123,7 @@ class Members:
     def drawn(self, case: Case, member: int) -> dict[Key, Any]:
         """The member's changes to a case. Rules that the user gave stay on top of a recommended value."""
         return {
-            key: beneath_rules(case.model, key.field, value) if key in self._of_rules else value
+            key: beneath_rules(case.model, key.field, value) if key in self._of_rules and key.field else value
             for key, value in self.draws[member].items()
         }
 
@@ -159,6 +159,8 @@ class Members:
             data.coords[f"assumption_{name}"] = "assumption", values, {"units": RATIO, "long_name": name}
 
     def _meaning(self, key: Key) -> str:
+        if key.group == "cross_hauling":
+            return "The share of what a region could buy from itself that it buys from the nation's other regions."
         fields = {"model": type(self._model).model_fields, "shocks": Shock.model_fields}.get(key.group, {})
         text = (fields[key.field].description or "") if key.field in fields else ""
         return " ".join(text.replace("`", "").split()).partition(" Left out")[0]
@@ -200,6 +202,9 @@ def _uncertain(case: Case) -> dict[Key, Range]:
             "ranges: only the recommended rules come with ranges. Add `preset: recommended` to the model, or give "
             "ranges of your own, such as `ranges: {stock_days: [10, 30]}`."
         )
+    if case.cross_hauling_range:
+        low, central, high = case.cross_hauling_range
+        found[Key("cross_hauling")] = Range(low, central, high)
     return found
 
 

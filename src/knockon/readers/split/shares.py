@@ -8,7 +8,7 @@ import numpy as np
 from knockon.economy.labels import natural_order
 from knockon.economy.table import Economy
 from knockon.economy.transit import capitals, country_code
-from knockon.readers.tables.split.values import ALL, Entries, spread
+from knockon.readers.split.values import ALL, Entries, spread
 from knockon.support.arrays import Floats, Ints
 from knockon.support.errors import InputError, some
 

@@ -14,10 +14,10 @@ from knockon.economy.split.plan import Plan
 from knockon.economy.split.splitting import split
 from knockon.economy.table import Economy
 from knockon.readers.cells.limits import check_size
-from knockon.readers.tables.split.places import read_places
-from knockon.readers.tables.split.settings import Split, split_keys
-from knockon.readers.tables.split.shares import new_regions, sector_shares, without_totals
-from knockon.readers.tables.split.values import read_entries, spread
+from knockon.readers.split.places import read_places
+from knockon.readers.split.settings import Split, split_keys
+from knockon.readers.split.shares import new_regions, sector_shares, without_totals
+from knockon.readers.split.values import read_entries, spread
 from knockon.support.errors import InputError, some, warned
 from knockon.support.settings import SettingsError
 from knockon.support.sphere import km_between

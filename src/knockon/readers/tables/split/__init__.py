@@ -1,1 +1,0 @@
-"""The `split` key of a table: shares, rates and places, as the user gives them."""
