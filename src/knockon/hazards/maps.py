@@ -98,7 +98,7 @@ class Map(ABC):
 class Raster(Map):
     """Values on a grid, read a window at a time."""
 
-    read: Callable[[slice, slice, slice], Floats]  # events, rows, columns; NaN where there is no data
+    read: Callable[[slice, slice, slice], Floats]  # events, rows, columns; NaN or masked where there is no data
 
     def cells(self, lon: Floats, lat: Floats) -> Ints:
         return self.grid.cells(lon, lat)
@@ -117,7 +117,8 @@ class Raster(Map):
             r, c = row[chosen], column[chosen]
             rows, columns = slice(r.min(), r.max() + 1), slice(c.min(), c.max() + 1)
             for among, layers in _batches(events, max(len(chosen), (np.ptp(r) + 1) * (np.ptp(c) + 1))):
-                values = self.read(layers, rows, columns)[:, r - rows.start, c - columns.start].astype(float)
+                picked = self.read(layers, rows, columns)[:, r - rows.start, c - columns.start]
+                values = np.ma.filled(picked.astype(float), np.nan)
                 yield Reading(among, chosen, np.where(np.abs(values) < _FILL, values, np.nan))
 
 

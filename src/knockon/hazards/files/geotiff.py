@@ -46,13 +46,14 @@ def open_geotiff(path: Path, crs: str | None) -> Iterator[Raster]:
             )
             image = stack.enter_context(upright)
         scale, offset = np.array(file.scales)[:, None, None], np.array(file.offsets)[:, None, None]
+        packed = (scale != 1).any() or offset.any()
 
         def read(events: slice, rows: slice, columns: slice) -> Floats:
             bands = list(range(events.start + 1, events.stop + 1))
             window = (rows.start, rows.stop), (columns.start, columns.stop)
             with _undamaged(path):
                 values = image.read(bands, window=window, masked=True)
-            return values.astype(float).filled(np.nan) * scale[events] + offset[events]
+            return values * scale[events] + offset[events] if packed else values
 
         at = image.transform
         x, y = at.c + at.a * np.arange(image.width + 1), at.f + at.e * np.arange(image.height + 1)
