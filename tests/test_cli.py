@@ -103,6 +103,23 @@ def test_import_and_help_load_nothing_heavy():
     assert not {"numba", "highspy", "matplotlib", "pandas", "xarray", "scipy"} & set(loaded)
 
 
+def test_a_plain_run_loads_nothing_that_it_does_not_need(tmp_path):
+    scenario = "table: {builtin: toy-coast}\nmodel: mria\ndays: 1\nshocks: [{region: Harbour, loss: 0.1}]"
+    (tmp_path / "s.yaml").write_text(scenario)
+    code = "import sys, knockon.cli\ntry: knockon.cli.main()\nfinally: print(*(k for k, v in sys.modules.items() if v))"
+    done = subprocess.run(
+        [sys.executable, "-c", code, "run", "s.yaml"],
+        capture_output=True,
+        text=True,
+        check=True,
+        cwd=tmp_path,
+    )
+    unused = ("readers.acclimate", "hazards", "sea", "studies", "report", "models.acclimate", "models.ces")
+    assert not {"dask", "matplotlib", "jinja2", *(f"knockon.{name}" for name in unused)} & set(
+        done.stdout.split()
+    )
+
+
 def test_the_wheel_holds_every_file_of_the_package(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True

@@ -21,7 +21,7 @@ from knockon.cli.forcing import forcing
 from knockon.cli.init import init
 from knockon.cli.inspect import inspect
 from knockon.cli.printing import NoticeHandler, complain
-from knockon.cli.process import print_any_label, stopping_tidily, system_fault
+from knockon.cli.process import hide_dask_unless_asked_for, print_any_label, stopping_tidily, system_fault
 from knockon.cli.report import report
 from knockon.cli.risk import risk
 from knockon.cli.run import run
@@ -61,6 +61,8 @@ def main(arguments: list[str] | None = None) -> None:
     logger = logging.getLogger("knockon")
     logger.handlers, logger.level = [NoticeHandler()], logging.WARNING
     print_any_label()
+    if arguments is None:  # so the process is the command's own
+        hide_dask_unless_asked_for()
     try:
         with stopping_tidily(), job():
             app(arguments, prog_name="knockon")

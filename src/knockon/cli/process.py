@@ -45,6 +45,12 @@ def stopping_tidily() -> Iterator[None]:
             sys.exit(128 + caught[0])
 
 
+def hide_dask_unless_asked_for() -> None:
+    """xarray imports Dask wherever that is installed, which costs half a second. Only `--scheduler` needs it."""
+    if "xarray" not in sys.modules and not any(word.startswith("--scheduler") for word in sys.argv):
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+
+
 def system_fault(error: BaseException) -> str | None:
     """One line for a fault of the disk, the console or the memory. None for any other error."""
     if isinstance(error, MemoryError):

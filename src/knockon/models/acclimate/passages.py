@@ -59,10 +59,10 @@ class Passages:
     def __init__(
         self, core: Core, values: Pipeline | None, places: Places, forcing: Forcing, recorder: Recorder
     ) -> None:
+        from knockon.sea.shipping import Shipping  # which most runs do not need
+
         self._core, self._forcing, self._recorder = core, forcing, recorder
         self._pipelines = [core.pipeline] if values is None else [core.pipeline, values]
-        from knockon.sea.shipping import Shipping
-
         shipping, network = Shipping(forcing.economy, forcing.shocks), core.network
         self._shipping, routes = shipping, shipping.routes
         store = places.store

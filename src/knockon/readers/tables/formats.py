@@ -10,7 +10,6 @@ import pandas as pd
 from knockon.economy.compact import is_compact, load_compact
 from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED
-from knockon.readers.acclimate.network import read_network
 from knockon.readers.cells.frames import column_name, frame_cells, read_parquet
 from knockon.readers.cells.grid import Grid, TextGrid
 from knockon.readers.cells.limits import check_size
@@ -34,6 +33,12 @@ def _read_compact(path: Path) -> Economy:
         return load_compact(file, path, check_size)
 
 
+def _read_acclimate(path: Path) -> Economy:
+    from knockon.readers.acclimate.network import read_network
+
+    return read_network(path)
+
+
 # The formats that are read from a path. The others are one grid of cells.
 _READERS: dict[str, Callable[[Path], Economy]] = {
     "supply-use": lambda path: read_supply_use(path if is_container(path) else path.parent, UNSTATED, "year"),
@@ -41,7 +46,7 @@ _READERS: dict[str, Callable[[Path], Economy]] = {
     "exiobase": exiobase.read_exiobase,
     "figaro": figaro.read_figaro,
     "mria": lambda path: mria.read_mria(Workbook(path)),
-    "acclimate": read_network,
+    "acclimate": _read_acclimate,
     "knockon": _read_compact,
 }
 FORMATS = ("flows", "matrix", "oecd-icio", "wiod", *_READERS)
