@@ -70,23 +70,30 @@ def column(table, number):
 @pytest.mark.parametrize("name", EVERY_KIND)
 def test_every_page_draws_and_fits_a_desktop_and_a_phone(visit, name):
     page = visit(name)
-    check = """async () => {
-        await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+    check = """() => {
         const charts = [...document.querySelectorAll(".chart")].filter(chart => chart.clientWidth);
         return {
             wide: document.documentElement.scrollWidth > innerWidth,
-            undrawn: charts.filter(one => one.querySelector("svg").viewBox.baseVal.width != one.clientWidth).length,
+            undrawn: charts.filter(one => one.querySelector("svg")?.viewBox.baseVal.width != one.clientWidth).length,
             garbled: /\\b(nan|NaN|None|undefined|inf)\\b/.test(document.body.innerText),
         };
     }"""
-    fine = {"wide": False, "undrawn": 0, "garbled": False}
-    assert page.evaluate(check) == fine
+
+    def faults():
+        """Charts are drawn some frames after a change, so this looks until none is left, for up to 20 s."""
+        for _ in range(400):
+            if not (found := [name for name, fault in page.evaluate(check).items() if fault]):
+                break
+            page.wait_for_timeout(50)
+        return found
+
+    assert faults() == []
     page.set_viewport_size({"width": 360, "height": 700})
-    assert page.evaluate(check) == fine
+    assert faults() == []
     if name != "calm":
         before = page.inner_text("main")
         page.select_option("#region", index=2)
-        assert page.evaluate(check) == fine and page.inner_text("main") != before
+        assert faults() == [] and page.inner_text("main") != before
 
 
 def test_picking_a_country_on_the_map_shows_that_region(visit, made):
