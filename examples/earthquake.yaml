@@ -9,7 +9,7 @@ model:
   name: acclimate-demand
   preset: recommended
 start_date: 2019-03-01
-days: 120
+days: auto
 
 shocks:
   - name: factories

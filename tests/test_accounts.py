@@ -142,7 +142,7 @@ def test_a_table_of_days_has_the_same_gdp(economy):
     assert summary.hit_share_of_gdp == pytest.approx(80 / (150 * 365))
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_stored_results_give_the_headline(version):
     summary = ko.read_result(ROOT / f"tests/samples/result-v{version}.nc").summary()
     assert (summary.direct_loss, summary.total_loss, summary.regions_hit) == (500, 700, ("N",))

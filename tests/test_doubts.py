@@ -1,10 +1,11 @@
 """What a run says of its own figures, and when `days: auto` ends it."""
 
+import re
 from pathlib import Path
 
 import pytest
 import xarray as xr
-from helpers import g20
+from helpers import HEADER, ROOT, g20
 
 import knockon as ko
 from knockon.models import length
@@ -27,10 +28,86 @@ def kinds(result):
         (ko.AcclimateBasic(), {"loss": {0: 0, 3: 0.1}}, ["endless"]),
         (ko.AcclimateBasic(), {"loss": 0.1, "recovery": "linear", "recovery_days": 200}, ["unsettled"]),
         (ko.AcclimateDemand(), {"loss": 0.1, "days": 2}, ["absorbed"]),
+        (ko.AcclimateBasic(stock_days=999), {"kind": "transport", "loss": 1, "days": 61}, ["unsettled"]),
     ],
 )
 def test_each_doubt_is_raised_alone(economy, model, shock, expected):
     assert kinds(model.run(economy, ko.Shock(**FARM, **shock), 60)) == expected
+
+
+def town(path, supplier):
+    """A day's output is 1,000 of the food plant, which buys 1 of the `supplier`."""
+    path.write_text(HEADER + f"T,{supplier},T,C10,365\nT,C10,T,FD,365000\n")
+    return ko.read_table(path, unit="million USD")
+
+
+@pytest.mark.parametrize(("supplier", "expected"), [("C18", ["implausible"]), ("D35", [])])
+def test_a_huge_multiple_names_its_input_and_is_a_warning_unless_that_is_power(tmp_path, supplier, expected):
+    shock = ko.Shock(sector=supplier, loss=0.05, days=9)
+    result = ko.Ario(stock_days=1, spare_when_hit=False).run(
+        town(tmp_path / "town.csv", supplier), shock, "auto"
+    )
+    assert kinds(result) == expected
+    assert f"times the direct loss. The input missed most is {supplier}" in str(result.summary())
+    assert all(f"as if buyers could not work without {supplier}" in text for text in result.summary().doubts)
+
+
+@pytest.mark.parametrize(("capital", "warns"), [(20, True), (90_000, False)])
+def test_a_loss_far_above_the_damage_points_to_the_capital(economy, capital, warns):
+    """The farm adds 80 a day, so half of it for ten days is 400."""
+    shock = ko.Shock(**FARM, damage=capital / 2, capital_stock=capital, days=10)
+    summary = ko.AcclimateBasic(stock_days=100).run(economy, shock, 30).summary()
+    assert summary.hit_value_added_loss == pytest.approx(400)
+    assert ["40 times the assets destroyed" in text for text in summary.doubts] == [True] * warns
+
+
+@pytest.mark.parametrize(("preset", "expected"), [("recommended", []), ("recommended-1", ["implausible"])])
+def test_a_blackout_is_no_collapse_but_may_not_cost_more_than_the_gdp_of_its_days(preset, expected):
+    economy, shock = g20(), ko.Shock(region="DEU", sector="D", loss=1, days=3)
+    result = ko.AcclimateDemand(preset=preset).run(economy, shock, "auto")
+    days_of_gdp = result.summary().hit_share_of_gdp * 365
+    assert kinds(result) == expected and days_of_gdp > 1 and (days_of_gdp > 3) == bool(expected)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", [ko.AcclimateDemand, ko.Ario, ko.Mria])
+@pytest.mark.parametrize(
+    "shock",
+    [
+        {"region": "JPN", "sector": "C", "loss": 0.01, "days": 20},
+        {"region": "KOR", "sector": "C", "loss": 1, "days": 90},
+        {"region": "DEU", "sector": "D", "loss": 1, "days": 30},
+        {"region": "BRA", "sector": "H", "loss": 0.8, "days": 10},
+        {"region": "FRA", "loss": 1, "days": 1},
+        {"region": "ITA", "kind": "labour", "loss": 0.3, "days": 60},
+    ],
+)
+def test_ordinary_disasters_raise_no_warning_and_auto_is_near_the_final_figure(model, shock):
+    run = model(preset="recommended").run
+    auto = run(g20(), ko.Shock(**shock), "auto").summary()
+    assert auto.doubts == ()
+    longer = run(g20(), ko.Shock(**shock), auto.days + 300).summary()
+    assert auto.hit_value_added_loss == pytest.approx(longer.hit_value_added_loss, rel=0.01)
+
+
+def single_runs():
+    many = re.compile("^(sweep|members|compare|criticality|risk|interventions):", re.MULTILINE)
+    return [file for file in sorted(ROOT.glob("examples/*.yaml")) if not many.search(file.read_text("utf-8"))]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("file", single_runs(), ids=lambda file: file.stem)
+def test_no_shipped_example_raises_a_warning(file):
+    assert ko.read_scenario(file).run().summary().doubts == ()
+
+
+def test_the_manual_lists_every_kind_of_warning():
+    raised = r'(?:yield \(|\.doubt\(|Doubt\(|return \(\()\s*"([a-z]+)",'
+    found = {
+        kind for file in ROOT.glob("src/**/*.py") for kind in re.findall(raised, file.read_text("utf-8"))
+    }
+    listed = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/results.md").read_text("utf-8"), re.MULTILINE)
+    assert {"collapsed", "implausible", "stalled", "outdated"} <= found <= set(listed)
 
 
 def test_a_world_that_gains_is_in_doubt_and_the_gain_comes_from_prices():

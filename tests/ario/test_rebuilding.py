@@ -63,6 +63,34 @@ def test_the_work_ends_and_is_no_gain(town):
     assert of(data, "rebuilding_output", "quarry").sum() == pytest.approx(20, rel=1e-4)
 
 
+def test_a_builder_with_no_room_diverts_its_output_and_loses_none(town):
+    """All 100 of the rebuilding comes out of other uses, and only the shop's lost days lower GDP."""
+    result = ko.Ario(spare_capacity=0).run(town, flood(), 90)
+    summary, lost = result.summary(), float((100 - of(result.data, "production", "shop")).sum())
+    assert summary.assets_destroyed == 100 == pytest.approx(summary.hit_diverted_to_rebuilding, rel=1e-4)
+    assert summary.hit_value_added_loss == pytest.approx(lost) == summary.hit_direct_loss
+    assert summary.hit_knock_on_loss == pytest.approx(0, abs=1e-9)
+    assert summary.headline.startswith(
+        f"100.0 million USD of assets is destroyed, and {lost:.1f} million USD"
+    )
+    assert summary.headline.endswith("million USD of output there goes to rebuilding in place of other uses")
+
+
+@pytest.mark.parametrize("preset", ["recommended-1", "recommended"])
+def test_a_quake_is_not_counted_twice_and_no_region_that_makes_more_loses(preset):
+    quake = ko.Shock(region="JPN", damage=50_000, capital_ratio=3, recovery="rebuild", recovery_days=60)
+    result = ko.Ario(preset=preset).run(g20(), quake, "auto")
+    summary, data = result.summary(), result.data
+    change = (data.production - data.baseline_production).sum("day")
+    gdp = (change * data.baseline_value_added / data.baseline_production).sum("sector").to_series()
+    assert summary.assets_destroyed == 50_000 and summary.doubts == () and summary.days < 750
+    assert summary.hit_value_added_loss == pytest.approx(-gdp["JPN"]) and summary.hit_knock_on_loss < 1000
+    assert summary.losses_elsewhere == pytest.approx(-gdp.drop("JPN").clip(upper=0).sum())
+    assert gdp["AUS"] > 0 > summary.by_region["value_added"]["AUS"]
+    if preset == "recommended-1":  # under which no industry that is hit has room to spare
+        assert 2500 < summary.hit_value_added_loss < 3500 and 38e3 < summary.hit_diverted_to_rebuilding < 40e3
+
+
 def test_rebuilding_in_a_day_beside_other_events(town):
     shocks = [flood(recovery_days=1), flood(start=2), ko.Shock(sector="shop", loss=0.5, start=2, days=2)]
     data = ko.Ario(spare_capacity=2, idle_capacity="all", essential=0).run(town, shocks, 5).data

@@ -18,12 +18,13 @@ from knockon.support.arrays import Bools
 from knockon.support.errors import some
 
 UNSETTLED = 0.02  # of the worst day: with more left on the last, the totals are not final
-ABSORBED = 0.5  # of what the shocks take: a smaller direct loss is in doubt
+ABSORBED = 0.5  # of what the shocks take: a smaller direct loss has been absorbed
 REACH = 2.0  # of a shock's depth: how far output may fall for lack of an input and then of orders
 DAYS_TO_RECOVER = 30  # beyond twice the days of the shocks: a deep fall that lasts longer is a collapse
 MOST_OF_DIRECT = 25  # the largest plausible multiple of the direct loss, unless infrastructure is hit
 MOST_OF_DAMAGE = 20  # and of the assets destroyed, which earn about a third of their value in a year
-MOST_OF_GDP = 1.25  # and of the GDP of the days under shock, with some room for the restart
+MOST_OF_GDP = 1.1  # and of the GDP of the days under shock
+RESTART_DAYS = 0.5  # of GDP: what a restart may add to that
 # ISIC divisions on which nearly all output depends, though they cost little: fuel, power, water, freight, telecoms.
 INFRASTRUCTURE = ("06", "19", "35", "36", "49", "50", "52", "61")
 _CHECK_INPUTS = " Check `stock_days`, and which inputs are `essential`."
@@ -32,10 +33,10 @@ Found = Iterator[tuple[str, str]]
 
 
 def infrastructure(economy: Economy) -> Bools:
-    """By sector: whether over a tenth of what it covers is `INFRASTRUCTURE`. Manufacturing as a whole is not."""
+    """By sector: whether at least half of what it covers is `INFRASTRUCTURE`."""
     covered = (economy._recognised.sectors[label].isic for label in economy.sectors)
     return np.array(
-        [10 * sum(code[:2] in INFRASTRUCTURE for code in codes) > len(codes) for codes in covered]
+        [2 * sum(code[:2] in INFRASTRUCTURE for code in codes) >= len(codes) > 0 for codes in covered]
     )
 
 
@@ -108,41 +109,56 @@ class Checks:
 
     def _implausible(self) -> Found:
         """The loss is out of all proportion to the direct loss, the damage, or the GDP of the days concerned."""
-        monitor, words, kinds = self.monitor, self._words, {shock["kind"] for shock in self.shocks}
+        texts = (self._beyond_direct_loss(), self._beyond_damage(), self._beyond_gdp())
+        return (("implausible", text) for text in texts if text)
+
+    def _beyond_direct_loss(self) -> str:
+        """Production and value added must agree, since an industry may add little value to a large output."""
         lost, direct = self._total("value_added"), self._total("direct_value_added")
-        vital = bool(monitor.deepest[:, self.infrastructure].any())
-        # Production and value added must agree, since an industry may add little value to a large output.
         beyond = self._total("production") > MOST_OF_DIRECT * self._total("direct")
-        if beyond and lost > MOST_OF_DIRECT * direct > 0 and not vital and kinds <= {*FIRM_KINDS, "housing"}:
-            source = self.sectors[int(monitor.direct_by_sector.argmax())]
-            yield (
-                "implausible",
-                f"The loss, {words(lost)} of value added, is {lost / direct:,.0f} times the direct loss, as if "
-                f"buyers could not work without {source}. Check that this input is so `essential`, and its "
-                f"`stock_days`.{self._try_preset}",
-            )
+        if not (beyond and lost > MOST_OF_DIRECT * direct > 0):
+            return ""
+        if self._hits_infrastructure or not self._kinds <= {*FIRM_KINDS, "housing"}:
+            return ""
+        source = self.sectors[int(self.monitor.direct_by_sector.argmax())]
+        return (
+            f"The loss of value added is {lost / direct:,.0f} times the direct loss, as if buyers could not work "
+            f"without {source}. Check that this input is so `essential`, its `stock_days`, and what the sector was "
+            f"taken for.{self._try_preset}"
+        )
+
+    def _beyond_damage(self) -> str:
         damages = [shock.get("damage") or 0.0 for shock in self.shocks]
-        if all(damages) and (due := direct if vital else lost) > MOST_OF_DAMAGE * sum(damages) > 0:
-            yield (
-                "implausible",
-                f"The {'direct ' * vital}loss, {words(due)} of value added, is {due / sum(damages):,.0f} times the "
-                f"assets destroyed, {words(sum(damages))}. Check that the capital which the damage is measured "
-                "against (`capital_stock`, `capital_ratio` or the list of assets) is that of the whole industries hit.",
-            )
-        hit = np.asarray(self.data["region_hit"]) > 0 if "region_hit" in self.data else monitor.spared < 1
-        gdp_days = monitor.days_of_gdp(hit)
-        if (
-            gdp_days > MOST_OF_GDP * self.shock_days and "storage" not in kinds
-        ):  # a store takes long to refill
-            yield (
-                "implausible",
-                f"The regions hit lose the whole GDP of {gdp_days:,.1f} days, though the shocks act on only "
-                f"{self.shock_days:,}. Most economies restart sooner.{self._try_preset or _CHECK_INPUTS}",
-            )
+        lost = self._total("direct_value_added" if self._hits_infrastructure else "value_added")
+        if not (all(damages) and lost > MOST_OF_DAMAGE * sum(damages) > 0):
+            return ""
+        return (
+            f"The {'direct ' * self._hits_infrastructure}loss of value added is {lost / sum(damages):,.0f} times the "
+            "assets destroyed. Check that the capital which the damage is measured against (`capital_stock`, "
+            "`capital_ratio` or the list of assets) is that of the whole industries hit."
+        )
+
+    def _beyond_gdp(self) -> str:
+        """Lost stores are left out, as they act for a day and take long to refill."""
+        hit = (
+            np.asarray(self.data["region_hit"]) > 0 if "region_hit" in self.data else self.monitor.spared < 1
+        )
+        days = self.monitor.days_of_gdp(hit)
+        if days <= MOST_OF_GDP * self.shock_days + RESTART_DAYS or "storage" in self._kinds:
+            return ""
+        return (
+            f"The regions hit lose the whole GDP of {days:,.1f} days, though the shocks act on only "
+            f"{self.shock_days:,}. Most economies restart sooner.{self._try_preset or _CHECK_INPUTS}"
+        )
 
     def _absorbed(self) -> Found:
+        """Under the recommended rules, an industry that is slightly hit is meant to work overtime for rebuilding."""
         direct = self._total("direct")
-        if direct < ABSORBED * self._taken and any(shock["kind"] == "capacity" for shock in self.shocks):
+        if (
+            direct < ABSORBED * self._taken
+            and "capacity" in self._kinds
+            and not (self._recommended and self._rebuilds)
+        ):
             yield (
                 "absorbed",
                 f"The shock is absorbed: it takes {self._words(self._taken)} of output, but spare capacity or "
@@ -171,12 +187,16 @@ class Checks:
                 f"{self._words(monitor.distance)} off its baseline. A longer run gives another total. "
                 + (limit if self.at_limit else "Set `days: auto`."),
             )
+        elif acting := [str(number) for number, shock in enumerate(self.shocks, 1) if _outlasts(shock, days)]:
+            yield (
+                "unsettled",
+                f"The run is cut off after {days:,} days, while shock {some(acting, 3)} still acts. A longer run may "
+                "give another total. Set `days: auto`.",
+            )
 
     def _gain(self) -> Found:
         net = self._total("value_added")
-        may_pay = any(
-            s.get("recovery") == "rebuild" or s["kind"] in ("demand", "consumption") for s in self.shocks
-        )
+        may_pay = self._rebuilds or self._kinds & {"demand", "consumption"}
         if net < -0.01 * self._taken < 0 and not may_pay:
             yield (
                 "gain",
@@ -196,12 +216,31 @@ class Checks:
         return taken if taken > ROUNDING * self.monitor.baseline.sum() else 0.0
 
     @property
+    def _kinds(self) -> set[str]:
+        return {shock["kind"] for shock in self.shocks}
+
+    @property
+    def _rebuilds(self) -> bool:
+        return any(shock.get("recovery") == "rebuild" for shock in self.shocks)
+
+    @property
+    def _hits_infrastructure(self) -> bool:
+        """Whether it has a hundredth of the direct loss, which is enough to explain a large multiple."""
+        direct = self.monitor.direct_by_sector
+        return bool(direct[self.infrastructure].sum() > 0.01 * direct.sum())
+
+    @property
     def _recommended(self) -> bool:
         return (self.preset or "").startswith("recommended")
 
     @property
     def _try_preset(self) -> str:
-        return " Try `preset: recommended`." * (self.preset != "recommended")
+        return " Try `preset: recommended`." * (self.preset not in ("recommended", "recommended-2"))
+
+
+def _outlasts(shock: Mapping[str, Any], days: int) -> bool:
+    """Whether a shock's full loss goes on beyond a run. Stocks may hide that from output."""
+    return bool(shock["start"] < days < shock["start"] + (shock.get("days") or 0) and _peak(shock))
 
 
 def _peak(shock: Mapping[str, Any]) -> float:

@@ -103,7 +103,9 @@ def headline_sentence(
     elsewhere, diverted = figures.get("losses_elsewhere", 0.0), figures.get("hit_diverted_to_rebuilding", 0.0)
     text = about + f"{words(destroyed)} of assets is destroyed, and " * (destroyed > 0)
     if lost < 0 < figures.get("rebuilding_value_added", 0.0):
-        text += f"the work of rebuilding adds {words(-lost)} to value added in {where}, which is no benefit"
+        direct = figures.get("hit_direct_loss", 0.0)
+        text += f"{words(direct)} of value added is lost directly, but " * (direct > 0)
+        text += f"the work of rebuilding leaves GDP in {where} {words(-lost)} higher, which is no benefit"
     else:
         verb = "gained" if lost < 0 else "lost"
         text += f"{words(abs(lost))} of value added is {verb} in {where}{_remarks(figures)}"

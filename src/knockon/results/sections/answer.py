@@ -73,7 +73,8 @@ def _direct_and_knock_on(run: Run) -> str:
         return f"{first} Knock-on effects add nothing to that."
     if knock_on > 0:
         return f"{first} Knock-on effects in {run.place} add {run.words(knock_on)}."
-    return f"{first} Extra production there, net of knock-on losses, makes up {run.words(-knock_on)}."
+    extra = "Extra production there" + ", with that for rebuilding," * ("rebuilt" in run.data)
+    return f"{first} {extra} exceeds the knock-on losses by {run.words(-knock_on)}."
 
 
 def _others(run: Run) -> pd.Series:
@@ -101,7 +102,10 @@ def _multiple(run: Run) -> str:
     sectors, by_input = run.labels("sector"), _lost_for_lack_of(run)
     if by_input.max() > 0.1 * (lost - direct):
         name = run.name("sector", sectors[by_input.argmax()])
-        return f"{text} The input missed most is {name}: industries short of it lose {run.words(by_input.max())}."
+        amount = run.words(by_input.max())
+        return (
+            f"{text} The input missed most is {name}: industries lose {amount} on the days that they lack it."
+        )
     return f"{text} It spreads mostly from {run.name('sector', run.losses('sector')['direct'].idxmax())}."
 
 

@@ -14,8 +14,8 @@ from knockon.results.findings import Brief
 _LISTED_ROUTES = 20
 _KEYS = (("From", "from_region", "region"), ("To", "to_region", "region"), ("Good", "sector", "sector"))
 _NOT_COUNTED = (
-    "Output falls only where stocks run out before the goods arrive. Higher freight rates and prices, late sales and "
-    "spoilt cargo are not counted, so the true cost is higher."
+    "The loss counts only output that is not made. Higher freight rates and prices, late sales and spoilt cargo are "
+    "left out, so the true cost is higher."
 )
 
 

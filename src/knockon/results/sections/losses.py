@@ -52,7 +52,7 @@ def totals(run: Run) -> Brief:
 
     facts = amounts(direct_loss="Direct loss", indirect_loss="Indirect loss", total_loss="Total loss")
     facts |= amounts(gross_loss="Gross loss (gains left out)")
-    if not math.isnan(figures["amplification"]):
+    if figures["amplification"] >= 0:  # a net gain, or no direct loss, amplifies nothing
         facts["Amplification (total / direct)"] = f"{figures['amplification']:.2f}"
     facts |= amounts(consumption_loss="Consumption lost", export_loss="Exports lost", **_OWN_TOTALS)
     return Brief("Production and final use, in all regions", facts)
