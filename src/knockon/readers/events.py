@@ -1,6 +1,5 @@
 """Shocks from files: a table of events with a shock a row, or a NetCDF array."""
 
-import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,7 +14,7 @@ from knockon.readers.cells.text import numbers, read_cells
 from knockon.readers.scenario_file import locate_maps
 from knockon.shocks.dates import day_comes_first, to_moment
 from knockon.shocks.shock import Origin, Shock
-from knockon.support.errors import InputError, some, suggest
+from knockon.support.errors import InputError, some, suggest, warned
 from knockon.support.files import PathLike
 from knockon.support.inputs import files_read, job
 from knockon.support.netcdf import open_dataset, undamaged
@@ -36,6 +35,7 @@ _NUMBERS = (
 )
 _COMMENTARY = ("id", "note", "remark", "comment", "description", "source")
 _MOST_PROBLEMS = 10
+_SERIALS = (25_569, 73_051)  # a spreadsheet's numbers for the years 1970 to 2099: too late for a day of a run
 
 
 @job()
@@ -116,7 +116,7 @@ def _frame_cells(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _events(cells: pd.DataFrame, where: object, defaults: Mapping[str, Any]) -> list[Shock]:
-    cells = _with_known_columns(cells, where)
+    cells, day_first = with_dates(_with_known_columns(cells, where), where)
     if cells.empty:
         raise InputError(f"{where}: there are no events below the header.")
     rows: dict[Any, dict[str, Any]] = {line: {} for line in cells.index}
@@ -128,12 +128,6 @@ def _events(cells: pd.DataFrame, where: object, defaults: Mapping[str, Any]) -> 
             rows[line][key] = value.split("|") if is_list else value
     if isinstance(where, Path):
         rows = {line: locate_maps(row, where) for line, row in rows.items()}
-    try:
-        day_first = day_comes_first(
-            row[key] for row in rows.values() for key in ("start", "end") if key in row
-        )
-    except ValueError as error:
-        raise InputError(f"{where}: {error}.") from None
 
     shocks, problems = [], []
     for line, row in rows.items():
@@ -149,6 +143,23 @@ def _events(cells: pd.DataFrame, where: object, defaults: Mapping[str, Any]) -> 
     return shocks
 
 
+def with_dates(cells: pd.DataFrame, where: object) -> tuple[pd.DataFrame, bool | None]:
+    """The cells with a spreadsheet's numbers for `start` and `end` as dates, and whether dates have the day first."""
+    moments = [key for key in ("start", "end") if key in cells]
+    for key in moments:
+        serial = pd.to_numeric(cells[key].str.replace(",", "."), errors="coerce").astype(float)
+        if len(serial := serial[serial.between(*_SERIALS)]):
+            dates = pd.to_datetime(serial, unit="D", origin="1899-12-30").dt.strftime("%Y-%m-%d")
+            line = serial.index[0]
+            shown = f"{key} is {cells[key][line]}, which is read as a spreadsheet's number for {dates[line]}"
+            warned(f"{where}, line {line}: {shown}.")
+            cells = cells.assign(**{key: dates.combine_first(cells[key])})
+    try:
+        return cells, day_comes_first(cells[moments].to_numpy().ravel())
+    except ValueError as error:
+        raise InputError(f"{where}: {error}.") from None
+
+
 def _with_known_columns(cells: pd.DataFrame, where: object) -> pd.DataFrame:
     cells = cells.rename(columns=_SYNONYMS)
     if cells.columns.has_duplicates:
@@ -157,7 +168,7 @@ def _with_known_columns(cells: pd.DataFrame, where: object) -> pd.DataFrame:
     unknown = [name for name in cells if name not in _COLUMNS]
     for name in unknown:
         if name.removesuffix("s") in _COMMENTARY:
-            logging.getLogger("knockon").warning("%s: the column %s is not used.", where, name)
+            warned(f"{where}: the column {name} is not used.")
         elif (cells[name] != "").any():
             raise InputError(
                 f"{where}: unknown column {name!r}. Rename or remove it. {suggest(name, _COLUMNS)}"

@@ -11,8 +11,9 @@ import pandas as pd
 
 from knockon.readers.cells.frames import frame_cells
 from knockon.readers.cells.text import numbers, read_cells, refuse_duplicates, require_columns
+from knockon.readers.events import with_dates
 from knockon.results.observed.observation import Observation
-from knockon.shocks.dates import day_comes_first, to_moment
+from knockon.shocks.dates import to_moment
 from knockon.shocks.shock import Origin
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError, some
@@ -48,12 +49,9 @@ def _rows(cells: pd.DataFrame, where: object) -> tuple[Observation, ...]:
     refuse_duplicates(cells, [key for key in _COLUMNS[:4] if key in cells], where)
     if unused := [name for name in cells if name not in (*_COLUMNS, column)]:
         _log.warning("%s: columns not used: %s.", where, some(unused))
+    cells, day_first = with_dates(cells, where)
     changes, found = _shares(cells[column], where), []
     texts = cells.reindex(columns=_COLUMNS, fill_value="").astype(str)
-    try:
-        day_first = day_comes_first([*texts["start"], *texts["end"]])
-    except ValueError as error:
-        raise InputError(f"{where}: {error}.") from None
     for (line, row), change in zip(texts.iterrows(), changes, strict=True):
         place = f"{where}, line {line}"
         try:

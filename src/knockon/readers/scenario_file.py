@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from knockon.readers.cells.frames import column_name
-from knockon.readers.cells.numerals import Numerals, is_number
+from knockon.readers.cells.numerals import SHARES, Numerals, is_number
 from knockon.readers.split.settings import FILES, is_rate
 from knockon.readers.yaml_file import read_yaml
 from knockon.shocks.hazard import by_return_period, is_curve_name
@@ -64,6 +64,8 @@ def _plain(value: Any, key: str, file: Path) -> Any:
             return {own: _plain(entry, key, file) for own, entry in value.items()}
         plain = _plain_keys(value, file)
         return plain if key == "table" else {name: _plain(entry, name, file) for name, entry in plain.items()}
+    if SHARES.fullmatch(key) and str(value).endswith("%") and is_number(value.rstrip("% ")):
+        return str(float(_plain(value.rstrip("% "), key, file)) / 100)
     if key in _TEXT_KEYS or not (is_number(value) and re.search(r"[^-+0-9.eE]|\..*\.", value)):
         return value
     number = Numerals().settle(pa.array([value]), lambda _: f"{file}: {key}")[0]

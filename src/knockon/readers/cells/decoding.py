@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import logging
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from pathlib import Path
 from knockon.readers.cells.limits import MAX_BLANK_LINES, MAX_LINE_CHARACTERS
 from knockon.readers.cells.sources import open_bytes
 from knockon.readers.cells.spelling import stated_encoding
-from knockon.support.errors import InputError
+from knockon.support.errors import InputError, warned
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -20,7 +19,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_MANY_LINES = 50_000
+_CODE_PAGES = [f"cp{n}" for n in (850, 874, 932, 949, 950, 1250, 1251, *range(1253, 1258))]
+_CODE_PAGES += ["gb18030", "mac_roman"]  # with the above, those in which Excel saves CSV files
+_SAMPLE_BYTES = 10**7  # of a file's start, from which its code page is told
+_MANY_LINES = 50_000  # a file this long is worth a quick look for what would get it refused
 _BLANK = b'\r\n\t ,;|"\0'
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _INVISIBLE = re.compile("[\ufeff\u200b]")
@@ -35,7 +37,7 @@ class Lines:
     """A text file's lines with their ends. It can be gone through more than once."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._warned, self._measured = path, False, False
+        self.path, self._code_page, self._measured = path, "", False
         with open_bytes(path) as stream:
             self.encoding = _encoding(stream.read(64))
 
@@ -81,27 +83,30 @@ class Lines:
 
     def _tidy(self, line: str, number: int) -> str:
         if _UNDECODED.search(line):
-            line = self._as_western(line, number)
+            raw = line.encode("utf-8", "surrogateescape")
+            self._code_page = self._code_page or self._tell_code_page(raw, number)
+            line = raw.decode(self._code_page, "replace")
         return unicodedata.normalize("NFC", _INVISIBLE.sub("", line)).replace("\xa0", " ")
 
-    def _as_western(self, line: str, number: int) -> str:
-        """A line that is not UTF-8 passes only if it makes sense in the code page of Western Excel."""
-        western = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-        word = re.search(r"[A-Za-z ]{0,20}[^\x00-\x7f][\w ]{0,20}", western)
-        sample = word[0].strip() if word else ""
-        if self.encoding != "utf-8" or _NOT_WESTERN.search(western):
+    def _tell_code_page(self, line: bytes, number: int) -> str:
+        """Windows-1252 if the text makes sense in it. Others are guessed only where `encoding` cannot be set."""
+        with open_bytes(self.path) as stream:
+            words = re.findall(rb"[^\r\n\t,;]+", line + stream.read(_SAMPLE_BYTES))
+        sample = b"\n".join(word for word in dict.fromkeys(words) if not word.isascii())
+        page, usual = "Windows-1252", not _NOT_WESTERN.search(sample.decode("cp1252", "replace"))
+        if not usual and stated_encoding.get() is None:
+            import chardet
+
+            page = chardet.detect(sample, include_encodings=_CODE_PAGES)["encoding"] or page
+        shown = f"{sample.splitlines()[0].decode(page, 'replace')!r:.40}"
+        if self.encoding != "utf-8" or (page == "Windows-1252" and not usual):
             raise InputError(
-                f"{self.path}, line {number}: the text near {sample!r} is not {self.encoding.upper()}, and its "
+                f"{self.path}, line {number}: the text near {shown} is not {self.encoding.upper()}, and its "
                 "encoding cannot be told. Save the file as UTF-8 or, for a table, set `encoding` (such as cp1250)."
             )
-        if not self._warned:
-            self._warned = True
-            logging.getLogger("knockon").warning(
-                "%s, line %d: not UTF-8, so read as Windows-1252, which gives %r. If that is wrong, save the "
-                "file as UTF-8.",
-                *(self.path, number, sample),
-            )
-        return western
+        mend = "If that is wrong, save the file as UTF-8."
+        warned(f"{self.path}, line {number}: not UTF-8, so read as {page}, which gives {shown}. {mend}")
+        return page
 
 
 def _encoding(start: bytes) -> str:

@@ -12,6 +12,9 @@ from knockon.support.errors import InputError
 
 Place = Callable[[int], str]  # from a cell's position to words such as "flows.csv, line 3: value"
 
+SHARES = re.compile(
+    "loss|share|rebuilt_by|change|.*_(capacity|share|factor|rate)"
+)  # these may be in per cent
 _GAP = "[ \u00a0\u202f\u2009'\u2019]"
 _SIGNS = (  # other spellings of a sign, and currency signs, which say nothing about the amount
     ("[\u2212\u2013]", "-"),

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 
 from knockon.support.errors import InputError
 
-stated_encoding: ContextVar[str | None] = ContextVar("encoding", default=None)
+stated_encoding: ContextVar[str | None] = ContextVar("encoding", default=None)  # None beside a table
 stated_decimal: ContextVar[str | None] = ContextVar("decimal", default=None)
 
 
@@ -21,7 +21,7 @@ def spelt(encoding: str | None, decimal: str | None) -> Iterator[None]:
         raise InputError(
             f"encoding: {encoding!r} is unknown. Give one such as cp1250 or shift_jis."
         ) from None
-    tokens = stated_encoding.set(encoding), stated_decimal.set(decimal)
+    tokens = stated_encoding.set(encoding or ""), stated_decimal.set(decimal)
     try:
         yield
     finally:

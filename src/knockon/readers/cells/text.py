@@ -1,12 +1,13 @@
 """The one place where files with named columns are opened, and their cells turned into labels and numbers."""
 
-import logging
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -14,13 +15,16 @@ from pyarrow import csv
 
 from knockon.readers.cells.frames import column_name, frame_cells, read_parquet
 from knockon.readers.cells.grid import Grid, Row, TextGrid
-from knockon.readers.cells.numerals import Numerals, is_number, shows_decimal_comma
+from knockon.readers.cells.numerals import SHARES, Numerals, is_number, shows_decimal_comma
 from knockon.readers.cells.sources import kind_of, only_file, open_bytes
 from knockon.readers.cells.spelling import stated_decimal
-from knockon.readers.cells.words import is_remark
+from knockon.readers.cells.words import is_grand_total, is_remark, is_total
 from knockon.readers.cells.workbook import Workbook
 from knockon.support.arrays import Floats
-from knockon.support.errors import InputError, some
+from knockon.support.errors import InputError, some, warned
+
+_PRINTED = 1e-4  # a printed total may be rounded by this share
+_LONG = 1000  # lines, from which the quick way repays its start
 
 
 def read_cells(path: Path, expected: Sequence[str] = ()) -> pd.DataFrame:
@@ -34,7 +38,29 @@ def read_cells(path: Path, expected: Sequence[str] = ()) -> pd.DataFrame:
         return frame_cells(read_parquet(path), path)
     if kind == "archive" and path.is_file():
         return read_cells(only_file(path), expected)
-    return cells_of(open_grid(path, expected), expected)
+    cells, note = without_total_row(cells_of(open_grid(path, expected), expected))
+    if note:
+        warned(f"{path}: {note}")
+    return cells
+
+
+def without_total_row(cells: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Without a last line that has only the word Total and sums, as spreadsheets add it. And a note on that."""
+    last = {name: cell for name, cell in cells.iloc[-1].items() if cell} if len(cells) > 1 else {}
+    words = [cell for cell in last.values() if not is_number(cell.rstrip("% "))]
+    if len(words) != 1 or not (is_total(words[0]) or is_grand_total(words[0])):
+        return cells, ""
+    agrees = False
+    for name in last:
+        with suppress(InputError):
+            values = numbers(cells[name][cells[name] != ""], "")
+            agrees |= len(values) > 1 and np.isclose(values[-1], values[:-1].sum(), rtol=_PRINTED)
+    if not agrees and (len(last) == cells.shape[1] or not is_grand_total(words[0])):
+        return cells, ""
+    relation = "agrees with" if agrees else "differs from"
+    return cells[
+        :-1
+    ], f"The total on line {cells.index[-1]} {relation} the sum of the lines above, and is left out."
 
 
 def open_grid(path: Path, expected: Sequence[str] = ()) -> Grid:
@@ -45,9 +71,7 @@ def open_grid(path: Path, expected: Sequence[str] = ()) -> Grid:
         raise InputError(f"{path}: should be a CSV file or a workbook, not this {kind}.")
     sheets = Workbook(path).filled_sheets()
     fitting = [sheet for sheet in sheets if find_header(sheet, expected)]
-    fitting = (
-        fitting or [sheet for sheet in sheets if sum(row.extent > 1 for row in sheet.head) > 1] or sheets
-    )
+    fitting = fitting or [one for one in sheets if sum(row.extent > 1 for row in one.head) > 1] or sheets
     if len(fitting) > 1:
         raise InputError(
             f"{path}: any of the sheets {some(s.name for s in fitting)} could be meant. Save that one as a file."
@@ -72,9 +96,7 @@ def cells_of(grid: Grid, expected: Sequence[str] = ()) -> pd.DataFrame:
         cells = _any_cells(grid, header, names)
     unnamed = [name for name, cell in zip(names, header.cells, strict=True) if not cell]
     cells = cells.drop(columns=[name for name in unnamed if (cells[name] == "").all()])
-    comma = any(
-        shows_decimal_comma(cell) for row in grid.head if row.line > header.line for cell in row.cells
-    )
+    comma = any(any(map(shows_decimal_comma, row.cells)) for row in grid.head if row.line > header.line)
     cells.attrs = {"point_is_usual": grid.separator != ";", "comma_seen": comma, "typed": not grid.separator}
     return cells
 
@@ -93,7 +115,7 @@ def _likely_header(head: list[Row]) -> Row:
 
 def _regular_cells(grid: TextGrid, header: Row, names: list[str]) -> pd.DataFrame | None:
     """The quick way, for long UTF-8 files in which every line is one full row. None for any other."""
-    if grid.lines.encoding != "utf-8" or len(list(islice(grid.lines, 1000))) < 1000:
+    if grid.lines.encoding != "utf-8" or len(list(islice(grid.lines, _LONG))) < _LONG:
         return None
     try:
         with open_bytes(grid.path) as stream:
@@ -137,7 +159,7 @@ def _full_rows(grid: Grid, header: Row) -> Iterator[Row]:
     for row in grid.rows(header.line + 1):
         count = len(row.cells)
         if is_remark(row.cells[0]) and row.extent < min(header.extent, 3):
-            logging.getLogger("knockon").warning("%s, line %d: taken for a remark.", grid.where, row.line)
+            warned(f"{grid.where}, line {row.line}: taken for a remark.")
             continue
         if count > width and row.extent > width:
             raise InputError(
@@ -172,6 +194,8 @@ def numbers(column: pd.Series, where: object) -> Floats:
         return f"{where}, line {column.index[at]}: {column.name}"
 
     text = pc.fill_null(pa.array(column.astype(str), pa.large_string()), "")
+    if SHARES.fullmatch(str(column.name)) and (signed := column.astype(str).str.endswith("%")).any():
+        return numbers(column.str.rstrip("% "), where) / np.where(signed, 100, 1)
     numerals = Numerals(stated_decimal.get(), column.attrs.get("point_is_usual", True))
     if (values := numerals.read(text, place)) is None:
         numerals.decimal = "," if column.attrs.get("comma_seen") else None

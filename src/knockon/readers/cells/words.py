@@ -21,6 +21,7 @@ _ALWAYS_TOTAL = re.compile(
     r"|(gross )?output( at basic prices)?|out|tot"
 )
 _TOTAL = re.compile(r"(.* )?(sub)?totals?( .*)?|sum|go|p1")
+_GRAND_TOTAL = re.compile(r"(grand )?tota+l[es]?|summ?[ae]|gesamt|razem|celkem|toplam|итого|合[計计]")
 _OUTSIDE = re.compile(r"row|rest of (the )?world|figw1|world|abroad|foreign|imp(orts?)?|exp(orts?)?")
 
 
@@ -41,8 +42,9 @@ def is_total(label: str, trades: bool = False) -> bool:
     return bool(_ALWAYS_TOTAL.fullmatch(words) or _TOTAL.fullmatch(words))
 
 
-def is_all_regions(region: str) -> bool:
-    return _words(region) in ("total", "totals", "grand total")
+def is_grand_total(label: str) -> bool:
+    """Whether a label is the bare word, which no region, firm or event is called."""
+    return bool(_GRAND_TOTAL.fullmatch(_words(label)))
 
 
 def is_remark(text: str) -> bool:

@@ -13,8 +13,8 @@ from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit, UnknownUnit
 from knockon.readers.cells.frames import column_name
 from knockon.readers.cells.limits import check_size
-from knockon.readers.cells.text import numbers, refuse_duplicates, require_columns
-from knockon.readers.cells.words import is_total, role_of
+from knockon.readers.cells.text import numbers, refuse_duplicates, require_columns, without_total_row
+from knockon.readers.cells.words import role_of
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.listed_accounts import accounts_economy
 from knockon.readers.tables.matrices.matrix import Label, Matrix
@@ -52,7 +52,8 @@ def flows_economy(cells: pd.DataFrame, where: object, layout: Ranges) -> Economy
     Sellers called imports or value added that buy nothing are no firms either. A list that holds totals is read as the
     matrix that it came from.
     """
-    cells, sum_notes = _without_sum_line(_as_stated(cells, layout, where), where)
+    cells, total = without_total_row(cells)
+    cells = _as_stated(cells, layout, where)
     require_columns(cells, COLUMNS, where, " A `layout` can name other headers, as in `{value: Amount}`.")
     origin, good, destination, use = (_Column(cells[key]) for key in KEYS)
     check_size(where, links=len(cells))
@@ -68,8 +69,8 @@ def flows_economy(cells: pd.DataFrame, where: object, layout: Ranges) -> Economy
     selling, sectors = origin.among(is_good), natural_order(good.among(is_good))
     regions = natural_order([*selling, *destination.distinct])
     check_size(where, len(regions), len(sectors))
-    sum_notes += check_spelling(cells, (selling, sectors, destination.distinct, use.distinct), where)
-    notes = _notes(cells, roles, sorted(set(regions) - set(selling))) + sum_notes
+    remarks = [total, *check_spelling(cells, (selling, sectors, destination.distinct, use.distinct), where)]
+    notes = _notes(cells, roles, sorted(set(regions) - set(selling))) + remarks
     (rows, row_at), (columns, column_at) = _pairs(origin, good), _pairs(destination, use)
     values = sparse.csr_array((value, (row_at, column_at)), (len(rows), len(columns)))
     if values.nnz < len(cells):
@@ -81,7 +82,7 @@ def flows_economy(cells: pd.DataFrame, where: object, layout: Ranges) -> Economy
         for side, own in (("rows", rows), ("columns", columns))
     }
     if accounted := accounts_economy(matrix, no_goods, given):
-        return replace(accounted, unit=_unit(cells))._noting(*_notes(cells, {}, []), *sum_notes)
+        return replace(accounted, unit=_unit(cells))._noting(*_notes(cells, {}, []), *remarks)
     del matrix, values, row_at, column_at
     firms, to_region, to_sector = (
         len(regions) * len(sectors),
@@ -163,18 +164,6 @@ def _pairs(region: _Column, name: _Column) -> tuple[list[Label], Ints]:
     count = len(name.distinct)
     places, pairs = pd.factorize(region.codes.astype(np.int64) * count + name.codes)
     return [(region.distinct[n // count], name.distinct[n % count]) for n in pairs], places.astype(np.int32)
-
-
-def _without_sum_line(cells: pd.DataFrame, where: object) -> tuple[pd.DataFrame, list[str]]:
-    """A last line with only the word Total and a value, as spreadsheets add it."""
-    words = [cell for cell in cells.iloc[-1].reindex(KEYS, fill_value="") if cell != ""] if len(cells) else []
-    if "value" not in cells or len(words) != 1 or not is_total(words[0]):
-        return cells, []
-    values = numbers(cells["value"], where)
-    relation = "agrees with" if np.isclose(values[-1], values[:-1].sum(), rtol=1e-4) else "differs from"
-    return cells.iloc[:-1], [
-        f"The total on line {cells.index[-1]} {relation} the sum of the flows, and is left out."
-    ]
 
 
 def _role(seller: str, trades: bool) -> str | None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.readers.cells.words import is_all_regions, is_total, role_of
+from knockon.readers.cells.words import is_grand_total, is_total, role_of
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import balance
 from knockon.readers.tables.accounts.border import NEARLY_ALL
@@ -25,7 +25,7 @@ def accounts_economy(matrix: Matrix, reserved: Set[str], given: Given) -> Econom
     uses = [name for name in buyers - sellers if len(name) > 2]  # M and P1 are codes, not words
     stated = any(given.values()) or any(terms.meaning(name, "rows") == terms.ADDED for name in reserved)
     stated |= any(map(terms.is_import_column, uses))
-    totalled = any(is_all_regions(region) for region, _ in matrix.rows + matrix.columns)
+    totalled = any(is_grand_total(region) for region, _ in matrix.rows + matrix.columns)
     totalled |= any(is_total(name) and not role_of(name) for name in uses)
     if not (stated or totalled or any(map(terms.shows_accounts, sellers | buyers))):
         return None
@@ -53,7 +53,7 @@ def accounts_economy(matrix: Matrix, reserved: Set[str], given: Given) -> Econom
 
 def _best_partition(matrix: Matrix, sectors: Set[str], sums: Set[Label], given: Given) -> PartitionedTable:
     """The sellers that buy nothing are industries too, unless the list shows that they are costs."""
-    places = {label for label in matrix.rows + matrix.columns if not is_all_regions(label[0])} - sums
+    places = {label for label in matrix.rows + matrix.columns if not is_grand_total(label[0])} - sums
 
     def partition(names: Set[str]) -> PartitionedTable:
         firms = {label for label in places if label[1] in names}

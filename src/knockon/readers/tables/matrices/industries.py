@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from knockon.economy.labels import natural_order
-from knockon.readers.cells.words import is_all_regions, is_total
+from knockon.readers.cells.words import is_grand_total, is_total
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.border import TOLERANCE
 from knockon.readers.tables.accounts.checks import Contradiction
@@ -52,7 +52,7 @@ def find_industries(matrix: Matrix, in_order: bool = True) -> tuple[set[Label], 
 
 def shared_labels(first: Sequence[Label], second: Sequence[Label]) -> set[Label]:
     shared = (label for label in set(first) & set(second) if all(label))
-    return {label for label in shared if not is_all_regions(label[0]) and not is_total(label[1], trades=True)}
+    return {label for label in shared if not is_grand_total(label[0]) and not is_total(label[1], trades=True)}
 
 
 def without_sums(labels: list[Label], prints: Floats) -> tuple[set[Label], set[Label]]:

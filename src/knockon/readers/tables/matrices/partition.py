@@ -7,7 +7,7 @@ from scipy import sparse
 
 from knockon.economy.labels import natural_order
 from knockon.readers.cells.limits import check_size
-from knockon.readers.cells.words import is_all_regions, is_outside
+from knockon.readers.cells.words import is_grand_total, is_outside
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.border import Border, Line
 from knockon.readers.tables.accounts.domestic import Uses
@@ -121,7 +121,7 @@ class PartitionedTable:
         region, name = label
         name = self.matrix.wordings.get((side, name), name) if region and not listed else name
         kind = terms.meaning(region if listed else name, side)
-        total = is_all_regions(region) if listed else terms.sounds_total(name)
+        total = is_grand_total(region) if listed else terms.sounds_total(name)
         if not inside and is_outside(region) and (listed or side == "columns" or kind is None):
             kind = terms.IMPORTS if side == "rows" or kind == terms.IMPORTS else terms.EXPORTS
         if side == "columns" and inside and self.whole_world and kind in (terms.EXPORTS, terms.IMPORTS):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from knockon.readers.cells.words import is_all_regions, is_outside
+from knockon.readers.cells.words import is_grand_total, is_outside
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.matrices.body import WITHHELD
 from knockon.readers.tables.matrices.kinds import Reading
@@ -53,7 +53,7 @@ def _check_column(reading: Reading, line: int) -> None:
             "has no row. Check whether the file is cut off, or the row is spelt differently. A use table with "
             "other industries than products needs its supply table."
         )
-    foreign = next((r for r, _ in labels if r and r not in table.regions and not is_all_regions(r)), "")
+    foreign = next((r for r, _ in labels if r and r not in table.regions and not is_grand_total(r)), "")
     if foreign and len(table.regions) > 1 and not table.whole_world and not is_outside(foreign):
         raise InputError(
             f"{matrix.where}: the region of the column {spell((foreign, name))!r} has no rows. "

@@ -115,12 +115,12 @@ def _attached(matrix: Matrix, block: Matrix, key: str, cells: Range, flows: Rang
     across = side == "rows"
     own, other = (m.transposed() if across else m for m in (matrix, block))  # so that columns are added
     number = {int(n): at for at, n in enumerate(own.lines)}
-    shift, count = flows[across][0] - cells[across][0], len(other.columns)
+    shift = flows.places[0] - cells.places[0] if across else flows.lines[0] - cells.lines[0]
+    count, end = len(other.columns), flows.lines[-1] if across else flows.places[-1]
     rows = np.array([number.get(n + shift, -1) for n in other.lines])
-    values = sparse.hstack(
-        [own.values, placed(other.values, rows, np.arange(count), (len(own.rows), count))], "csr"
-    )
-    levels, start = len(own.columns[0]), max(*own.places, flows[not across][-1]) + 1
+    moved = placed(other.values, rows, np.arange(count), (len(own.rows), count))
+    values = sparse.hstack([own.values, moved], "csr")
+    levels, start = len(own.columns[0]), max(*own.places, end) + 1
     labels = [x if len(x) == levels else (spell(x) or key, *[""] * (levels - 1)) for x in other.columns]
     added = range(start, start + count)
     own = replace(own, columns=own.columns + labels, values=values, places=[*own.places, *added])
