@@ -99,7 +99,7 @@ class Curves:
         if keys.name == "emanuel":
             return f"Emanuel's wind curve, with half lost at {keys.half or Emanuel().half:g} m/s"
         if keys.name == "threshold":
-            return f"all lost from an intensity of {keys.at:g}"
+            return f"a threshold: all is lost from an intensity of {keys.at:g}"
         return f"the curve in {keys.path.name}" if isinstance(keys.path, Path) else "the given curve"
 
 

@@ -13,7 +13,7 @@ from knockon.shocks.shock import Origin, Shock
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError, some
 
-_NOISE = 0.99  # models of each return period run apart, so a rarer map may do this share of the damage
+_NOISE = 0.99  # maps are modelled one by one, so a rarer one may do as little as this share of the damage
 _ONE_EVENT = "each return period's map is taken for one event that strikes everywhere at once"
 _ROUNDED = "losses between the maps are rounded down"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from knockon.support.arrays import Floats, Ints
 from knockon.support.extra import library
-from knockon.support.sphere import RADIUS_KM, unit_vectors
+from knockon.support.sphere import RADIUS_KM, unbroken, unit_vectors
 
 OFF = -1  # the cell of a point beyond the map
 WINDOW_CELLS = 2**20  # over all the events read at once
@@ -92,7 +92,7 @@ class Grid:
             west = self.x.min() if self._follows_meridians else -180
             return west, -90, west + 360, 90
         if not self._follows_meridians:
-            lon = min(lon, lon % 360, key=lambda values: round(np.ptp(values), 6))
+            lon = unbroken(lon)
         margin = 0.02 * max(np.ptp(lon), np.ptp(lat))
         west, east = lon.min() - margin, lon.max() + margin
         if np.ptp(lon) > 300:  # a map of the world

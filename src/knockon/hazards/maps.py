@@ -13,7 +13,7 @@ from scipy import sparse
 from knockon.hazards.grid import OFF, WINDOW_CELLS, Grid
 from knockon.support.arrays import Bools, Floats, Ints
 from knockon.support.errors import InputError, some, suggest
-from knockon.support.sphere import unit_vectors
+from knockon.support.sphere import unbroken, unit_vectors
 
 _FILL = 1e19  # from this size a value stands for no data, whether or not the file says so
 _REACH = 2.0  # times the spacing of scattered points: CLIMADA's limit for matching an asset to one
@@ -98,7 +98,9 @@ class Map(ABC):
 class Raster(Map):
     """Values on a grid, read a window at a time."""
 
-    read: Callable[[slice, slice, slice], Floats]  # events, rows, columns; NaN or masked where there is no data
+    read: Callable[
+        [slice, slice, slice], Floats
+    ]  # events, rows, columns; NaN or masked where there is no data
 
     def cells(self, lon: Floats, lat: Floats) -> Ints:
         return self.grid.cells(lon, lat)
@@ -158,7 +160,7 @@ def grid_around(lon: Floats, lat: Floats) -> tuple[Grid, float]:
 
     Where the points are finer on land than at sea, the spacing is the coarser one.
     """
-    lon = min(lon, lon % 360, key=lambda values: round(np.ptp(values), 6))
+    lon = unbroken(lon)
     points = np.unique(np.column_stack([lon, lat]), axis=0)
     sample = points[:: max(1, len(points) // 10_000)]
     gaps = scipy.spatial.KDTree(points).query(sample, k=2)[0][:, 1]

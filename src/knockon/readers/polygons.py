@@ -23,7 +23,9 @@ _JUMP_DEGREES, _WORLD_HEIGHT_DEGREES = 270.0, 60.0
 
 def is_polygons(source: Any) -> bool:
     """Whether `source` is a file in one of the formats of polygons."""
-    return isinstance(source, Path) and _start(source).startswith((b"{", *_BINARY))
+    return isinstance(source, Path) and (
+        _start(source).startswith((b"{", *_BINARY)) or source.suffix.lower() == ".geojson"
+    )
 
 
 def read_polygons(path: Path) -> tuple[list[Any], pd.DataFrame]:

@@ -25,6 +25,15 @@ def mean_point(lon: Floats, lat: Floats, weights: Floats) -> tuple[float, float]
     return east, north
 
 
+def unbroken(lon: Floats) -> Floats:
+    """Longitudes that run on past 180 if the points lie on both sides of the date line.
+
+    >>> unbroken(np.array([179.0, -179.0]))
+    array([179., 181.])
+    """
+    return min(lon, lon % 360, key=lambda values: round(np.ptp(values), 6))
+
+
 def ring_km2(points: Floats) -> float:
     """The area within a closed line that is straight in degrees: the integral of sin(lat) over lon."""
     lon, lat = np.radians(points).T

@@ -12,6 +12,7 @@ from knockon.readers.cells.sources import files_in, kind_of, open_bytes, read_by
 from knockon.readers.projection import projection
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError, some
+from knockon.support.sphere import unbroken
 
 _UNITS = {"pctg": "%g", "cms": "cm/s", "intensity": "MMI"}
 
@@ -43,7 +44,7 @@ def read_shakemap(path: Path, variable: str | None, crs: str | None) -> Raster:
         raise InputError(
             f"{path}: has no field {name}. Name one as `variable` under `hazard`: {some(columns, 9)}."
         )
-    lon = min(lon, lon % 360, key=lambda values: round(np.ptp(values), 6))  # over the date line
+    lon = unbroken(lon)
     if len(table) != width * height or min(width, height) < 2 or not np.ptp(lon) * np.ptp(lat) > 0:
         raise InputError(
             f"{path}: has {len(table):,} points for a grid of {width} by {height}. Fetch it again."
