@@ -84,3 +84,13 @@ def test_a_part_needs_money_of_the_tables_currency(flood):
         run(flood, PLANTS.rename(columns={"value": "mw"}), {"covers": "part", "value": "mw"})
     with pytest.raises(ko.InputError, match="in EUR and the table in USD"):
         run(flood, exposure={"covers": "part", "unit": "million EUR"})
+
+
+@pytest.mark.parametrize(
+    ("keys", "clause"), [({}, "all the capital"), ({"covers": "part"}, "0.37% of the capital")]
+)
+def test_the_headline_says_what_the_list_was_taken_for(flood, keys, clause):
+    shock = ko.Shock(hazard=flood, exposure={"path": PLANTS, **keys}, curve=AS_IS, days=1)
+    summary = ko.Ario().run(ECONOMY, shock, 2).summary()
+    assert f"the 2 assets in the list are taken for {clause} of C in JPN" in " ".join(str(summary).split())
+    assert any("`covers: part`" in str(warning) for warning in summary.doubts) == (not keys)

@@ -199,3 +199,14 @@ def test_a_column_of_sectors_under_another_header(tmp_path):
 def test_regions_as_iso_numbers(tmp_path):
     listed = pd.DataFrame({"region_id": [392, 0], "latitude": 35.5, "longitude": 139.5, "value": 1})
     assert share(geotiff(tmp_path / "map.tif", [[0.4]], 139, 36, 1), listed) == 0.4
+
+
+def test_each_part_of_a_feature_has_the_curve_of_its_continent(tmp_path):
+    """Two parts of one size, in North America and in Europe."""
+    parts = {"type": "MultiPolygon", "coordinates": [[ring(-90, 45, -89, 46)], [ring(10, 45, 11, 46)]]}
+    (tmp_path / "regions.geojson").write_text(
+        json.dumps({"properties": {"region": "ROW"}, "geometry": parts})
+    )
+    world = geotiff(tmp_path / "map.tif", [[0.5, 0.5]], -180, 90, 180)
+    found = lost(table("ROW"), world, tmp_path / "regions.geojson", "jrc").loc["ROW", "C"]
+    assert found == pytest.approx((0.323 + 0.15) / 2, abs=1e-3)

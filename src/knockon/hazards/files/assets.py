@@ -120,13 +120,16 @@ def _zones(
 ) -> Exposed:
     """Weighed by their area, unless the `keys` ask for their values."""
     shapely = library("shapely")
-    shapes = np.array(listed, object)
+    shapes, valued = np.array(listed, object), keys and (keys.value or keys.covers == "part")
+    if not valued:  # the parts of one feature may lie on several continents
+        shapes, feature = shapely.get_parts(shapes, return_index=True)
+        cells = cells.iloc[feature]
     lon, lat = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
     owned = _ownership(cells, path, (lon, lat), shock, economy, strict=False)
     kept, notes = owned.of_row != NOBODY, cells.attrs["notes"] + owned.notes
     zones, name = Zones(owned.of_row[kept], shapes[kept]), f"area within {path.name}"
     exposed = Exposed(name, zones, owned.owners, (lon[kept], lat[kept]), notes, owned.warnings)
-    if keys and (keys.value or keys.covers == "part"):
+    if keys and valued:
         return _valued(exposed, cells[kept], path, keys, "")
     if keys and "value" in cells:
         exposed.warnings.append(
