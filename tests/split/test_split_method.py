@@ -127,7 +127,7 @@ def test_trade_meets_its_totals(seed):
     size = rng.integers(2, 8)
     supply, demand = rng.dirichlet(np.full(size, 0.5), 2)
     own = rng.random() * np.minimum(supply, demand)
-    flows = trade(supply, demand, own, rng.uniform(0, 1000, (size, size)))
+    flows = trade(supply, demand, own, rng.random(size) < 0.3, rng.uniform(0, 1000, (size, size)))
     assert flows.min() >= 0 and (flows.diagonal() >= own).all()
     np.testing.assert_allclose([flows.sum(axis=1), flows.sum(axis=0)], [supply, demand], atol=1e-12)
 
@@ -171,6 +171,15 @@ def test_trade_falls_with_distance(nation):
     flows = farm_trade(nation.split(dict.fromkeys("abcd", 1), places, cross_hauling=0.4))
     np.testing.assert_allclose(flows.diagonal(), 0.6 * 25)
     assert flows[0, 1] * flows[3, 2] / (flows[0, 2] * flows[3, 1]) == pytest.approx(81)
+
+
+def test_a_dominant_region_leaves_the_others_some_trade_with_each_other(nation):
+    places = {region: {"lat": 0, "lon": lon} for region, lon in zip("abc", (0, 1, 2), strict=True)}
+    flows = farm_trade(nation.split({"a": 10, "b": 10, "c": 80}, places, cross_hauling=0.5))
+    assert flows[0, 1] == pytest.approx(
+        0.5 * 5 * 5 / 45
+    )  # half of b's share in the demand that a can sell to
+    np.testing.assert_allclose(flows.diagonal()[:2], 5)
 
 
 def test_equal_structures_without_cross_hauling_do_not_trade():

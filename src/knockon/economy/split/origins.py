@@ -42,7 +42,8 @@ def find_origins(economy: Economy, goods: Goods, plan: Plan) -> Origins:
         source += ", and raised because most sectors have the same shares"
     rates = np.where(np.isnan(plan.cross_hauling), with_specialisation(estimated, alike), plan.cross_hauling)
     own = own_purchases(supply, demand, rates, plan.own_shares)
-    flows = np.stack([trade(*product, km) for product in zip(supply.T, demand.T, own.T, strict=True)], axis=2)
+    products = zip(supply.T, demand.T, own.T, ~np.isnan(plan.own_shares.T), strict=True)
+    flows = np.stack([trade(*product, km) for product in products], axis=2)
     bought = flows.sum(axis=0)
     shares = np.where(bought > 0, ratio(flows, bought), np.eye(len(km))[:, :, None])
 

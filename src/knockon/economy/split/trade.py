@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from knockon.support.arrays import Floats
+from knockon.support.arrays import Bools, Floats
 
 _ROUNDS = 1000
 _TOLERANCE = 1e-12  # of all trade
+_LEFT_TO_OTHERS = 0.5  # of the trade that they would have with each other if distance did not matter
 
 
 def own_purchases(supply: Floats, demand: Floats, cross_hauling: Floats, own_shares: Floats) -> Floats:
@@ -20,21 +21,27 @@ def own_purchases(supply: Floats, demand: Floats, cross_hauling: Floats, own_sha
     return own * np.where(known, 1.0, 1 - np.minimum(ratio(lacking, (own * ~known).sum(axis=0)), 1.0))
 
 
-def trade(supply: Floats, demand: Floats, own: Floats, km: Floats) -> Floats:
+def trade(supply: Floats, demand: Floats, own: Floats, known: Bools, km: Floats) -> Floats:
     """Sales from each region (row) to each region. Rows add up to `supply`, and columns to `demand`.
 
-    A region buys `own` from itself, and more if the others are too small to trade the rest with it.
+    A region buys `own` from itself. The largest trader buys more if the others are too small to trade the rest with
+    it. Unless its share is `known`, it also leaves them some trade with each other.
     """
     to_sell, to_buy = supply - own, demand - own
     if min(to_sell.sum(), to_buy.sum()) <= _TOLERANCE * supply.sum():  # only rounding is left
         return np.diag(demand)
     hub = int(np.argmax(to_sell + to_buy))
-    excess = to_sell[hub] + to_buy[hub] - to_sell.sum()
-    if excess < 0:
-        return np.diag(own) + _gravity(to_sell, to_buy, km)
-    flows = np.diag(own)  # the others trade with the largest alone, as one of two regions always does
-    flows[hub], flows[:, hub] = to_buy, to_sell
-    flows[hub, hub] = own[hub] + excess
+    others = np.arange(len(own)) != hub
+    among_others = to_sell.sum() - to_sell[hub] - to_buy[hub]
+    if_distance_were_free = (
+        to_sell[others] @ ratio(to_buy[others].sum() - to_buy, to_buy.sum() - to_buy)[others]
+    )
+    least = 0.0 if known[hub] else _LEFT_TO_OTHERS * if_distance_were_free
+    kept = ~others * np.clip(least - among_others, 0.0, min(to_sell[hub], to_buy[hub]))
+    flows = np.diag(own + kept)
+    if among_others + kept[hub] > _TOLERANCE * supply.sum():
+        return flows + _gravity(to_sell - kept, to_buy - kept, km)
+    flows[hub, others], flows[others, hub] = to_buy[others], to_sell[others]  # as with two regions
     return flows
 
 
