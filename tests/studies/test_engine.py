@@ -6,6 +6,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 import tracemalloc
 from contextlib import ExitStack, closing, suppress
@@ -153,6 +154,35 @@ def test_a_deadly_run_among_quick_ones_fails_alone(outage, monkeypatch):
     data = ko.sweep(outage, {"case": cases}, workers=2).data
     expected = [np.nan if days == 12 else 50 * (4 + days) for days in range(20)]
     np.testing.assert_allclose(data["output_taken"], expected)
+
+
+@pytest.mark.parametrize("start_seconds", [np.inf, -np.inf], ids=["threads alone", "then processes"])
+def test_threads_give_the_same_result_and_hand_a_long_study_to_processes(
+    outage, tmp_path, monkeypatch, start_seconds
+):
+    monkeypatch.setattr("knockon.studies.engine.local.THREADED_LINKS", 1)
+    monkeypatch.setattr("knockon.studies.engine.local.START_SECONDS", start_seconds)
+    outage["model"] = {"name": "acclimate-demand", "preset": "recommended"}
+    expected, threads = ko.sweep(outage, GRID, workers=1).data, set()
+
+    def look(done, total):
+        threads.update(thread for thread in threading.enumerate() if thread.name.startswith("knockon"))
+
+    outage["table"] = counted(outage["table"], tmp_path)
+    xr.testing.assert_identical(ko.sweep(outage, GRID, workers=2, progress=look).data, expected)
+    assert len(threads) == 2 and len(receivers(tmp_path)) == 2 * (start_seconds < 0)
+    until(lambda: not any(thread.is_alive() for thread in threads))
+
+
+def test_a_stopped_study_ends_its_threads_and_goes_on(outage, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("knockon.studies.engine.local.THREADED_LINKS", 1)
+    monkeypatch.setattr("knockon.studies.engine.local.START_SECONDS", np.inf)
+    with pytest.raises(KeyboardInterrupt):
+        ko.sweep(outage, GRID, workers=2, output=tmp_path / "o.nc", progress=stop_after(3))
+    until(lambda: not any(thread.name.startswith("knockon") for thread in threading.enumerate()))
+    found = ko.sweep(outage, GRID, workers=2, output=tmp_path / "o.nc").data
+    assert f"3 of {RUNS} runs are in" in caplog.text
+    xr.testing.assert_identical(found, ko.sweep(outage, GRID, workers=1).data)
 
 
 def test_a_failed_run_is_reported_and_alone_tried_again(cli, coast, tmp_path):

@@ -18,7 +18,7 @@ Output = Annotated[
     Path, typer.Option("--output", "-o", help="The file to write: .nc, or .csv for the totals.")
 ]
 Workers = Annotated[
-    int | None, typer.Option(min=1, help="Processes on this machine.", show_default="all cores")
+    int | None, typer.Option(min=1, help="Runs made at once on this machine.", show_default="all cores")
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
@@ -37,7 +37,7 @@ def run_study(
     ).disabled = True  # a lost cluster gets a message, not its tracebacks
     store = store_beside(output)
     try:
-        with _progress_bar(quiet) as progress:
+        with runs_bar(quiet) as progress:
             study = make(scenario, output=output, progress=progress, **options)
     except KeyboardInterrupt:
         kept = f" The finished runs are in {store}; the same command goes on from there."
@@ -56,7 +56,7 @@ def run_study(
 
 
 @contextmanager
-def _progress_bar(quiet: bool) -> Iterator[Callable[[int, int], None]]:
+def runs_bar(quiet: bool) -> Iterator[Callable[[int, int], None]]:
     """The time left is judged from the last hour, and not from runs that were stored already."""
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 

@@ -34,6 +34,7 @@ class AcclimateCore(TraitModel):
         "transport",
     )
     _has_transit: ClassVar = True
+    _is_compiled: ClassVar = True
 
     preset: Recommended | None = None
     """`recommended` fills in the [rules that hold against real disasters](recommended.md). Left out: the paper's."""

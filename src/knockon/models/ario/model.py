@@ -19,6 +19,7 @@ class Ario(TraitModel):
 
     name: ClassVar = "ario"
     _shock_kinds: ClassVar = ("capacity", "labour", "capital", "imports", "demand", "consumption")
+    _is_compiled: ClassVar = True
     _presets: ClassVar = {
         "boario": {"capacity_returns": False, "stock_for_rebuilding": False, "rebuild_in_full": False},
         **recommended(

@@ -1,4 +1,4 @@
-"""Running jobs on this machine: in this process, or in worker processes that need no `__main__` guard."""
+"""Running jobs on this machine: in this process, in its threads, or in processes that need no `__main__` guard."""
 
 import gc
 import logging
@@ -11,6 +11,7 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import suppress
 from itertools import islice
+from queue import SimpleQueue
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -20,6 +21,9 @@ from knockon.studies.engine.jobs import Bench, Failure, Job, Outcome
 
 ATTEMPTS = 3
 BATCH_SECONDS = 0.1  # quick jobs are handed out together, so that a worker seldom waits for the next
+THREADED_LINKS = 30_000  # with fewer, a day is spent in Python more than in kernels
+START_SECONDS = 3.0  # of worker processes
+THREAD_YIELD = 0.85  # the share of their CPU time that threads do not lose to each other, roughly
 LOST = Failure("its worker died each time it was tried. If memory ran out, use fewer workers.")
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
@@ -36,6 +40,64 @@ def in_this_process(economy: Economy, jobs: Iterator[Job]) -> Finished:
     with threadpool_limits(1):
         for job in jobs:
             yield job, bench.run(job)
+
+
+def suits_threads(economy: Economy) -> bool:
+    """Whether the table is so large that a compiled model spends its time in kernels, which release the GIL."""
+    return economy.intermediate.nnz >= THREADED_LINKS
+
+
+def in_threads(economy: Economy, jobs: Iterator[Job], total: int, count: int) -> Finished:
+    """`count` threads start at once. Processes take over if they would finish the `total` sooner, start included."""
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
+
+    bench = Bench(economy)
+    waiting: SimpleQueue[Job | None] = SimpleQueue()
+    finished: SimpleQueue[tuple[Job, Outcome]] = SimpleQueue()
+    stopped = threading.Event()
+
+    def work() -> None:
+        while (job := waiting.get()) and not stopped.is_set():
+            finished.put((job, bench.run(job)))
+
+    def hand_out(number: int) -> int:
+        for job in (batch := list(islice(jobs, number))):
+            waiting.put(job)
+        return len(batch)
+
+    for _ in range(count):
+        threading.Thread(target=work, name="knockon", daemon=True).start()  # Ctrl-C waits for no run
+    pace, done, keep_on = _Pace(count), 0, True
+    try:
+        with threadpool_limits(1):
+            handed = hand_out(2 * count)
+            while done < handed:
+                yield finished.get()
+                done += 1
+                keep_on = keep_on and not pace.favours_processes(done, total - handed)
+                handed += hand_out(keep_on)
+    finally:
+        stopped.set()
+        for _ in range(count):
+            waiting.put(None)
+    if not keep_on:
+        yield from in_processes(economy, jobs, count)
+
+
+class _Pace:
+    """How fast some threads get on, apart from their first runs, which load and calibrate the model."""
+
+    def __init__(self, threads: int) -> None:
+        self._threads, self._since = threads, (0.0, 0.0)
+
+    def favours_processes(self, done: int, left: int) -> bool:
+        now, timed = (time.monotonic(), time.process_time()), done - self._threads
+        if timed == 0:
+            self._since = now
+        if timed < 2 * self._threads:
+            return False
+        wall, cpu = ((end - start) / timed for start, end in zip(self._since, now, strict=True))
+        return START_SECONDS + left * THREAD_YIELD * cpu / self._threads < left * wall
 
 
 def in_processes(economy: Economy, jobs: Iterator[Job], count: int) -> Finished:

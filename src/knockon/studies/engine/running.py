@@ -17,7 +17,7 @@ from knockon.economy.table import Economy
 from knockon.models.base import _count, available_cores
 from knockon.studies.engine.gathering import Gathered
 from knockon.studies.engine.jobs import Failure, Job, job_key
-from knockon.studies.engine.local import Finished, in_processes, in_this_process
+from knockon.studies.engine.local import Finished, in_processes, in_this_process, in_threads, suits_threads
 from knockon.studies.engine.plan import Plan
 from knockon.studies.engine.store import Store, open_store, store_beside
 from knockon.studies.study import Study, check_suffix
@@ -91,7 +91,7 @@ class Engine:
             self._announce(plan.economy, located(), count)
         gathered = Gathered(plan.economy, axes)
         with self._reserved(), open_store(self._store) as store:
-            runs, missing, stored = _survey(located(), plan.economy, store)
+            runs, missing, stored, compiled = _survey(located(), plan.economy, store)
             self._inputs.update(files_read())  # listing the jobs may have read more
             if self.output is not None:
                 check_writable(self.output)
@@ -100,7 +100,7 @@ class Engine:
                 logging.getLogger("knockon").warning(
                     "Going on: %s of %s runs are in %s already.", f"{stored:,}", f"{len(runs):,}", self._store
                 )
-            finished = self._start(plan.economy, compress(located(), missing), sum(missing))
+            finished = self._start(plan.economy, compress(located(), missing), sum(missing), compiled)
             failures = self._keep(finished, store, runs, done=len(runs) - sum(missing))
             if all(run.key in failures for run in runs.values()):
                 first = runs[min(runs)]
@@ -149,7 +149,8 @@ class Engine:
             self._others.add(count)
             logging.getLogger("knockon").warning(
                 "%s holds %s run(s) of another release, whose figures may differ: they are made again. "
-                "The old ones stay in that file until you delete it.",
+                "The old ones stay in that file until you delete it. If the scenario has `preset: recommended`, "
+                "name a numbered preset, such as `recommended-1`, to keep an earlier release's rules.",
                 self._store,
                 f"{count:,}",
             )
@@ -169,13 +170,17 @@ class Engine:
     def _store(self) -> Path | None:
         return None if self.output is None else store_beside(Path(self.output))
 
-    def _start(self, economy: Economy, jobs: Iterator[Job], count: int) -> Finished:
+    def _start(self, economy: Economy, jobs: Iterator[Job], count: int, compiled: bool) -> Finished:
         if self.scheduler is not None and count:
             from knockon.studies.engine.cluster import on_cluster
 
             return on_cluster(economy, jobs, self.scheduler)
         workers = min(self.workers or available_cores(), count)
-        return in_processes(economy, jobs, workers) if workers > 1 else in_this_process(economy, jobs)
+        if workers <= 1:
+            return in_this_process(economy, jobs)
+        if compiled and suits_threads(economy):
+            return in_threads(economy, jobs, count, workers)
+        return in_processes(economy, jobs, workers)
 
     def _keep(self, finished: Finished, store: Store, runs: Runs, done: int) -> dict[str, Failure]:
         """Store the runs as they come. Those that failed are returned instead, to be tried again next time."""
@@ -193,18 +198,20 @@ class Engine:
         return failures
 
 
-def _survey(jobs: Iterable[Job], economy: Economy, store: Store) -> tuple[Runs, list[bool], int]:
-    """Every run; whether it is to be made, being neither stored nor a repeat; and the number stored."""
+def _survey(jobs: Iterable[Job], economy: Economy, store: Store) -> tuple[Runs, list[bool], int, bool]:
+    """Every run; whether it is to be made, being new; the number stored; and whether all models are compiled."""
     runs: Runs = {}
     missing: list[bool] = []
     planned: set[str] = set()
+    compiled = True
     for job in jobs:
+        compiled &= job.case.model._is_compiled
         key = job_key(job, economy)
         runs[job.place] = _Run(key, job.label)
         missing.append(key not in planned and key not in store)
         if missing[-1]:
             planned.add(key)
-    return runs, missing, sum(run.key not in planned for run in runs.values())
+    return runs, missing, sum(run.key not in planned for run in runs.values()), compiled
 
 
 def _duration(seconds: float) -> str:
