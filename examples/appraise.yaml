@@ -10,12 +10,12 @@ model: {name: acclimate-demand, preset: recommended}
 days: auto
 risk: appraise_events.csv
 ranges: recommended
-members: 16
+members: 20
 interventions:              # costs are in the table's unit, million USD
   backup power:             # German manufacturers can run for three days without the grid
     model: {stock_days: [{region: DEU, sector: C, good: D, value: 3}]}
-    yearly_cost: 120
-  flood wall: {protects: {region: JPN, sector: C}, loss_factor: 0.5, cost: 9000}
-  quick repair: {protects: {region: JPN}, duration_factor: 0.7, yearly_cost: 150}
+    yearly_cost: 10
+  flood wall: {protects: {region: JPN, sector: C}, loss_factor: 0.5, cost: 900}
+  quick repair: {protects: {region: JPN}, duration_factor: 0.7, yearly_cost: 120}
   wall and repair: {combines: [flood wall, quick repair]}
 appraisal: {years: 30, discount_rate: 0.03}

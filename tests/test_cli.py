@@ -1,6 +1,8 @@
+import re
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from helpers import ROOT, knockon
@@ -14,6 +16,12 @@ def test_demo(cli, tmp_path):
     done = cli("demo", "-o", "shown")
     assert done.status == 0
     assert "JPN Japan" in done.out and "OECD" in done.out
+    report = Path(done.out.splitlines()[-1])
+    headline = re.search(
+        r"<h1>(\d+ billion USD \(likely \d+ to \d+\) of value added is lost in Japan)",
+        report.read_text("utf-8"),
+    )
+    assert report.is_absolute() and headline[1] in done.out
     assert (tmp_path / "shown/losses.png").read_bytes().startswith(b"\x89PNG")
     assert ko.read_result(tmp_path / "shown/result.nc").summary().by_region.index[0] == "JPN"
 

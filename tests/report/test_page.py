@@ -3,7 +3,6 @@
 import html
 import json
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -133,11 +132,6 @@ def test_the_command_takes_any_result_or_study(made, cli, tmp_path, file):
 @pytest.mark.parametrize("sample", ["result-v1.nc", "study-v1.nc"])
 def test_files_of_the_first_format_give_a_report(page, sample):
     assert headings(page(ROOT / "tests/samples" / sample))[-1] == "Assumptions"
-
-
-def test_the_demo_ends_with_the_path_of_its_report(cli):
-    report = Path(cli("demo", "-o", "shown").out.splitlines()[-1])
-    assert report.is_absolute() and "of value added is lost in Japan" in report.read_text("utf-8")
 
 
 def test_failed_runs_are_named_and_left_out(made, page):

@@ -42,6 +42,24 @@ def test_runs_of_an_earlier_release_are_made_again_and_kept(cli, coast, tmp_path
     xr.testing.assert_identical(ko.read_study("out.nc").data, ko.sweep(scenario, workers=1).data)
 
 
+def test_the_recommended_rules_of_format_2_are_the_first_ones(tmp_path):
+    study = ko.read_study(SAMPLES / "recommended-study-v2.nc")
+    (tmp_path / "again.yaml").write_text(study.data.attrs["scenario"])
+    again = ko.sweep(tmp_path / "again.yaml", workers=1).data
+    assert "preset: recommended-1" in again.attrs["scenario"]
+    np.testing.assert_allclose(again["hit_value_added_loss"], study.data["hit_value_added_loss"], rtol=1e-6)
+
+
+def test_runs_stored_under_earlier_recommended_rules_are_not_mixed_with_new_ones(tmp_path, caplog):
+    scenario = ko.read_study(SAMPLES / "recommended-study-v2.nc").data.attrs["scenario"]
+    (tmp_path / "again.yaml").write_text(scenario)
+    store = shutil.copy(SAMPLES / "recommended-store-v1.runs", tmp_path / "out.nc.runs")
+    ko.sweep(tmp_path / "again.yaml", workers=1, output=tmp_path / "out.nc")
+    assert "`recommended-1`" in caplog.text and "Going on" not in caplog.text
+    with open_store(store) as kept:
+        assert len(kept) == kept.of_other_releases() == 1
+
+
 def test_newer_foreign_and_damaged_files_are_refused_and_kept(outage, tmp_path):
     ko.read_study(SAMPLES / "study-v1.nc").data.assign_attrs(format_version=99).to_netcdf(tmp_path / "new.nc")
     (tmp_path / "text.nc").write_text("text")

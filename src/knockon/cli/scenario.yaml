@@ -36,6 +36,13 @@ shocks:
   # A CSV file with a shock a row, or a NetCDF array by day, region and sector:
   # - file: events.csv
 
+# How sure is it? This repeats the run 32 times, and gives the loss a likely range:
+# ranges: recommended     # or add your own: {model: recommended, shocks.loss: [0.2, 0.4]}
+
+# What is worth doing? `knockon appraise scenario.yaml` tries some usual interventions, or yours:
+# interventions:
+#   quick repair: {protects: {region: JPN}, duration_factor: 0.7, cost: 900}
+
 # observed: observed.csv  # region,sector,start,end,change: score the run against what happened
 
 # `knockon forcing scenario.yaml` shows what these shocks take away, without a run.

@@ -25,6 +25,7 @@ from knockon.support.spreadsheets import guarded
 
 FORMAT = "knockon-study"
 FORMAT_VERSION = 3
+_PRESETS = re.compile(r"preset: (\[[^\]]*\]|[\w-]+)")  # one, or those of a sweep
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,6 +126,10 @@ def _runs(data: xr.Dataset) -> pd.DataFrame:
     return data[figures + last].reset_coords(drop=True).to_dataframe(axes).reset_index()
 
 
+def _numbered(presets: re.Match[str]) -> str:
+    return re.sub(r"recommended(?!-)", "recommended-1", presets[0])
+
+
 def check_suffix(path: Path) -> Path:
     if path.suffix.lower() not in (".nc", ".nc4", ".csv"):
         raise InputError(f"{path}: a study is written as NetCDF or CSV. End the name in .nc or .csv.")
@@ -154,5 +159,5 @@ def read_study(path: PathLike) -> Study:
             f"{file} has study format {version}; this Knockon reads up to {FORMAT_VERSION}. Upgrade Knockon."
         )
     if version < 3:  # the rules that were recommended then have kept a name of their own
-        data.attrs["scenario"] = re.sub(r"(preset: \[?recommended)(?![\w-])", r"\1-1", data.attrs["scenario"])
+        data.attrs["scenario"] = _PRESETS.sub(_numbered, data.attrs["scenario"])
     return Study(data)

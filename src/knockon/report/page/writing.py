@@ -29,7 +29,11 @@ def write_report(source: Source, path: PathLike, *, title: str | None = None) ->
         raise InputError(
             f"{path}: a report is a web page. End the name in .html; a browser can print it as PDF."
         )
-    html = _render(found._findings(), Labelled(found.data), title)
+    write_page(found._findings(), Labelled(found.data), path, title)
+
+
+def write_page(findings: Findings, source: Labelled, path: PathLike, title: str | None = None) -> None:
+    html = _render(findings, source, title)
     with replacing(path) as scratch:
         scratch.write_text(html, "utf-8", "replace", newline="\n")
 

@@ -17,7 +17,7 @@ from knockon.studies.display.common import has_ranges, meaning_of_likely, shocks
 from knockon.studies.display.tables import place_hit
 from knockon.studies.display.wording import amounts
 from knockon.studies.spread.influence import influence_answer, influence_briefs, influence_sections
-from knockon.studies.spread.likely import likely
+from knockon.studies.spread.likely import likely, rough
 
 MOST_DESCRIBED = 6  # interventions that get a sentence and charts of their own
 _VALUES = {"present_benefit": "Benefit", "present_cost": "Cost", "net_benefit": "Net"}
@@ -43,7 +43,7 @@ def table(data: xr.Dataset) -> pd.DataFrame:
 def findings(study: Labelled) -> Findings:
     data, said = study.data, _Appraised(study)
     best, events = said.rows.index[0], counted(data.sizes["event"], "event")
-    answer = [*shocks_in_words(study), said.baseline(), *said.verdicts(), said.terms()]
+    answer = [*shocks_in_words(study), said.baseline(), *said.verdicts(), *said.made_up(), said.terms()]
     if "member" in data.dims:
         median = (
             f"Each figure is the median of {data.sizes['member']:,} runs with and without the intervention."
@@ -94,6 +94,9 @@ class _Appraised:
     def per(self) -> str:
         return "" if self.once else " a year"
 
+    def words(self, amount: float) -> str:
+        return rough(amount, self.study.unit) if self.ranged else self.study.words(amount)
+
     def quoted(self, name: str) -> str:
         return f"“{name}”"
 
@@ -124,7 +127,7 @@ class _Appraised:
     def baseline(self) -> str:
         data = self.study.data
         lost = (data["hit_value_added_loss"].isel(case=0) * data["frequency"].fillna(1.0)).sum("event")
-        amount = self.study.words(float(lost.median())) + self.per
+        amount = self.words(float(lost.median())) + self.per
         return f"With no intervention, the value added lost in {place_hit(self.study)} is {amount}."
 
     def verdicts(self) -> list[str]:
@@ -137,7 +140,7 @@ class _Appraised:
         return [self._verdict(name) for name in self.rows.index[:MOST_DESCRIBED]]
 
     def _verdict(self, name: str) -> str:
-        row, words, annuity = self.rows.loc[name], self.study.words, float(self.study.data["annuity"])
+        row, words, annuity = self.rows.loc[name], self.words, float(self.study.data["annuity"])
         if pd.isna(row["avoided_loss"]):
             return f"{self.quoted(name)} has no figures, because its runs failed."
         if row["avoided_loss"] <= 0:
@@ -152,7 +155,9 @@ class _Appraised:
             )
             return f"{self.quoted(name)} has no cost given. It is worth paying up to {worth}{yearly}."
         text = f"{self.quoted(name)} {'pays' if row['net_benefit'] > 0 else 'does not pay'}: its benefit is "
-        text += f"{self.figure('present_benefit', name)}, and its cost {words(row['present_cost'])}."
+        text += (
+            f"{self.figure('present_benefit', name)}, and its cost {self.study.words(row['present_cost'])}."
+        )
         if self.ranged:
             text += f" It pays in {row['share_paying']:.0%} of the runs."
         if self.study.data.sizes["event"] == 1 and row["present_cost"]:
@@ -164,6 +169,14 @@ class _Appraised:
             )
             text += f" It breaks even if the event happens {often}."
         return text
+
+    def made_up(self) -> list[str]:
+        """Why a knock-on part can be negative."""
+        if not (self.rows["avoided_knock_on_loss"] < -0.01 * self.rows["avoided_direct_loss"].abs()).any():
+            return []
+        return [
+            "Where the knock-on part is negative, some of the direct loss would have been made up anyway."
+        ]
 
     def terms(self) -> str:
         attrs = self.study.data.attrs
@@ -181,7 +194,7 @@ class _Appraised:
         name, best = self.rows.index[0], self.rows.iloc[0]
         if not best["avoided_loss"] > 0:
             return {}
-        direct, words = best["avoided_direct_loss"], self.study.words
+        direct, words = best["avoided_direct_loss"], self.words
         facts = {
             f"Loss avoided by {self.quoted(name)}": self.figure("avoided_loss", name, self.per),
             "  direct loss": words(direct) + self.per,
@@ -191,7 +204,7 @@ class _Appraised:
             return facts | {"The most that is worth paying": self.figure("present_benefit", name)}
         facts |= {
             "Present benefit": self.figure("present_benefit", name),
-            "Present cost": words(best["present_cost"]),
+            "Present cost": self.study.words(best["present_cost"]),
         }
         return facts | (
             {"Benefit-cost ratio": self.figure("benefit_cost_ratio", name)} if best["present_cost"] else {}

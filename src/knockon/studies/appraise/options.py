@@ -8,6 +8,7 @@ from typing import Any
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
 from knockon.models.parameters import Rule
+from knockon.models.rules import stores
 from knockon.results.display.scenario_words import in_words
 from knockon.studies.appraise.protection import Protection
 from knockon.studies.appraise.settings import Intervention, Protected
@@ -29,6 +30,7 @@ class Option:
     regions: frozenset[str] = frozenset()  # that its rules name: their loss counts even where no shock acts
     cost: float | None = None
     yearly_cost: float | None = None
+    replaces: frozenset[str] = frozenset()  # parameters: against a drawn value, its own could be a step back
 
     def __call__(self, case: Case) -> Case:
         case = reduce(lambda so_far, change: change(so_far), self.parameters, case)
@@ -91,7 +93,7 @@ def named_options(plan: Plan, interventions: Mapping[str, Intervention]) -> list
 
 
 def _option(plan: Plan, name: str, keys: Intervention) -> Option:
-    economy, words, parameters, regions = plan.economy, [], [], set()
+    economy, words, parameters, regions, replaces = plan.economy, [], [], set(), set()
     with at("model"):
         model = plan.case.model._replace(**keys.model)
         for parameter, stated in model.model_dump(mode="json", include=set(keys.model)).items():
@@ -100,6 +102,8 @@ def _option(plan: Plan, name: str, keys: Intervention) -> Option:
                 regions |= _regions_named(value if isinstance(value, tuple) else (), economy)
             parameters.append(partial(with_parameter, parameter, value))
             words.append(f"sets {parameter} to {in_words(stated)}")
+            if not (parameter == "stock_days" and _of_services_alone(model, economy)):
+                replaces.add(parameter)
     protections = []
     if keys._has_factors:
         where = keys.protects or Protected()
@@ -114,8 +118,23 @@ def _option(plan: Plan, name: str, keys: Intervention) -> Option:
         )
     description = ", and ".join(words)
     return Option(
-        name, description, (*parameters,), (*protections,), frozenset(regions), keys.cost, keys.yearly_cost
+        name,
+        description,
+        (*parameters,),
+        (*protections,),
+        frozenset(regions),
+        keys.cost,
+        keys.yearly_cost,
+        frozenset(replaces),
     )
+
+
+def _of_services_alone(model: Any, economy: Economy) -> bool:
+    """Whether the rules for `stock_days` are all for what is not stored otherwise, such as power."""
+    if not isinstance(model.stock_days, tuple) or model.service_stock_days is None:
+        return False
+    stored = stores.storable(model, economy)
+    return not any(stored[select(rule.good, economy.sectors, "good")].any() for rule in model.stock_days)
 
 
 def _regions_named(rules: Sequence[Rule], economy: Economy) -> set[str]:

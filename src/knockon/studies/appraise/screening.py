@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from knockon.economy.sectors.traits import traits_of
 from knockon.economy.table import Economy
 from knockon.models.base import Simulator
 from knockon.models.parameters import Rule
@@ -64,11 +65,11 @@ def _by_industry(simulator: Simulator, case: Case) -> Record:
 
 
 def _power(economy: Economy) -> Bools:
-    return np.array(economy.sections) == "D"
+    return traits_of(economy)["power_share"] >= 0.5
 
 
-def _usual(economy: Economy, firm: int, plan_model: Any, is_hit: bool) -> Iterator[Option]:
-    has_stocks = "stock_days" in type(plan_model).model_fields
+def _usual(economy: Economy, firm: int, model: Any, is_hit: bool) -> Iterator[Option]:
+    has_stocks = "stock_days" in type(model).model_fields
     r, s = divmod(int(firm), len(economy.sectors))
     region, sector = economy.regions[r], economy.sectors[s]
     name = (
@@ -78,7 +79,7 @@ def _usual(economy: Economy, firm: int, plan_model: Any, is_hit: bool) -> Iterat
     )
     who, there = f"{name} in {region}", frozenset([region])
     if has_stocks:
-        stock = _MoreStock(economy, r, s, stores.storable(plan_model, economy), MORE_STOCK_DAYS)
+        stock = _MoreStock(economy, r, s, stores.storable(model, economy), MORE_STOCK_DAYS)
         about = f"adds {MORE_STOCK_DAYS} days to its stock of every input that can be stored"
         yield Option(f"More stock for {who}", about, (stock,), regions=there)
     if has_stocks and _power(economy).any() and not _power(economy)[s]:

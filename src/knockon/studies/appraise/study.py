@@ -25,7 +25,7 @@ from knockon.studies.risk.settings import Risk
 from knockon.studies.risk.study import risk_settings
 from knockon.studies.spread.members import spread_of
 from knockon.studies.study import Study
-from knockon.support.errors import InputError
+from knockon.support.errors import InputError, some
 from knockon.support.files import PathLike
 
 _BY_PLACE = ("region_value_added_loss", "region_direct_value_added_loss", "sector_value_added_loss")
@@ -78,15 +78,22 @@ def appraise(
         given = {"events": events, "frequency": frequency, "shock": shock}
         settings = risk_settings(plan, given) if of_events or shock else None
         catalogue = _catalogue(plan, settings, appraisal)
-        runs = Events(plan, catalogue, spread_of(plan, members=members, ranges=ranges, seed=seed))
-        named = read_interventions(
-            (plan.keys.get("interventions") if interventions is None else interventions) or {}
+        stated = plan.keys.get("interventions") if interventions is None else interventions
+        named, spread = (
+            read_interventions(stated or {}),
+            spread_of(plan, members=members, ranges=ranges, seed=seed),
         )
         options, notes = (
             (named_options(plan, named), [])
             if named
             else screened_options(engine, plan, catalogue, appraisal.industries)
         )
+        known = frozenset().union(*(option.replaces for option in options))
+        runs = Events(plan, catalogue, spread, lambda key: key.field in known)
+        if known and spread and "model" in spread.ranges:
+            notes.append(
+                f"What an intervention sets is taken as known, and is not drawn: {some(sorted(known))}."
+            )
         cases = [Option(NOTHING, ""), *options]
         gathered = engine.run(plan, {"case": len(cases)} | runs.axes, lambda: _jobs(runs, cases))
 

@@ -14,6 +14,11 @@ from knockon.support.errors import InputError, suggest
 MOST_LINES = 10
 PARTS = {"direct": BLUE, "indirect": RED, "total": BLACK}
 _PLAIN = {"1": "ratio", "%": "percentage points"}  # the units of measures that are no money
+_AXES = {
+    "shock_days": "Length of the shock (days)",
+    "shock_loss": "Size of the shock (share lost)",
+    "shock_size": "Size of the shock (multiple)",
+}
 _TITLES = {
     "amplification": "Amplification: total over direct loss",
     "hit_value_added_loss": "Value added lost in the regions hit",
@@ -136,9 +141,7 @@ def sweep(study: Labelled, measure: str, x: str | None = None, region: str | Non
 
 
 def _axis_label(axis: str) -> str:
-    return {"shock_days": "Length of the shock (days)", "shock_loss": "Size of the shock (share lost)"}.get(
-        axis, axis
-    )
+    return _AXES.get(axis, axis)
 
 
 def _zones(study: Labelled, settings: Mapping[str, Any]) -> list[tuple[float, str]]:

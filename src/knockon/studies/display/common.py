@@ -41,7 +41,9 @@ def study_findings(study: Labelled, **own: Any) -> Findings:
 
 def shocks_in_words(study: Labelled) -> list[str]:
     shocks = varied_scenario(study).get("shocks")
-    return [what_happens(study, shocks)] if shocks else []
+    size = _varied(study, scenario_of(study)).get("shock_size")
+    scaled = f" The size is multiplied by {Span(min(size), max(size))}." if size else ""
+    return [what_happens(study, shocks) + scaled] if shocks else []
 
 
 def has_ranges(data: xr.Dataset) -> bool:
@@ -50,14 +52,14 @@ def has_ranges(data: xr.Dataset) -> bool:
 
 
 def meaning_of_likely(data: xr.Dataset) -> str:
-    sized = re.compile(r"drawn_shock[0-9]*_(loss|damage)")
+    sized = re.compile(r"drawn_shock[0-9]*_(loss|damage|size)")
     drawn = any(sized.fullmatch(str(name)) for name in data.data_vars)
     return MEANING.format(such_as=", such as the size of the shock" * (not drawn))
 
 
-def varied_scenario(study: Labelled) -> dict[str, Any]:
-    """The stored scenario, with the values that the runs had in place of each setting that is drawn or swept."""
-    data, scenario = study.data, scenario_of(study)
+def _varied(study: Labelled, scenario: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """By name, the values of each setting that is swept, and the ends of each that is drawn."""
+    data = study.data
     varied = {axis: data[axis].values.tolist() for axis in data.attrs["axes"].split() if axis in data.coords}
     ranges = {
         str(key): ends for key, ends in (scenario.get("ranges") or {}).items() if not isinstance(ends, str)
@@ -66,7 +68,13 @@ def varied_scenario(study: Labelled) -> dict[str, Any]:
     if "assumption" in data.dims:
         ends = np.column_stack([data["assumption_low"], data["assumption_high"]]).tolist()
         varied |= dict(zip(data["assumption"].values.tolist(), ends, strict=True))
-    for name, values in varied.items():
+    return varied
+
+
+def varied_scenario(study: Labelled) -> dict[str, Any]:
+    """The stored scenario, with the values that the runs had in place of each setting that is drawn or swept."""
+    data, scenario = study.data, scenario_of(study)
+    for name, values in _varied(study, scenario).items():
         numeric = not isinstance(values[0], str)
         value = Span(min(values), max(values)) if numeric else " or ".join(values)
         group, _, field = name.partition("_")

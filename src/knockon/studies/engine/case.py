@@ -22,6 +22,7 @@ from knockon.support.arrays import Bools
 from knockon.support.errors import InputError, suggest
 from knockon.support.settings import Settings
 
+_OTHER_KEYS = ("days", "transit", "model", "shocks.size")
 _SHOCK_KEY = re.compile(r"shocks?(?:\[([0-9]+)\])?\.(.+)")
 
 
@@ -35,16 +36,15 @@ class Case:
     transit: Any = None
     start_date: date | None = None  # for shocks that are changed to start on a date
     observed: tuple[Observation, ...] = ()
-    cross_hauling_range: tuple[float, ...] | None = (
-        None  # if the table is split, and can be split at another rate
-    )
+    cross_hauling_range: tuple[float, ...] | None = None  # if the table can be split at another rate
     cross_hauling: float | None = None  # that rate; None: the table as it is
+    shock_size: float = 1.0  # a multiple of every shock, to apply once the maps are read
 
 
 class Key(NamedTuple):
     """A setting that a study varies, such as `model.stock_days` or `shocks[2].loss`."""
 
-    group: str  # model, shocks, days, transit or cross_hauling
+    group: str  # model, shocks, days, transit, cross_hauling or shock_size
     field: str = ""
     number: int | None = None  # of the shock, from 1; None: every shock
 
@@ -64,6 +64,8 @@ def parse_key(text: str, case: Case) -> Key:
     """A bare name is a parameter of the model or, failing that, a field of the shocks."""
     if text in ("days", "transit", "model", "model.name"):
         return Key(text.partition(".")[0])
+    if text in ("shocks.size", "shock_size"):
+        return Key("shock_size")
     if text in ("cross_hauling", "split.cross_hauling", "table.split.cross_hauling"):
         if case.cross_hauling_range is None:
             raise InputError(
@@ -81,7 +83,7 @@ def parse_key(text: str, case: Case) -> Key:
             )
         return Key("shocks", found[2], number)
     known = [*type(case.model).model_fields, *(f"shocks.{field}" for field in Shock.model_fields)]
-    raise InputError(f"no setting is called {text!r}. {suggest(text, [*known, 'days', 'transit', 'model'])}")
+    raise InputError(f"no setting is called {text!r}. {suggest(text, [*known, *_OTHER_KEYS])}")
 
 
 def changed(case: Case, changes: Mapping[Key, Any]) -> Case:
@@ -102,6 +104,8 @@ def changed(case: Case, changes: Mapping[Key, Any]) -> Case:
         case = replace(case, transit=_whole_number("transit", changes[Key("transit")]))
     if Key("cross_hauling") in changes:
         case = replace(case, cross_hauling=_share("cross_hauling", changes[Key("cross_hauling")]))
+    if Key("shock_size") in changes:
+        case = replace(case, shock_size=_multiple("shocks.size", changes[Key("shock_size")]))
     return case
 
 
@@ -124,11 +128,17 @@ def beneath_rules(model: Model, name: str, value: float) -> Any:
 
 
 def scaled(shock: Shock, factor: float) -> Shock:
-    """A shock whose map has been read, at a multiple of its size."""
+    """A shock whose map has been read, at a multiple of its size. No more than everything is lost."""
     if shock.array:
-        return shock._with(array=replace(shock.array, values=shock.array.values * np.float64(factor)))
-    size = "damage" if shock.loss is None else "loss"
-    return shock._with(**{size: getattr(shock, size) * factor})
+        values = np.minimum(shock.array.values * np.float64(factor), 1.0)
+        return shock._with(array=replace(shock.array, values=values))
+    if path := shock._path:
+        return shock._with(
+            loss=replace(path, shares=tuple(min(share * factor, 1.0) for share in path.shares))
+        )
+    if isinstance(shock.loss, int | float):
+        return shock._with(loss=min(shock.loss * factor, 1.0))
+    return shock._with(damage=(shock.damage or 0.0) * factor)
 
 
 def check_labels(shock: Shock, economy: Economy) -> None:
@@ -154,6 +164,13 @@ def _share(name: str, given: Any) -> float:
         if 0 <= float(given) <= 1:
             return float(given)
     raise InputError(f"{name}: should be a share from 0 to 1, not {given!r}.")
+
+
+def _multiple(name: str, given: Any) -> float:
+    with suppress(ValueError):
+        if 0 <= (factor := float(str(given))) <= 1000:
+            return factor
+    raise InputError(f"{name}: should be a multiple of the shocks' size from 0 to 1,000, not {given!r}.")
 
 
 def _whole_number(name: str, given: Any) -> int:

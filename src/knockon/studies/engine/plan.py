@@ -22,7 +22,7 @@ from knockon.readers.scenario_file import read_scenario_keys
 from knockon.readers.transit import read_transit
 from knockon.scenario import Scenario, read_scenario, scenario_from_keys
 from knockon.shocks.schedule import tabulated
-from knockon.studies.engine.case import Case, check_labels
+from knockon.studies.engine.case import Case, check_labels, scaled
 from knockon.studies.engine.keys import COMMANDS_OF
 from knockon.support.errors import FileError, InputError
 from knockon.support.files import PathLike
@@ -42,7 +42,10 @@ class Plan:
 
     def located(self, case: Case) -> Case:
         """With its maps and ports read: once for the whole study, and here, as workers may not see the files."""
-        return replace(case, shocks=tuple(self._locator(case.shocks)))
+        shocks, size = self._locator(case.shocks), case.shock_size
+        return replace(
+            case, shocks=tuple(s if size == 1 else scaled(s, size) for s in shocks), shock_size=1.0
+        )
 
     @cached_property
     def _locator(self) -> Locator:

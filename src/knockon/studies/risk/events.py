@@ -8,7 +8,7 @@ import xarray as xr
 
 from knockon.models.base import Simulator
 from knockon.results.variables import Variable
-from knockon.studies.engine.case import Case
+from knockon.studies.engine.case import Case, Key
 from knockon.studies.engine.gathering import Gathered, label, put
 from knockon.studies.engine.jobs import Job
 from knockon.studies.engine.plan import Plan, at
@@ -16,15 +16,36 @@ from knockon.studies.engine.store import Record
 from knockon.studies.risk.catalogue import Catalogue
 from knockon.studies.risk.settings import Risk
 from knockon.studies.spread.members import Members, Spread
+from knockon.support.errors import InputError
 
 
 class Events:
-    def __init__(self, plan: Plan, catalogue: Catalogue, spread: Spread | None) -> None:
+    """The runs of a catalogue. `is_varied` is as for `Members`."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        catalogue: Catalogue,
+        spread: Spread | None,
+        is_varied: Callable[[Key], bool] = lambda _: False,
+    ) -> None:
         self.plan, self.catalogue = plan, catalogue
         self.axes = {"event": len(catalogue.events)} | ({"member": spread.members} if spread else {})
-        self.members = (
-            Members(spread, max(self._cases(), key=lambda case: len(case.shocks))) if spread else None
-        )
+        self.members: Members | None = None
+        if spread:
+            self.members = Members(spread, max(self._cases(), key=lambda case: len(case.shocks)), is_varied)
+            for key in self.members.ranges:
+                self._check_shared(key)
+
+    def _check_shared(self, key: Key) -> None:
+        """One drawn value would take the place of each event's own."""
+        if key.group != "shocks" or self.axes["event"] == 1:
+            return
+        if len({repr(getattr(shock, key.field)) for case in self._cases() for shock in case.shocks}) > 1:
+            raise InputError(
+                f"ranges: the events differ in `{key.field}`, and a draw would make them all alike. To scale each "
+                "event's own loss or damage, use a range such as `shocks.size: [0.7, 1.3]`."
+            )
 
     def jobs(self, measure: Callable[[Simulator, Case], Record], only: int | None = None) -> Iterator[Job]:
         """Of all members or `only` one. A member's events follow each other, as they share a calibrated model."""

@@ -40,7 +40,7 @@ from knockon.studies.spread.influence import (
     influence_briefs,
     influence_sections,
 )
-from knockon.studies.spread.likely import likely
+from knockon.studies.spread.likely import likely, likely_words
 
 WHOLE_ECONOMY = "(all)"
 
@@ -107,6 +107,8 @@ def _expected_facts(data: xr.Dataset) -> dict[str, str]:
     """The headline of an average year, and the damage to assets."""
 
     def yearly(amount: float) -> str:
+        if has_ranges(data):
+            return likely_words(data, f"expected_annual_{LEAD}", figures[LEAD], " a year")(amount)
         return f"{words_of(data)(amount)} a year"
 
     known = [name for name in FIGURES if f"expected_annual_{name}" in data and name != "assets_destroyed"]

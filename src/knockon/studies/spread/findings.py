@@ -1,9 +1,8 @@
 """The findings of a run with many members."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -43,22 +42,24 @@ from knockon.studies.spread.influence import (
     influence_briefs,
     influence_sections,
 )
-from knockon.studies.spread.likely import likely
+from knockon.studies.spread.likely import likely_words
 
 
 def findings(study: Labelled) -> Findings:
-    data, facts = study.data, {}
+    data, facts, ranged = study.data, {}, LEAD in study.data and has_ranges(study.data)
     low, median, high = data[f"{lead_measure(study)}_band"].to_numpy()
     headline = f"About {study.words(abs(median))} of production is {'gained' if median < 0 else 'lost'}"
-    if LEAD in data:
-        headline = headline_sentence(medians(data), place_hit(study), study.words, "About ")
-        facts = lead_facts(data, medians(data))
-        facts[next(iter(facts))] += f"; {trust(low, median, high)}"
     answer = f"Each figure is the median of {data.sizes['member']:,} runs"
-    if LEAD in data and has_ranges(data):
-        headline = likely_headline(study, medians(data))
+    if ranged:
+        words = likely_words(data, LEAD, median)
+        headline = headline_sentence(medians(data), place_hit(study), words)
+        facts = lead_facts(data, medians(data), words)
         answer += f" that draw the uncertain settings. {meaning_of_likely(data)}"
     else:
+        if LEAD in data:
+            headline = headline_sentence(medians(data), place_hit(study), study.words, "About ")
+            facts = lead_facts(data, medians(data))
+            facts[next(name for name in facts if name.startswith("Value"))] += f"; {trust(low, median, high)}"
         answer += (
             f". The band from 5 to 95% of them reaches from {study.outcome(low)} to {study.outcome(high)}. It does "
             "not cover errors in the table or the model."
@@ -75,19 +76,18 @@ def findings(study: Labelled) -> Findings:
     )
 
 
-def likely_headline(study: Labelled, figures: Mapping[str, float]) -> str:
-    """A run's sentence for some `figures`, with the members' range beside the amount."""
-    low, _, high = study.data[f"{LEAD}_band"].to_numpy()
-    band = np.sort(np.copysign(1, figures[LEAD]) * np.array([low, high]))
-
-    def words(amount: float) -> str:
-        return (
-            likely([band[0], amount, band[1]], study.unit)
-            if amount == abs(figures[LEAD])
-            else study.words(amount)
-        )
-
-    return headline_sentence(figures, place_hit(study), words)
+def with_range(run: Findings, lost: float, study: Labelled) -> Findings:
+    """The findings of one run in which the regions hit have `lost` so much, with the range of its members."""
+    plain, ranged = study.words(abs(lost)), likely_words(study.data, LEAD, lost)(abs(lost))
+    answer = (
+        f"The range comes from {study.data.sizes['member']:,} more runs that draw the uncertain settings."
+    )
+    return replace(
+        run,
+        headline=run.headline.replace(plain, ranged, 1),
+        answer=[*run.answer, f"{answer} {meaning_of_likely(study.data)}", *influence_answer(study)],
+        sections=lambda: [*run.sections(), *influence_sections(study, "the loss")],
+    )
 
 
 def _briefs(data: xr.Dataset) -> list[Brief]:

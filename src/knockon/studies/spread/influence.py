@@ -10,6 +10,7 @@ from knockon.results.display.labelled import Labelled
 from knockon.results.findings import Brief
 from knockon.results.variables import AMOUNT, RATIO, Variable
 from knockon.studies.engine.gathering import put
+from knockon.studies.spread.likely import rough
 from knockon.support.arrays import Floats
 
 SPARE_MEMBERS = 5  # beyond one for each assumption, to tell an effect from chance
@@ -62,22 +63,30 @@ def _ranked(data: xr.Dataset) -> pd.DataFrame:
 
 
 def _span(row: pd.Series) -> str:
+    if str(row.name).endswith("_level") and (row["assumption_low"], row["assumption_high"]) == (-1, 1):
+        return "low to high"
     return f"{row['assumption_low']:g} to {row['assumption_high']:g}"
 
 
 def _effect(study: Labelled, row: pd.Series) -> str:
-    return "+" * (row["effect"] > 0) + study.words(row["effect"]) if row["influence"] >= _NEGLIGIBLE else ""
+    return (
+        "+" * (row["effect"] > 0) + rough(row["effect"], study.unit)
+        if row["influence"] >= _NEGLIGIBLE
+        else ""
+    )
 
 
 def influence_answer(study: Labelled) -> list[str]:
     """What to find out first."""
     if "influence" not in study.data:
         return []
-    shares = _ranked(study.data)["influence"]
-    if shares.iloc[0] < 0.1:
+    name, first = next(_ranked(study.data).iterrows())
+    if first["influence"] < 0.1:
         return ["No single assumption explains as much as a tenth of the spread."]
+    meaning = first["assumption_meaning"].partition(". ")[0].removesuffix(".")
+    meaning = f" ({meaning[:1].lower()}{meaning[1:]})" * bool(meaning)
     return [
-        f"To narrow the range, first find out `{shares.index[0]}`: it makes {shares.iloc[0]:.0%} of the spread."
+        f"To narrow the range, first find out `{name}`{meaning}. It makes {first['influence']:.0%} of the spread."
     ]
 
 

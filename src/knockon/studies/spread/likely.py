@@ -1,7 +1,9 @@
 """A figure with its range, in no more digits than the range supports."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+
+import xarray as xr
 
 from knockon.economy.units import SCALES, Unit
 
@@ -9,6 +11,18 @@ MEANING = (
     "Likely means that 9 of 10 runs lie in that range. It leaves out errors in the table, in the form of the "
     "model, and in whatever is not drawn{such_as}."
 )
+
+
+def rough(amount: float, unit: str) -> str:
+    """An amount that stands beside a range, in two digits.
+
+    >>> rough(1_234.5, "million USD")
+    '1.2 billion USD'
+    """
+    given = Unit.parse(unit)
+    money = float(f"{given.scale * amount:.2g}")
+    scale = max((scale for scale in SCALES.values() if abs(money) >= scale), default=1.0)
+    return f"{money / scale + 0.0:,g}" + f" {Unit(scale, given.currency)}".removesuffix(" units")
 
 
 def likely(band: Iterable[float], unit: str = "", between: str = "") -> str:
@@ -39,3 +53,17 @@ def likely(band: Iterable[float], unit: str = "", between: str = "") -> str:
     ends = number(low, 1), number(high, 1)
     remark = "in nearly all runs" if ends[0] == ends[1] else f"likely {ends[0]} to {ends[1]}"
     return f"{number(median, 2)}{name}{between} ({remark})"
+
+
+def likely_words(data: xr.Dataset, name: str, lost: float, between: str = "") -> Callable[[float], str]:
+    """Words for the amounts of a headline: the size of `lost` has the range of `name`, and others two digits."""
+    low, _, high = data[f"{name}_band"].to_numpy()
+    low, high = (-high, -low) if lost < 0 else (low, high)
+    unit, said = data.attrs["unit"], abs(lost)
+
+    def words(amount: float) -> str:
+        return (
+            likely([low, said, high], unit, between) if amount == said != 0 else rough(amount, unit) + between
+        )
+
+    return words

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from pydantic import BeforeValidator, Field, model_validator
 
+from knockon.economy.sectors.traits import TRAITS
 from knockon.results.variables import RATIO, Variable
 from knockon.shocks.shock import Shock
 from knockon.studies.engine.case import Case, Key, beneath_rules, changed, parse_key, scaled
@@ -20,6 +21,10 @@ from knockon.support.settings import Settings
 
 QUANTILES = (0.05, 0.5, 0.95)
 USUAL_MEMBERS = 32  # a Sobol' sequence fills space best at a power of two
+_MEANINGS = {
+    "cross_hauling": "The share of what a region could buy from itself that it buys from the nation's other regions.",
+    "shock_size": "A multiple of every shock's loss or damage.",
+}
 
 
 def _ranges(given: Any) -> Any:
@@ -159,15 +164,19 @@ class Members:
             data.coords[f"assumption_{name}"] = "assumption", values, {"units": RATIO, "long_name": name}
 
     def _meaning(self, key: Key) -> str:
-        if key.group == "cross_hauling":
-            return "The share of what a region could buy from itself that it buys from the nation's other regions."
+        if key.group in _MEANINGS:
+            return _MEANINGS[key.group]
+        if trait := TRAITS.get(key.field.removesuffix("_level")):
+            return f"For each sector, {trait.meaning.replace('`', '')}."
         fields = {"model": type(self._model).model_fields, "shocks": Shock.model_fields}.get(key.group, {})
         text = (fields[key.field].description or "") if key.field in fields else ""
-        return " ".join(text.replace("`", "").split()).partition(" Left out")[0]
+        return " ".join(text.replace("`", "").split()).removeprefix("With traits: ").partition(" Left out")[0]
 
     @property
     def _note(self) -> str:
-        drawn = "".join(f", {k.name} is drawn from {r.low:g} to {r.high:g}" for k, r in self.ranges.items())
+        own = {key: span for key, span in self.ranges.items() if key not in self._of_rules}
+        drawn = "".join(f", {key.name} is drawn from {r.low:g} to {r.high:g}" for key, r in own.items())
+        drawn += f", and {len(self._of_rules)} uncertain values of the rules are drawn" * bool(self._of_rules)
         return (
             f"Members: each shock is made smaller by a random share of up to {self.spread.perturbation:g}{drawn} "
             f"(seed {self.spread.seed})."

@@ -35,7 +35,7 @@ class Thresholds:
 
     def applies(self, case: Case) -> bool:
         swept = [shock for n, shock in enumerate(case.shocks, 1) if self.number in (None, n)]
-        plain = not any(shock.array or shock.hazard for shock in case.shocks)
+        plain = not any(shock.array or shock.hazard for shock in case.shocks) and case.shock_size == 1
         return case.model.name == "mria" and plain and all(shock.kind == "capacity" for shock in swept)
 
     def __call__(self, simulator: Any, case: Case) -> Record:
