@@ -1,6 +1,8 @@
 """The real disasters beside the project, as tables, shocks and observations. As a script, it prints the scores."""
 
+import sys
 from functools import cache
+from importlib.util import module_from_spec, spec_from_file_location
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +11,6 @@ from helpers import shared, wiod
 
 import knockon as ko
 from knockon.models.registry import MODELS, model_class
-from knockon.shocks.forcing import Forcing
-from knockon.studies.compare.central import median_production
 
 PANELS = {"uk-covid-2020": "sections", "harvey-2017": "manufacturing", "tohoku-2011": "japan"}
 
@@ -74,30 +74,24 @@ def hindcast(name, panel=None):
     return Hindcast(economy, shocks, observed, str(first.date()), (end.max() - first).days + 1)
 
 
-def answers(name, models=MODELS):
-    """Each answer's error and overall change: those that need no model, the models', and their median."""
-    case, results = hindcast(name), []
-    for model in map(model_class, models):
-        if {shock.kind for shock in case.shocks} <= {*model._shock_kinds}:
-            results.append(case.run(model(preset="recommended")).data)
-    forcing, output = (
-        Forcing(case.economy, case.shocks, case.days, start_date=case.start_date),
-        case.economy.output,
-    )
-    left = np.array([1 - forcing.taken(day) for day in range(case.days)])
-    scores = {
-        "no loss": case.score(output + 0 * left, output),
-        "direct only": case.score(output * left, output),
-    }
-    for data in results:
-        scores[data.attrs["model"]] = case.score(
-            data["production"].values, data["baseline_production"].values
-        )
-    return scores | {"central": case.score(median_production(case.economy, results).values, output / 365)}
+@cache
+def scoring():
+    """The module that scores a model on all the real disasters."""
+    spec = spec_from_file_location("scorecard", shared("hindcasts/scorecard.py"))
+    module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@cache
+def panels():
+    return scoring().cases()
 
 
 if __name__ == "__main__":
-    columns = {
-        name: {row: "{:.2f} ({:.1f})".format(*s) for row, s in answers(name).items()} for name in PANELS
+    cards = {
+        name: scoring().scorecard(model_class(name)(preset="recommended"), panels()).ratio
+        for name in sys.argv[1:] or MODELS
     }
-    print(pd.DataFrame(columns).to_string(na_rep=""))
+    table = pd.DataFrame(cards)
+    print(pd.concat([table, table.mean().to_frame("score").T]).round(2).to_string())

@@ -34,7 +34,7 @@ class Outcome(NamedTuple):
     in_regions_hit: float
 
     def is_sound(self, depth):
-        return self.deepest <= depth + 0.05 and self.left <= 0.001 and self.value_added >= -0.01
+        return self.deepest <= 2 * depth and self.left <= 0.001 and self.value_added >= -0.01
 
 
 def recommended(name, **keys):

@@ -6,8 +6,8 @@ import pytest
 from stability import recommended
 
 import knockon as ko
-from knockon.models.rules import stores as rules
 from knockon.models.registry import MODELS, model_class
+from knockon.models.rules import stores as rules
 
 ORDERING = ["acclimate", "acclimate-demand", "ces"]
 # A day's flows. The mine's ore is the mill's main input; the mill buys a little back from the shop.

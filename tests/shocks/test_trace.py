@@ -5,7 +5,7 @@ import pytest
 from helpers import HEADER, g20, random_economy, shared, wiod
 
 import knockon as ko
-from knockon.results.tracing.spells import find_spells
+from knockon.results.tracing.episodes import find_episodes
 
 # ore -> steel -> cars, and paint -> cars. Ore and paint run on power, which runs on paint.
 CHAIN = {
@@ -93,13 +93,13 @@ def test_a_firm_that_lacks_its_own_output_is_still_hit_by_the_shock():
 @pytest.mark.parametrize("model", [ko.AcclimateBasic(stock_days=1), ko.AcclimateDemand(stock_days=1)])
 @pytest.mark.parametrize("seed", range(3))
 def test_all_loss_is_accounted_for_once(model, seed):
-    """Against a plain walk up from every spell, on networks with loops."""
+    """Against a plain walk up from every episode, on networks with loops."""
     result = model.run(random_economy(seed), ko.Shock(region="R0", loss=1, days=15), 70, transit=2)
-    trace, spells = result.trace(), find_spells(result.data)
+    trace, episodes = result.trace(), find_episodes(result.data)
     assert trace.by_reason.sum() == pytest.approx(result.summary().gross_loss, rel=1e-4)
-    expected, rows = {}, list(spells.itertuples())
-    for spell in rows:
-        passed, at = set(), spell
+    expected, rows = {}, list(episodes.itertuples())
+    for episode in rows:
+        passed, at = set(), episode
         while True:
             if at.reason == 1:
                 passed.add((f"R{at.firm // 3}", f"S{at.firm % 3}", f"S{at.other % 3}"))
@@ -109,7 +109,7 @@ def test_all_loss_is_accounted_for_once(model, seed):
             at = rows[at.parent]
         assert at.reason == 0
         for key in passed:
-            expected[key] = expected.get(key, 0) + spell.loss
+            expected[key] = expected.get(key, 0) + episode.loss
     assert expected
     found = trace.bottlenecks.set_index(["region", "sector", "input"])["total_loss"]
     assert found.to_dict() == pytest.approx(expected)
@@ -117,7 +117,7 @@ def test_all_loss_is_accounted_for_once(model, seed):
 
 def test_no_loss_nothing_to_trace(chain):
     trace = ko.AcclimateBasic().run(chain, [], 3, transit=1).trace()
-    assert repr(trace) == "No firm loses output."
+    assert repr(trace) == "No industry loses output."
     assert trace.steps.empty
     assert trace.bottlenecks.empty
 
@@ -129,7 +129,7 @@ def test_the_command(cli, result):
     for arguments, message in {
         ("--sector", "car"): "Did you mean 'cars'",
         ("--day", "30"): "outside the run",
-        ("--region", "A", "--sector", "cars"): "no firm cars in A",
+        ("--region", "A", "--sector", "cars"): "no industry cars in A",
     }.items():
         end = cli("trace", "r.nc", *arguments)
         assert end.status == 2

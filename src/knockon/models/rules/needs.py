@@ -59,9 +59,8 @@ def needs_of(model: Any, economy: Economy, inputs: Inputs, stock_days: Floats) -
     weight[:, PARTS] = per_output[buyer, good] * traits["specificity"][good]
     weight[:, PARTS] *= traits["parts_dependence"][store[1]] > 0
     weight[:, POWER], weight[:, FREIGHT] = of_network("power"), of_network("freight")
-    weight[:, SUPPLIES] = (
-        traits["necessity"][good] * share / np.where(stored, MAIN_MATERIAL, MAIN_SERVICE)[good]
-    )
+    weight[:, SUPPLIES] = share / np.where(stored, MAIN_MATERIAL, MAIN_SERVICE)[good]
+    weight[:, SUPPLIES] *= traits["necessity"][good] > 0
     declared = ~np.isnan(per_store(model, "essential", economy)[store])
     weight[declared | (share < getattr(model, "essential_share", 0.0))] = 0.0
     stock_days = stock_days * np.where(stored[good], traits["parts_cover"][store[1]], 1.0)

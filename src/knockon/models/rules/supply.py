@@ -44,7 +44,9 @@ class State(NamedTuple):
     loss: Floats  # industry x way: the sum over its inputs
     worst: Floats  # industry x way: the largest term of that sum,
     worst_store: Ints  # and its store
-    deepest: Floats  # the most that any one of its supplies could take
+    scarcest: Ints  # the first store in a list of the supplies that it lacks, the gravest first,
+    next_scarcest: Ints  # and per store the next in that list,
+    gravity: Floats  # with the share of output that the lack would cost if it were a main input
     left: Floats  # the share that shocks and inputs leave
     overtime: Floats  # the share by which it can exceed that
     binding_store: Ints  # the store that costs it most, or NONE
@@ -69,7 +71,9 @@ class Supply:
             loss=np.zeros((count, 4)),
             worst=np.zeros((count, 4)),
             worst_store=np.full((count, 4), NONE),
-            deepest=np.zeros(count),
+            scarcest=np.full(count, NONE),
+            next_scarcest=np.full(len(inputs.use), NONE),
+            gravity=np.zeros(len(inputs.use)),
             left=np.ones(count),
             overtime=spare.copy(),
             binding_store=np.full(count, NONE),
@@ -119,8 +123,10 @@ def pass_on(
     """Services fail their customers on the same day, and goods after their time in transit."""
     for industry in range(len(inputs.cell)):
         if not needs.stored[needs.makes[industry]]:
-            _fail(needs, state, industry, day, state.remaining[industry] * (1 - _unsupplied(state, industry)))
-        state.deepest[industry] = 0.0
+            _fail(
+                needs, state, industry, day, state.remaining[industry] * (1 - state.loss[industry, SUPPLIES])
+            )
+        state.scarcest[industry] = NONE
         for way in range(4):
             state.loss[industry, way] = state.worst[industry, way] = 0.0
     for store in range(len(inputs.use)):
@@ -136,8 +142,8 @@ def pass_on(
             need = min(state.remaining[owner], state.demand[owner])
             short = 1 - cover[store] / need if len(cover) and cover[store] < need else 0.0
         if short > NOISE and needs.weight[store, SUPPLIES] > 0:  # the least important uses are cut first
-            _count(state, owner, SUPPLIES, store, needs.weight[store, SUPPLIES] * short**2)
-            state.deepest[owner] = max(state.deepest[owner], needs.necessity[store] * short**2)
+            state.gravity[store] = needs.necessity[store] * short**2
+            _rank(needs, state, owner, store)
     for industry in range(len(inputs.cell)):
         _settle(needs, state, industry, day)
 
@@ -175,9 +181,30 @@ def _count(state: State, industry: int, way: int, store: int, term: float) -> No
 
 
 @kernel
-def _unsupplied(state: State, industry: int) -> float:
-    """The share lost for lack of supplies. Small inputs add up, but to no more than the scarcest could take."""
-    return min(state.loss[industry, SUPPLIES], state.deepest[industry])
+def _rank(needs: Needs, state: State, industry: int, store: int) -> None:
+    """Put a store into its owner's list, unless graver ones already weigh as much as a main input."""
+    before, after, weight = NONE, state.scarcest[industry], 0.0
+    while after != NONE and state.gravity[after] >= state.gravity[store]:
+        weight += needs.weight[after, SUPPLIES]
+        if weight >= 1:
+            return
+        before, after = after, state.next_scarcest[after]
+    state.next_scarcest[store] = after
+    if before == NONE:
+        state.scarcest[industry] = store
+    else:
+        state.next_scarcest[before] = store
+
+
+@kernel
+def _unsupplied(needs: Needs, state: State, industry: int) -> float:
+    """The share lost for lack of supplies. The scarcest add up, until together they weigh as one main input."""
+    store, room = state.scarcest[industry], 1.0
+    while store != NONE and room > 0:
+        weight = min(needs.weight[store, SUPPLIES], room)
+        _count(state, industry, SUPPLIES, store, weight * state.gravity[store])
+        store, room = state.next_scarcest[store], room - weight
+    return state.loss[industry, SUPPLIES]
 
 
 @kernel
@@ -185,7 +212,7 @@ def _settle(needs: Needs, state: State, industry: int, day: int) -> None:
     """Any one missing part stops a plant. Plants that are down need no power or freight, so that loss overlaps."""
     remaining, exposure = state.remaining[industry], min(state.loss[industry, PARTS], 1.0)
     network = POWER if state.loss[industry, POWER] > state.loss[industry, FREIGHT] else FREIGHT
-    rationed, unsupplied = state.loss[industry, network], _unsupplied(state, industry)
+    rationed, unsupplied = state.loss[industry, network], _unsupplied(needs, state, industry)
     running, with_parts = min(remaining, 1 - rationed), math.exp(-needs.parts_dependence[industry] * exposure)
     left = state.left[industry] = min(running * with_parts, remaining * (1 - unsupplied))
 

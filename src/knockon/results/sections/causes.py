@@ -22,13 +22,8 @@ from knockon.results.display.blocks import (
 from knockon.results.display.labelled import Run
 from knockon.results.tracing.trace import trace
 
-_OVERALL, _PER_REGION = 25, 6  # rows
-_REASONS = {
-    "shock": "The shock itself",
-    "input": "Lack of an input",
-    "demand": "Lack of orders",
-    "price": "Producing does not pay",
-}
+_OVERALL, _PER_REGION, _MISSING = 25, 6, 8  # rows
+_CAUSES = {"missing_inputs": "Missing inputs", "lost_orders": "Lost orders", "extra_output": "Extra output"}
 
 
 def bottleneck_section(run: Run) -> Section:
@@ -52,12 +47,12 @@ def _by_region(
 def _shortages(run: Run) -> list[Any]:
     traced = trace(run.data)
     found = traced.bottlenecks
-    reasons = traced.by_reason[traced.by_reason > 0].rename(_REASONS)
-    why = bars("Why firms lose production (gains left out)", reasons, str, run.words)
+    causes = traced.knock_on.sum().rename(_CAUSES)
+    why = bars("Knock-on loss of value added in all regions, by cause", causes[causes != 0], str, run.words)
     if found.empty:
         largest = Listing("From the largest knock-on loss back to its cause", traced._chain(), "chain")
         return [
-            Text("No firm is held back by the lack of an input."),
+            Text("No industry is held back by the lack of an input."),
             why,
             largest if len(traced.steps) > 1 else None,
         ]
@@ -65,17 +60,29 @@ def _shortages(run: Run) -> list[Any]:
     text = (
         f"The costliest bottleneck: {run.firm(worst['region'], worst['sector'])} runs short of "
         f"{run.name('sector', worst['input'])}, mostly from {run.name('region', worst['supplier_region'])}, from day "
-        f"{worst['first_day']}. With all that follows from it, that costs {run.words(worst['total_loss'])}."
+        f"{worst['first_day']}. With all that follows from it, that costs {run.words(worst['total_loss'])} "
+        "of production."
     )
     if worst["cost_share"] < 0.01:
         text += (
-            f" The input is only {100 * worst['cost_share']:.2g}% of what the firm buys: check that it is as "
+            f" The input is only {100 * worst['cost_share']:.2g}% of what the industry buys: check that it is as "
             "essential as the model takes it to be."
         )
     chain = Listing("From that loss back to its cause", traced._chain(), "chain")
-    none = "No firm of {} runs short of an input, or is the main cause of a shortage elsewhere."
+    none = "No industry of {} runs short of an input, or is the main cause of a shortage elsewhere."
     table = _by_region(run, found, ["region", "supplier_region"], _shortage_table, none)
-    return [ByRegion([Text(text), chain, why, *table.overall], table.regions)]
+    missing = _missing_table(run, traced.missing.head(_MISSING)) if len(traced.missing) else None
+    return [ByRegion(list(filter(None, [why, missing, Text(text), chain, *table.overall])), table.regions)]
+
+
+def _missing_table(run: Run, rows: pd.DataFrame) -> Table:
+    columns = {"Missing input": texts(run.title("sector", good) for good in rows["input"])}
+    lost = {"In all": rows["total"]}
+    if rows["origin"].all():
+        columns["From"] = texts(run.name("region", origin) for origin in rows["origin"])
+        lost |= {"Lost there": rows["at_origin"], "Lost in other regions": rows["elsewhere"]}
+    amounts, unit = money(run.unit, lost)
+    return Table(f"Value added lost for lack of each input ({unit})", columns | amounts)
 
 
 def _shortage_table(run: Run, rows: pd.DataFrame) -> Table:
@@ -83,7 +90,7 @@ def _shortage_table(run: Run, rows: pd.DataFrame) -> Table:
         run.unit, {"With all that follows": rows["total_loss"], "Own loss": rows["own_loss"]}
     )
     columns = {
-        "Firm": texts(map(run.firm, rows["region"], rows["sector"])),
+        "Industry": texts(map(run.firm, rows["region"], rows["sector"])),
         "Runs short of": texts(map(run.firm, rows["supplier_region"], rows["input"])),
         **amounts,
         "First day": numbers(rows["first_day"]),
@@ -126,7 +133,7 @@ def _positive(run: Run, variable: str) -> pd.Series:
 
 def _capacity_table(run: Run, rows: pd.DataFrame) -> Table:
     firms = texts(map(run.firm, rows["region"], rows["sector"]))
-    return Table("Limits on capacity", {"Firm": firms, "Avoided": numbers(rows["avoided"], 2)})
+    return Table("Limits on capacity", {"Industry": firms, "Avoided": numbers(rows["avoided"], 2)})
 
 
 def _route_table(run: Run, rows: pd.DataFrame) -> Table:

@@ -11,7 +11,7 @@ from enum import IntEnum
 import numpy as np
 import xarray as xr
 
-from knockon.results.stated import Stated, stated_shocks
+from knockon.results.stated import Stated, scenario_keys, stated_shocks
 from knockon.results.tracing.supply import cost_shares
 from knockon.support.arrays import Floats, Ints
 
@@ -30,17 +30,17 @@ class Reason(IntEnum):
 
 
 class _Memory:
-    """Each firm's deepest recent loss, as a share of its output, and the spell that it belongs to."""
+    """Each firm's deepest recent loss, as a share of its output, and the episode that it belongs to."""
 
     def __init__(self, firms: int) -> None:
-        self.depth, self.spell = np.zeros(firms), np.full(firms, NONE)
+        self.depth, self.episode = np.zeros(firms), np.full(firms, NONE)
 
-    def update(self, depth: Floats, spell: Ints) -> None:
+    def update(self, depth: Floats, episode: Ints) -> None:
         faded = self.depth * FADING
-        self.depth, self.spell = np.maximum(depth, faded), np.where(depth > faded, spell, self.spell)
+        self.depth, self.episode = np.maximum(depth, faded), np.where(depth > faded, episode, self.episode)
 
 
-class Judge:
+class Attribution:
     """Is shown a run day by day."""
 
     def __init__(self, data: xr.Dataset) -> None:
@@ -54,17 +54,18 @@ class Judge:
             else np.ones((regions,) * 2, int)
         )
         self.shares, self.shocks = cost_shares(data), stated_shocks(data)
+        self.has_margins = bool(scenario_keys(data.attrs["scenario"])["model"].get("traits"))
         self.recent, self.outage = _Memory(firms), _Memory(firms)  # any loss; only from shocks and inputs
         self.past: deque[tuple[Floats, Ints]] = deque(
-            [(self.recent.depth, self.recent.spell)], int(self.transit.max())
+            [(self.recent.depth, self.recent.episode)], int(self.transit.max())
         )
         self.lacking = np.full(firms, NONE)  # the supplier of the input that last bound
 
-    def remember(self, depth: Floats, reason: Ints, spell: Ints) -> None:
+    def remember(self, depth: Floats, reason: Ints, episode: Ints) -> None:
         """End the day."""
-        self.recent.update(depth, spell)
-        self.outage.update(depth * (reason <= Reason.INPUT), spell)
-        self.past.appendleft((self.recent.depth, self.recent.spell))
+        self.recent.update(depth, episode)
+        self.outage.update(depth * (reason <= Reason.INPUT), episode)
+        self.past.appendleft((self.recent.depth, self.recent.episode))
 
     def reasons(self, series: Day, lost: Floats) -> Ints:
         """A binding input is the reason, unless it adds next to nothing to what shocks and lost orders take.
@@ -104,7 +105,7 @@ class Judge:
         return lost.argmax(axis=0) * self.sectors + np.arange(self.sectors)
 
     def blame(self, day: int, series: Day, reason: Ints, depth: Floats) -> dict[str, Ints]:
-        """Per firm, the columns `other`, `consumer`, `parent` and `shock` of a spell that began today."""
+        """Per firm, the columns `other`, `consumer`, `parent` and `shock` of an episode that began today."""
         blame = {name: np.full(len(reason), NONE) for name in ("other", "consumer", "parent", "shock")}
         if len(short := np.flatnonzero(reason == Reason.INPUT)):
             self._blame_suppliers(day, short, depth[short], blame)
@@ -123,7 +124,7 @@ class Judge:
         # A supplier that has lost far less than its buyer is selling to those who lost another maker of the good.
         rival = self._hardest_hit()[good]
         outbid = (depth < TOO_SLIGHT * own_depth) & (self.recent.depth[rival] > depth)
-        blame["parent"][firms] = np.where(outbid, self.recent.spell[rival], parent)
+        blame["parent"][firms] = np.where(outbid, self.recent.episode[rival], parent)
         for number, shock, weight in self._other_shocks(day, "storage", "transport"):
             if shock.kind == "storage":
                 hit = shock.region[home] & shock.sector[self.sector[firms]] & shock.good[good]
@@ -139,7 +140,12 @@ class Judge:
         buyer = blame["other"][firms] = np.where(sector >= 0, to * self.sectors + sector, NONE)
         blame["consumer"][firms] = np.where(sector >= 0, NONE, to)
         theirs, own = self.recent.depth[buyer] * (buyer >= 0), self.outage.depth[firms]
-        blame["parent"][firms] = np.where(theirs > own, self.recent.spell[buyer], self.outage.spell[firms])
+        blame["parent"][firms] = np.where(
+            theirs > own, self.recent.episode[buyer], self.outage.episode[firms]
+        )
+        if self.has_margins:  # consumers buy less trade when goods are missing
+            unexplained = firms[(blame["parent"][firms] == NONE) & (blame["consumer"][firms] != NONE)]
+            blame["parent"][unexplained] = self.outage.episode[np.argmax(self.outage.depth * self.baseline)]
         depth, good, home = np.maximum(theirs, own), self.sector[firms], self.region[firms]
         for number, shock, weight in self._other_shocks(day, "consumption", "demand", "transport"):
             if shock.kind == "transport":
@@ -152,7 +158,7 @@ class Judge:
 
     def blame_costs(self, firms: Ints, blame: dict[str, Ints]) -> None:
         """Inputs are dear after the firm's own shortage, or from the supplier whose loss weighs most in them."""
-        blame["parent"][firms] = self.outage.spell[firms]
+        blame["parent"][firms] = self.outage.episode[firms]
         if len(firms) and self.shares.nnz:
             weights = self.shares[firms]
             weights.data = weights.data * self.recent.depth[weights.indices]
@@ -160,7 +166,7 @@ class Judge:
             supplier = np.ravel(weights.argmax(axis=1))[theirs]
             blame["other"][firms[theirs]], blame["parent"][firms[theirs]] = (
                 supplier,
-                self.recent.spell[supplier],
+                self.recent.episode[supplier],
             )
 
     def _other_shocks(self, day: int, *kinds: str) -> Iterator[tuple[int, Stated, float]]:

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from knockon.results.tracing.blame import NONE, Reason
-from knockon.results.tracing.spells import find_spells
+from knockon.results.tracing.blame import NONE
+from knockon.results.tracing.episodes import find_episodes, shortages
 from knockon.results.tracing.supply import cost_shares, input_shares
 from knockon.support.arrays import Floats, Ints
 
 COLUMNS = "region sector input supplier_region first_day days own_loss total_loss cost_share supplier_share"
 
 
-def bottlenecks(data: xr.Dataset, spells: pd.DataFrame | None = None) -> pd.DataFrame:
+def bottlenecks(data: xr.Dataset, episodes: pd.DataFrame | None = None) -> pd.DataFrame:
     """A row per firm and input that it ran short of, costliest first. Empty for a model with no stocks.
 
     `own_loss` is the firm's; `total_loss` adds every later loss traced through this shortage, so the totals of
@@ -21,16 +21,19 @@ def bottlenecks(data: xr.Dataset, spells: pd.DataFrame | None = None) -> pd.Data
     """
     if "binding_input" not in data:
         return pd.DataFrame(columns=COLUMNS.split())
-    spells = find_spells(data) if spells is None else spells
+    episodes = find_episodes(data) if episodes is None else episodes
     regions, sectors = data["region"].to_numpy(), data["sector"].to_numpy()
-    size = _tree_sums(spells, np.ones(len(spells)))
-    short = spells.assign(
-        below=_tree_sums(spells, spells["loss"].to_numpy()),
-        opens=(opens := _preorder(spells, size)),
-        closes=opens + size,
-        days=spells["last_day"] - spells["first_day"] + 1,
-        good=spells["other"] % len(sectors),
-    )[spells["reason"] == Reason.INPUT].sort_values("opens")
+    size = _tree_sums(episodes, np.ones(len(episodes)))
+    own = episodes["own_input"] > 0  # what follows from these is put down to their shock
+    short = shortages(
+        episodes.assign(
+            below=np.where(own, episodes["own_input"], _tree_sums(episodes, episodes["loss"].to_numpy())),
+            opens=(opens := _preorder(episodes, size)),
+            closes=opens + size * ~own,
+            days=episodes["last_day"] - episodes["first_day"] + 1,
+        )
+    ).sort_values("opens")
+    short["good"] = short["other"] % len(sectors)
 
     # A shortage that comes round again lies inside its own tree, and must not count twice.
     keys = [short["firm"], short["good"]]
@@ -60,24 +63,24 @@ def bottlenecks(data: xr.Dataset, spells: pd.DataFrame | None = None) -> pd.Data
     )[COLUMNS.split()]
 
 
-def _generations(spells: pd.DataFrame) -> list[Ints]:
+def _generations(episodes: pd.DataFrame) -> list[Ints]:
     """The rows that have a parent, split by day of onset. A parent always began on an earlier day."""
-    rows = np.flatnonzero(spells["parent"] != NONE)
-    return np.split(rows, np.flatnonzero(np.diff(spells["first_day"].to_numpy()[rows])) + 1)
+    rows = np.flatnonzero(episodes["parent"] != NONE)
+    return np.split(rows, np.flatnonzero(np.diff(episodes["first_day"].to_numpy()[rows])) + 1)
 
 
-def _tree_sums(spells: pd.DataFrame, values: Floats) -> Floats:
-    """For each spell, the sum over itself and all that descend from it."""
-    sums, parent = values.copy(), spells["parent"].to_numpy()
-    for rows in reversed(_generations(spells)):
+def _tree_sums(episodes: pd.DataFrame, values: Floats) -> Floats:
+    """For each episode, the sum over itself and all that descend from it."""
+    sums, parent = values.copy(), episodes["parent"].to_numpy()
+    for rows in reversed(_generations(episodes)):
         np.add.at(sums, parent[rows], sums[rows])
     return sums
 
 
-def _preorder(spells: pd.DataFrame, size: Floats) -> Floats:
-    """Places in an order where each spell's descendants directly follow it."""
-    parent = spells["parent"].to_numpy()
+def _preorder(episodes: pd.DataFrame, size: Floats) -> Floats:
+    """Places in an order where each episode's descendants directly follow it."""
+    parent = episodes["parent"].to_numpy()
     place = pd.Series(size).groupby(parent).cumsum().to_numpy() - size
-    for rows in _generations(spells):
+    for rows in _generations(episodes):
         place[rows] += place[parent[rows]] + 1
     return place

@@ -41,57 +41,61 @@ class Narrator:
         return f"Why {self._firm(firm)} loses {percent(share)} of its output on {self._day(day)}"
 
     def steps(self, path: pd.DataFrame) -> pd.DataFrame:
-        """`path` holds spells, each followed by its parent."""
-        spells = list(path.itertuples())
+        """`path` holds episodes, each followed by its parent."""
+        episodes = list(path.itertuples())
         rows = [
             (
-                *self.labels(spell.firm),
-                Reason(spell.reason).name.lower(),
-                spell.first_day,
-                spell.last_day,
-                spell.loss,
-                spell.depth,
+                *self.labels(episode.firm),
+                Reason(episode.reason).name.lower(),
+                episode.first_day,
+                episode.last_day,
+                episode.loss,
+                episode.depth,
                 *(
-                    self.labels(spell.other)
-                    if spell.consumer == NONE
-                    else (self.regions[spell.consumer], None)
+                    self.labels(episode.other)
+                    if episode.consumer == NONE
+                    else (self.regions[episode.consumer], None)
                 ),
-                self._explain(spell, parent),
+                self._explain(episode, parent),
             )
-            for spell, parent in zip(spells, [*spells[1:], None], strict=False)
+            for episode, parent in zip(episodes, [*episodes[1:], None], strict=False)
         ]
         return pd.DataFrame(rows, columns=COLUMNS.split())
 
-    def _explain(self, spell: Any, parent: Any) -> str:
-        first, last = spell.first_day, spell.last_day
+    def _explain(self, episode: Any, parent: Any) -> str:
+        first, last = episode.first_day, episode.last_day
         when = f"on day {first}" if first == last else f"on days {first} to {last}"
-        lost = f"{self._firm(spell.firm, named=True)} loses {self.words(spell.loss)} {when}"
+        lost = f"{self._firm(episode.firm, named=True)} loses {self.words(episode.loss)} {when}"
         why = {
             Reason.SHOCK: self._under_shock,
             Reason.INPUT: self._short_of_input,
             Reason.DEMAND: self._short_of_orders,
             Reason.PRICE: self._unprofitable,
-        }[spell.reason](spell, parent)
-        if spell.shock != NONE:
-            shock = self.shocks[spell.shock]
+        }[episode.reason](episode, parent)
+        if episode.shock != NONE:
+            shock = self.shocks[episode.shock]
             why += f" The cause is {shock.title}, on {shock.kind}, from day {shock.first_day}."
-        return f"{lost} (up to {percent(spell.depth)} of its output). {why}"
+        return f"{lost} (up to {percent(episode.depth)} of its output). {why}"
 
-    def _under_shock(self, spell: Any, parent: Any) -> str:
-        region, sector = divmod(spell.firm, len(self.sectors))
+    def _under_shock(self, episode: Any, parent: Any) -> str:
+        region, sector = divmod(episode.firm, len(self.sectors))
         titles = [
             shock.title
             for shock in self.shocks
             if shock.kind in FIRM_KINDS and shock.region[region] and shock.sector[sector]
-            if shock.first_day <= spell.last_day and spell.first_day <= shock.last_day
+            if shock.first_day <= episode.last_day and episode.first_day <= shock.last_day
         ]
-        return f"It is hit by {some(titles, 3)}."
+        own = (
+            f" Of that loss, {self.words(episode.own_input)} is because its plants lack each other's output."
+        )
+        return f"It is hit by {some(titles, 3)}." + own * bool(episode.own_input > 0)
 
-    def _short_of_input(self, spell: Any, parent: Any) -> str:
-        region, good = self.labels(spell.other)
-        ends = np.array([spell.firm]), np.array([spell.other])
+    def _short_of_input(self, episode: Any, parent: Any) -> str:
+        region, good = self.labels(episode.other)
+        ends = np.array([episode.firm]), np.array([episode.other])
         (cost_share,), (supplier_share,) = input_shares(self.shares, len(self.sectors), *ends)
-        text = f"It is short of {good}"
+        name = str(self.data["sector_name"].values[episode.other % len(self.sectors)])
+        text = f"It is short of {good}" + f" ({name})" * (name != good)
         if cost_share > 0:
             text += f", which is {percent(cost_share)} of its input costs"
         if "binding_region" not in self.data:
@@ -99,40 +103,44 @@ class Narrator:
         else:
             usual = f", which normally delivers {percent(supplier_share)} of it" if supplier_share > 0 else ""
             text += f". The largest gap is in deliveries from {region}{usual}."
-        if parent and parent.firm != spell.other:
+        if parent and parent.firm != episode.other:
             text += (
                 f" That supplier lost little itself, but another maker, {self._firm(parent.firm)}, failed."
             )
-        if (since := self._stalled_since(spell)) is not None:
+        if (since := self._stalled_since(episode)) is not None:
             text += (
                 f" From day {since} it is stalled: with that store empty it plans no output, so it orders no inputs "
                 "and does not restart, whatever its suppliers can deliver (`order_when_idle` changes this)."
             )
         return text
 
-    def _stalled_since(self, spell: Any) -> int | None:
+    def _stalled_since(self, episode: Any) -> int | None:
         """In the price model, a firm that expects to produce nothing sends no orders."""
         days = self.data.sizes["day"]
-        if not self.can_stall or spell.last_day < days - 1:
+        if not self.can_stall or episode.last_day < days - 1:
             return None
-        cell = (slice(None), *divmod(spell.firm, len(self.sectors)))
+        cell = (slice(None), *divmod(episode.firm, len(self.sectors)))
         active = (self.data["expected_production"][cell] > 0) | (self.data["production"][cell] > 0)
         since = int(max(np.flatnonzero(active), default=-1)) + 1
         return since if days - since >= STALLED_DAYS else None
 
-    def _short_of_orders(self, spell: Any, parent: Any) -> str:
-        if spell.other == spell.consumer == NONE:
+    def _short_of_orders(self, episode: Any, parent: Any) -> str:
+        if episode.other == episode.consumer == NONE:
             return "Its orders have fallen."
         buyer = (
-            self._firm(spell.other) if spell.other != NONE else f"consumers in {self.regions[spell.consumer]}"
+            self._firm(episode.other)
+            if episode.other != NONE
+            else f"consumers in {self.regions[episode.consumer]}"
         )
-        after = ", after its own outage" if parent and parent.firm == spell.firm else ""
-        return f"Its orders have fallen{after}, most of all those from {buyer}."
+        after = ", after its own outage" if parent and parent.firm == episode.firm else ""
+        trade = episode.consumer != NONE and parent and parent.firm != episode.firm
+        why = " They get fewer goods, and so pay fewer trade margins." if trade else ""
+        return f"Its orders have fallen{after}, most of all those from {buyer}.{why}"
 
-    def _unprofitable(self, spell: Any, parent: Any) -> str:
+    def _unprofitable(self, episode: Any, parent: Any) -> str:
         text = "Neither inputs nor orders limit it: at the day's prices, more output does not pay."
-        if spell.other != NONE:
-            return f"{text} Of its suppliers, the loss of {self._firm(spell.other)} weighs most."
+        if episode.other != NONE:
+            return f"{text} Of its suppliers, the loss of {self._firm(episode.other)} weighs most."
         return f"{text} This follows its own outage." if parent else text
 
     def labels(self, firm: int) -> tuple[str | None, str | None]:

@@ -1,6 +1,6 @@
 """Following a loss upstream to the shock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,41 +11,63 @@ from knockon.economy.labels import select
 from knockon.economy.units import Unit
 from knockon.results.tracing.blame import NONE, Reason
 from knockon.results.tracing.bottlenecks import bottlenecks
+from knockon.results.tracing.episodes import find_episodes, shortages
+from knockon.results.tracing.knock_on import CAUSES, knock_on
 from knockon.results.tracing.narration import Narrator, percent
-from knockon.results.tracing.spells import find_spells
 from knockon.shocks.dates import day_of_run, to_date
 from knockon.support.errors import InputError
 
-_REASON_WORDS = {
-    "shock": "Under shock",
-    "input": "Short of an input",
-    "demand": "Short of orders",
-    "price": "Production did not pay",
-}
 _STEPS_SHOWN = 6  # at each end of a long chain
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace:
-    """Why one firm lost output on one day, and the run's costliest bottlenecks. Amounts are in `unit`."""
+    """Why one industry lost output on one day, and what caused the run's knock-on loss. `Result.trace` makes it.
 
-    region: str | None  # None if no firm lost anything
+    Attributes:
+        region: the region of the industry that is traced, or None if no industry lost anything.
+        sector: its sector.
+        day: the day of the loss.
+        steps: the chain from that loss back to its cause, with a row for each link.
+        reaches_shock: false if the chain ends where the result records no cause.
+        bottlenecks: a row for each industry and input that it ran short of, with the production lost.
+        by_reason: the run's gross loss of production, by the main reason of each step.
+        unit: the unit of all amounts.
+        knock_on: each region's knock-on loss of value added, as `missing_inputs`, `lost_orders` and `extra_output`.
+        missing: the value added lost for lack of each `input` from each `origin`, costliest first.
+
+    Example:
+        >>> blackout = ko.Shock(region="JPN", sector="D", loss=0.6, days=10)
+        >>> result = ko.AcclimateDemand(preset="recommended").run(ko.read_table(builtin="g20-2019"), blackout, 20)
+        >>> result.trace().missing.loc[0, ["input", "origin"]].tolist()
+        ['D', 'JPN']
+    """
+
+    region: str | None
     sector: str | None
     day: int | None
-    steps: pd.DataFrame  # from that loss back to its cause
+    steps: pd.DataFrame
     reaches_shock: bool
     bottlenecks: pd.DataFrame
-    by_reason: pd.Series  # the run's gross loss
+    by_reason: pd.Series
     unit: str
     _overview: str = ""
     _title: str = ""
+    knock_on: pd.DataFrame = field(default_factory=pd.DataFrame)
+    missing: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    def _reasons(self) -> dict[str, str]:
-        words, total = Unit.parse(self.unit).words, self.by_reason.sum()
+    def _causes(self) -> dict[str, str]:
+        words, total = Unit.parse(self.unit).words, self.knock_on.sum()
+        parts = {f"  {CAUSES[cause]}": words(lost) for cause, lost in total.items() if lost}
+        return {"Knock-on loss of value added in all regions": words(total.sum()), **parts} if parts else {}
+
+    def _missing(self, top: int = 5) -> dict[str, str]:
+        words = Unit.parse(self.unit).words
         return {
-            _REASON_WORDS[k]: f"{words(lost)} ({percent(lost / total)})"
-            for k, lost in self.by_reason.items()
-            if lost
+            f"Lack of {row.input}" + f" from {row.origin}" * bool(row.origin): words(row.total)
+            + f", of which {words(row.elsewhere)} in other regions" * bool(row.origin and row.elsewhere > 0)
+            for row in self.missing.head(top).itertuples()
+            if row.total > 1e-3 * self.missing["total"].max()
         }
 
     def _chain(self, whole: bool = False) -> list[str]:
@@ -72,7 +94,9 @@ class Trace:
         return text if table["cost_share"].notna().any() else text.drop(columns="Of costs")
 
     def __repr__(self) -> str:
-        parts = [self._overview, "\n".join(f"{name}: {text}" for name, text in self._reasons().items())]
+        parts = [self._overview]
+        for facts in (self._causes(), self._missing()):
+            parts.append("\n".join(f"{name}: {text}" for name, text in facts.items()))
         parts.append("\n".join([self._title, *self._chain()]))
         if len(self.bottlenecks):
             parts.append(f"Costliest bottlenecks ({self.unit})\n{self._ranking().to_string()}")
@@ -86,31 +110,31 @@ def trace(data: xr.Dataset, region: Any = None, sector: Any = None, day: Any = N
             "rationing" in data
         )
         raise InputError(
-            f"{data.attrs['model']} settles all firms of a day at once and has no stocks, so there is no chain of "
+            f"{data.attrs['model']} settles all industries of a day at once and has no stocks, so there is no chain of "
             f"shortages to follow.{instead} To trace a loss, run the scenario with acclimate, ario or ces."
         )
     regions, sectors = data["region"].values.tolist(), data["sector"].values.tolist()
     asked = np.outer(*(_select(*axis) for axis in ((region, regions, "region"), (sector, sectors, "sector"))))
     if not (data["baseline_production"].to_numpy()[asked] > 0).any():
         raise InputError(
-            f"the run has no firm {sector or '*'} in {region or '*'}: the table lacks it, or clean-up removed it."
+            f"the run has no industry {sector or '*'} in {region or '*'}: the table lacks it, or clean-up removed it."
         )
     start_date = to_date(data["date"].values[0]) if "date" in data.coords else None
     day = None if day is None else day_of_run(day, data.sizes["day"], start_date)
 
-    spells, narrator = find_spells(data), Narrator(data)
-    costliest = bottlenecks(data, spells)
-    by_reason = np.bincount(spells["reason"], spells["loss"], len(Reason))
+    episodes, narrator = find_episodes(data), Narrator(data)
+    costliest, causes = bottlenecks(data, episodes), knock_on(data)
+    by_reason = np.bincount(episodes["reason"], episodes["loss"], len(Reason))
     if region is None and sector is None and day is None and len(costliest):
-        row = _costliest_spell(spells, costliest.iloc[0], regions, sectors)
+        row = _costliest_episode(episodes, costliest.iloc[0], regions, sectors)
     else:
-        row = _largest(data, spells[asked.ravel()[spells["firm"]]], day)
+        row = _largest(data, episodes[asked.ravel()[episodes["firm"]]], day)
 
     chain = []
     while row != NONE:
         chain.append(row)
-        row = spells.at[row, "parent"]
-    path = spells.loc[chain]
+        row = episodes.at[row, "parent"]
+    path = episodes.loc[chain]
     if chain:
         firm = int(path["firm"].iloc[0])
         day = int(path["worst_day"].iloc[0]) if day is None else day
@@ -130,6 +154,8 @@ def trace(data: xr.Dataset, region: Any = None, sector: Any = None, day: Any = N
         unit=data.attrs["unit"],
         _overview=narrator.overview(),
         _title=title,
+        knock_on=causes.by_region,
+        missing=causes.missing,
     )
 
 
@@ -143,27 +169,24 @@ def _no_loss(region: str | None, sector: str | None, day: int | None, one_firm: 
     when = "" if day is None else f" on day {day}"
     if one_firm and region and sector:
         return f"{sector} in {region} loses nothing{when}."
-    return (
-        f"No firm{f' of {sector}' if sector else ''}{f' in {region}' if region else ''} loses output{when}."
-    )
+    which = f" of {sector}" * bool(sector) + f" in {region}" * bool(region)
+    return f"No industry{which} loses output{when}."
 
 
-def _costliest_spell(
-    spells: pd.DataFrame, bottleneck: pd.Series, regions: list[str], sectors: list[str]
+def _costliest_episode(
+    episodes: pd.DataFrame, bottleneck: pd.Series, regions: list[str], sectors: list[str]
 ) -> int:
     firm = regions.index(bottleneck["region"]) * len(sectors) + sectors.index(bottleneck["sector"])
-    shortages = spells[(spells["firm"] == firm) & (spells["reason"] == Reason.INPUT)]
-    return int(
-        shortages["loss"][shortages["other"] % len(sectors) == sectors.index(bottleneck["input"])].idxmax()
-    )
+    short = shortages(episodes[episodes["firm"] == firm])
+    return int(short["loss"][short["other"] % len(sectors) == sectors.index(bottleneck["input"])].idxmax())
 
 
-def _largest(data: xr.Dataset, spells: pd.DataFrame, day: int | None) -> int:
+def _largest(data: xr.Dataset, episodes: pd.DataFrame, day: int | None) -> int:
     """The row of the largest loss; one that is not the shock itself, if there are several firms to choose from."""
     if day is not None:
-        spells = spells[(spells["first_day"] <= day) & (day <= spells["last_day"])]
+        episodes = episodes[(episodes["first_day"] <= day) & (day <= episodes["last_day"])]
         lost = data["baseline_production"].to_numpy() - data["production"][day].to_numpy()
-        spells = spells.assign(loss=lost.ravel()[spells["firm"]])
-    if spells["firm"].nunique() > 1 and (spells["reason"] != Reason.SHOCK).any():
-        spells = spells[spells["reason"] != Reason.SHOCK]
-    return int(spells["loss"].idxmax()) if len(spells) else NONE
+        episodes = episodes.assign(loss=lost.ravel()[episodes["firm"]])
+    if episodes["firm"].nunique() > 1 and (episodes["reason"] != Reason.SHOCK).any():
+        episodes = episodes[episodes["reason"] != Reason.SHOCK]
+    return int(episodes["loss"].idxmax()) if len(episodes) else NONE

@@ -113,10 +113,10 @@ def _read_offers(core: Core, market: Market, links: range, desk: Desk, first_sto
         read_offer(curves, i, market.offers[seller], baseline, market.shipment[link])
         limit = curves.room[i]
         if habits.claim_usual_share:
-            limit = max(limit, baseline * core.firms.remaining[seller])
+            limit = max(limit, baseline * (core.firms.remaining[seller] + core.firms.arrears[seller]))
         if habits.shared.claims:
             reach = desk.reach[signed(store) - signed(first_store)] + core.firms.arrears[seller]
-            limit = baseline * reach * accepted(core, link)
+            limit = min(limit, baseline * reach) * accepted(core, link)
         shunned = baseline < network.flow[link]  # by a `demand` shock, which low prices do not undo
         limit = min(limit, baseline * (1.0 if shunned and not habits.shared.claims else habits.largest_order))
         curves.limit[i] = limit * core.routes.passage[link] if len(core.routes.passage) else limit
