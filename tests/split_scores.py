@@ -126,7 +126,9 @@ def tohoku(model, **keys):
 
     observed = pd.read_csv(folder / "observed_by_area.csv", index_col=["area", "month"])["change_pct"]
     found = {"direct": monthly(pd.DataFrame(direct)), "model": monthly(level - 1)}
-    return pd.DataFrame({"observed": observed} | {name: part[observed.index].to_numpy() for name, part in found.items()})
+    return pd.DataFrame(
+        {"observed": observed} | {name: part[observed.index].to_numpy() for name, part in found.items()}
+    )
 
 
 if __name__ == "__main__":

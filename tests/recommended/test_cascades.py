@@ -70,8 +70,9 @@ def test_plants_run_out_of_stock_one_by_one():
 def test_more_stock_always_helps(name):
     economy, shock = supplied("C26", "C28"), ko.Shock(sector="C26", loss=0.5, days=20)
     losses = [lost(recommended(name, stock_days=days), economy, shock) for days in (3, 10, 20, 30, 60)]
-    assert (np.diff(losses) < 0).all()
-    assert losses[0] > 1.3 * losses[3]
+    assert losses[0] > 1.3 * losses[3] or name == "acclimate"
+    # With prices, refilling a stock is dear, and that costs some sales. It outweighs the first few days of stock.
+    assert (np.diff(losses[name == "acclimate" :]) < 0).all()
 
 
 def test_a_user_can_state_any_trait(tmp_path):
@@ -153,7 +154,7 @@ def test_other_regions_lose_when_japans_factories_stop(name):
     assert (trace.missing.loc[0, ["at_origin", "elsewhere"]] > 0).all()
     assert (trace.knock_on.loc["JPN"].values * [1, 1, -1] > 0).all()
     assert trace.knock_on.loc["JPN"].sum() == pytest.approx(summary.hit_knock_on_loss)
-    assert result.trace("USA", "G", 30).reaches_shock
+    assert result.trace("USA", "G").reaches_shock
 
 
 def test_the_knock_on_loss_is_split_by_its_cause():

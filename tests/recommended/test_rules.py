@@ -33,7 +33,8 @@ def last_day(model, economy, shock, days=150):
 
 @pytest.mark.parametrize("name", ["acclimate-basic", "acclimate-demand", "acclimate", "ces"])
 def test_without_a_half_essential_input_output_halves(name, economy):
-    model = recommended(name, essential=[{"value": 0}, {"sector": "mill", "good": "mine", "value": 0.5}])
+    essential = [{"value": 0}, {"sector": "mill", "good": "mine", "value": 0.5}]
+    model = model_class(name)(preset="recommended-1", essential=essential)
     assert last_day(model, economy, ko.Shock(sector="mine", loss=1))[0] == pytest.approx(50)
 
 

@@ -89,7 +89,7 @@ def test_a_long_loss_of_power_cascades_and_the_economy_restarts(name):
     data = recommended(name).run(economy, ko.Shock(region="JPN", sector="D", loss=1, days=60), 200).data
     factories = (data["production"] / data["baseline_production"]).sel(region="JPN", sector="C")
     assert factories[59] < 0.4
-    assert factories[-1] == pytest.approx(1, abs=0.05)
+    assert 0.95 <= factories[-1] <= 1.05 + 1e-9  # it may still be catching up
 
 
 def test_ario_ends_with_the_stocks_that_it_had_and_so_with_a_loss():

@@ -44,7 +44,6 @@ class Knowledge(NamedTuple):
     needs: Needs
     storability: Floats  # per firm
     shops: Shops
-    orders_fit: bool  # buyers order no more than a seller can make, so its orders hide what they lack
 
     @classmethod
     def of(
@@ -69,14 +68,14 @@ class Knowledge(NamedTuple):
             np.flatnonzero(of_consumers & mask) for mask in (needs.stored[places.good], margin > 0)
         )
         shops = Shops(goods, places.owner[goods], trade, places.owner[trade], margin[trade])
-        return cls(inputs, needs, traits["storability"][needs.makes], shops, model.name == "acclimate")
+        return cls(inputs, needs, traits["storability"][needs.makes], shops)
 
 
 class Chains:
     """One run. It starts from a `core` at its baseline."""
 
     def __init__(self, known: Knowledge, core: Core, passages: Passages | None, spare_when_hit: bool) -> None:
-        self._core, self._inputs, self._orders_fit = core, known.inputs, known.orders_fit
+        self._core, self._inputs = core, known.inputs
         self._shops, self._sales = known.shops, np.ones(len(known.shops.trade))
         self._appetite = core.stores.appetite[known.shops.trade]  # what shocks leave of the demand for trade
         self._supply = Supply(known.inputs, known.needs, core.firms.stretch - 1, spare_when_hit)
@@ -102,10 +101,8 @@ class Chains:
         firms, output = self._core.firms, self._core.network.output
         self._core.stores.appetite[self._shops.trade] = self._appetite
         self._sales = self._shops.sales(self._core)
-        production, demand = firms.production / output, firms.demand / output
-        if self._orders_fit:
-            demand = np.where(production >= firms.remaining * (1 - 1e-6), np.maximum(demand, 1.0), demand)
-        self._supply.observe(production, demand)
+        production = firms.production / output
+        self._supply.observe(production, firms.demand / output)
         if with_causes:
             late = self._core.routes.shortfall if self._holdups else NOTHING
             self._supply.explain(production, firms.binding_store, firms.binding_supplier, late)

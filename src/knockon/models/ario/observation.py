@@ -39,12 +39,14 @@ class Observer(BaseObserver):
     def want(self, final: Floats) -> None:
         """Note what final users and exports now ask of each firm."""
         self.final, cuts = final, self.network.final - final
-        self.final_cut, region = cuts.max(axis=1), cuts.argmax(axis=1)
+        self.final_cut, self.final_most = cuts.max(axis=1), final.max(axis=1)
+        region = np.where(self.final_cut > 0, cuts.argmax(axis=1), final.argmax(axis=1))
         self.final_cutter = np.where(region < self.shape[0], len(cuts) + region, NONE)
 
-    def record(self, day: int, firms: Firms, stores: Stores, shock: Floats, served: Floats) -> None:
-        """`served` is by firm: what its final users get, as a share of what they want."""
-        by_final = self.final_cut > firms.weight * firms.deepest_cut
+    def record(self, day: int, firms: Firms, stores: Stores, shock: Floats, appetite: Floats | float) -> None:
+        """`appetite` is by firm: its final demand over what shocks leave of it."""
+        served = firms.filled * appetite
+        by_final = self.final_cut + (1 - appetite) * self.final_most > firms.weight * firms.deepest_cut
         lost_buyer = np.where(firms.demand < 1, np.where(by_final, self.final_cutter, firms.lost_buyer), NONE)
         levels = {
             "production": firms.production,

@@ -62,5 +62,4 @@ class ArioSimulator(Simulator):
                 reconstruction.deliver(day, firms.filled)
             if chains:
                 chains.end_day(firms, with_causes=recorder.detailed)
-            served = firms.filled * chains.appetite if chains else firms.filled
-            observer.record(day, firms, stores, 1 - remaining, served)
+            observer.record(day, firms, stores, 1 - remaining, chains.appetite if chains else 1.0)

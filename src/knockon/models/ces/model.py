@@ -35,7 +35,7 @@ class Ces(TraitModel):
 
     name: ClassVar = "ces"
     _shock_kinds: ClassVar = ("capacity", "labour", "capital", "imports", "demand")
-    _presets: ClassVar = recommended(_RECOMMENDED)
+    _presets: ClassVar = recommended(_RECOMMENDED, {"refill_days": 5.0})  # its orders follow output at once
     _unused: ClassVar = ("follows_output_level", "made_up_level", "margin_share_level")
 
     preset: Recommended | None = None

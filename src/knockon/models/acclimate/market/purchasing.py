@@ -57,6 +57,9 @@ def purchase(core: Core, market: Market, first: int, stop: int, desk: Desk) -> N
             link, next_link = network.first_link[store], network.first_link[signed(store) + 1]
             _look_ahead(core, market, signed(end) + i, signed(link) + BATCH)
             allocate(desk, range(link - offset, next_link - offset), desk.wanted[i])
+        _settle_bids(links, curves)
+        if market.habits.shared.claims:
+            _keep_orders_standing(core, links, desk, start)
         _send_orders(network, market, links, curves)
         start = end
 
@@ -126,11 +129,29 @@ def _read_offers(core: Core, market: Market, links: range, desk: Desk, first_sto
 
 
 @kernel
-def _send_orders(network: Network, market: Market, links: range, curves: Curves) -> None:
+def _settle_bids(links: range, curves: Curves) -> None:
     for i in range(len(links)):
         curves.order[i] = order = settled(curves.order[i], curves.baseline[i])
         bid = settled(bid_price(curves, i, order), 1.0)
         curves.bid[i] = bid if order > 0 else 0.0
+
+
+@kernel
+def _keep_orders_standing(core: Core, links: range, desk: Desk, first_store: int) -> None:
+    """A supplier that is held back still gets its usual order, at no higher bid. So it knows what it owes."""
+    network, curves = core.network, desk.curves
+    for i, link in enumerate(links):
+        store = network.store[link]
+        place, usual = signed(store) - signed(first_store), core.stores.appetite[store] * network.use[store]
+        if core.firms.remaining[network.seller[link]] < 1 and usual > 0:
+            level = min(desk.wanted[place] / usual, desk.reach[place], 1.0) * accepted(core, link)
+            level = min(level, core.routes.passage[link]) if len(core.routes.passage) else level
+            curves.bid[i] = curves.bid[i] if curves.order[i] > 0 else 1.0
+            curves.order[i] = max(curves.order[i], level * curves.baseline[i])
+
+
+@kernel
+def _send_orders(network: Network, market: Market, links: range, curves: Curves) -> None:
     for i, link in enumerate(links):
         market.order[link] = market.sale_order[network.sale[link]] = curves.order[i]
         market.bid[link] = market.sale_bid[network.sale[link]] = curves.bid[i]
