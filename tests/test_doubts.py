@@ -41,14 +41,18 @@ def town(path, supplier):
     return ko.read_table(path, unit="million USD")
 
 
-@pytest.mark.parametrize(("supplier", "expected"), [("C18", ["implausible"]), ("D35", [])])
-def test_a_huge_multiple_names_its_input_and_is_a_warning_unless_that_is_power(tmp_path, supplier, expected):
+@pytest.mark.parametrize(
+    ("supplier", "name", "expected"), [("C18", "C18", ["implausible"]), ("D35", "Electricity", [])]
+)
+def test_a_huge_multiple_names_its_input_and_is_a_warning_unless_that_is_power(
+    tmp_path, supplier, name, expected
+):
     shock = ko.Shock(sector=supplier, loss=0.05, days=9)
     result = ko.Ario(stock_days=1, spare_when_hit=False).run(
         town(tmp_path / "town.csv", supplier), shock, "auto"
     )
     assert kinds(result) == expected
-    assert f"times the direct loss. The input missed most is {supplier}" in str(result.summary())
+    assert f"times the direct loss. The input missed most is {name}" in str(result.summary())
     assert all(f"as if buyers could not work without {supplier}" in text for text in result.summary().doubts)
 
 

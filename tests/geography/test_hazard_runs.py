@@ -117,7 +117,7 @@ def test_a_map_may_strike_a_firm_that_clean_up_removes(study):
     economy = replace(economy, intermediate=flows, final_demand=final)
     shock = ko.Shock(hazard=study / "map.tif", exposure=study / "assets.csv", curve=AS_IS, days=1)
     data = ko.AcclimateBasic().run(economy, shock, 2).data
-    assert "passes over firms: A in JPN was removed by clean-up" in data.attrs["notes"]
+    assert "passes over industries: A in JPN was removed by clean-up" in data.attrs["notes"]
     assert data["shock"][0, 0].values.tolist() == pytest.approx([0, 0.2])
 
 

@@ -79,7 +79,7 @@ def test_the_buyers_of_a_failing_supplier_share_its_loss(made):
 
 def test_the_three_groups_of_firms_add_up_to_the_total_loss(made):
     figure = ko.plots.spillover(made("prices"))
-    change = sum(ys(figure, name) for name in ("Firms hit", "Their sectors elsewhere", "All others"))
+    change = sum(ys(figure, name) for name in ("Industries hit", "Their sectors elsewhere", "All others"))
     np.testing.assert_allclose(-change, made("prices").data.total_loss, atol=1e-9)
 
 
@@ -155,7 +155,7 @@ def test_otto_figures_3_to_5_on_the_bundled_table():
     assert ys(orders, "JPN Japan")[3] < 0 < ys(orders, "The other 18")[3] and ys(orders, "JPN Japan")[5] > 0
     groups = ko.plots.spillover(result)
     assert ys(groups, "All others")[4] < 0 < ys(groups, "Their sectors elsewhere")[4]
-    assert ys(groups, "Their sectors elsewhere", 2)[4] < 0 < ys(groups, "Firms hit", 2)[4]
+    assert ys(groups, "Their sectors elsewhere", 2)[4] < 0 < ys(groups, "Industries hit", 2)[4]
 
 
 def test_relative_curves_are_the_amplification_while_the_shock_lasts(made):
@@ -213,7 +213,7 @@ def test_a_figure_shows_in_jupyter_without_pyplot(made):
     ("plot", "name", "arguments", "message"),
     [
         ("firm", "world", ("JPM", "C"), "Did you mean 'JPN'"),
-        ("firm", "world", ("ARG", "T"), "is not a firm of this run"),
+        ("firm", "world", ("ARG", "T"), "is not an industry of this run"),
         ("orders", "world", ("JPN", "C", "B"), "record_links: true"),
         ("orders", "prices", ("N", "farm", "farm"), "buys no farm"),
         ("savings", "mria", (), "Only the ces model"),

@@ -176,7 +176,7 @@ def test_a_firm_that_buys_nothing_is_named_with_the_reason(tmp_path, kind):
     with pytest.raises(ko.InputError, match="homes in S has no output"):
         ko.forcing(economy, ko.Shock(region="S", sector="homes", loss=1, kind=kind))
     assert (
-        "pass over 1 firm: homes in N"
+        "pass over 1 industry: homes in N"
         in ko.forcing(economy, ko.Shock(region="N", loss=1), model=model).notes[0]
     )
 

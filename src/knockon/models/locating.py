@@ -96,7 +96,7 @@ def _on_present_firms(shock: Shock, targets: Targets) -> Shock:
     firms += np.array([economy.sectors.index(sector) for sector in shock.sector])
     if (present := targets.present[firms]).all():
         return shock
-    note = f"The map's damage passes over firms: {some(map(targets.why_missing, firms[~present]), 3)}."
+    note = f"The map's damage passes over industries: {some(map(targets.why_missing, firms[~present]), 3)}."
     kept = tuple(np.array(shock.sector)[present].tolist())
     origin = replace(shock._origin, notes=(*shock._origin.notes, note))
     return _from(origin, shock._with(sector=kept) if kept else _harmless(shock))

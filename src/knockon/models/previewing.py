@@ -22,10 +22,23 @@ def forcing(
     start_date: date | str | None = None,
     model: Any = None,
 ) -> Preview:
-    """What shocks take away on each day, without a run: `forcing(scenario)` or `forcing(economy, shocks, days)`.
+    """Show what shocks take away on each day, without a run.
 
-    model: also check the shocks against its kinds and the firms that its clean-up removes. A scenario's model
-    is always checked.
+    Args:
+        source: a table, or a scenario. A scenario has its own shocks, days and model, so pass it alone.
+        shocks: one shock or many.
+        days: the length of the run.
+        start_date: the date of day 0. Left out: that of the first shock, if all start on dates.
+        model: a model to check the shocks against: the kinds that it takes, and the industries that it removes.
+
+    Returns:
+        A preview with the tables `shocks` and `daily`, the shares lost as `data`, and `notes`.
+
+    Example:
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> preview = ko.forcing(ko.read_table(builtin="toy-coast"), flood, days=10)
+        >>> preview.shocks["last_day"].tolist()
+        [3]
     """
     if hasattr(source, "_forcing"):
         if listed(shocks) or days != 100 or start_date or model:

@@ -42,11 +42,24 @@ _SERIALS = (25_569, 73_051)  # a spreadsheet's numbers for the years 1970 to 209
 def read_shocks(
     source: PathLike | pd.DataFrame, *, variable: str | None = None, **defaults: Any
 ) -> list[Shock]:
-    """Read a CSV file or frame of events, or a NetCDF array of losses by (day, region, sector).
+    """Read a table of events, or a NetCDF array of the shares lost by day, region and sector.
 
-    The columns of events are the fields of `Shock`; an empty cell leaves one out, and `|` separates the items
-    of a list. `defaults` fill what is left out, such as `capital_ratio=3`.
-    variable: the NetCDF file's variable, if it has several.
+    Each row of a table is one shock, and its columns are the arguments of `Shock`. An empty cell leaves one out,
+    and `|` separates the items of a list.
+
+    Args:
+        source: a CSV file, a workbook, a Parquet file, a DataFrame or a NetCDF file.
+        variable: the NetCDF file's variable, if it has several.
+        **defaults: values for what a row leaves out, such as `capital_ratio=3`.
+
+    Returns:
+        The shocks, in the order of the rows. An array gives one shock.
+
+    Example:
+        >>> import pandas as pd
+        >>> events = pd.DataFrame({"region": ["JPN", "CHN|KOR"], "loss": [0.5, 0.2]})
+        >>> ko.read_shocks(events, days=5)[1].region
+        ('CHN', 'KOR')
     """
     if unknown := [key for key in defaults if key not in _COLUMNS]:
         raise InputError(f"{unknown[0]}: unknown key. {suggest(unknown[0], [*_COLUMNS, 'variable'])}")

@@ -51,10 +51,26 @@ def write_acclimate_inputs(
     *,
     transit: TransitSource = None,
 ) -> Path:
-    """Write a run as input files for the authors' Acclimate, and return the path of its `settings.yml`.
+    """Write a run as input files for the authors' Acclimate.
 
-    model: an Acclimate model with one value for each parameter. What follows it is as in its `run`.
-    Run the program in `folder`. It writes each firm's production, and each day's duration, to `out.nc`.
+    Run their program in `folder`. It writes each industry's production, and each day's duration, to `out.nc`.
+
+    Args:
+        folder: where to write the files.
+        model: an Acclimate model with one value for each parameter.
+        economy: the table.
+        shocks: one shock or many.
+        days: the length of the run.
+        transit: a number of days, a file, a frame or coordinates. Left out: from the countries' capitals.
+
+    Returns:
+        The path of `settings.yml`.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> ko.write_acclimate_inputs("inputs", ko.Acclimate(), economy, flood, days=10).name
+        'settings.yml'
     """
     shocks = locate(listed(shocks), economy)
     using(economy._inputs.union(*(shock._origin.files for shock in shocks)))

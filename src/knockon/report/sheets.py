@@ -28,14 +28,23 @@ _ABOUT = ("knockon_version", "kind", "model", "unit", "table_checksum", "credit"
 def export(
     source: Source, path: PathLike, *, by: str | Sequence[str] | None = None, variable: str | None = None
 ) -> None:
-    """Write a result or a study, or the file of one, as a tidy table: .csv, .xlsx or .parquet.
-
-    by: for a result, what the rows are: `firm`, `region`, `sector`, `day`, or several, such as `day,region`.
-        Left out: firms; a workbook has a sheet for each of the four.
-    variable: instead of the losses, one variable of `data` with a row for each value.
+    """Write a result or a study as a tidy table, with amounts in the unit that its column `unit` gives.
 
     The headline and the warnings go with it: in a workbook's sheet `about`, in a Parquet file's metadata, and
     at the end of a CSV file's first row.
+
+    Args:
+        source: a result, a study, or the file of one.
+        path: the file to write. Its suffix chooses the format: `.csv`, `.xlsx` or `.parquet`.
+        by: for a result, what the rows are: `firm`, `region`, `sector`, `day`, or several, such as `day,region`.
+            Left out, they are industries, and a workbook has a sheet for each of the four.
+        variable: instead of the losses, one variable of `data`, with a row for each value.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> result = ko.Mria().run(economy, flood, days=10)
+        >>> ko.export(result, "losses.csv", by="day,region")
     """
     found, suffix = opened_for(source, path), Path(path).suffix.lower()
     if suffix not in _WRITERS:

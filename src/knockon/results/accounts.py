@@ -1,6 +1,6 @@
 """The accounts of a run. Every measure of loss is defined here, for results, studies, plots and exports alike.
 
-A gain is a negative loss. Arrays are by region and sector, and NaN where there is no firm or no such purchase.
+A gain is a negative loss. Arrays are by region and sector, and NaN where there is no industry or no such purchase.
 """
 
 import math
@@ -73,7 +73,7 @@ def firm_days(data: RunData, days: slice) -> Accounts:
     found = production_lost(baseline, read("production"), taken)
     if (
         data.attrs["format_version"] == 1
-    ):  # as its stored series have it: all the change of a firm under shock
+    ):  # as its stored series have it: all the change of an industry under shock
         direct = found["production"] * (taken > 0)
         found |= {"direct": direct, "indirect": found["production"] - direct}
     added = value_added_share(baseline, read("baseline_value_added"))

@@ -23,7 +23,7 @@ class Doubt(NamedTuple):
 
 
 def add_doubts(data: RunData, doubts: Iterable[tuple[str, str]]) -> None:
-    """Store doubts beside those that `data` has, the grave ones first."""
+    """Store warnings beside those that `data` has, the grave ones first."""
     ranked = sorted(
         dict.fromkeys(map(Doubt._make, [*_stored(data), *doubts])),
         key=lambda doubt: GRAVE.index(doubt.kind) if doubt.kind in GRAVE else len(GRAVE),

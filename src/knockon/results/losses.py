@@ -19,7 +19,7 @@ _GROUPS = {"region": ["region"], "sector": ["sector"], "firm": ["region", "secto
 
 
 def losses_by(data: xr.Dataset, by: str, totals: Accounts | None = None) -> pd.DataFrame:
-    """A row per region, sector or firm, largest production loss first. A gain is a negative loss.
+    """A row per region, sector or industry, largest production loss first. A gain is a negative loss.
 
     Consumption is the region's, of the sector's good. Rationing, which only regions have, is the unmet demand
     for the region's products. `totals` spares reading the days again.

@@ -39,7 +39,7 @@ class Suppliers:
         if (total := delivered.sum()) > 0 and np.abs(delivered / total - self._mix).sum() > self.SAME_MIX:
             self._mix = delivered / total
             self._solve()
-        # Whatever the error by firm, all tiers together must add just the value that is delivered.
+        # Whatever the error by industry, all tiers together must add just the value that is delivered.
         added = self._kept @ self._inputs
         return delivered + self._inputs * ((total - self._kept @ delivered) / added if added > 0 else 0.0)
 

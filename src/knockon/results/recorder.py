@@ -69,7 +69,7 @@ class Recorder:
         self._room = min(forcing.days, 2 * self._earliest) if ending else forcing.days  # in the daily arrays
 
     def add(self, **arrays: Any) -> None:
-        """Store whole variables. `baseline_production` (NaN where there is no firm) comes before any day."""
+        """Store whole variables. `baseline_production` (NaN where there is no industry) comes before any day."""
         self._arrays |= arrays
         if (baseline := arrays.get("baseline_production")) is not None:
             self._arrays |= baselines(self._economy, baseline)

@@ -27,29 +27,91 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """What a model gives for a table and some shocks. `data` holds every series."""
+    """What a model gives for a table and some shocks. `Model.run` and `read_result` make one.
+
+    Attributes:
+        data: every series, as an `xarray.Dataset`. Flows are in the table's unit per day, at baseline prices.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> result = ko.Mria().run(economy, flood, days=10)
+        >>> result.data["production"].dims
+        ('day', 'region', 'sector')
+    """
 
     data: xr.Dataset
 
     def summary(self) -> Summary:
-        """The losses summed over the run, and who bore them."""
+        """Sum the losses over the run.
+
+        Returns:
+            The warnings, the headline and every measure of loss, in the table's unit. Print it to read them.
+
+        Example:
+            >>> economy = ko.read_table(builtin="toy-coast")
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> result = ko.Mria().run(economy, flood, days=10)
+            >>> result.summary().regions_hit
+            ('Harbour',)
+        """
         return summarise(self.data)
 
     def losses(self, by: str = "region") -> pd.DataFrame:
-        """Production, value added and consumption lost over the run, by `region`, `sector` or `firm`."""
+        """Say who loses how much over the run.
+
+        Args:
+            by: what the rows are: `region`, `sector`, or `firm` for each sector of each region.
+
+        Returns:
+            A table with the largest loss of production first. `baseline` is the output with no shock, and `share` is
+            the part of it that is lost. The other columns are losses in the table's unit; a gain is negative.
+
+        Example:
+            >>> economy = ko.read_table(builtin="toy-coast")
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> result = ko.Mria().run(economy, flood, days=10)
+            >>> result.losses(by="firm").index[0]
+            ('Harbour', 'refining')
+        """
         return losses_by(self.data, by)
 
     def trace(
         self, region: str | None = None, sector: str | None = None, day: int | date | str | None = None
     ) -> Trace:
-        """Follow a firm's loss on a day through binding inputs and lost orders back to the shock.
+        """Follow an industry's loss on one day back to the shock, through missing inputs and lost orders.
 
-        What is left out is chosen for the largest loss; with nothing given, the costliest bottleneck is traced.
+        What you leave out is chosen for the largest loss. With no argument, the costliest bottleneck is traced.
+
+        Args:
+            region: the industry's region.
+            sector: the industry's sector.
+            day: a day number, or a date if the run has dates.
+
+        Returns:
+            The chain of causes and the costliest bottlenecks. Print it to read them.
+
+        Example:
+            >>> economy = ko.read_table(builtin="toy-coast")
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> result = ko.Ario().run(economy, flood, days=10)
+            >>> "refining" in str(result.trace("Harbour", "refining", day=1)).lower()
+            True
         """
         return trace(self.data, region, sector, day)
 
     def plot(self) -> "Figure":
-        """Daily direct and indirect loss, with the days of the shock shaded; with `observed`, both series."""
+        """Draw the daily direct and indirect loss, with the days of the shocks shaded.
+
+        Returns:
+            A Matplotlib figure. For a run with `observed`, it shows modelled beside observed output instead.
+
+        Example:
+            >>> economy = ko.read_table(builtin="toy-coast")
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> result = ko.Mria().run(economy, flood, days=10)
+            >>> result.plot().savefig("losses.png")
+        """
         from knockon.charts.figure import daily_losses, figure_of
         from knockon.results.observed.score import observed_charts
 
@@ -58,7 +120,17 @@ class Result:
         return daily_losses(self.data)
 
     def save(self, path: PathLike) -> None:
-        """Write a NetCDF-4 file, whole or not at all."""
+        """Write the result as a NetCDF-4 file, whole or not at all.
+
+        Args:
+            path: the file. One that the result was made from is refused.
+
+        Example:
+            >>> economy = ko.read_table(builtin="toy-coast")
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> result = ko.Mria().run(economy, flood, days=10)
+            >>> result.save("result.nc")
+        """
         with job(inputs_of(self.data)), replacing(path) as scratch:
             write_dataset(self.data, scratch)
 
@@ -82,7 +154,22 @@ class Result:
 
 
 def read_result(path: PathLike) -> Result:
-    """Open a result file. A large one is read from disk as its values are needed."""
+    """Open a result file of this release or of an earlier one.
+
+    Args:
+        path: a file from `knockon run` or `Result.save`.
+
+    Returns:
+        The result. If it is over 256 MB, its values are read from disk as they are needed.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> result = ko.Mria().run(economy, flood, days=10)
+        >>> result.save("result.nc")
+        >>> ko.read_result("result.nc").data.sizes["day"]
+        10
+    """
     file = Path(path)
     data = open_dataset(file)
     kind, version = data.attrs.get("format"), data.attrs.get("format_version", 0)

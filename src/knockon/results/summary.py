@@ -18,13 +18,29 @@ from knockon.results.sections.of_run import run_findings
 class Summary:
     """Losses summed over a run, in the table's `unit`. A gain is a negative loss.
 
-    Printed, it shows the warnings, the `headline` and the main figures. The manual's page on results defines each.
+    Printed, it shows the warnings, the headline and the main figures. The manual's page on results defines every
+    measure. A measure that the model or the shocks do not give is None.
 
-    >>> import knockon as ko
-    >>> flood = ko.Shock(region="JPN", damage=500, capital_ratio=3, days=5)
-    >>> summary = ko.Ario().run(ko.read_table(builtin="g20-2019"), flood, days=30).summary()
-    >>> summary.regions_hit, summary.assets_destroyed
-    (('JPN',), 500.0)
+    Attributes:
+        headline: the sentence to quote.
+        doubts: the warnings, each of which says why the figures may be wrong and what to do.
+        regions_hit: the regions in which shocks act.
+        assets_destroyed: the sum of the shocks' `damage`.
+        hit_value_added_loss: the fall in the GDP of the regions hit, which is the sum of the next two.
+        hit_direct_loss: the value added that the shocks take directly there.
+        hit_knock_on_loss: the rest of the value added lost there.
+        hit_diverted_to_rebuilding: the value added there that serves rebuilding in place of other uses.
+        value_added_loss: the net fall in the GDP of all regions.
+        total_loss: the production lost in all regions, which is `direct_loss` plus `indirect_loss`.
+        by_region: the table of `Result.losses` for regions.
+        by_sector: the same for sectors.
+        notes: what was assumed, dropped or repaired.
+
+    Example:
+        >>> flood = ko.Shock(region="Harbour", damage=500, capital_ratio=3, days=5)
+        >>> summary = ko.Mria().run(ko.read_table(builtin="toy-coast"), flood, days=10).summary()
+        >>> summary.regions_hit, summary.assets_destroyed
+        (('Harbour',), 500.0)
     """
 
     model: str

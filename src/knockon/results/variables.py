@@ -26,15 +26,17 @@ COMMON = {
     "baseline_value_added": Variable(
         FIRM, FLOW, "value added with no shock: sales less purchases and imports"
     ),
-    "baseline_gdp": Variable(("region",), FLOW, "value added of all the table's firms in the region"),
+    "baseline_gdp": Variable(("region",), FLOW, "value added of all the table's industries in the region"),
     "region_hit": Variable(("region",), RATIO, "1 for the regions in which shocks act"),
     "assets_destroyed": Variable((), AMOUNT, "damage of the shocks that give it in money"),
-    "shock": Variable(FIRM_DAILY, RATIO, "share of the firm's capacity or factors lost to shocks"),
+    "shock": Variable(FIRM_DAILY, RATIO, "share of the industry's capacity or factors lost to shocks"),
     "taken": Variable(FIRM_DAILY, RATIO, "share of output that shocks take: `shock`, or final sales if more"),
-    "direct_loss": Variable(("day",), FLOW, "production lost by the firms hit, up to what the shocks take"),
+    "direct_loss": Variable(
+        ("day",), FLOW, "production lost by the industries hit, up to what the shocks take"
+    ),
     "indirect_loss": Variable(("day",), FLOW, "total less direct loss"),
     "total_loss": Variable(("day",), FLOW, "baseline less actual production, net of gains"),
-    "gross_loss": Variable(("day",), FLOW, "production lost by the firms below their baseline"),
+    "gross_loss": Variable(("day",), FLOW, "production lost by the industries below their baseline"),
     "cumulative_direct_loss": Variable(("day",), AMOUNT, "direct loss up to and including the day"),
     "cumulative_indirect_loss": Variable(("day",), AMOUNT, "indirect loss up to and including the day"),
     "cumulative_total_loss": Variable(("day",), AMOUNT, "total loss up to and including the day"),
@@ -45,9 +47,11 @@ COMMON = {
     ),
     "baseline_exports": Variable(FIRM, FLOW, "exports with no shock"),
     "price": Variable(FIRM_DAILY, RATIO, "average selling price over the baseline price; 0 with no sales"),
-    "incoming_demand": Variable(FIRM_DAILY, FLOW, "orders that the firm faces on the day"),
-    "expected_production": Variable(FIRM_DAILY, FLOW, "production that the firm expects for the next day"),
-    "stock": Variable(FIRM_DAILY, AMOUNT, "the firm's closing stock of all inputs"),
+    "incoming_demand": Variable(FIRM_DAILY, FLOW, "orders that the industry faces on the day"),
+    "expected_production": Variable(
+        FIRM_DAILY, FLOW, "production that the industry expects for the next day"
+    ),
+    "stock": Variable(FIRM_DAILY, AMOUNT, "the industry's closing stock of all inputs"),
     "binding_input": Variable(
         FIRM_DAILY, RATIO, "position in `sector` of the input that limits production; -1 for none"
     ),
@@ -56,7 +60,7 @@ COMMON = {
 
 # For models that can tell who failed whom, and that have links.
 CAUSES = {
-    "capacity": Variable(FIRM_DAILY, FLOW, "the most that shocks and inputs let the firm produce"),
+    "capacity": Variable(FIRM_DAILY, FLOW, "the most that shocks and inputs let the industry produce"),
     "binding_region": Variable(
         FIRM_DAILY,
         RATIO,
@@ -68,14 +72,14 @@ CAUSES = {
         "position in `region` of the buyer that has cut its order most; -1 if demand is not down",
     ),
     "lost_buyer_sector": Variable(
-        FIRM_DAILY, RATIO, "position in `sector` of that buyer; -1 if it is no firm"
+        FIRM_DAILY, RATIO, "position in `sector` of that buyer; -1 if it is no industry"
     ),
 }
 LINKS = {
     "link_from_region": Variable(LINK, RATIO, "position in `region` of the seller"),
     "link_from_sector": Variable(LINK, RATIO, "position in `sector` of the seller"),
     "link_to_region": Variable(LINK, RATIO, "position in `region` of the buyer; -1 outside the table"),
-    "link_to_sector": Variable(LINK, RATIO, "position in `sector` of the buyer; -1 if it is no firm"),
+    "link_to_sector": Variable(LINK, RATIO, "position in `sector` of the buyer; -1 if it is no industry"),
     "link_baseline": Variable(LINK, FLOW, "shipment with no shock"),
     "link_loss": Variable(LINK, AMOUNT, "baseline less what set off, summed over the run"),
     "link_shipment": Variable(("day", *LINK), FLOW, "what the seller ships"),

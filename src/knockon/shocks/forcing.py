@@ -217,7 +217,7 @@ class Forcing:
     def _add_notes(self) -> None:
         if missing := sorted(self.targets.passed_over):
             reasons = some(map(self.targets.why_missing, missing), 3)
-            firms = "1 firm" if len(missing) == 1 else f"{len(missing):,} firms"
+            firms = "1 industry" if len(missing) == 1 else f"{len(missing):,} industries"
             self.notes.append(f"The shocks pass over {firms}: {reasons}.")
         damages = [
             f"{self.economy.unit.words(shock.damage)} is {100 * effect.loss:.3g}%"
@@ -225,5 +225,5 @@ class Forcing:
             if shock.damage is not None and shock.kind != "housing" and isinstance(effect, Effect)
         ]
         if damages:
-            self.notes.append(f"Damage as a share of the capital of the firms hit: {some(damages, 3)}.")
+            self.notes.append(f"Damage as a share of the capital of the industries hit: {some(damages, 3)}.")
         self.notes += self._book.notes() + [NOTE] * bool(self.schedule)

@@ -104,7 +104,20 @@ class Preview:
         return self._dataset(np.arange(self._forcing.days))
 
     def on(self, day: int | date | str) -> xr.Dataset:
-        """As `data`, for one day."""
+        """Give the shares lost on one day.
+
+        Args:
+            day: a day number, or a date if the run has dates.
+
+        Returns:
+            A dataset with a variable for each kind of shock, holding shares from 0 to 1.
+
+        Example:
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> preview = ko.forcing(ko.read_table(builtin="toy-coast"), flood, days=10)
+            >>> preview.on(3)["capacity"].sel(region="Harbour", sector="refining").item()
+            0.6
+        """
         number = day_of_run(day, self._forcing.days, self._forcing.start_date)
         return self._dataset(np.array([number])).isel(day=0)
 

@@ -39,7 +39,18 @@ class Origin:
 
 
 class Shock(Settings):
-    """A loss that strikes some firms, consumers or routes for some days."""
+    """A loss that strikes some industries, consumers or routes for some days.
+
+    Say who is hit (`region`, `sector`), what is lost (`kind`), how much (one of `loss`, `damage`, `array` and
+    `hazard`), and when (`start`, `days`, `recovery`). Every attribute below is a keyword argument, and a key of
+    the scenario file. Shares are from 0 to 1, and money is in the table's unit.
+
+    Example:
+        >>> outage = ko.Shock(region="JPN", sector="C", loss=0.5, start=2, days=20)
+        >>> quake = ko.Shock(region="JPN", damage=50_000, capital_ratio=3, recovery="rebuild", recovery_days=60)
+        >>> outage.kind, quake.start
+        ('capacity', 0)
+    """
 
     region: Selector | None = None
     """The regions hit; for `transport`, where the goods come from. Left out: all."""
@@ -51,11 +62,11 @@ class Shock(Settings):
     """The share that each one hit loses, or a path such as `{2017-08-24: 0, 2017-08-31: 0.27, 2017-09-30: 0}`.
     Only `demand` and `consumption` take a negative one, which is a rise."""
     damage: float | None = Field(None, ge=0)
-    """Instead of `loss`: capital destroyed, in the table's unit, shared over the firms hit by their capital."""
+    """Instead of `loss`: capital destroyed, in the table's unit, shared over the industries hit by their capital."""
     capital_stock: float | None = Field(None, gt=0)
-    """For `damage`: the capital of all the firms hit together, in the table's unit."""
+    """For `damage`: the capital of all the industries hit together, in the table's unit."""
     capital_ratio: float | None = Field(None, gt=0)
-    """For `damage`, instead of `capital_stock`: a firm's capital over its value added in a year."""
+    """For `damage`, instead of `capital_stock`: an industry's capital over its value added in a year."""
     array: Array | None = None
     """Instead of `loss`: the shares lost by (day, region, sector). Its day 0 falls on `start`."""
     hazard: HazardKeys | None = None
@@ -136,7 +147,7 @@ class Shock(Settings):
                 )
             if stray := self._given("loss", "array", "sector") + stocks + sizes[1:]:
                 raise ValueError(
-                    f"housing is no firm's capital, and has only region and damage. Remove {stray[0]}"
+                    f"housing is no industry's capital, and has only region and damage. Remove {stray[0]}"
                 )
             return self
         if not sizes:
@@ -154,7 +165,7 @@ class Shock(Settings):
             raise ValueError(f"damage destroys capacity or capital. Give a {self.kind} shock a loss")
         if self.damage is not None and len(stocks) != 1:
             raise ValueError(
-                "damage needs one of capital_stock (of all the firms hit, in the table's unit) and "
+                "damage needs one of capital_stock (of all the industries hit, in the table's unit) and "
                 "capital_ratio (capital over a year's value added)"
             )
         if self.damage and self.capital_stock and self.damage > self.capital_stock:
@@ -189,7 +200,7 @@ class Shock(Settings):
                 f"hazard, exposure and curve go together, but it has only {' and '.join(mapped)}"
             )
         if mapped and self.kind not in ("capacity", "capital", "labour", "storage", "housing"):
-            raise ValueError(f"a hazard strikes firms or homes. Give a {self.kind} shock a loss")
+            raise ValueError(f"a hazard strikes industries or homes. Give a {self.kind} shock a loss")
         if self.passage and self.kind != "transport":
             raise ValueError("passage belongs to shocks of kind transport. Add kind: transport")
         if not self.passage and (stray := self._given("ports", "sea_share")):
@@ -210,7 +221,7 @@ class Shock(Settings):
         return self
 
     @model_validator(mode="after")
-    def _has_one_course(self) -> Self:
+    def _has_one_profile(self) -> Self:
         if series := self.array or self._path:
             what = "array" if self.array else "path"
             if timing := self._given("days", "end", "recovery"):

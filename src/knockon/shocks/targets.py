@@ -21,11 +21,11 @@ _ONE_REGION = (
 
 
 class Targets:
-    """Finds the cells of a day's array that shocks hit. `absent` tells why a model has dropped a firm."""
+    """Finds the cells of a day's array that shocks hit. `absent` tells why a model has dropped an industry."""
 
     def __init__(self, economy: Economy, absent: Mapping[int, str]) -> None:
         self.economy, self._absent = economy, absent
-        self.passed_over: set[int] = set()  # missing firms that wide selectors took in
+        self.passed_over: set[int] = set()  # missing industries that wide selectors took in
         self._cells: dict[tuple[Any, ...], Ints] = {}
 
     def shape(self, kind: str) -> tuple[int, ...]:
@@ -59,8 +59,8 @@ class Targets:
         if shock.kind == "imports" and firms.any() and not self.import_share[firms].any():
             if economy.taxes is None or not economy.taxes[firms.ravel()].any():
                 raise InputError(
-                    "these firms import nothing from outside the table. To cut deliveries between its regions, use "
-                    "kind: transport."
+                    "these industries import nothing from outside the table. To cut deliveries between its regions, "
+                    "use kind: transport."
                 )
             warned(
                 "The industries that lose their imports have none, only taxes on products, so they lose nothing."
@@ -84,7 +84,7 @@ class Targets:
         return firms
 
     def loss(self, shock: Shock, cells: Ints) -> float:
-        """The share lost. Damage is shared in proportion to capital, so each firm loses the same share."""
+        """The share lost. Damage is shared in proportion to capital, so each industry loses the same share."""
         if shock.damage is None:
             return shock._peak or 0.0
         if shock.kind == "housing":  # no stock is known, so what is followed is the damage itself
@@ -93,14 +93,14 @@ class Targets:
         if shock.damage > stock * (1 + 1e-12):
             unit = self.economy.unit
             raise InputError(
-                f"the damage, {unit.words(shock.damage)}, is above the capital stock of the firms hit, "
+                f"the damage, {unit.words(shock.damage)}, is above the capital stock of the industries hit, "
                 f"{unit.words(stock)} ({shock.capital_ratio:g} times their value added in a year). "
-                f"Give the damage in the table's unit, {unit}, or select more firms."
+                f"Give the damage in the table's unit, {unit}, or select more industries."
             )
         return min(shock.damage / stock, 1.0) if shock.damage else 0.0
 
     def damage(self, shock: Shock, cells: Ints) -> Floats:
-        """The money that each one hit loses: firms by their capital, regions' housing by their final demand."""
+        """The money that each one hit loses: industries by their capital, regions' housing by their final demand."""
         final = np.maximum(self.economy.final_demand, 0.0).sum(axis=0) if shock.kind == "housing" else None
         sizes = (self._value_added if final is None else final)[cells]
         sizes = sizes if sizes.any() else np.ones(len(cells))
@@ -114,14 +114,14 @@ class Targets:
 
     @cached_property
     def present(self) -> Bools:
-        """Per firm: whether the model has it."""
+        """Per industry: whether the model has it."""
         present = self.economy.output.ravel() > 0
         present[list(self._absent)] = False
         return present
 
     @cached_property
     def import_share(self) -> Floats:
-        """By region and sector: the share of a firm's inputs that comes from outside the table."""
+        """By region and sector: the share of an industry's inputs that comes from outside the table."""
         economy = self.economy
         imports = np.maximum(0.0 if economy.imports is None else economy.imports, 0.0)
         inputs = imports + np.maximum(economy.intermediate.sum(axis=0), 0.0)
@@ -129,7 +129,7 @@ class Targets:
 
     @cached_property
     def _value_added(self) -> Floats:
-        """Per firm and year."""
+        """Per industry and year."""
         yearly = self.economy.value_added.ravel() * (365 / self.economy.days_per_period)
         return np.maximum(yearly, 0.0) * self.present
 
@@ -139,7 +139,7 @@ class Targets:
         return self.economy.final_demand.reshape(regions, sectors, regions).max(axis=0).T > 0
 
     def _check_firms(self, shock: Shock, selected: Ints) -> None:
-        """A firm that is named but missing is an error; one that a wide selector passes over gets a note."""
+        """An industry that is named but missing is an error; one that a wide selector passes over gets a note."""
         missing = selected[~self.present[selected]].tolist()
         regions, sectors = self.economy.regions, self.economy.sectors
         named = [
@@ -149,5 +149,5 @@ class Targets:
             and sectors[firm % len(sectors)] in (shock.sector or ())
         ]
         if named or 0 < len(missing) == len(selected):
-            raise InputError(f"{some(map(self.why_missing, named or missing))}. Choose other firms.")
+            raise InputError(f"{some(map(self.why_missing, named or missing))}. Choose other industries.")
         self.passed_over.update(missing)

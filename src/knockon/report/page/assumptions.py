@@ -14,9 +14,9 @@ from knockon.results.findings import Findings
 MOST_SHOCKS = 200
 
 _MODELS = {
-    "acclimate": "Firms hold stocks, bid for scarce inputs and work overtime when it pays; consumers react to "
+    "acclimate": "Industries hold stocks, bid for scarce inputs and work overtime when it pays; consumers react to "
     "prices (Otto et al. 2017). Buyers keep to the suppliers that they have, and no input replaces another. "
-    "Single firms and days are sensitive to tiny changes; totals are firmer.",
+    "Single industries and days are sensitive to tiny changes; totals are firmer.",
     "acclimate-basic": "Shortages travel downstream through transport and stocks (Bierkandt et al. 2014). Nobody "
     "orders or produces more than usual, so nothing is made up later and losses can circulate for good.",
     "acclimate-demand": "Buyers refill their stocks and shift orders to reliable suppliers, who use their spare "
@@ -24,9 +24,9 @@ _MODELS = {
     "mria": "Production and trade are rearranged so that as little final demand as possible goes unmet (Vanniya "
     "Perumal et al.). This is the best that full coordination could do, with no stocks and no delays. Total "
     "rationing is unique; its split over regions and products is one of several that are equally good.",
-    "ces": "Firms substitute as far as their elasticities allow, and act on what they know of their suppliers; "
+    "ces": "Industries substitute as far as their elasticities allow, and act on what they know of their suppliers; "
     "households smooth consumption with savings (Wang 2020).",
-    "ario": "Firms share out a shortage in proportion, refill their stocks and stretch their capacity (Hallegatte "
+    "ario": "Industries share out a shortage in proportion, refill their stocks and stretch their capacity (Hallegatte "
     "2008, 2014). There are no prices or transit times, and final demand that goes unmet is lost, not owed.",
 }
 

@@ -20,9 +20,18 @@ from knockon.support.files import PathLike, replacing
 
 
 def write_report(source: Source, path: PathLike, *, title: str | None = None) -> None:
-    """Write a result or a study, or the file of one, as one HTML file that opens offline.
+    """Write a result or a study as one HTML page that opens offline.
 
-    title: a heading of your own, above the answer.
+    Args:
+        source: a result, a study, or the file of one.
+        path: the file to write, whose name ends in `.html`.
+        title: a heading of your own, above the headline.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> result = ko.Mria().run(economy, flood, days=10)
+        >>> ko.write_report(result, "report.html", title="A flood in the harbour")
     """
     found = opened_for(source, path)
     if Path(path).suffix.lower() not in (".html", ".htm"):

@@ -1,6 +1,9 @@
 """Matplotlib figures of results and studies. Each function takes the object or its file and returns a `Figure`."""
 
-from knockon.report.plots.courses import (
+from knockon.report.plots.grids import criticality, disaster_trade, heat_map, ranking
+from knockon.report.plots.links import network
+from knockon.report.plots.studies import comparison, exceedance, loss_curves, spread, sweep
+from knockon.report.plots.time_series import (
     cumulative_losses,
     daily_losses,
     firm,
@@ -10,9 +13,6 @@ from knockon.report.plots.courses import (
     spillover,
     stocks_and_flows,
 )
-from knockon.report.plots.grids import criticality, disaster_trade, heat_map, ranking
-from knockon.report.plots.links import network
-from knockon.report.plots.studies import comparison, exceedance, loss_curves, spread, sweep
 
 __all__ = [
     "comparison",

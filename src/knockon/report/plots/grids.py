@@ -32,10 +32,23 @@ _MEASURES = {
 
 
 def heat_map(result: Source, measure: str = "share", *, regions: int = 30, sectors: int = 40) -> Figure:
-    """Losses by region and sector, on a logarithmic scale. Grey cells have no firm.
+    """Draw the losses by region and sector, on a logarithmic scale. Grey cells have no industry.
 
-    measure: a column of `Result.losses`, or `rationing` (by product).
-    regions, sectors: how many to show, those with the largest changes.
+    Args:
+        result: a result, or its file.
+        measure: `share`, `production`, `direct`, `indirect`, `value_added`, `consumption` or `exports`.
+            A result of `mria` also has `rationing`, by product.
+        regions: how many regions to show, of those that change most.
+        sectors: the same for sectors.
+
+    Returns:
+        A Matplotlib figure.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> result = ko.Mria().run(economy, flood, days=10)
+        >>> figure = ko.plots.heat_map(result, "value_added")
     """
     run = as_run(result)
     if measure == "rationing" and "rationing" in run.data:
@@ -52,14 +65,31 @@ def heat_map(result: Source, measure: str = "share", *, regions: int = 30, secto
 
 
 def ranking(result: Source, by: str = "region", measure: str = "production", *, top: int = 20) -> Figure:
-    """The regions, sectors or firms with the largest losses and gains, as bars. The regions hit come first."""
+    """Draw the largest losses and gains as bars. Among regions, those hit come first.
+
+    Args:
+        result: a result, or its file.
+        by: what the bars are: `region`, `sector`, or `firm` for each sector of each region.
+        measure: `share`, `production`, `direct`, `indirect`, `value_added`, `consumption` or `exports`.
+        top: how many bars to show.
+
+    Returns:
+        A Matplotlib figure.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> result = ko.Mria().run(economy, flood, days=10)
+        >>> figure = ko.plots.ranking(result, by="firm", top=5)
+    """
     run = as_run(result)
     everyone = _measure(run.losses(by), measure)
     top = count("top", top)
     shown = everyone[ranked(everyone, run.hit, top)] if by == "region" else extremes(everyone, top)
     labels = [run.firm(*key) if by == "firm" else run.title(by, key) for key in shown.index]
-    title = f"{_MEASURES[measure]}, by {by}" + f" ({top} of {len(everyone):,})" * (
-        len(shown) == top < len(everyone)
+    title = (
+        f"{_MEASURES[measure]}, by {by.replace('firm', 'industry')}"
+        + f" ({top} of {len(everyone):,})" * (len(shown) == top < len(everyone))
     )
     figure = new_figure(8, 1.6 + 0.26 * max(len(shown), 3))
     draw_bars(figure.subplots(), title, shown, labels, "%" if measure == "share" else run.unit)
@@ -67,7 +97,22 @@ def ranking(result: Source, by: str = "region", measure: str = "production", *, 
 
 
 def disaster_trade(result: Source, product: str | None = None, *, regions: int = 20) -> Figure:
-    """Who sends extra goods to whom in an `mria` run, and which goods."""
+    """Draw who sends extra goods to whom, and which goods.
+
+    Args:
+        result: a result of `mria`, or its file.
+        product: one product. Left out: all.
+        regions: how many regions to show, of those that trade most.
+
+    Returns:
+        A Matplotlib figure.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> result = ko.Mria().run(economy, flood, days=10)
+        >>> figure = ko.plots.disaster_trade(result)
+    """
     run = as_run(result)
     run.need("trade", "Only the mria model has disaster trade.")
     trade = run.summed("trade")
@@ -88,7 +133,21 @@ def disaster_trade(result: Source, product: str | None = None, *, regions: int =
 
 
 def criticality(study: Source, *, regions: int = 20, sectors: int = 40) -> Figure:
-    """Each firm's criticality score, above its share of output and its location quotient (MRIA, Fig. 3)."""
+    """Draw each industry's criticality score, its share of output and its location quotient (MRIA, Fig. 3).
+
+    Args:
+        study: a criticality study, or its file.
+        regions: how many regions to show, of those with the highest scores.
+        sectors: the same for sectors.
+
+    Returns:
+        A Matplotlib figure.
+
+    Example:
+        >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 1, "shocks": [{"loss": 0.3}]}
+        >>> study = ko.criticality(scenario, workers=1)
+        >>> figure = ko.plots.criticality(study)
+    """
     firms = as_study(study, "criticality")
     score = firms.data["score"].to_series()
     shown = hardest_hit(score.dropna(), count("regions", regions), count("sectors", sectors))

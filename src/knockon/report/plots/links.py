@@ -20,7 +20,21 @@ _WIDEST = 7.0
 
 
 def network(result: Source, *, links: int = 60) -> Figure:
-    """The links that lose most, as arrows from seller to buyer around a ring (Bierkandt et al., Fig. 7)."""
+    """Draw the links that lose most, as arrows from seller to buyer around a ring (Bierkandt et al., Fig. 7).
+
+    Args:
+        result: a result of an Acclimate model, or of `ces` or `ario` with `record_links`; or its file.
+        links: how many to show.
+
+    Returns:
+        A Matplotlib figure.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> result = ko.AcclimateBasic().run(economy, flood, days=10)
+        >>> figure = ko.plots.network(result, links=20)
+    """
     run = as_run(result)
     largest = _largest(run, count("links", links))
     if largest.empty:
@@ -61,7 +75,7 @@ def network(result: Source, *, links: int = 60) -> Figure:
             min(node) >= 0 and hit[node],
             size=min(9.0, 750 / len(nodes)),
         )
-    keys = {"From a firm hit by the shock": BLACK, "From other firms": RED}
+    keys = {"From an industry hit by the shock": BLACK, "From other industries": RED}
     handles = [Line2D([], [], color=colour, linewidth=3) for colour in keys.values()]
     figure.legend(handles, list(keys), loc="outside lower center", ncols=2, frameon=False)
     title = f"The {len(largest)} links that lose most shipments. The widest arrow is {run.words(top)}"

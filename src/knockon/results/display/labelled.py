@@ -158,7 +158,7 @@ class Run(Labelled):
 
     @property
     def firms(self) -> pd.DataFrame:
-        """Each firm's losses, largest first."""
+        """Each industry's losses, largest first."""
         return self.losses("firm")
 
     def losses(self, by: str) -> pd.DataFrame:
@@ -187,7 +187,7 @@ class Run(Labelled):
         )
 
     def mean_price(self, firms: Any = True) -> Floats:
-        """The selling price of some firms on each day, weighted by what they sell."""
+        """The selling price of some industries on each day, weighted by what they sell."""
         price, production = self.data["price"], self.data["production"]
         sales = [
             np.nansum((price[days] * production[days]).to_numpy() * firms, (1, 2))
@@ -208,7 +208,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def hardest_hit(values: pd.Series, regions: int, sectors: int, by: pd.Series | None = None) -> pd.DataFrame:
-    """Firms' values as a grid of the regions and sectors in which they, or `by`, are largest."""
+    """Industries' values as a grid of the regions and sectors in which they, or `by`, are largest."""
     sizes = (values if by is None else by).abs()
     rows, columns = (
         sizes.groupby(level=level, sort=False).sum().nlargest(most).index

@@ -60,11 +60,11 @@ def cumulative_losses(run: Run, region: str | None = None) -> list[Chart]:
 
 
 def firm(run: Run, region: str, sector: str) -> list[Chart]:
-    """Otto et al., Fig. 3, with the firm's stock: whatever the model records of these."""
+    """Otto et al., Fig. 3, with the industry's stock: whatever the model records of these."""
     data = run.data.isel(region=run.position("region", region), sector=run.position("sector", sector))
     baseline = float(data["baseline_production"])
     if np.isnan(baseline):
-        raise InputError(f"{run.firm(region, sector)} is not a firm of this run; its notes say why.")
+        raise InputError(f"{run.firm(region, sector)} is not an industry of this run; its notes say why.")
 
     def lines(*wanted: tuple[str, str, str]) -> list[Line]:
         found = [
@@ -128,13 +128,13 @@ def orders(run: Run, region: str, sector: str | None, good: str, suppliers: int)
 
 
 def spillover(run: Run) -> list[Chart]:
-    """Otto et al., Fig. 5: the firms hit, their competitors and all others, against the baseline."""
+    """Otto et al., Fig. 5: the industries hit, their competitors and all others, against the baseline."""
     data = run.data
     baseline = np.nan_to_num(data["baseline_production"].to_numpy())
     hit = run.summed("shock").to_numpy() > 0
     rivals = hit.any(axis=0) & ~hit
     groups = [
-        ("Firms hit", hit, BLUE),
+        ("Industries hit", hit, BLUE),
         ("Their sectors elsewhere", rivals, GREEN),
         ("All others", ~hit & ~rivals, RED),
     ]

@@ -55,7 +55,7 @@ def what_happens(source: Labelled, shocks: Sequence[Mapping[str, Any]]) -> str:
     """The shocks in a sentence or two."""
     if not shocks:
         return "The scenario has no shock."
-    events = {(shock.get("name", n), shock["kind"], _course(shock)) for n, shock in enumerate(shocks)}
+    events = {(shock.get("name", n), shock["kind"], _timing(shock)) for n, shock in enumerate(shocks)}
     if len(shocks) > len(events) == 1:
         return _one_event(source, shocks)
     if len(shocks) > 2:
@@ -64,7 +64,7 @@ def what_happens(source: Labelled, shocks: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _one_event(source: Labelled, shocks: Sequence[Mapping[str, Any]]) -> str:
-    """Shocks of one name, kind and course, such as those that a hazard map gives."""
+    """Shocks of one name, kind and timing, such as those that a hazard map gives."""
     regions = dict.fromkeys(region for shock in shocks for region in shock.get("region") or ["all regions"])
     where, first = some([source.name("region", region) for region in regions], 4), shocks[0]
     if all(isinstance(shock.get("damage"), int | float) for shock in shocks):
@@ -74,7 +74,7 @@ def _one_event(source: Labelled, shocks: Sequence[Mapping[str, Any]]) -> str:
         size = f"{_WHAT_IS_LOST.get(first['kind'], first['kind'])} down by up to {100 * most:.3g}%"
     else:
         size = "as listed under Assumptions,"
-    return f"Shock ({first['name']}) in {where}: {size} {_course(first)}."
+    return f"Shock ({first['name']}) in {where}: {size} {_timing(first)}."
 
 
 def shock_in_words(source: Labelled, shock: Mapping[str, Any]) -> str:
@@ -102,10 +102,10 @@ def shock_in_words(source: Labelled, shock: Mapping[str, Any]) -> str:
     where = f"{who} in {named('region', 'region')}"
     if "passage" in shock:
         where = PASSAGES[shock["passage"]] + f", for {where}" * bool({"sector", "region"} & shock.keys())
-    return f"Shock{name} to {where}: {size} {_course(shock)}."
+    return f"Shock{name} to {where}: {size} {_timing(shock)}."
 
 
-def _course(shock: Mapping[str, Any]) -> str:
+def _timing(shock: Mapping[str, Any]) -> str:
     def moment(key: str) -> str:
         return f"day {shock[key]}" if isinstance(shock[key], int | Span) else str(shock[key])
 

@@ -1,4 +1,4 @@
-"""Summing a run's losses over the firms and days of each observation."""
+"""Summing a run's losses over the industries and days of each observation."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -47,14 +47,14 @@ class Aggregator:
         flow = f"{self._economy.unit} per day"
         columns = {
             "observed_change": ([row.change for row in self._observed], "1", "observed change in output"),
-            "modelled_change": (modelled, "1", "the run's change in the output of those firms and days"),
+            "modelled_change": (modelled, "1", "the run's change in the output of those industries and days"),
             "direct_change": (direct, "1", "that change from the shocks alone, with no knock-on"),
             "observed_weight": (
                 self._members @ self._output / self._economy.days_per_period,
                 flow,
-                "the table's output of those firms",
+                "the table's output of those industries",
             ),
-            "observed_firms": ([self._title(row) for row in self._observed], "1", "the firms observed"),
+            "observed_firms": ([self._title(row) for row in self._observed], "1", "the industries observed"),
             "observed_days": (list(map(self._period, self._first, self._last)), "1", "the days observed"),
             "observed_start": (self._first, "1", "the first of those days"),
         }
@@ -71,7 +71,7 @@ class Aggregator:
         )
         firms = np.outer(regions, sectors).ravel()
         if not self._output[firms].any():
-            raise InputError("these firms have no output in the table.")
+            raise InputError("these industries have no output in the table.")
         return sparse.csr_array(firms[None] * 1.0)
 
     def _span(self, row: Observation, days: int | None) -> tuple[int, int]:

@@ -11,7 +11,7 @@ from knockon.support.settings import Settings
 
 
 class Observation(Settings):
-    """The change in the output of some firms over some days. A row of the file `observed`."""
+    """The change in the output of some industries over some days. A row of the file `observed`."""
 
     region: Selector | None = None
     """The regions, joined by `|` in a file. Left out: all."""
@@ -24,7 +24,7 @@ class Observation(Settings):
     change: float = Field(ge=-1)
     """Against the baseline: -0.12 for a fall of 12 %. A file may say -12%, or have a column `change_pct`."""
     name: str | None = None
-    """What to call these firms."""
+    """What to call these industries."""
 
     _origin: Origin = Origin()
 

@@ -43,7 +43,7 @@ def changes(data: xr.Dataset) -> pd.DataFrame:
 
 
 def observed_charts(data: xr.Dataset, most: int = 9) -> list[Chart]:
-    """The observed and the modelled series: of all firms together, then of the largest groups."""
+    """The observed and the modelled series: of all industries together, then of the largest groups."""
     rows = _rows(data).sort_values("start", kind="stable")
     groups = rows.groupby("Industries")["weight"].max().nlargest(most - 1).index
     parts = {firms: rows[rows["Industries"] == firms] for firms in groups}

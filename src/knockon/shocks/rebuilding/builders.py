@@ -13,14 +13,14 @@ from knockon.shocks.rebuilding.shares import Shares
 from knockon.support.arrays import Bools, Ints
 from knockon.support.errors import InputError, some
 
-BUILDINGS = 0.55  # of a firm's capital; the rest is equipment
+BUILDINGS = 0.55  # of an industry's capital; the rest is equipment
 _EQUIPMENT = re.compile(r"machin|equipment|electronic|computer|vehicle|metal products", re.IGNORECASE)
 
 Mix = tuple[tuple[int, float], ...]  # sectors, and their shares of the work
 
 
 class Builders:
-    """Victims are numbered as the firms, then each region's households. `present` are the model's firms."""
+    """Victims are numbered as the industries, then each region's households. `present` are the model's industries."""
 
     def __init__(self, economy: Economy, present: Bools) -> None:
         self.economy, self._present = economy, present
@@ -37,14 +37,14 @@ class Builders:
         shares = np.zeros(len(self.economy.sectors))
         for key, sectors, share in groups:
             if not (output := self._output.sum(axis=0) * sectors).any():
-                raise InputError(f"rebuilt_by: no firm of {key} has any output. Choose other sectors.")
+                raise InputError(f"rebuilt_by: no industry of {key} has any output. Choose other sectors.")
             shares += share * output / output.sum()
         return tuple(
             (sector, share) for sector, share in enumerate((shares / shares.sum()).tolist()) if share
         )
 
     def suppliers(self, victims: Ints, mix: Mix, complete: bool) -> sparse.csr_array:
-        """Victim x firm: the share of the victim's rebuilding that it buys from the firm.
+        """Victim x industry: the share of the victim's rebuilding that it buys from the industry.
 
         It picks origins as it does for its usual purchases of the good. Failing those, if the work is to be
         `complete`, it does as its region does, and failing that too it goes by output.
@@ -112,12 +112,12 @@ class Builders:
 
     @cached_property
     def _purchases(self) -> sparse.csr_array:
-        """Victim x firm."""
+        """Victim x industry."""
         flows = sparse.hstack([self.economy.intermediate, sparse.csr_array(self.economy.final_demand)]).T
         return sparse.csr_array(sparse.csr_array(flows).maximum(0).multiply(self._present))
 
     @cached_property
     def _regional(self) -> sparse.csr_array:
-        """Region x firm: the purchases of the region's firms and final users together."""
+        """Region x industry: the purchases of the region's industries and final users together."""
         victims = np.arange(len(self.home))
         return sparse.csr_array((np.ones(len(victims)), (self.home, victims))) @ self._purchases

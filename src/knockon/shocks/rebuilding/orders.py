@@ -18,7 +18,7 @@ from knockon.support.errors import some
 
 
 class Orders(NamedTuple):
-    """One entry for each project and firm that works on it. Money is in the table's unit.
+    """One entry for each project and industry that works on it. Money is in the table's unit.
 
     A builder serves all the victims of a project alike, so one number an entry tells how far it has got.
     """
@@ -28,7 +28,9 @@ class Orders(NamedTuple):
     opens: Ints  # the first day of the work
     pace: Floats  # the share of what is left that is ordered each day: 1 / tau_R
     owed: sparse.csr_array  # entry x the victims' region
-    restores: sparse.csr_array  # entry x firm: the share of the firm's capacity that waits for the entry
+    restores: (
+        sparse.csr_array
+    )  # entry x industry: the share of the industry's capacity that waits for the entry
 
     def on_schedule(self, day: int) -> Floats:
         """By entry: the share of what was owed that is ordered on a day, if all earlier orders were filled."""

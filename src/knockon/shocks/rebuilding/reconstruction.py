@@ -20,18 +20,18 @@ class Reconstruction:
         self._by_region, self._by_victim = orders.owed.T.tocsr(), orders.restores.T.tocsr()
         self._left = np.ones(len(orders.builder))  # by entry, as a share of what was owed
         self.days_done = 0
-        self.delivered = np.zeros(self._by_victim.shape[0])  # by firm, on the latest day
+        self.delivered = np.zeros(self._by_victim.shape[0])  # by industry, on the latest day
 
     def demand(self, day: int) -> Floats:
-        """By firm: the day's orders."""
+        """By industry: the day's orders."""
         return np.bincount(self._orders.builder, self._due(day) * self._owed, self._by_victim.shape[0])
 
     def missing(self, day: int) -> Floats:
-        """By firm: the share of its capacity that is not yet rebuilt."""
+        """By industry: the share of its capacity that is not yet rebuilt."""
         return self._by_victim @ (self._left * (day >= self._orders.start))
 
     def deliver(self, day: int, filled: Floats) -> None:
-        """End a day on which each firm `filled` a share of its orders."""
+        """End a day on which each industry `filled` a share of its orders."""
         self.days_done, self.delivered = day + 1, self.demand(day) * filled
         self._left -= self._due(day) * np.where(self._owed > 0, filled[self._orders.builder], 1.0)
         self._left[self._left < NEGLIGIBLE] = 0.0

@@ -26,7 +26,7 @@ class Schedule:
         return bool(self._orders.on_schedule(day).any() or self._orders.on_schedule(day - 1).any())
 
     def extra(self, day: int) -> Floats:
-        """Firm x buying region: the day's orders."""
+        """Industry x buying region: the day's orders."""
         entry, region = self._owed.coords
         ordered = self._owed.data * self._orders.on_schedule(day)[entry]
         return sparse.coo_array((ordered, (self._orders.builder[entry], region)), self._usual.shape).toarray()
@@ -41,12 +41,12 @@ class Schedule:
         return ordered if tables is None else _ratio(ordered, tables.supply.sum(axis=1)) @ tables.supply
 
     def of_firms(self, by_product: Floats) -> Floats:
-        """Each firm's mean of a value by product."""
+        """Each industry's mean of a value by product."""
         tables = self._economy.supply_use
         return by_product if tables is None else _ratio(tables.supply @ by_product, tables.supply.sum(axis=1))
 
     def served(self, day: int, consumption: Floats, wanted: Floats) -> tuple[Floats, Floats]:
-        """The share of its orders that each firm fills, and the `consumption` that is left without them.
+        """The share of its orders that each industry fills, and the `consumption` that is left without them.
 
         Rebuilding has its share of what final users get. `wanted` is all that they want, as from `demand_left`.
         """
