@@ -25,6 +25,7 @@ from knockon.cli.process import hide_dask_unless_asked_for, print_any_label, sto
 from knockon.cli.report import report
 from knockon.cli.risk import risk
 from knockon.cli.run import run
+from knockon.cli.sectors import sectors
 from knockon.cli.sweep import sweep
 from knockon.cli.trace import trace
 from knockon.support.errors import InputError, KnockonError
@@ -32,7 +33,7 @@ from knockon.support.inputs import job
 from knockon.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo, init, inspect, convert, run, forcing, trace, report, export):
+for command in (demo, init, inspect, sectors, convert, run, forcing, trace, report, export):
     app.command()(command)
 for study in (sweep, criticality, compare, risk, appraise):
     app.command(rich_help_panel="Many runs")(study)

@@ -14,6 +14,7 @@ from knockon.cli.table_options import (
     Labels,
     Layout,
     Period,
+    SectorsFile,
     Sheet,
     Table,
     UnitOption,
@@ -72,6 +73,7 @@ def convert(
     labels: Labels = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    sectors: SectorsFile = None,
     quiet: Quiet = False,
 ) -> None:
     """Save a table in a compact form that loads fast, whole, in part, aggregated or split."""
@@ -101,6 +103,7 @@ def convert(
         labels=labels,
         encoding=encoding,
         decimal=decimal,
+        sectors=sectors,
     )
     kept = {
         "regions": _listed(select_regions, economy.regions),

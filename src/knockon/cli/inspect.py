@@ -13,6 +13,7 @@ from knockon.cli.table_options import (
     Labels,
     Layout,
     Period,
+    SectorsFile,
     Sheet,
     Table,
     UnitOption,
@@ -32,6 +33,7 @@ def inspect(
     labels: Labels = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    sectors: SectorsFile = None,
 ) -> None:
     """Show what was read from a table, and what a model would drop or repair."""
     from knockon.economy.overview import facts, imbalances
@@ -49,6 +51,7 @@ def inspect(
         labels=labels,
         encoding=encoding,
         decimal=decimal,
+        sectors=sectors,
     )
     print_facts(facts(economy))
     print_notes([*economy.notes, economy.credit])

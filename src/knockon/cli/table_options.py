@@ -1,5 +1,6 @@
 """The options of the commands that read a table."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -22,6 +23,10 @@ Layout = Annotated[
     ),
 ]
 Labels = Annotated[str | None, typer.Option(help="The index file of one of Acclimate's bare matrices.")]
+SectorsFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="What the sectors are: a file as `knockon sectors` writes it."),
+]
 Encoding = Annotated[str | None, typer.Option(help="The code page of a text file, such as cp1250.")]
 Decimal = Annotated[str | None, typer.Option(help="The decimal mark, where the numbers do not show it.")]
 

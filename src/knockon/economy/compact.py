@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from knockon.economy.sectors.recognition import Sector
+from knockon.economy.sectors.sector import Sector
 from knockon.economy.split.plan import as_json, from_json
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.table import Economy

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from knockon.economy.places import Place, nation_of
-from knockon.economy.sectors.recognition import Recognised, Sector, recognise
+from knockon.economy.sectors.recognition import Recognised, recognise
+from knockon.economy.sectors.sector import Sector
 from knockon.economy.split.plan import Plan
 from knockon.economy.supply_use import SupplyUse
 from knockon.economy.transit import country_code

@@ -11,10 +11,12 @@ from typing import Any, ClassVar
 
 import yaml
 
+from knockon.economy.sectors.warning import sector_warning
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.length import LONGEST, Days, ending, is_auto, longest_run
 from knockon.models.locating import locate
+from knockon.models.rules.stores import goes_by_sectors
 from knockon.readers.observed import read_observed
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.results import rebuilding
@@ -224,6 +226,12 @@ class Simulator(ABC):
             for doubt in forcing.doubts:
                 recorder.doubt("map", doubt)
             self.simulate(forcing, recorder, threads)
+            if (
+                forcing.shocks
+                and goes_by_sectors(self.model)
+                and (text := sector_warning(self.economy, recorder.monitor.deepest))
+            ):
+                recorder.doubt("sectors", text)
         recording = recorder.recording(self.model.name, [*self.economy.notes, *self.notes, *forcing.notes])
         checks = Checks(
             recorder.monitor,

@@ -12,6 +12,9 @@ _STRAYS = 0.15  # the share of labels that may be no codes at all, such as a sec
 _PREFIX = re.compile(r"^(?:CPA|TTL|DOM|IND|NACE|ISIC|NAICS|NM|NPISH)[_ ]?(?=[A-Z\d])|^[A-Z]_(?=\d)")
 _NUMBERED = re.compile(r"([A-Z]?)(\d\d)\.?(\d*)(.*)")
 _FURTHER = re.compile(r" ?([-_T+&,/\u2013]|TO) ?[A-Z]?(\d[\d.]*)")
+_BEFORE_NAME = re.compile(
+    r"([A-Z]{0,2}\d[\w.+\u2013-]*?|[A-V](?:[-_+]?[A-V])*)[ _:.)\u2013-]+(?=[^\W\d_]{3})"
+)
 _LETTERED = re.compile(r"[A-V](?: ?(?:[-_t+&,/\u2013]|to)? ?[A-V])*")
 
 
@@ -58,6 +61,7 @@ def readings(labels: Sequence[str]) -> Iterator[Reading]:
         yield Reading("WIOD's 35 sectors", {x: classification("wiod")[x.upper()] for x in labels}, True)
     if _is_count([*codes.values()]):
         return
+    older = any(re.fullmatch(r"C\d\d(T\d\d)?[A-Z]{3}", label) for label in labels)  # the OECD's, until 2016
     nace = any(re.search(r"CPA|NACE|49\.?[45]", label) for label in labels)
     schemes: dict[str, Callable[[str], Coded | None]] = {
         "ISIC Rev. 4 or NACE Rev. 2": partial(_by_letter_or_number, "nace2" if nace else "isic4"),
@@ -68,6 +72,8 @@ def readings(labels: Sequence[str]) -> Iterator[Reading]:
         "GTAP": lambda code: classification("gtap").get(code.upper()),
     }
     for title, read in schemes.items():
+        if older and "Rev. 3" not in title:
+            continue
         try:
             found = {label: one for label, code in codes.items() if (one := read(code))}
         except Misfit:
@@ -79,8 +85,11 @@ def readings(labels: Sequence[str]) -> Iterator[Reading]:
 
 
 def _bare(labels: Sequence[str]) -> dict[str, str]:
-    """The labels without what is no part of a code: a known prefix, or one that they all have."""
+    """The labels without what is no part of a code: a known prefix, or one that they all have, and a name."""
     codes = [_PREFIX.sub("", label.strip()) for label in labels]
+    worded = [_BEFORE_NAME.match(code) for code in codes]
+    if sum(map(bool, worded)) >= (1 - _STRAYS) * len(codes):
+        codes = [match[1] if match else code for match, code in zip(worded, codes, strict=True)]
     stems = {re.split(r"\d", code)[0] for code in codes}
     common = stems.pop() if len(stems) == 1 else ""
     return {label: code.removeprefix(common) for label, code in zip(labels, codes, strict=True)}

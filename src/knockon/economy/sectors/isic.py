@@ -24,6 +24,7 @@ SECTIONS = {
     for letter in NAMES
     if letter.isalpha()
 }
+GOODS = frozenset("ABC")  # the sections whose output is stored and shipped
 _PART = re.compile(r"([A-U]?)(\d{1,4})?(?:-([A-U]?)(\d{1,4})?)?")
 
 

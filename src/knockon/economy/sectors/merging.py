@@ -1,11 +1,11 @@
 """What the sectors of a table are after some were merged or left out."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from knockon.economy.sectors import isic
-from knockon.economy.sectors.recognition import Sector
+from knockon.economy.sectors.sector import Sector
 
 if TYPE_CHECKING:
     from knockon.economy.table import Economy
@@ -35,8 +35,8 @@ def _merged(sectors: Mapping[str, Sector], shares: Mapping[str, float]) -> Secto
     """A group covers its members' codes, and is in the section that makes most of its output."""
     if len(shares) == 1:
         return sectors[next(iter(shares))]._replace(name="")
-    codes: dict[str, float] = Counter()
-    sections: dict[str, float] = Counter()
+    codes: dict[str, float] = defaultdict(float)
+    sections: dict[str, float] = defaultdict(float)
     for label, share in shares.items():
         one = sectors[label]
         for n, code in enumerate(one.isic):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from knockon.economy.sectors.recognition import GOODS
+from knockon.economy.sectors.isic import GOODS
 from knockon.economy.table import Economy
 from knockon.models.parameters import per_store
 from knockon.support.arrays import Bools, Floats
@@ -62,10 +62,15 @@ def input_shares(economy: Economy) -> Floats:
     return shares
 
 
+def goes_by_sectors(model: Any) -> bool:
+    """Whether a model's rules depend on what each sector is."""
+    graded = hasattr(model, "essential") and "graded" in (model.essential, model._default("essential"))
+    return getattr(model, "traits", False) or graded or getattr(model, "service_stock_days", None) is not None
+
+
 def section_notes(model: Any, economy: Economy) -> list[str]:
     """How the sectors were recognised, if the model's rules go by that."""
-    graded = "graded" in (model.essential, model._default("essential"))
-    if not (model.traits or graded or getattr(model, "service_stock_days", None) is not None):
+    if not goes_by_sectors(model):
         return []
     general = (
         "" if all(economy.sections) else " Until then, they are treated as goods: stored, and essential."

@@ -12,13 +12,13 @@ import pandas as pd
 from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit, UnknownUnit
 from knockon.readers.cells.spelling import spelt
+from knockon.readers.sectors import with_sectors
 from knockon.readers.tables.accounts.border import ROUNDING
 from knockon.readers.tables.builtin import builtin_names, read_builtin
 from knockon.readers.tables.formats import read_file, read_frame
 from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.providers.exiobase import is_pymrio, pymrio_economy
 from knockon.readers.tables.reshaping import reshape
-from knockon.readers.tables.sectors import with_sectors
 from knockon.support.errors import InputError, some, suggest, warned
 from knockon.support.files import PathLike
 from knockon.support.inputs import files_read, job, using
@@ -53,7 +53,7 @@ def read_table(
     format, sheet, encoding, decimal: for the files that leave these open.
     layout: where a matrix's parts are, such as `{"intermediate": "C7:DC111"}`, if they are not found unasked.
     labels: for one of Acclimate's matrices without labels, the file with a line `region,sector` a row.
-    sectors: a file with the columns sector, name and section (ISIC Rev. 4), for codes that are not recognised.
+    sectors: a file with the column sector, and any of name, isic, section and traits, as `knockon sectors` writes.
     select, aggregate: the arguments of `Economy.select` and `Economy.aggregate`, applied in this order. A
         mapping may also be a file with two columns.
     split: the arguments of `Economy.split`, applied last. With these three alone, `path` may be an `Economy`.

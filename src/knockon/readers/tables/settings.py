@@ -74,7 +74,7 @@ class TableSettings(Settings):
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where the numbers do not show it."""
     sectors: Path | None = None
-    """A file with the columns `sector`, `name` and `section` (ISIC Rev. 4, A to U). Known codes need none."""
+    """A file that says what the sectors are, as `knockon sectors` writes it. Known codes and names need none."""
     select: Selection | None = None
     """The `regions` and `sectors` to keep."""
     aggregate: Aggregation | None = None

@@ -41,6 +41,8 @@ def job_key(job: Job, economy: Economy) -> str:
     measure = getattr(job.measure, "__name__", job.measure)
     parts = (economy.checksum, str(economy.unit), measure, case.days, case.start_date, stated)
     digest = hashlib.sha256(repr((parts, _calibration(case))).encode())
+    sectors = [one._replace(name="", source="") for one in economy._recognised.sectors.values()]
+    digest.update(repr((sectors, economy.sector_traits)).encode())  # a corrected sector changes the runs
     # The checksum tells neither where a split's regions lie, nor which of its rates a run may change.
     for region, place in economy._places.items():
         digest.update(repr((region, place.nation, place.position)).encode())
