@@ -1,5 +1,6 @@
 """Splits scored against real regions. As a script, it prints the figures of docs/regions.md."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -53,9 +54,9 @@ def split_again(by="output", **keys):
     return nation.split(shares, shared("tables/indonesia-2016/capitals.csv"), **keys)
 
 
-def structure_errors(split):
+def structure_errors(split, real=None):
     """Mean absolute errors: of provinces' own shares of inputs in points, and of own-region multipliers in %."""
-    real = indonesia()[0]
+    real = real or indonesia()[0]
     (own, multipliers, trade), (true_own, true_multipliers, true_trade) = _structure(split), _structure(real)
     active = real.output > 0
     return {
@@ -73,8 +74,28 @@ def _structure(table):
     return own / trade.sum(axis=0), np.einsum("rirj->rj", inverse.reshape(blocks)), trade - np.diag(own)
 
 
+def other_countries():
+    """The same errors where no coordinates are at hand, which the own shares hardly depend on."""
+    tables = {"Finland": "finland-2014", "Argentina": "argentina-2016/MRIO_Argentina_INDEC_2016.csv.gz"}
+    for name, path in tables.items():
+        real = replace(ko.read_table(shared(f"tables/{path}"), unit="million"), supply_use=None)
+        nation, places = (
+            real.aggregate({"*": "all"}),
+            {region: {"lat": 0, "lon": 0} for region in real.regions},
+        )
+        output = pd.DataFrame(real.output.clip(0), real.regions, real.sectors)
+        for by, shares in (
+            ("output", output),
+            ("gdp", pd.Series(real.value_added.sum(axis=1), real.regions)),
+        ):
+            yield (
+                f"{name}, {by}",
+                structure_errors(nation.split(shares, places), real) | {"trade between pairs": np.nan},
+            )
+
+
 def _value_added_lost(table, shocks, transit=None):
-    """By region, in 120 days: in all, and directly."""
+    """By region, in 120 days."""
     data = ko.AcclimateDemand(preset="recommended").run(table, shocks, 120, transit=transit, threads=1).data
     added = table.value_added / np.maximum(table.output, 1e-300)
     lost = (data.baseline_production - data.production).sum("day") * added
@@ -139,7 +160,10 @@ if __name__ == "__main__":
     splits["output, Indonesia's rates"] = split_again(cross_hauling=rates)
     splits |= {f"output, {rate}": split_again(cross_hauling=rate) for rate in (0.1, 0.2, 0.3)}
     print(
-        pd.DataFrame({name: structure_errors(split) for name, split in splits.items()}).T.round(1), end="\n\n"
+        pd.DataFrame(
+            {name: structure_errors(split) for name, split in splits.items()} | dict(other_countries())
+        ).T.round(1),
+        end="\n\n",
     )
     errors = loss_errors()
     print(errors.round().to_string(), errors.abs().groupby("shock").median().round().to_string(), sep="\n\n")
