@@ -60,6 +60,7 @@ def structure_errors(split, real=None):
     (own, multipliers, trade), (true_own, true_multipliers, true_trade) = _structure(split), _structure(real)
     active = real.output > 0
     return {
+        "bought from others": 100 * (1 - own.mean()),  # no error: at a rate of 0, it is due to specialisation
         "own shares": 100 * np.abs(own - true_own).mean(),
         "multipliers": 100 * np.abs(multipliers / true_multipliers - 1)[active].mean(),
         "trade between pairs": 100 * np.abs(trade - true_trade).sum() / true_trade.sum(),
@@ -84,14 +85,11 @@ def other_countries():
             {region: {"lat": 0, "lon": 0} for region in real.regions},
         )
         output = pd.DataFrame(real.output.clip(0), real.regions, real.sectors)
-        for by, shares in (
-            ("output", output),
-            ("gdp", pd.Series(real.value_added.sum(axis=1), real.regions)),
-        ):
-            yield (
-                f"{name}, {by}",
-                structure_errors(nation.split(shares, places), real) | {"trade between pairs": np.nan},
-            )
+        splits = {f"output, {rate}": (output, rate) for rate in (None, 0, 0.1, 0.2, 0.3)}
+        splits["gdp"] = pd.Series(real.value_added.sum(axis=1), real.regions), None
+        for by, (shares, rate) in splits.items():
+            errors = structure_errors(nation.split(shares, places, cross_hauling=rate), real)
+            yield f"{name}, {by}", errors | {"trade between pairs": np.nan}
 
 
 def _value_added_lost(table, shocks, transit=None):
@@ -158,18 +156,20 @@ if __name__ == "__main__":
     )
     splits = {by: split_again(by) for by in ("output", "value_added", "gdp")}
     splits["output, Indonesia's rates"] = split_again(cross_hauling=rates)
-    splits |= {f"output, {rate}": split_again(cross_hauling=rate) for rate in (0.1, 0.2, 0.3)}
+    splits |= {f"output, {rate}": split_again(cross_hauling=rate) for rate in (0, 0.1, 0.2, 0.3)}
     print(
         pd.DataFrame(
             {name: structure_errors(split) for name, split in splits.items()} | dict(other_countries())
-        ).T.round(1),
+        )
+        .T.round(1)
+        .to_string(),
         end="\n\n",
     )
     errors = loss_errors()
     print(errors.round().to_string(), errors.abs().groupby("shock").median().round().to_string(), sep="\n\n")
     runs = {kind.name: tohoku(kind(preset="recommended")) for kind in (ko.AcclimateDemand, ko.Ario)}
     runs |= {
-        f"h = {h}": tohoku(ko.AcclimateDemand(preset="recommended"), cross_hauling=h) for h in (0.1, 0.3)
+        f"h = {h}": tohoku(ko.AcclimateDemand(preset="recommended"), cross_hauling=h) for h in (0.1, 0.9)
     }
     scores = runs["ario"][["observed", "direct"]].assign(**{name: run["model"] for name, run in runs.items()})
     print(
