@@ -40,6 +40,7 @@ TRAITS = {
         ("specificity", "parts_dependence"),
     ),
     "freight_dependence": Trait("the share of its output that it cannot make with no freight"),
+    "supply_dependence": Trait("how far a lack of materials, water or communications can stop it"),
     "power_dependence": Trait("the share of its output that it cannot make with no power"),
 }
 
@@ -70,7 +71,7 @@ def _mix(trait: str, codes: isic.Codes, weights: tuple[float, ...]) -> tuple[flo
     values = [_of_code(trait, code) for code in codes]
     sizes = weights if sum(weights) > 0 else [_of_code("size", code)[1] for code in codes]
     matters = [math.prod(_of_code(other, code)[1] for other in TRAITS[trait].weighed_by) for code in codes]
-    sizes = np.multiply(sizes, matters) if np.dot(sizes, matters) > 0 else sizes
+    sizes = np.multiply(sizes, matters).tolist() if np.dot(sizes, matters) > 0 else sizes
     return tuple(np.average(values, axis=0, weights=sizes).round(12).tolist())
 
 

@@ -10,8 +10,8 @@ from knockon.models.rules.stores import input_shares, purchases, storable
 from knockon.support.arrays import Bools, Floats, Ints
 
 PARTS, POWER, FREIGHT, SUPPLIES = range(4)  # the ways in which an input can hold its buyer back
-MAIN_MATERIAL = 0.05  # the share of its purchases from which an industry needs a material in full
-MAIN_SERVICE = 0.01  # and a service, of which a little goes further
+MAIN_MATERIAL = 0.03  # of its output: an industry that buys this much of a material needs it in full
+MAIN_SERVICE = 0.005  # and a service, of which a little goes further
 TRIFLE = 0.001  # of its output: an industry that buys less power or freight depends on it that much less
 
 
@@ -59,14 +59,14 @@ def needs_of(model: Any, economy: Economy, inputs: Inputs, stock_days: Floats) -
     weight[:, PARTS] = per_output[buyer, good] * traits["specificity"][good]
     weight[:, PARTS] *= traits["parts_dependence"][store[1]] > 0
     weight[:, POWER], weight[:, FREIGHT] = of_network("power"), of_network("freight")
-    weight[:, SUPPLIES] = share / np.where(stored, MAIN_MATERIAL, MAIN_SERVICE)[good]
+    weight[:, SUPPLIES] = per_output[buyer, good] / np.where(stored, MAIN_MATERIAL, MAIN_SERVICE)[good]
     weight[:, SUPPLIES] *= traits["necessity"][good] > 0
     declared = ~np.isnan(per_store(model, "essential", economy)[store])
     weight[declared | (share < getattr(model, "essential_share", 0.0))] = 0.0
     stock_days = stock_days * np.where(stored[good], traits["parts_cover"][store[1]], 1.0)
     return Needs(
         weight=weight,
-        necessity=traits["necessity"][good],
+        necessity=traits["necessity"][good] * traits["supply_dependence"][store[1]],
         running_out=-np.expm1(-1 / np.maximum(stock_days, 1e-9)),
         used=weight[:, :SUPPLIES].any(axis=1) | (~stored[good] & (weight[:, SUPPLIES] > 0)),
         stored=stored,

@@ -70,6 +70,8 @@ class TraitModel(Model):
     """The same for `parts_cover`."""
     freight_dependence_level: float = _level()
     """The same for `freight_dependence`."""
+    supply_dependence_level: float = _level()
+    """The same for `supply_dependence`."""
     power_dependence_level: float = _level()
     """The same for `power_dependence`."""
 

@@ -34,10 +34,12 @@ def knock_on(data: xr.Dataset) -> KnockOn:
         below = found["indirect"] > 0
         short = below & (good >= 0)
         causes += [(lost * cause).sum(axis=(0, 2)) for cause in (short, below & ~short, ~below)]
-        origin = (
-            data["binding_region"][days].to_numpy()[short].astype(int) if "binding_region" in data else -1
-        )
-        np.add.at(missing, (good[short], origin, (origin != np.nonzero(short)[1]).astype(int)), lost[short])
+        origin = np.full_like(good, -1)
+        if "binding_region" in data:
+            origin[:] = data["binding_region"][days].to_numpy()
+        abroad = origin != np.arange(len(regions))[:, None]
+        cell = np.ravel_multi_index((good[short], origin[short], abroad[short]), missing.shape, mode="wrap")
+        missing += np.bincount(cell, lost[short], missing.size).reshape(missing.shape)
     good, origin = np.nonzero(missing.sum(axis=2) > 0)
     at_origin, elsewhere = missing[good, origin].T
     table = pd.DataFrame(
