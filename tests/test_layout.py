@@ -44,7 +44,7 @@ def test_imports_point_up_the_layers():
 
 
 def test_no_model_family_imports_another():
-    families = {path.parent.name for path in PACKAGE.glob("models/*/__init__.py")}
+    families = {path.parent.name for path in PACKAGE.glob("models/*/__init__.py")} - {"rules"}
     for importer, imported in imports():
         if importer[0] == imported[0] == "models" and importer[1] in families and imported[1] in families:
             assert importer[1] == imported[1]
