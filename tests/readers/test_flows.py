@@ -106,9 +106,10 @@ def test_any_economy_survives_as_a_list_of_flows(economy, form):
     assert found.imports is None
 
 
-def test_real_supply_chains_keep_every_stage():
+@pytest.mark.parametrize("numbers", [(1, 13, 24), pytest.param(range(1, 39), marks=pytest.mark.slow)])
+def test_real_supply_chains_keep_every_stage(numbers):
     chains = pd.read_csv(shared("tables/willems-2008/flows.csv.gz")).groupby("from_region")
-    for flows in map(chains.get_group, ("chain01", "chain13", "chain24", "chain34")):
+    for flows in (chains.get_group(f"chain{number:02}") for number in numbers):
         economy = read(flows, period="day")
         assert set(economy.sectors) == set(flows["from_sector"])
         assert economy.output.sum() == pytest.approx(flows["value"].sum())

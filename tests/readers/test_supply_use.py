@@ -65,7 +65,7 @@ def test_a_label_that_only_supply_has_is_pointed_out(read):
     ("changes", "message"),
     [
         ({"use": None}, "there is no use.csv"),
-        ({"use.old": FILES["use"]}, "Rename the others"),
+        ({"use.old": FILES["use"]}, "Keep one"),
         ({"use": FILES["use"] + "N,grian,S,mill,1\n"}, r"use.csv, line 5.*Did you mean 'grain'"),
         ({"exports": FILES["exports"] + "N,grain,3\n"}, "exports.csv, line 3"),
         ({"exports": "region,product,value\nN,grain,ten\n"}, "should be a number"),

@@ -26,12 +26,16 @@ class SupplyUse:
 
     def as_flows(self) -> dict[str, Any]:
         """The `Economy` fields of the industry-by-industry table (Eurostat's model D)."""
-        made = self.supply.sum(axis=0)
-        per_unit = np.divide(1.0, made, out=np.zeros(len(made)), where=made != 0)
-        market_shares = self.supply @ sparse.diags_array(per_unit)
+        shares = market_shares(self.supply)
         return {
-            "intermediate": sparse.csr_array(market_shares @ self.use),
-            "final_demand": market_shares @ self.final_demand,
-            "exports": market_shares @ self.exports,
+            "intermediate": sparse.csr_array(shares @ self.use),
+            "final_demand": shares @ self.final_demand,
+            "exports": shares @ self.exports,
             "supply_use": self,
         }
+
+
+def market_shares(supply: sparse.csr_array) -> sparse.csr_array:
+    """Firm x good: the share of each good that the firm makes."""
+    made = supply.sum(axis=0)
+    return supply @ sparse.diags_array(np.divide(1.0, made, out=np.zeros(len(made)), where=made != 0))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from knockon.readers.cells.limits import MAX_BLANK_LINES, MAX_LINE_CHARACTERS
-from knockon.readers.cells.sources import open_bytes
+from knockon.readers.cells.sources import CHUNK, open_bytes
 from knockon.readers.cells.spelling import stated_encoding
 from knockon.support.errors import InputError, warned
 
@@ -72,7 +72,7 @@ class Lines:
         """Skim a long file's bytes, so that one beyond the limits is refused at once, not line by line."""
         blank = 0
         with open_bytes(self.path) as stream:
-            while chunk := stream.read(1 << 18):
+            while chunk := stream.read(CHUNK):
                 blank = 0 if chunk.translate(None, _BLANK) else blank + max(map(chunk.count, b"\r\n"))
                 if blank > MAX_BLANK_LINES:
                     raise InputError(

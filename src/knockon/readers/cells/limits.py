@@ -11,6 +11,7 @@ SMALL_BYTES = 10**8  # up to here, any ratio passes
 MAX_LINE_CHARACTERS = 10**7
 MAX_BLANK_LINES = 2**20  # in a row; as many as a sheet has
 MAX_COLUMNS = 200_000
+MAX_LABELS = 10**7  # in a variable of a NetCDF file
 MAX_WORKBOOK_BYTES = 4 * 10**9  # unpacked
 MAX_SHEET_CELLS = 10**8
 MAX_FORCING_VALUES = 5 * 10**8  # days x agents of one of Acclimate's series

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from knockon.readers.cells.limits import MAX_LABELS
 from knockon.readers.cells.sources import kind_of, read_bytes
 from knockon.readers.cells.workbook import as_text
 from knockon.support.errors import InputError, some
@@ -38,7 +39,7 @@ def variable(file: Any, name: str, path: Path) -> Any:
 def labels(file: Any, name: str, path: Path) -> list[str]:
     """A variable of strings, of characters or of numbers, as text."""
     found = variable(file, name, path)
-    if found.size > 10**7:
+    if found.size > MAX_LABELS:
         raise InputError(f"{path}: {name} has {found.size:,} labels, which is beyond the limit.")
     return [text_of(value) for value in np.asarray(found[:])]
 

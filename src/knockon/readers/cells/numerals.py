@@ -15,6 +15,7 @@ Place = Callable[[int], str]  # from a cell's position to words such as "flows.c
 SHARES = re.compile(
     "loss|share|rebuilt_by|change|.*_(capacity|share|factor|rate)"
 )  # these may be in per cent
+_SAMPLE = 10_000  # numbers, among which one shows that a point is the decimal mark
 _GAP = "[ \u00a0\u202f\u2009'\u2019]"
 _SIGNS = (  # other spellings of a sign, and currency signs, which say nothing about the amount
     ("[\u2212\u2013]", "-"),
@@ -63,7 +64,7 @@ class Numerals:
         if self.decimal is None and (values := _plain(text)) is not None:
             if not pc.any(pc.match_substring(text, ".")).as_py():
                 return values
-            if not _fits(text[:10_000], ",").all():
+            if not _fits(text[:_SAMPLE], ",").all():
                 self.decimal = "."
                 return values
         if pc.any(pc.match_substring_regex(text, r"[^-0-9.,]|.-")).as_py():
@@ -71,7 +72,7 @@ class Numerals:
                 text = pc.replace_substring_regex(text, pattern, plain)
         fits = {mark: _fits(text, mark) for mark in _SPELLINGS}
         if not (either := fits["."] | fits[","]).all():
-            raise _not_a_number(cells, int(either.argmin()), place)
+            raise not_a_number(cells, int(either.argmin()), place)
         if self.decimal is None and (telling := fits["."] != fits[","]).any():
             self.decimal = "." if fits["."][telling.argmax()] else ","
         if self.decimal is None and pc.any(pc.match_substring_regex(text, "[.,]")).as_py():
@@ -86,7 +87,7 @@ class Numerals:
         text = pc.replace_substring_regex(text, f"[{_OTHER[mark]}]|{_GAP}", "")
         values = pc.cast(pc.replace_substring(text, ",", "."), pa.float64()).to_numpy(zero_copy_only=False)
         if not (finite := np.isfinite(values)).all():
-            raise _not_a_number(cells, int(finite.argmin()), place)
+            raise not_a_number(cells, int(finite.argmin()), place)
         return values
 
     def settle(self, cells: pa.Array, place: Place) -> Floats:
@@ -116,5 +117,5 @@ def _fits(text: pa.Array, mark: str) -> Bools:
     return pc.match_substring_regex(text, _SPELLINGS[mark]).to_numpy(zero_copy_only=False)
 
 
-def _not_a_number(cells: pa.Array, at: int, place: Place) -> InputError:
+def not_a_number(cells: pa.Array, at: int, place: Place) -> InputError:
     return InputError(f"{place(at)} should be a number, not {cells[at].as_py()!r:.60}.")

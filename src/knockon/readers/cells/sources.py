@@ -27,6 +27,7 @@ _KINDS: dict[bytes, Kind] = {
     b"CDF\x01": "netcdf",
     b"CDF\x02": "netcdf",
 }
+CHUNK = 1 << 18  # bytes read at a time
 _PICKLES = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".ods")
 
@@ -104,12 +105,10 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
             stream, size = stack.enter_context(path.open("rb")), path.stat().st_size
         else:
             member, size = _open_member(path, stack)
-            stream = io.BufferedReader(_Unpacked(member, path, size), 1 << 18)
+            stream = io.BufferedReader(_Unpacked(member, path, size), CHUNK)
         for magic, unpack in _UNPACKERS.items():
             if stream.peek(8).startswith(magic):
-                stream = io.BufferedReader(
-                    _Unpacked(stack.enter_context(unpack(stream)), path, size), 1 << 18
-                )
+                stream = io.BufferedReader(_Unpacked(stack.enter_context(unpack(stream)), path, size), CHUNK)
                 break
         yield stream
 

@@ -18,9 +18,7 @@ def spelt(encoding: str | None, decimal: str | None) -> Iterator[None]:
     try:
         "a".encode(encoding or "utf-8")
     except LookupError:
-        raise InputError(
-            f"encoding: {encoding!r} is unknown. Give one such as cp1250 or shift_jis."
-        ) from None
+        raise InputError(f"encoding: {encoding!r} is unknown. Give one such as cp1250 or cp932.") from None
     tokens = stated_encoding.set(encoding or ""), stated_decimal.set(decimal)
     try:
         yield

@@ -41,15 +41,12 @@ class Workbook:
         if (own := self.find(name)) is None:
             raise InputError(f"{self.path}: has no sheet {name!r}. {suggest(name, self.names)}")
         if own not in self._sheets:
+            where = f"{self.path}, sheet {own}"
             try:
                 faults = find_faults(self._archive, own, self.path) if self._archive else {}
-                self._sheets[own] = Sheet(
-                    self._book.get_sheet_by_name(own), f"{self.path}, sheet {own}", faults
-                )
+                self._sheets[own] = Sheet(self._book.get_sheet_by_name(own), where, faults)
             except (CalamineError, BadZipFile, zlib.error) as error:
-                raise InputError(
-                    f"{self.path}: cannot read the sheet {own} ({error}). Save it again."
-                ) from None
+                raise InputError(f"{where}: cannot be read ({error}). Save it again.") from None
         return self._sheets[own]
 
     def filled_sheets(self) -> list["Sheet"]:

@@ -10,6 +10,7 @@ from knockon.support.errors import InputError
 
 Faults = dict[int, dict[int, str]]  # by line and column, from 1
 
+_TAG = 4096  # bytes, which hold any one cell, or the start of a sheet
 _LAST_CELL = re.compile(rb'<dimension ref="(?:[A-Z]+[0-9]+:)?([A-Z]+)([0-9]+)"')
 _FAR_CELL = re.compile(rb'<c r="([A-Z]{3})([0-9]{4,})"[^>/]*>')
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)([0-9]+)"[^>/]*>')
@@ -31,10 +32,8 @@ def find_faults(archive: ZipFile, sheet: str, path: Path) -> Faults:
     with archive.open(part) as stream:
         tail, large, right, bottom = b"", False, b"A", 1
         while chunk := stream.read(1 << 22):
-            text, tail = tail + chunk, chunk[-2000:]
-            declared = [
-                column_number(letters) * int(line) for letters, line in _LAST_CELL.findall(text, 0, 4096)
-            ]
+            text, tail = tail + chunk, chunk[-_TAG:]
+            declared = [column_number(at) * int(line) for at, line in _LAST_CELL.findall(text, 0, _TAG)]
             large = large or max(declared, default=0) > MAX_SHEET_CELLS  # often only by its formats
             for letters, line in _FILLED_CELL.findall(text) if large else _FAR_CELL.findall(text)[-1:]:
                 right, bottom = max(right, letters, key=column_number), max(bottom, int(line))
@@ -61,9 +60,7 @@ def _part(archive: ZipFile, sheet: str) -> str | None:
         return [{key.rpartition("}")[2]: value for key, value in one.items()} for one in found]
 
     link = next((one.get("id") for one in tags("xl/workbook.xml", "sheet") if one.get("name") == sheet), None)
-    targets = {
-        one.get("Id"): one.get("Target", "") for one in tags("xl/_rels/workbook.xml.rels", "Relationship")
-    }
+    targets = {x.get("Id"): x.get("Target", "") for x in tags("xl/_rels/workbook.xml.rels", "Relationship")}
     part = "xl/" + targets.get(link, "").removeprefix("/").removeprefix("xl/")
     return part if part in names else None
 

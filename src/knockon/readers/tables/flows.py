@@ -1,6 +1,6 @@
 """The plain flows format: `from_region,from_sector,to_region,to_sector,value`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -19,14 +19,15 @@ from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.listed_accounts import accounts_economy
 from knockon.readers.tables.matrices.matrix import Label, Matrix
 from knockon.readers.tables.matrices.ranges import SIDES, Ranges
-from knockon.readers.tables.misspelt import check_spelling
 from knockon.support.arrays import Bools, Floats, Ints
-from knockon.support.errors import InputError, some, suggest
+from knockon.support.errors import InputError, some, suggest, warned
+from knockon.support.lookalikes import folded, meant
 
 KEYS = ("from_region", "from_sector", "to_region", "to_sector")
 COLUMNS = (*KEYS, "value")
 _FACTORS = ("labour", "labor", "capital")
 _NO_GOODS = ("labour", "capital", "imports", "value added")
+_MOST_PAIRS = 200_000  # of labels, to compare for slips; more would take longer than reading
 
 
 class _Column:
@@ -84,11 +85,8 @@ def flows_economy(cells: pd.DataFrame, where: object, layout: Ranges) -> Economy
     if accounted := accounts_economy(matrix, no_goods, given):
         return replace(accounted, unit=_unit(cells))._noting(*_notes(cells, {}, []), *remarks)
     del matrix, values, row_at, column_at
-    firms, to_region, to_sector = (
-        len(regions) * len(sectors),
-        destination.places(regions),
-        use.places(sectors),
-    )
+    firms = len(regions) * len(sectors)
+    to_region, to_sector = destination.places(regions), use.places(sectors)
     seller = origin.places(regions) * len(sectors) + good.places(sectors)
     buyer, is_final = to_region * len(sectors) + to_sector, to_sector < 0
     if (stray := is_final & good.where(lambda label: label.lower() in _FACTORS)).any():
@@ -134,9 +132,7 @@ def _as_stated(cells: pd.DataFrame, layout: Ranges, where: object) -> pd.DataFra
     """The cells under the usual headers. A list that `layout` describes may be without regions."""
     for key, header in layout.headers.items():
         if column_name(header) not in cells:
-            raise InputError(
-                f"{where}: has no column {header!r} for `{key}`. {suggest(header, cells.columns)}"
-            )
+            raise InputError(f"{where}: has no column {header!r} for `{key}`. {suggest(header, cells)}")
     own = {key: cells[column_name(header)] for key, header in layout.headers.items()}
     cells = cells.drop(columns=[column.name for column in own.values()]).assign(**own)
     regionless = own and "from_region" not in cells and "to_region" not in cells
@@ -193,3 +189,42 @@ def _notes(cells: pd.DataFrame, roles: dict[str, str | None], idle: list[str]) -
         ("Regions that buy but sell nothing: {}. If they should, check whether the file is cut off.", idle),
     )
     return [text.format(some(items)) for text, items in listed if items]
+
+
+def check_spelling(cells: pd.DataFrame, labels: Sequence[Sequence[str]], where: object) -> list[str]:
+    """Check the labels that only sell or only buy. Buyers that look mistyped are an error, and sellers a warning.
+
+    labels: for each of the four columns, its distinct labels. Those of sellers are regions and sectors only.
+    """
+    notes = []
+    for selling, buying, sellers, buyers in zip(KEYS[:2], KEYS[2:], labels[:2], labels[2:], strict=True):
+        for label, other, beside in _mistyped(cells, buying, buyers, sellers):
+            place = _place(cells, buying, label, where)
+            if not beside:
+                raise InputError(
+                    f"{place}, but elsewhere it is spelt {other!r}. Spell them alike, or rename one if they are "
+                    "meant to differ."
+                )
+            notes.append(f"{place}, which sells nothing and counts as final demand. Did you mean {other!r}?")
+        for label, other, _ in _mistyped(cells, selling, sellers, buyers):
+            place = _place(cells, selling, label, where)
+            notes.append(f"{place}, which buys nothing. Did you mean {other!r}?")
+    return list(map(warned, notes))
+
+
+def _mistyped(
+    cells: pd.DataFrame, column: str, labels: Sequence[str], known: Sequence[str]
+) -> Iterator[tuple[str, str, bool]]:
+    """Each label that is not `known`, the known one that it stands for, and whether both have the same flow."""
+    strangers, spelling = sorted({*labels} - {*known}), {folded(label): label for label in known}
+    few = len(strangers) * len(known) <= _MOST_PAIRS
+    for label in strangers:
+        if other := spelling.get(folded(label)):
+            yield label, other, False
+        elif few and not role_of(label) and (other := meant(label, known)):
+            both = cells[cells[column].isin([label, other])]
+            yield label, other, both.duplicated([key for key in KEYS if key != column]).any()
+
+
+def _place(cells: pd.DataFrame, column: str, label: str, where: object) -> str:
+    return f"{where}, line {(cells[column] == label).idxmax()}: {column} is {label!r}"

@@ -9,7 +9,6 @@ import pandas as pd
 
 from knockon.economy.compact import is_compact, load_compact
 from knockon.economy.table import Economy
-from knockon.economy.units import UNSTATED
 from knockon.readers.cells.frames import column_name, frame_cells, read_parquet
 from knockon.readers.cells.grid import Grid, TextGrid
 from knockon.readers.cells.limits import check_size
@@ -21,7 +20,7 @@ from knockon.readers.tables.accounts.checks import Contradiction
 from knockon.readers.tables.flows import COLUMNS, flows_economy
 from knockon.readers.tables.matrices.choice import only_readable, read_labelled_matrix, read_pair, read_sheet
 from knockon.readers.tables.matrices.frame import LOST_LABEL, frame_matrix
-from knockon.readers.tables.matrices.layout import find_layout, read_labelled
+from knockon.readers.tables.matrices.layout import find_layout
 from knockon.readers.tables.matrices.ranges import Ranges, parse
 from knockon.readers.tables.providers import eora, exiobase, figaro, mria, oecd, wiod
 from knockon.readers.tables.providers.supply_use import read_supply_use
@@ -41,7 +40,7 @@ def _read_acclimate(path: Path) -> Economy:
 
 # The formats that are read from a path. The others are one grid of cells.
 _READERS: dict[str, Callable[[Path], Economy]] = {
-    "supply-use": lambda path: read_supply_use(path if is_container(path) else path.parent, UNSTATED, "year"),
+    "supply-use": read_supply_use,
     "eora26": eora.read_eora,
     "exiobase": exiobase.read_exiobase,
     "figaro": figaro.read_figaro,
@@ -88,10 +87,8 @@ def read_file(
     if format is None and mria.is_mria(book):
         return replace(mria.read_mria(book), format="mria")
     sheets = book.filled_sheets()
-    tables = [
-        one for one in sheets if ranges.headers or ranges.intermediate or _format_of_grid(one)
-    ] or sheets[:1]
-    readable = only_readable(tables, lambda one: _read_grid(one, format, path, ranges, book))
+    tables = [one for one in sheets if ranges.headers or ranges.intermediate or _format_of_grid(one)]
+    readable = only_readable(tables or sheets[:1], lambda one: _read_grid(one, format, path, ranges, book))
     if len(readable) > 1:
         names = some(one.name for one, _ in readable)
         raise InputError(f"{path}: the sheets {names} each hold a table. Set `sheet`.")
@@ -105,12 +102,8 @@ def _read_two_matrices(path: Path, sheet: str | None, ranges: Ranges) -> Economy
     """A use and a supply (or make) matrix, if a folder holds them: by their names, or as its only two files."""
     if not is_container(path) or _format_of_files(path) not in (None, "supply-use"):
         return None
-    files = [
-        file for file in files_in(path) if re.search(r"\.(csv|tsv|xls.?|ods)(\.\w+)?$", file.name.lower())
-    ]
-    named = [
-        [file for file in files if re.search(word, file.name.lower())] for word in ("use", "supply|make")
-    ]
+    files = [one for one in files_in(path) if re.search(r"(?i)\.(csv|tsv|xls.?|ods)(\.\w+)?$", one.name)]
+    named = [[one for one in files if re.search(word, one.name.lower())] for word in ("use", "supply|make")]
     pair = list(dict.fromkeys(found[0] for found in named if len(found) == 1))
     try:
         chosen = pair if len(pair) == 2 else files if len(files) == 2 else []
@@ -180,17 +173,14 @@ def _read_grid(
 ) -> Economy:
     format = format or _format_of_grid(grid)
     if format == "flows":
-        economy = flows_economy(
-            cells_of(grid, [*COLUMNS, *map(column_name, ranges.headers.values())]), grid.where, ranges
-        )
+        cells = cells_of(grid, [*COLUMNS, *map(column_name, ranges.headers.values())])
+        economy = flows_economy(cells, grid.where, ranges)
     elif format == "figaro":
         economy = figaro.read_figaro(path)
     elif format == "wiod":
         economy = wiod.read_wiod(grid)
     elif format == "oecd-icio" and (layout := find_layout(grid.head)):
-        economy = oecd.oecd_economy(
-            read_labelled(grid, layout._replace(label_columns=layout.label_columns[:1]))
-        )
+        economy = oecd.read_oecd(grid, layout)
     elif format == "matrix":
         try:
             economy = read_sheet(grid, ranges, path, book)

@@ -12,7 +12,7 @@ from knockon.economy.table import Economy
 from knockon.readers.cells.words import is_grand_total, is_total, role_of
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import balance
-from knockon.readers.tables.accounts.border import NEARLY_ALL
+from knockon.readers.tables.accounts.thresholds import NEARLY_ALL
 from knockon.readers.tables.matrices.economy import table_economy, without_subtotals
 from knockon.readers.tables.matrices.industries import find_industries, shared_labels
 from knockon.readers.tables.matrices.matrix import Label, Matrix
@@ -41,13 +41,9 @@ def accounts_economy(matrix: Matrix, reserved: Set[str], given: Given) -> Econom
     found = table.sales.sums or table.sales.broken or table.costs.sums or {*table.sectors} != sectors
     if not (stated or found or any(line.sounds_total for line in lines)):
         return None
-    if not (
-        given["columns"] or table.costs.sums or any(n.meaning == terms.IMPORTS for n in table.sales.lines)
-    ):
-        for line in table.sales.lines:
-            line.meaning = (
-                terms.FINAL if line.meaning == terms.EXPORTS else line.meaning
-            )  # as in a plain list
+    if not (given["columns"] or table.costs.sums or terms.IMPORTS in {x.meaning for x in table.sales.lines}):
+        for line in (line for line in table.sales.lines if line.meaning == terms.EXPORTS):
+            line.meaning = terms.FINAL  # as in a plain list
     return replace(table_economy(table)[0], layout={})
 
 
@@ -76,19 +72,14 @@ def _lists_all_costs(table: PartitionedTable) -> bool:
     whole = len(primary) > 1 or any(costs.lines[n].meaning == terms.ADDED for n in primary)
     if whole and np.count_nonzero(costs.total(primary)) > NEARLY_ALL * np.count_nonzero(sales):
         vague = [line.name for line in costs.lines[1:] if line.meaning in (None, terms.OUTPUT)]
-        if all(map(terms.shows_accounts, vague)) or any(
-            costs.parts([n]) & primary for n in costs.grand_totals()
-        ):
+        totalled = any(costs.parts([n]) & primary for n in costs.grand_totals())
+        if totalled or all(map(terms.shows_accounts, vague)):
             return True
     totals = [n for n in costs.grand_totals() if terms.shows_accounts(costs.lines[n].name)]
-    return any(
-        costs.lines[n].meaning == terms.OUTPUT or costs.fit(costs.values[n], sales).agreeing for n in totals
-    )
+    return any(n in costs.meaning(terms.OUTPUT) or costs.fit(costs.values[n], sales).agreeing for n in totals)
 
 
 def _agreement(table: PartitionedTable) -> int:
     """How many of the list's own statements a reading bears out: its totals, and that sales equal costs."""
-    sides = balance(table.sales, table.costs)
-    return sum(
-        side.proved + sum(side.border.lines[n].sounds_total for n in side.border.sums) for side in sides
-    )
+    totals = sum(border.lines[n].sounds_total for border in (table.sales, table.costs) for n in border.sums)
+    return totals + sum(side.proved for side in balance(table.sales, table.costs))

@@ -13,7 +13,7 @@ from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit, UnknownUnit
 from knockon.readers.cells.spelling import spelt
 from knockon.readers.sectors import with_sectors
-from knockon.readers.tables.accounts.border import ROUNDING
+from knockon.readers.tables.accounts.thresholds import ROUNDING
 from knockon.readers.tables.builtin import builtin_names, read_builtin
 from knockon.readers.tables.formats import read_file, read_frame
 from knockon.readers.tables.matrices.ranges import Ranges

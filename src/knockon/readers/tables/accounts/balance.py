@@ -9,7 +9,10 @@ import numpy as np
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.border import FLOWS, Border
 from knockon.readers.tables.accounts.sums import best_subset
+from knockon.readers.tables.accounts.thresholds import FEW
 from knockon.support.arrays import Floats
+
+_OUTPUT_SIZES = 0.75, 3, 5  # output, in sums of the other lines: at least; at most; at most if so named
 
 
 @dataclass
@@ -37,25 +40,20 @@ def balance(sales: Border, costs: Border, chosen: Collection[int] | None = None)
     """
     sold = own_side(sales) if chosen is None else chosen_side(sales, chosen)
     paid = own_side(costs)
-    if chosen is not None:
-        sold = _each_once(sold, chosen, paid)
+    sold, nearly = sold if chosen is None else _each_once(sold, chosen, paid), None
     offers = [sold] if chosen is not None else [*_offers(sales), *_offers(costs)]
-    offers.sort(key=lambda offer: offer.stated is None)
-    nearly = None
-    for offer in offers:
-        other = costs if offer.border is sales else sales
-        target = offer.claimed
-        if offer.stated is None and other is sales and len(target) < 3:
+    for offer in sorted(offers, key=lambda offer: offer.stated is None):
+        other, target = costs if offer.border is sales else sales, offer.claimed
+        if offer.stated is None and other is sales and len(target) < FEW:
             continue  # columns are not left out on so little evidence
         found, exact = side_adding_to(other, target, deducting=other is sales)
-        pair = (offer, found) if other is costs else (found, offer)
-        if found and exact:
+        pair = found and ((offer, found) if other is costs else (found, offer))
+        if pair and exact:
             offer.proved = offer.stated is None or offer.stated in offer.border.sums
-            return pair  # type: ignore[return-value]
-        if found and nearly is None:
-            nearly = pair
+            return pair
+        nearly = nearly or pair
     if nearly and (sold.stated is None or paid.stated is None):
-        return nearly  # type: ignore[return-value]
+        return nearly
     if sold.stated is None and paid.stated is None and (twins := _twins(sold, paid)):
         sales.lines[twins[0]].meaning = costs.lines[twins[1]].meaning = terms.OUTPUT
         return Side(sales, sold.parts - {twins[0]}, twins[0]), Side(costs, paid.parts - {twins[1]}, twins[1])
@@ -65,16 +63,15 @@ def balance(sales: Border, costs: Border, chosen: Collection[int] | None = None)
 
 
 def own_side(border: Border) -> Side:
-    """The parts of the most inclusive total, unless the lines that it leaves out come to more than a memo would."""
+    """The parts of the most inclusive total, unless a later line is named as something that it lacks."""
     plain = Side(border, border.plain_parts())
     for line in border.grand_totals()[:1]:
         parts = border.parts([line])
-        later = [n for n in plain.parts - parts if n > line and n in border.filled]
-        if border.lines[line].meaning == terms.OUTPUT or not any(_counts(border, n, parts) for n in later):
+        later = {border.lines[n].meaning for n in plain.parts - parts if n > line and n in border.filled}
+        lacking = later - {None, *(border.lines[n].meaning for n in parts)}
+        if border.lines[line].meaning == terms.OUTPUT or not lacking:
             return Side(border, parts | (plain.parts & border.empty), line)
-    named = [
-        n for n in border.filled if n not in border.sums and n not in plain.parts and _is_whole(border, n)
-    ]
+    named = [n for n in border.filled if n not in {*border.sums, *plain.parts} and _is_whole(border, n)]
     plain.stated = max(named, key=lambda n: border.sizes[n], default=None)
     return plain
 
@@ -106,11 +103,10 @@ def _each_once(sold: Side, chosen: Collection[int], paid: Side) -> Side:
 def side_adding_to(border: Border, target: Floats, deducting: bool = False) -> tuple[Side | None, bool]:
     """The side that adds up to `target`, in most industries at least, and whether it does so in all."""
     parts, deducted, fit = border.explain(target)
-    if not fit.exact and deducting and len(target) > 2:
+    if not fit.exact and deducting and len(target) >= FEW:
         signed = border.explain(target, deducting=True)
-        parts, deducted, fit = (
-            signed if signed[2].exact and _are_printed_positive(border, signed[1]) else (parts, set(), fit)
-        )
+        if signed[2].exact and all(border.values[n].sum() * border.lines[n].sign > 0 for n in signed[1]):
+            parts, deducted, fit = signed  # what is deducted is printed as a positive number
     if len(parts) == 1 or not (fit.exact or fit.agreeing > 1):
         return None, False
     for line in deducted:
@@ -139,24 +135,16 @@ def _twins(sold: Side, paid: Side) -> tuple[int, int] | None:
     for column, row in product(sold.parts - {FLOWS}, paid.parts - {FLOWS}):
         stated = sales.values[column]
         unnamed = sales.lines[column].meaning is None and costs.lines[row].meaning is None
-        large = stated.sum() > sales.values[FLOWS].sum() and len(set(stated)) > 2
-        if unnamed and large and sales.fit(stated, costs.values[row]).agreeing > 2:
+        large = stated.sum() > sales.values[FLOWS].sum() and len(set(stated)) >= FEW
+        if unnamed and large and sales.fit(stated, costs.values[row]).agreeing >= FEW:
             return column, row
     return None
-
-
-def _counts(border: Border, line: int, parts: set[int]) -> bool:
-    """Whether a line after a total is named as something that the total lacks."""
-    kind = border.lines[line].meaning
-    return kind is not None and kind not in {border.lines[n].meaning for n in parts}
 
 
 def _is_whole(border: Border, line: int) -> bool:
     """Whether a line that is no sum is called a total all the same, and is of a size to be the output."""
     own, whole = border.lines[line], abs(border.total(border.plain_parts()).sum())
     named = own.meaning == terms.OUTPUT or (own.sounds_total and own.meaning is None)
-    return named and 0.75 * whole < border.sizes[line] < (5 if own.meaning else 3) * whole
-
-
-def _are_printed_positive(border: Border, lines: set[int]) -> bool:
-    return all(border.values[n].sum() * border.lines[n].sign > 0 for n in lines)
+    return (
+        named and _OUTPUT_SIZES[0] * whole < border.sizes[line] < _OUTPUT_SIZES[1 + bool(own.meaning)] * whole
+    )

@@ -8,18 +8,26 @@ import numpy as np
 
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.sums import best_subset, proportional
+from knockon.readers.tables.accounts.thresholds import (
+    DISCREPANCY,
+    FEW,
+    MAJORITY,
+    MANY,
+    NEARLY_ALL,
+    ONE_INDUSTRY,
+    ROUNDING,
+    TOLERANCE,
+)
 from knockon.support.arrays import Floats
+from knockon.support.errors import some
 
-ROUNDING = 1e-3  # a smaller share of a figure is taken for rounding, as are its last digits
-TOLERANCE = 5e-3  # the share of all output by which a table may contradict itself
-NEARLY_ALL = 0.9  # this share of the industries leaves room for a few odd ones, such as private households
-FEW = 3  # a sum that holds in fewer industries may well do so by chance
-_MANY = 5  # one that holds in this many is believed, even if it fails in others
 FLOWS = 0  # the first line of a border: the sum of the flows between industries
 _MOST_SUMS = (
     30  # of the lines without the word total, only so many of the largest are tried, to keep it quick
 )
 _NEIGHBOURS = 40  # a sum's parts are looked for this many lines to either side
+_MOST_SLACK = 0.02  # of a figure; if its last digits are more, its agreement is no evidence
+_COPY = 1e-4  # lines that differ by a smaller share are copies of each other
 
 
 @dataclass
@@ -51,45 +59,35 @@ class Border:
         self.filled = [n for n in range(1, len(self.lines)) if self.sizes[n] > 1e-10 * self.sizes[FLOWS]]
         self.empty = set(range(1, len(self.lines))) - {*self.filled}
         self.sums: dict[int, list[int]] = {}  # each subtotal's members
-        self.broken: dict[
-            int, list[int]
-        ] = {}  # the same where they do not quite add up; it then replaces them
+        self.broken: dict[int, list[int]] = {}  # the same if they do not add up; it then replaces them
 
     def find_sums(self) -> None:
         """Larger lines first, so that each sum is made of lines that are not yet taken for sums."""
         order = sorted(self.filled, key=lambda n: (-self.sizes[n], -self.lines[n].sounds_total, -n))
-        nearly = {}
+        nearly = []
         for line in order[:_MOST_SUMS] + [n for n in order[_MOST_SUMS:] if self.lines[n].sounds_total]:
             members = self._members(line)
             if (fit := self._evidence(line, members)) and fit.exact:
                 self.sums[line] = members
             elif fit:
-                nearly[line] = members
+                nearly.append(line)
         for line in nearly:
             members = self._members(line)
             if fit := self._evidence(line, members):
-                slips = (
-                    np.count_nonzero(self.values[line]) - fit.agreeing
-                )  # more are rather a part that is not shown
-                counts = fit.misfit < TOLERANCE or slips < 3 or FLOWS in self.parts(members)
+                slips = np.count_nonzero(self.values[line]) - fit.agreeing  # many point to a part not shown
+                counts = fit.misfit < TOLERANCE or slips < FEW or FLOWS in self.parts(members)
                 (self.sums if counts else self.broken)[line] = members
 
     def deduct_imports(self) -> None:
         """Imports that are printed as positive numbers are deducted, with all the parts of their total."""
-        imports = [
-            n for n in self.filled if self.lines[n].meaning == terms.IMPORTS and self.values[n].sum() > 0
-        ]
-        totals = [n for n in imports if self.lines[n].sounds_total]
-        supply = {
-            n for n in totals if np.mean(self.values[n] >= self.values[FLOWS]) > NEARLY_ALL
-        }  # "with imports"
-        for total in {*totals} - supply:
+        imports = {n for n in self.meaning(terms.IMPORTS) if self.values[n].sum() > 0}
+        for total in sorted(n for n in imports if self.lines[n].sounds_total):
             members = self._members(total)
-            if FLOWS not in members and self.fit(self.values[total], self.total(members)).exact:
-                imports += [
-                    n for n in members if self.lines[n].meaning is None
-                ]  # such as the cif/fob adjustment
-        for line in {*imports} - supply:
+            if np.mean(self.values[total] >= self.values[FLOWS]) > NEARLY_ALL:  # total supply, "with imports"
+                imports.remove(total)
+            elif FLOWS not in members and self.fit(self.values[total], self.total(members)).exact:
+                imports |= {n for n in members if self.lines[n].meaning is None}  # such as cif/fob
+        for line in imports:
             self.lines[line].meaning = terms.IMPORTS
             self.deduct(line)
 
@@ -121,6 +119,12 @@ class Border:
         covered = {None, terms.OUTPUT, *(self.lines[n].meaning for n in plain)}
         return {FLOWS, *plain, *(n for n in left if self.lines[n].meaning not in covered or n in self.broken)}
 
+    def names(self, lines: Iterable[int]) -> str:
+        return some(dict.fromkeys(self.lines[n].name[:60] or "one without a label" for n in lines))
+
+    def meaning(self, kind: str) -> list[int]:
+        return [n for n in self.filled if self.lines[n].meaning == kind]
+
     def stating(self, target: Floats) -> list[int]:
         return [n for n in self.filled if self.fit(self.values[n], target).exact]
 
@@ -148,27 +152,18 @@ class Border:
     def fit(self, stated: Floats, summed: Floats) -> Fit:
         gaps, active = np.abs(stated - summed), (stated != 0) | (summed != 0)
         misfit = float(gaps.sum() / (np.abs(stated).sum() or 1))
-        close = gaps <= ROUNDING * np.abs(stated) + np.minimum(self.slack, 0.02 * np.abs(stated))
+        close = gaps <= ROUNDING * np.abs(stated) + np.minimum(self.slack, _MOST_SLACK * np.abs(stated))
         agreeing = int((close & active).sum())
-        exact = misfit < 0.01 and bool((gaps <= ROUNDING * np.abs(stated) + self.slack).all())
-        return Fit(exact, agreeing if agreeing >= 0.6 * active.sum() else 0, misfit)
+        exact = misfit < DISCREPANCY and bool((gaps <= ROUNDING * np.abs(stated) + self.slack).all())
+        return Fit(exact, agreeing if agreeing >= MAJORITY * active.sum() else 0, misfit)
 
     def _members(self, line: int) -> list[int]:
         """The lines that come nearest to adding up to this one. A mere copy of it counts only for a total."""
         own, stated = self.lines[line], self.values[line]
-        pool = [FLOWS] + [
-            n
-            for n in self.filled
-            if n != line
-            and abs(n - line) <= _NEIGHBOURS
-            and n not in self.sums
-            and n not in self.broken
-            and (
-                np.abs(self.values[n] - stated).sum() > 1e-4 * self.sizes[line]
-                or (own.sounds_total and own.meaning in (None, self.lines[n].meaning))
-            )
-        ]
-        given = self._given(line)
+        near = {n for n in self.filled if 0 < abs(n - line) <= _NEIGHBOURS} - {*self.sums, *self.broken}
+        copies = {n for n in near if np.abs(self.values[n] - stated).sum() <= _COPY * self.sizes[line]}
+        totalled = {n for n in copies if own.sounds_total and own.meaning in (None, self.lines[n].meaning)}
+        pool, given = [FLOWS, *sorted(near - copies | totalled)], self._given(line)
         chosen = best_subset(stated[given], self.values[pool][:, given])
         return [n for n, taken in zip(pool, chosen, strict=True) if taken]
 
@@ -182,20 +177,17 @@ class Border:
         fit = self.fit(self.values[line][given], self.total(members)[given])
         count, grand = int(np.count_nonzero(self.values[line])), FLOWS in self.parts(members)
         unnamed_grand = grand and own.meaning in (None, terms.OUTPUT) and len(self.filled) > 1
+        holds, roughly = fit.exact or fit.agreeing > 1, fit.misfit < ONE_INDUSTRY
         if not members:
             return None
         if len(members) == 1 and not grand:
-            convincing = (
-                own.sounds_total
-                and (fit.exact or fit.agreeing > 1)
-                and own.meaning in (None, self.lines[members[0]].meaning)
-            )
+            convincing = own.sounds_total and holds and own.meaning in (None, self.lines[members[0]].meaning)
         elif own.sounds_total or (grand and own.meaning == terms.OUTPUT):
-            convincing = fit.exact or fit.agreeing > 1 or (grand and fit.misfit < 0.05)
+            convincing = holds or (grand and roughly)
         elif proportional(self.values[members]):
-            convincing = unnamed_grand and count > 1 and (fit.exact or fit.agreeing > 1)
+            convincing = unnamed_grand and holds and len({*self.values[line]} - {0}) > 1
         elif unnamed_grand:
-            convincing = fit.exact or fit.agreeing > 1 or (count > 4 and fit.misfit < 0.05)
+            convincing = holds or (count >= MANY and roughly)
         else:
-            convincing = (fit.exact and (fit.agreeing >= FEW or count > _MANY)) or fit.agreeing >= _MANY
+            convincing = (fit.exact and (fit.agreeing >= FEW or count > MANY)) or fit.agreeing >= MANY
         return fit if convincing else None

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from knockon.economy.labels import natural_order
+from knockon.economy.supply_use import market_shares
 from knockon.readers.tables.accounts.checks import Adjustments
+from knockon.readers.tables.accounts.thresholds import ROUNDING
 from knockon.support.arrays import Floats
-from knockon.support.errors import InputError
 
 PROPORTIONAL_NOTE = (
     "The flows include imports. They were made domestic by the proportional rule: every buyer at home imports the "
@@ -20,6 +21,7 @@ USE_TABLE_NOTE = (
     "Without the supply table, each industry is assumed to make its own product first, and with the rest of its "
     "output the products that fall short, in proportion. What is still lacking counts as imports."
 )
+_NET_IMPORTS = 0.1  # negative exports beyond this share of a product's uses are no mere adjustment
 
 
 @dataclass(frozen=True)
@@ -62,12 +64,7 @@ class Uses:
 
 
 def settled(
-    uses: Uses,
-    imported: Floats | None,
-    taxes: Floats | None,
-    adjustments: Adjustments,
-    regions: int,
-    where: str,
+    uses: Uses, imported: Floats | None, taxes: Floats | None, adjustments: Adjustments
 ) -> tuple[Uses, list[str]]:
     """The firms' own sales, with notes on what that assumed. `imported` is by good, and `taxes` by buyer."""
     notes, supply = [], None
@@ -75,8 +72,6 @@ def settled(
         uses = replace(uses, imports=adjustments.unlisted + (0 if uses.imports is None else uses.imports))
     if adjustments.output is not None:
         made, demand = adjustments.output, uses.total - (0 if imported is None else imported)
-        if adjustments.use_table and regions > 1:
-            raise InputError(f"{where}: is a use table of several regions, which needs its supply table.")
         if adjustments.use_table:
             supply = assumed_supply(made, demand)
             notes.append(USE_TABLE_NOTE.format(np.abs(demand - made).sum() / made.sum()))
@@ -90,7 +85,11 @@ def settled(
 
 def without_net_imports(uses: Uses, imported: Floats | None) -> tuple[Uses, Floats | None]:
     """Where exports are given net of imports, those that are negative are imports."""
-    if uses.exports is None or imported is not None or not np.any(uses.exports < -0.1 * np.abs(uses.total)):
+    if (
+        imported is not None
+        or uses.exports is None
+        or min(uses.exports + _NET_IMPORTS * abs(uses.total)) >= 0
+    ):
         return uses, imported
     return replace(uses, exports=np.maximum(uses.exports, 0)), np.maximum(-uses.exports, 0)
 
@@ -118,9 +117,8 @@ def without_imports(uses: Uses, imported: Floats) -> tuple[Uses, str]:
     bought = share @ uses.flows + (0 if uses.imports is None else uses.imports)
     domestic = replace(uses.through(sparse.diags_array(1 - share)), exports=exports, imports=bought)
     domestic.flows.eliminate_zeros()
-    return domestic, PROPORTIONAL_NOTE.format(share @ at_home / (at_home.sum() or 1)) * bool(
-        share.max() > 1e-3
-    )
+    note = PROPORTIONAL_NOTE.format(share @ at_home / (at_home.sum() or 1))
+    return domestic, note if share.max() > ROUNDING else ""
 
 
 def assumed_supply(output: Floats, demand: Floats) -> sparse.csr_array:
@@ -129,11 +127,6 @@ def assumed_supply(output: Floats, demand: Floats) -> sparse.csr_array:
     spare, lacking = output - own, np.maximum(demand - own, 0)
     secondary = np.outer(spare, lacking) / (max(spare.sum(), lacking.sum()) or 1)
     return sparse.csr_array(secondary + np.diag(output - secondary.sum(axis=1)))
-
-
-def market_shares(supply: sparse.csr_array) -> sparse.csr_array:
-    made = supply.sum(axis=0)
-    return supply @ sparse.diags_array(np.divide(1.0, made, out=np.zeros(len(made)), where=made != 0))
 
 
 def at_basic_prices(uses: Uses, margins: Floats) -> Uses:

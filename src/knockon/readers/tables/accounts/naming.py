@@ -5,29 +5,33 @@ import numpy as np
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import Side
 from knockon.readers.tables.accounts.border import FLOWS, Border
+from knockon.readers.tables.accounts.thresholds import MOST, NEARLY_ALL
 
 Kinds = dict[str, list[int]]  # the lines of each kind, by the keys of `layout`
+_HARDLY_IMPORTED = (
+    0.02  # of output: some products' imports are less, but hardly any industry's value added is
+)
+_ADDED_IN_OUTPUT = 0.2  # a total that exceeds the flows by this share in most industries holds value added
+_ADDED_IN_COSTS = (
+    0.4  # value added is at least this share of the costs beside the flows, even in open economies
+)
+_SURELY_ADDED = 0.65  # a subtotal with this share of those costs is value added, and not imports
 
 
 def name_columns(sold: Side, by_sign: bool) -> Kinds:
     """With `by_sign`, a negative column without a known name is taken for imports."""
     border = sold.border
-    kinds: Kinds = {
-        terms.FINAL: [],
-        terms.EXPORTS: [],
-        terms.PRODUCT_IMPORTS: [],
-        terms.OUTPUT: [sold.stated] if sold.stated else [],
-    }
+    kinds: Kinds = {kind: [] for kind in (terms.FINAL, terms.EXPORTS, terms.PRODUCT_IMPORTS)}
     for line in sorted(sold.parts - {FLOWS}):
         meaning = _inherited(border, line, (terms.IMPORTS, terms.EXPORTS))
-        negative = border.values[line].sum() < -0.8 * border.sizes[line]
+        negative = border.values[line].sum() < -MOST * border.sizes[line]
         if meaning == terms.IMPORTS and line in border.empty:
             continue
         if meaning == terms.IMPORTS or (meaning is None and negative and by_sign):
             kinds[terms.PRODUCT_IMPORTS].append(line)
         else:
             kinds[terms.EXPORTS if meaning == terms.EXPORTS else terms.FINAL].append(line)
-    return kinds
+    return kinds | {terms.OUTPUT: [sold.stated] if sold.stated else []}
 
 
 def name_rows(paid: Side, consumed: set[int], whole_world: bool) -> Kinds:
@@ -63,12 +67,11 @@ def name_rows(paid: Side, consumed: set[int], whole_world: bool) -> Kinds:
 def _inherited(border: Border, line: int, kinds: tuple[str, ...]) -> str | None:
     """A line's meaning. The parts of `Exports, total` are exports, whatever they are called."""
     own = border.lines[line].meaning
-    for total in border.sums if own in (None, terms.FINAL) else ():
-        parts = border.parts([total])
-        if line in parts and FLOWS not in parts and border.lines[total].meaning in kinds:
-            named = {border.lines[n].meaning for n in parts}
-            if own is None and named <= {None, *kinds}:
-                return border.lines[total].meaning
+    for total in border.sums if own is None else ():
+        parts, kind = border.parts([total]), border.lines[total].meaning
+        alike = all(n != FLOWS and border.lines[n].meaning in (None, *kinds) for n in parts)
+        if line in parts and kind in kinds and alike:
+            return kind
     return own
 
 
@@ -80,12 +83,11 @@ def _output_within(paid: Side, meanings: dict[int, str | None]) -> int | None:
         rest = [n for n in paid.parts - inner if n in border.filled]
         if not rest or not inner < paid.parts or any(meanings[n] in terms.PRIMARY for n in rest):
             continue
-        named = border.lines[line].meaning == terms.OUTPUT
-        shares = border.total(rest) / np.maximum(border.values[line], 1e-300)
-        within = np.median(1 - border.values[FLOWS] / np.maximum(border.values[line], 1e-300))
-        # Every industry has value added, but some products are hardly imported.
-        unlike_added = np.quantile(shares[border.values[line] > 0], 0.1) < 0.02 and within > 0.2
-        if named or (within > 0.2 and all(meanings[n] == terms.IMPORTS for n in rest)) or unlike_added:
+        output = np.maximum(border.values[line], 1e-300)
+        imported = np.quantile((border.total(rest) / output)[border.values[line] > 0], 1 - NEARLY_ALL)
+        imports = all(meanings[n] == terms.IMPORTS for n in rest) or imported < _HARDLY_IMPORTED
+        holds_added = np.median(1 - border.values[FLOWS] / output) > _ADDED_IN_OUTPUT
+        if border.lines[line].meaning == terms.OUTPUT or (imports and holds_added):
             return line
     return None
 
@@ -93,8 +95,8 @@ def _output_within(paid: Side, meanings: dict[int, str | None]) -> int | None:
 def _value_added(border: Border, parts: set[int]) -> set[int]:
     """The parts of the row that states all of value added. Empty if there is none."""
     whole = border.total(parts).sum()
-    rows = [n for n in border.filled if border.lines[n].meaning == terms.ADDED and border.parts([n]) <= parts]
-    rows = [n for n in rows if n in border.sums or border.values[n].sum() > 0.4 * whole]
+    rows = [n for n in border.meaning(terms.ADDED) if border.parts([n]) <= parts]
+    rows = [n for n in rows if n in border.sums or border.values[n].sum() > _ADDED_IN_COSTS * whole]
     return border.parts([max(rows, key=lambda n: border.values[n].sum())]) if rows else set()
 
 
@@ -103,13 +105,9 @@ def _bought_before(border: Border, parts: set[int], meanings: dict[int, str | No
     whole, found = border.total(parts).sum(), set()
     for line in border.sums:
         inner = border.parts([line])
-        if FLOWS in inner:
-            rest = parts - inner
-            if border.total(rest).sum() > 0.4 * whole and not any(
-                meanings.get(n) in terms.PRIMARY for n in inner
-            ):
-                found |= inner
-        elif inner <= parts and border.values[line].sum() > 0.65 * whole:
+        if FLOWS in inner and border.total(parts - inner).sum() > _ADDED_IN_COSTS * whole:
+            found |= set() if any(meanings.get(n) in terms.PRIMARY for n in inner) else inner
+        elif inner <= parts and border.values[line].sum() > _SURELY_ADDED * whole:
             found |= {n for n in parts if n < min(inner)}
     return found
 

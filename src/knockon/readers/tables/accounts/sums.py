@@ -2,18 +2,23 @@
 
 import numpy as np
 
+from knockon.readers.tables.accounts.thresholds import DISCREPANCY, EXACT, FEW, MAJORITY, MANY, MOST, ROUNDING
 from knockon.support.arrays import Bools, Floats, Ints
 
 _MOST_EQUATIONS = 200  # more industries than this add nothing to a search
-_MOST_CELLS = 10  # of a line, that are compared one by one
-_RIDGE = 1e-3
-_RUN_TOLERANCE = 0.015
+_MOST_CELLS = 10  # of a line, that are compared one by one; chance cannot match so many
+_RIDGE = 1e-3  # small enough to leave the fit alone
+_BEAMS = 64, 1024  # subsets kept at each step: with plenty of industries to tell them apart, and without
+_FLOOR = 0.05  # of the mean industry, added to each one's size so that rounding in tiny ones weighs little
+_HOPELESS = 0.2  # a subset that misses most industries by more is not spoilt by a few wrong cells
+_RUN_TOLERANCE = 0.015  # rounding adds up over a subtotal's many parts
+_CELL_TOLERANCE = 0.003  # the same for single cells, where chance agreement is likelier
 
 
 def last_digit(values: Floats) -> float:
     """The step to which the values were rounded: 1, 0.1 and so on, or 0."""
     for step in 10.0 ** -np.arange(7):
-        if np.allclose(values / step, np.rint(values / step), rtol=0, atol=1e-3):
+        if np.allclose(values / step, np.rint(values / step), rtol=0, atol=ROUNDING):
             return float(step)
     return 0.0
 
@@ -22,16 +27,16 @@ def best_subset(target: Floats, vectors: Floats) -> Bools:
     """Which of the `vectors` add up most nearly to `target`. A few wrong cells do not lead it astray."""
     if not len(vectors):
         return np.zeros(0, bool)
-    size = np.abs(target) + (0.05 * np.abs(target).mean() or 1)
+    size = np.abs(target) + (_FLOOR * np.abs(target).mean() or 1)
     target, vectors = target / size, vectors / size
     if len(target) > _MOST_EQUATIONS:  # a sample, with the industries in which each vector shows most
-        telling = np.argpartition(-np.abs(vectors), 3, axis=1)[:, :3]
+        telling = np.argpartition(-np.abs(vectors), FEW, axis=1)[:, :FEW]
         sample = np.union1d(telling, np.arange(0, len(target), len(target) // _MOST_EQUATIONS + 1))
         target, vectors = target[sample], vectors[:, sample]
     chosen = _search(target, vectors)
     gaps = np.abs(chosen @ vectors - target)
-    if len(target) >= 6 and gaps.max() > 0.01 and np.median(gaps) < 0.2:
-        kept = np.argsort(gaps, kind="stable")[: int(0.8 * len(target))]
+    if len(target) > MANY and gaps.max() > DISCREPANCY and np.median(gaps) < _HOPELESS:
+        kept = np.argsort(gaps, kind="stable")[: int(MOST * len(target))]
         again = _search(target[kept], vectors[:, kept])
         chosen = min(chosen, again, key=lambda one: float(_misfit(one @ vectors - target)))
     return chosen
@@ -46,7 +51,7 @@ def _search(target: Floats, vectors: Floats) -> Bools:
     order = np.argsort(np.abs(vectors).sum(axis=1), kind="stable")  # the largest is decided first
     q, r = np.linalg.qr(np.vstack([vectors[order].T, _RIDGE * np.eye(count)]))
     rest, cost = (q.T @ np.r_[target, np.full(count, _RIDGE / 2)])[None], np.zeros(1)
-    chosen, width = np.zeros((1, count), bool), 64 if len(target) > 2 * count else 1024
+    chosen, width = np.zeros((1, count), bool), _BEAMS[len(target) <= 2 * count]
     for level in reversed(range(count)):
         cost = np.r_[cost + rest[:, level] ** 2, cost + (rest[:, level] - r[level, level]) ** 2]
         best = np.argsort(cost, kind="stable")[:width]
@@ -115,8 +120,8 @@ def broken_run(flows: Floats) -> tuple[int, list[int]] | None:
         # From each line to each border between lines, the sum of those that lie between.
         before = (np.arange(count + 1) <= np.arange(count)[:, None])[:, :, None]
         runs = np.where(before, sums[:-1, None] - sums, sums - sums[1:, None])
-        equal = (np.abs(runs - cells[:, None]) <= 0.003 * np.abs(cells[:, None])) & (cells[:, None] != 0)
-        agreeing.append(equal.sum(axis=2) >= np.maximum(3, 0.6 * np.count_nonzero(cells, axis=1))[:, None])
+        equal = np.isclose(runs, cells[:, None], _CELL_TOLERANCE, 0) & (cells[:, None] != 0)
+        agreeing.append(equal.sum(axis=2) >= np.maximum(FEW, MAJORITY * (cells != 0).sum(axis=1))[:, None])
     for line, border in np.argwhere(agreeing[0] & agreeing[1]).tolist():
         members = [n for n in (*range(border, line), *range(line + 1, border)) if flows[n].any()]
         if len(members) > 1 and not proportional(flows[members]):
@@ -127,4 +132,4 @@ def broken_run(flows: Floats) -> tuple[int, list[int]] | None:
 def proportional(vectors: Floats) -> bool:
     """Among multiples of one vector, such as fixed shares of a total, a sum proves nothing."""
     directions = vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300)
-    return bool((np.abs(directions @ directions[0]) > 1 - 1e-6).all())
+    return bool((np.abs(directions @ directions[0]) > 1 - EXACT).all())

@@ -62,9 +62,7 @@ _TOTAL = re.compile(
     r"\b(sub)?tota+l[ei]?s?\b|gesamt|\bsumm[ae]\b|yhteensa|og.[lł]em|celkem|osszesen|ukupno|toplam|jumlah"
     r"|\bi alt\b|итого|всего|[計计계]( |$)"
 )
-_SURE_CODE = re.compile(
-    r"(b[123][ag]\w*|d\d\dx\d\d|p3\d? s1\d|p51[gc]|t0[01]\d|t00[a-z]+)\b"
-)  # unlike P1 or D1
+_SURE_CODE = re.compile(r"(b[123][ag]\w*|d\d\dx\d\d|p3\d? s1\d|p51[gc]|t0[01]\d|t00[a-z]+)\b")  # unlike P1
 _PLAIN = {"labour": LABOUR, "capital": CAPITAL, "value added": ADDED, "final demand": FINAL}
 
 

@@ -7,15 +7,23 @@ from itertools import product
 from typing import NamedTuple
 
 from knockon.readers.tables.accounts import terms
+from knockon.readers.tables.accounts.thresholds import MANY, MOST
 from knockon.readers.tables.matrices.labels import as_pairs
-from knockon.readers.tables.matrices.layout import carried_on, is_counter
+from knockon.readers.tables.matrices.layout import SAMPLE, carried_on, fill_regions, is_counter
 from knockon.readers.tables.matrices.matrix import Label
 from knockon.support.lookalikes import folded
 
 Level = Sequence[str]
 _CODE_AND_NAME = re.compile(r"(\S*\d\S*?|\S+(?=:)|[A-U](?= ))[:.]?\s+(?:- )?(.+)", re.DOTALL)
-_CODE = re.compile(r"[^a-z]{1,12}|\S*\d\S*", re.ASCII)
+_CAPITALS = "[^a-z]{1,12}"
+_CODE = re.compile(rf"{_CAPITALS}|\S*\d\S*", re.ASCII)
 _PREFIX = re.compile(r"[^\W\d_]+[_ /.:-](?=.)|[^\W\d_]+(?=\d)")
+_LOOSE, _COUNTED = (
+    0.8,
+    0.5,
+)  # what a match is worth by part of a label, or by running numbers: both may be chance
+_TELLING = 0.4  # a level with fewer distinct labels than this share of the industries holds groups of them
+_WHOLE, _UNPREFIXED, _NAMED = 0, 2, 3  # of the spellings in `_spellings`
 
 
 class Aligned(NamedTuple):
@@ -44,16 +52,10 @@ def align(first: list[Label], second: list[Label]) -> Aligned:
     texts = [list(side[keys.level]) for side, keys in zip(levels, (one, other), strict=True)]
     both = set(one.keys) & set(other.keys) - {""}
     if regional := _region_levels(levels, one, other, both):
-        paired: list[list[Label]] = [
-            [(a, b) if b else (raw, "") for a, b, raw in zip(carried_on(s[r]), s[n], s[r], strict=True)]
-            for s, (r, n) in zip(levels, regional, strict=True)
-        ]
+        paired = [_pairs(side[a], side[b]) for side, (a, b) in zip(levels, regional, strict=True)]
         if _are_subdivisions(paired[0], paired[1]):
             return align(*(_with_subdivisions(s, *at) for s, at in zip(levels, regional, strict=True)))
-        names = {
-            b: name for (_, b), name in zip(paired[0], _names(levels[0], regional[0]), strict=True) if name
-        }
-        return _aligned(paired[0], paired[1], names)
+        return _aligned(paired[0], paired[1], _names(levels[0], regional[0]))
     places = [_first_places(side, keys, both) for side, keys in zip(levels, (one, other), strict=True)]
     codes, names = _codes_and_names(levels, (one, other), places)
     wordings: dict[tuple[str, str], str] = {}
@@ -79,14 +81,20 @@ def _aligned(first: list[Label], second: list[Label], names: dict[str, str]) -> 
     return Aligned(rows, columns, {code: name for code, name in named.items() if name != code}, notes, {})
 
 
+def _pairs(regions: Level, sectors: Level) -> list[Label]:
+    return fill_regions(list(zip(regions, sectors, strict=True)))
+
+
 def _best_keys(first: list[Level], second: list[Level]) -> tuple[_Keys, _Keys, int]:
     """The levels and spellings with the most labels in common. A looser spelling must find clearly more."""
     sides = [[(keys, set(keys.keys) - {""}) for keys in _spellings(side)] for side in (first, second)]
 
     def merit(pair: tuple[tuple[_Keys, set[str]], ...]) -> float:
         (one, known), (other, wanted) = pair
-        counter = is_counter([key for key in one.keys if key][:9])  # which may run on beyond the industries
-        return len(known & wanted) * 0.8 ** (max(one.looseness, other.looseness) > 0) * 0.5**counter
+        counter = is_counter(
+            [key for key in one.keys if key][:SAMPLE]
+        )  # which may run on beyond the industries
+        return len(known & wanted) * _LOOSE ** (max(one.looseness, other.looseness) > 0) * _COUNTED**counter
 
     (one, known), (other, wanted) = max(product(*sides), key=merit)
     return one, other, len(known & wanted)
@@ -122,13 +130,13 @@ def _joined_levels(two: list[Level], one: list[Level], count: int) -> tuple[list
     """A region and a sector on one side, where the other has `AUS_C17`, if that finds more than `count`."""
     if len(two) != 2 or len(one) != 1:
         return None
-    pairs = [(a, b) if b else (raw, "") for a, b, raw in zip(carried_on(two[0]), two[1], two[0], strict=True)]
+    pairs = _pairs(*two)
 
     def joined(*parts: str) -> str:
         return re.sub(r"[:.|/]", "", "".join(map(folded, parts)))
 
     found = {joined(*pair) for pair in pairs if all(pair)} & set(map(joined, one[0]))
-    return (list(pairs), [(text,) for text in one[0]]) if len(found) > count else None
+    return (pairs, [(text,) for text in one[0]]) if len(found) > count else None
 
 
 def _region_levels(
@@ -159,7 +167,7 @@ def _are_subdivisions(rows: list[Label], columns: list[Label]) -> bool:
     """Whether the two levels are many sectors and a few kinds of firm, which some sectors lack, and not regions."""
     both = set(rows) & set(columns)
     whole = [first for first, second in both if first and not second]
-    return len(whole) > 1 and len({label[0] for label in both}) > 5 * len({label[1] for label in both})
+    return len(whole) > 1 and len({label[0] for label in both}) > MANY * len({label[1] for label in both})
 
 
 def _with_subdivisions(levels: list[Level], sector: int, kind: int) -> list[Label]:
@@ -168,15 +176,13 @@ def _with_subdivisions(levels: list[Level], sector: int, kind: int) -> list[Labe
     return list(zip(joined, *others, strict=True))
 
 
-def _names(levels: list[Level], used: tuple[int, int]) -> Level:
-    """The level that has one name for each sector, if there is one."""
-    sectors = levels[used[1]]
+def _names(levels: list[Level], used: tuple[int, int]) -> dict[str, str]:
+    """The sectors' names, if a level has one for each."""
     for level in (level for n, level in enumerate(levels) if n not in used):
-        if len(set(level)) >= 0.8 * len(set(sectors)) and len(set(zip(sectors, level, strict=True))) == len(
-            {*sectors}
-        ):
-            return level
-    return [""] * len(sectors)
+        pairs = set(zip(levels[used[1]], level, strict=True))
+        if len(set(level)) >= MOST * len(pairs) and len(dict(pairs)) == len(pairs):
+            return {sector: name for sector, name in pairs if name}
+    return {}
 
 
 def _first_places(levels: list[Level], keys: _Keys, both: set[str]) -> dict[str, int]:
@@ -200,66 +206,48 @@ def _codes_and_names(
     order = list(places[0])
     columns, rows = ([[level[places[n][key]] for key in order] for level in levels[n]] for n in (1, 0))
     row, column = rows[keys[0].level], columns[keys[1].level]
-    detailed = [level for level in columns + rows if len(set(level) - {""}) > 0.8 * len(order)]
-    if keys[0].looseness == keys[1].looseness == 0:
+    detailed = [level for level in columns + rows if len(set(level) - {""}) > MOST * len(order)]
+    if keys[0].looseness == keys[1].looseness == _WHOLE:
         codes = [max(a, b, key=len) if a.isdecimal() else a for a, b in zip(row, column, strict=True)]
     else:
-        codes = [_split(text)[0] for text in (row if keys[0].looseness == 3 else column)]
-        if keys[1].looseness == 2:
+        codes = [_split(text)[0] for text in (row if keys[0].looseness == _NAMED else column)]
+        if keys[1].looseness == _UNPREFIXED:
             codes = [re.sub(r"^[^\W\d_]+[_ /:]", "", code) for code in codes]
         detailed += [[_split(text)[1] for text in level] for level in (column, row)]
         detailed = [level for level in detailed if level not in (row, column)]
     on_both = [level for level in rows if list(map(folded, level)) in [list(map(folded, c)) for c in columns]]
-    for level in (
-        level for level in detailed if _are_codes(level) and (level in on_both or not _numbering(level))
-    ):
+    for level in detailed:
         filled = [short or long for short, long in zip(level, codes, strict=True)]
-        if (
-            not _are_codes(codes)
-            and len(set(filled)) == len(order)
-            and len("".join(level)) < len("".join(codes).encode())
-        ):
+        coded = _are_codes(level) and (level in on_both or not _numbering(level)) and not _are_codes(codes)
+        if coded and len(set(filled)) == len(order) and len("".join(level)) < len("".join(codes).encode()):
             codes = filled
-    worded = [
-        level for level in detailed if level != codes and len("".join(level).encode()) > len("".join(codes))
-    ]
-    worded = [level for level in worded if not _are_codes(level)]
-    names = (
-        {code: " ".join(name.split()) for code, name in zip(codes, *worded[:1], strict=True)}
-        if worded
-        else {}
-    )
-    return dict(zip(order, codes, strict=True)), {code: name for code, name in names.items() if name}
+    longer = (level for level in detailed if len("".join(level).encode()) > len("".join(codes)))
+    worded = next((level for level in longer if level != codes and not _are_codes(level)), [])
+    names = {code: " ".join(name.split()) for code, name in zip(codes, worded, strict=False) if name}
+    return dict(zip(order, codes, strict=True)), names
 
 
 def _are_codes(level: Level) -> bool:
-    return sum(text.isascii() and bool(re.fullmatch("[^a-z]{1,12}", text)) for text in level) > 0.8 * len(
-        level
-    )
+    return sum(text.isascii() and bool(re.fullmatch(_CAPITALS, text)) for text in level) > MOST * len(level)
 
 
 def _numbering(level: Level) -> bool:
     """Whether these only number the lines. 01, 02 and so on are codes."""
-    return all(text.isdecimal() and text[0] != "0" and int(text) < 2 * len(level) + 9 for text in level)
+    return all(text.isdecimal() and text[0] != "0" and int(text) < 2 * len(level) + SAMPLE for text in level)
 
 
 def _full_labels(levels: list[Level], key: int, industries: list[int]) -> list[str]:
     """For the other lines: the code and name together or, if they have none, whatever stands above them."""
-    own = [
-        level
-        for n, level in enumerate(levels)
-        if (n == key or len({level[at] for at in industries} - {""}) > max(1, 0.4 * len(industries)))
-    ]
+    least = max(1, _TELLING * len(industries))
+    own = [x for n, x in enumerate(levels) if n == key or len({x[at] for at in industries} - {""}) > least]
     if not industries:  # no label is shared, so all levels count that tell the lines apart
         own = [level for level in levels if len(set(level)) > 1][:1] or own
     worded = [level for level in own if not _numbering([level[at] for at in industries] or [""])]
 
     def label(at: int) -> str:
         cells = [[level[at] for level in some if level[at]] for some in (worded, own, levels)]
-        coded = (
-            len(cells[0]) == 1 and len(cells[2]) == 2 and _CODE.fullmatch(cells[0][0])
-        )  # named in another level
-        found = cells[2] if coded else cells[0] or cells[1]
+        named_apart = len(cells[0]) == 1 and len(cells[2]) == 2 and _CODE.fullmatch(cells[0][0])
+        found = cells[2] if named_apart else cells[0] or cells[1]
         return " ".join(" ".join(dict.fromkeys(found or cells[2])).split())
 
     return [levels[0][at] if len(levels) == 1 else label(at) for at in range(len(levels[0]))]

@@ -12,22 +12,18 @@ from scipy import sparse
 
 from knockon.readers.cells.grid import Grid, Row
 from knockon.readers.cells.limits import MAX_COLUMNS, check_size
-from knockon.readers.cells.numerals import Numerals, Place
+from knockon.readers.cells.numerals import Numerals, Place, not_a_number
 from knockon.readers.cells.words import is_remark, role_of
 from knockon.readers.cells.workbook import as_text
-from knockon.readers.tables.matrices.matrix import Fault, Layout, Matrix, spell
+from knockon.readers.tables.matrices.matrix import Fault, Label, Layout, Matrix, spell
 from knockon.support.arrays import Bools, Floats, Ints
 from knockon.support.errors import InputError, some
 
-_ZEROS = ["", "-", "--", "\u2013", "\u2014", "\u2212", "\uff0d", ".", "..", "...", "....", "\u2026", "\u00b7"]
-_BLANKS = pa.array(_ZEROS)
+ZEROS = ["", "-", "--", "\u2013", "\u2014", "\u2212", "\uff0d", ".", "..", "...", "....", "\u2026", "\u00b7"]
+_BLANKS = pa.array(ZEROS)
 WITHHELD = (":", "x", "X", "[x]", "c", "[c]", "*", "NA", "N/A", "n/a", "n.a.", "NaN", "nan", "[z]", "#N/A")
 _NO_NUMBER = r"^[^0-9]*$|[^\P{L}eE]|^[^0-9]*[eE]|[eE][^0-9]*$"
-_SEEN = 8  # cells that show whether a row is a header
-
-
-def is_zero_mark(cell: str) -> bool:
-    return cell in _ZEROS
+SEEN = 8  # cells that show whether a row is a header
 
 
 def read_matrix(grid: Grid, layout: Layout) -> Matrix:
@@ -50,12 +46,8 @@ def read_body(
     width, first = len(layout.columns), grid.left + layout.first_column + 1
     labels, lines, faults, blanks, followed = [], [], [], 0, False
     numerals = grid.numerals()
-    numbered = {
-        float(cell) for label in layout.columns[:1] for cell in label if cell.isascii() and cell.isdecimal()
-    }
-    numbered |= (
-        {0.0} if not all(map(all, layout.columns[:1])) else set()
-    )  # how a repeated header's numbers may begin
+    corner = layout.columns[0] if layout.columns else ()  # how a repeated header's numbers may begin
+    numbered = {float(cell or 0) for cell in corner if not cell or (cell.isascii() and cell.isdecimal())}
 
     def rows() -> Iterator[tuple[pa.Array, Place, Floats | None]]:
         nonlocal blanks, followed
@@ -72,9 +64,7 @@ def read_body(
                 continue
             if len(cells) < width and is_remark(next(filter(None, row.cells), "")):
                 continue
-            place = _place(
-                grid, row, lambda at: repr(spell(layout.columns[at])) if at < width else str(at + 1)
-            )
+            place = _place(grid, row, layout.columns)
             values, texts = _read_row(numerals, cells, place)
             doubtful = values is None or (len(values) > 0 and values[0] in numbered)
             if is_header and doubtful and is_header(Row(row.line, row.cells + _shown(given))):
@@ -82,14 +72,12 @@ def read_body(
                 return
             if len(texts):
                 for at in texts.tolist():
-                    text = cells[at].as_py()
-                    message = f"{place(at)} should be a number, not {text!r:.60}."
-                    faults.append(Fault(row.line, first + at, text, message))
+                    error = not_a_number(cells, at, place)
+                    faults.append(Fault(row.line, first + at, cells[at].as_py(), str(error)))
                 blank[texts] = True
                 cells = pc.if_else(blank, "0", cells)
-            if (len(cells) > width and not (ragged or blank[width:].all())) or (
-                len(cells) < width and grid.open_end and not blank.all()
-            ):
+            cut_off = len(cells) < width and grid.open_end and not blank.all()
+            if cut_off or not (ragged or blank[width:].all()):
                 raise _wrong_length(grid, row, len(cells), width)
             if len(cells) < width and not ragged:
                 faults.append(Fault(row.line, None, "", str(_wrong_length(grid, row, len(cells), width))))
@@ -108,27 +96,20 @@ def read_body(
 def without_spacers(matrix: Matrix) -> Matrix:
     """Without the columns that have no numbers, and either no label or only remarks."""
     faults = [fault for fault in matrix.faults if fault.place and fault.text not in WITHHELD]
-    figures = Counter(
-        fault.place for fault in faults if fault.text.lstrip("-$€£¥ ")[:1].isdigit()
-    )  # such as `5 bn`
+    figures = Counter(x.place for x in faults if x.text.lstrip("-$€£¥ ")[:1].isdigit())  # such as `5 bn`
     texts = {at for at, count in Counter(fault.place for fault in faults).items() if 2 * figures[at] < count}
-    doubtful = np.array(
-        [not any(a) or b in texts for a, b in zip(matrix.columns, matrix.places, strict=True)]
-    )
-    if not doubtful.any():
+    spacers = np.array([not any(a) or b in texts for a, b in zip(matrix.columns, matrix.places, strict=True)])
+    if not spacers.any():
         return matrix
-    spacers = doubtful & (np.bincount(matrix.values.indices, minlength=len(doubtful)) == 0)
-    remarks = some(
-        spell(matrix.columns[n]) or "one without a label"
-        for n in np.flatnonzero(spacers).tolist()
-        if matrix.places[n] in texts
-    )
-    notes = (f"Columns of text, which are left out: {remarks}.",) * bool(remarks)
+    spacers &= np.bincount(matrix.values.indices, minlength=len(spacers)) == 0
+    remarks = [matrix.columns[n] for n in np.flatnonzero(spacers).tolist() if matrix.places[n] in texts]
+    named = some(spell(label) or "one without a label" for label in remarks)
+    notes = (f"Columns of text, which are left out: {named}.",) * bool(remarks)
     return replace(matrix.keep(columns=~spacers), notes=matrix.notes + notes)
 
 
 def _shown(cells: pa.Array) -> list[str]:
-    return [as_text(cell) for cell in cells[:_SEEN].to_pylist()]
+    return [as_text(cell) for cell in cells[:SEEN].to_pylist()]
 
 
 def _read_row(numerals: Numerals, cells: pa.Array, place: Place) -> tuple[Floats | None, Ints]:
@@ -152,13 +133,14 @@ def read_numbers(grid: Grid, width: int) -> sparse.csr_array:
                 continue
             if len(cells) < width or not blank[width:].all():
                 raise _wrong_length(grid, row, len(cells), width)
-            yield cells[:width], _place(grid, row, lambda at: str(at + 1)), None
+            yield cells[:width], _place(grid, row, []), None
 
     return _compress(_numbers(rows(), grid.numerals()), width, grid.where)
 
 
-def _place(grid: Grid, row: Row, column: Callable[[int], str]) -> Place:
-    return lambda at: f"{grid.where}, line {row.line}: column {column(at)}"
+def _place(grid: Grid, row: Row, columns: list[Label]) -> Place:
+    start = f"{grid.where}, line {row.line}: column"
+    return lambda at: f"{start} {spell(columns[at])!r}" if at < len(columns) else f"{start} {at + 1}"
 
 
 def _wrong_length(grid: Grid, row: Row, count: int, width: int) -> InputError:
@@ -169,14 +151,10 @@ def _wrong_length(grid: Grid, row: Row, count: int, width: int) -> InputError:
 def _blanks_as_zeros(cells: pa.Array) -> tuple[pa.Array, Bools]:
     if not pa.types.is_string(cells.type):
         return cells, np.zeros(len(cells), bool)
-    offsets, content = (
-        np.frombuffer(b or b"", t) for b, t in zip(cells.buffers()[1:], (np.int32, np.uint8), strict=True)
-    )
-    if (
-        len(cells)
-        and ((offsets := offsets[: len(cells) + 1])[1:] > offsets[:-1]).all()
-        and (content.take(offsets[1:] - 1) - np.uint8(ord("0")) < 10).all()
-    ):
+    _, bounds, content = cells.buffers()
+    ends = np.frombuffer(bounds or b"", np.int32)[: len(cells) + 1]
+    filled = len(cells) and (ends[1:] > ends[:-1]).all()
+    if filled and (np.frombuffer(content, np.uint8).take(ends[1:] - 1) - np.uint8(ord("0")) < 10).all():
         return cells, np.zeros(len(cells), bool)  # the usual case: every cell ends in a digit
     cells = pc.ascii_trim_whitespace(cells)
     blank = pc.is_in(cells, _BLANKS)
@@ -207,9 +185,7 @@ def _compress(rows: Iterable[Floats], width: int, where: str) -> sparse.csr_arra
         ends.append(len(indices) // 4)
         check_size(where, links=ends[-1])
         if len(ends) > MAX_COLUMNS:
-            raise InputError(
-                f"{where}: has more than the limit of {MAX_COLUMNS:,} rows. Aggregate the table."
-            )
+            raise InputError(f"{where}: has more than the limit of {MAX_COLUMNS:,} rows. Aggregate it.")
     arrays = np.frombuffer(data), np.frombuffer(indices, np.int32), np.frombuffer(ends, np.int32)
     return sparse.csr_array(arrays, (len(ends) - 1, width))
 

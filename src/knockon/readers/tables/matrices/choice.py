@@ -17,7 +17,6 @@ from knockon.readers.tables.matrices.economy import paired_economy
 from knockon.readers.tables.matrices.layout import find_layout
 from knockon.readers.tables.matrices.matrix import Matrix
 from knockon.readers.tables.matrices.pairing import common, paired
-from knockon.readers.tables.matrices.partition import Given
 from knockon.readers.tables.matrices.products import products_economy, split_by_kind
 from knockon.readers.tables.matrices.ranges import Ranges, parse, write
 from knockon.readers.tables.matrices.search import Found, matrices_in
@@ -25,6 +24,7 @@ from knockon.readers.tables.matrices.stated import Reach, Sheets, given_lines, p
 from knockon.support.errors import InputError, warned
 
 T = TypeVar("T")
+_NEAR_MISS = 0.2  # a supply table that is off by less than this share of output is the one that was meant
 
 
 class SeveralTables(InputError):
@@ -43,32 +43,20 @@ def read_sheet(grid: Grid, ranges: Ranges, path: Path, book: Workbook | None = N
             raise InputError(f"{grid.where}: `layout` names the sheet {name!r}, but this is no workbook.")
         return book.sheet(name) if book and name else grid
 
-    def read(
-        matrix: Matrix, own: Ranges, beside: list[Found] | None = None, book: Workbook | None = book
-    ) -> Economy:
-        return _read(
-            matrix, own, _stated_supply(sheets, own) if own.supply else _supplies(grid, beside, book)
-        )
+    def read(matrix: Matrix, own: Ranges, book: Workbook | None = book) -> Economy:
+        supplies = _stated_supply(sheets, own) if own.supply else _supplies(grid, matrix, book)
+        return _read(matrix, own, supplies)
 
     if ranges.intermediate:
         return _fenced(sheets, ranges, read)
     found = matrices_in(grid)
-    if not found:
-        raise InputError(
-            f"{grid.where}: has no rows of numbers below a header. Say where they are with `layout`."
-        )
-    if ranges.table or len(found) == 1:
-        chosen = _chosen(found, ranges.table or "1", grid.where)
-        return read(chosen.matrix, ranges, [one for one in found if one is not chosen])
-    readable = only_readable(
-        found, lambda one: read(one.matrix, ranges, [o for o in found if o is not one], None)
-    )
+    if ranges.table or len(found) < 2:
+        return read(_chosen(grid, ranges.table), ranges)
+    readable = only_readable(found, lambda one: read(one.matrix, ranges, None))
     if len(readable) > 1:
         raise SeveralTables(f"{grid.where}: holds several tables. {_choices(found)}")
-    one, economy = readable[0]
-    return economy._noting(
-        f"Of {len(found)} blocks of numbers, the one from line {one.matrix.lines[0]} is read."
-    )
+    (matrix, _), economy = readable[0]
+    return economy._noting(f"Of {len(found)} blocks of numbers, the one from line {matrix.lines[0]} is read.")
 
 
 def _fenced(sheets: Sheets, ranges: Ranges, read: Callable[[Matrix, Ranges], Economy]) -> Economy:
@@ -82,11 +70,9 @@ def _fenced(sheets: Sheets, ranges: Ranges, read: Callable[[Matrix, Ranges], Eco
         except InputError as error:
             errors.append(error)
             continue
-        for first in errors[:1]:
-            reason = str(first).partition("\n")[0]
-            economy = economy._noting(
-                warned(f"Cells outside `layout` are left out. With them, it says: {reason}")
-            )
+        if errors:
+            reason = str(errors[0]).partition("\n")[0]
+            economy = economy._noting(warned(f"Cells outside `layout` are left out. With them: {reason}"))
         return replace(economy, layout=economy.layout or ranges.model_dump(exclude_none=True))
     raise errors[-1] if ranges.final_demand else errors[0]
 
@@ -101,10 +87,10 @@ def read_pair(grids: list[Grid], ranges: Ranges) -> Economy:
     errors = []
     for use, supply in (grids, grids[::-1]):
         try:
-            read = partial(_with_supply, _first(supply, None))
+            read = partial(_with_supply, _chosen(supply, None))
             if ranges.intermediate:
                 return _fenced(partial(lambda grid, _: grid, use), ranges, read)
-            return read(_first(use, ranges.table), ranges)
+            return read(_chosen(use, ranges.table), ranges)
         except InputError as error:
             errors.append(error)
     raise max(errors, key=lambda error: isinstance(error, Contradiction))
@@ -122,9 +108,7 @@ def only_readable(candidates: Sequence[T], read: Callable[[T], Economy]) -> list
             readable.append((candidate, read(candidate)))
         except InputError as error:
             errors.append(error)
-    telling: list[InputError] = [
-        error for error in errors if isinstance(error, Contradiction | SeveralTables)
-    ]
+    telling: list[InputError] = [one for one in errors if isinstance(one, Contradiction | SeveralTables)]
     if len(readable) < 2 and (telling or not readable):
         raise (telling or [error for error in errors if not isinstance(error, NoFlows)] or errors)[0]
     return readable
@@ -132,9 +116,7 @@ def only_readable(candidates: Sequence[T], read: Callable[[T], Economy]) -> list
 
 def _read(matrix: Matrix, ranges: Ranges, supplies: Iterable[tuple[str, Matrix]]) -> Economy:
     """As an input-output table or, if it is none, as a use table with the first of `supplies` that agrees."""
-    given: Given = given_lines(matrix, ranges)
-    if not matrix.rows or not matrix.columns:
-        raise InputError(f"{matrix.where}: has no rows of numbers below its header.")
+    given = given_lines(matrix.filled(), ranges)
     if not ranges.intermediate and (parts := split_by_kind(matrix)):
         return products_economy(*parts)
     alone: Economy | InputError
@@ -153,7 +135,7 @@ def _read(matrix: Matrix, ranges: Ranges, supplies: Iterable[tuple[str, Matrix]]
         try:
             economy = products_economy(matrix, supply, given)
         except InputError as error:
-            if ranges.supply or (getattr(error, "share", 1) < 0.2 and isinstance(alone, InputError)):
+            if ranges.supply or (getattr(error, "share", 1) < _NEAR_MISS and isinstance(alone, InputError)):
                 alone = error
             continue
         if not economy.layout:
@@ -172,10 +154,10 @@ def _stated_supply(sheets: Sheets, ranges: Ranges) -> Iterator[tuple[str, Matrix
         yield "", read_stated(sheets, own, "stated")[0]
 
 
-def _supplies(grid: Grid, beside: list[Found] | None, book: Workbook | None) -> Iterator[tuple[str, Matrix]]:
+def _supplies(grid: Grid, use: Matrix, book: Workbook | None) -> Iterator[tuple[str, Matrix]]:
     """The matrices that may be the supply table, each with its sheet as in `Make!`. Nothing is read until asked."""
     with suppress(InputError):
-        yield from (("", one.matrix) for one in (matrices_in(grid) if beside is None else beside))
+        yield from (("", one.matrix) for one in matrices_in(grid) if one.matrix is not use)
     own_layout = find_layout(grid.head)
     for sheet in (one for one in book.filled_sheets() if one is not grid) if book else ():
         with suppress(InputError):
@@ -184,28 +166,22 @@ def _supplies(grid: Grid, beside: list[Found] | None, book: Workbook | None) -> 
                 yield from ((f"{sheet.name}!", one.matrix) for one in matrices_in(sheet))
 
 
-def _first(grid: Grid, table: str | None) -> Matrix:
+def _chosen(grid: Grid, table: str | None) -> Matrix:
     if not (found := matrices_in(grid)):
         raise InputError(f"{grid.where}: has no rows of numbers below a header.")
-    return _chosen(found, table or "1", grid.where).matrix
-
-
-def _chosen(found: list[Found], table: str, where: str) -> Found:
-    if table.isdecimal() and 0 < int(table) <= len(found):
-        return found[int(table) - 1]
-    words = re.compile(rf"(?<!\d){re.escape(table)}(?!\d)", re.IGNORECASE)
-    fitting = [one for one in found if words.search(one.title)]
+    if (table := table or "1").isdecimal() and 0 < int(table) <= len(found):
+        return found[int(table) - 1].matrix
+    fitting = [one for one in found if re.search(rf"(?i)(?<!\d){re.escape(table)}(?!\d)", one.title)]
     if len(fitting) != 1:
-        raise InputError(f"{where}: {len(fitting) or 'none'} of its tables fit {table!r}. {_choices(found)}")
-    return fitting[0]
+        count = len(fitting) or "none"
+        raise InputError(f"{grid.where}: {count} of its tables fit {table!r}. {_choices(found)}")
+    return fitting[0].matrix
 
 
 def _choices(found: list[Found]) -> str:
     def cells(matrix: Matrix) -> str:
-        pairs = common(paired(matrix)) or [(0, 0), (-1, -1)]
-        lines, places = (
-            [side[pair[n]] for pair in pairs] for n, side in enumerate((matrix.lines, matrix.places))
-        )
+        rows, columns = zip(*common(paired(matrix)) or [(0, 0), (-1, -1)], strict=True)
+        lines, places = [matrix.lines[n] for n in rows], [matrix.places[n] for n in columns]
         return write(range(min(lines), max(lines) + 1), range(min(places), max(places) + 1))
 
     listed = "".join(f"\n  {n}  {one.title} ({cells(one.matrix)})" for n, one in enumerate(found[:30], 1))

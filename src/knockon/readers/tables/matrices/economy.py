@@ -9,9 +9,10 @@ from knockon.economy.table import Economy
 from knockon.economy.units import UNSTATED, Unit
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import balance
-from knockon.readers.tables.accounts.border import FLOWS, ROUNDING
+from knockon.readers.tables.accounts.border import FLOWS
 from knockon.readers.tables.accounts.checks import Contradiction, check_balance, refuse_other_matrices
 from knockon.readers.tables.accounts.domestic import settled, without_net_imports
+from knockon.readers.tables.accounts.thresholds import FEW, MANY, ROUNDING
 from knockon.readers.tables.matrices.industries import find_industries
 from knockon.readers.tables.matrices.kinds import Reading
 from knockon.readers.tables.matrices.labels import as_pairs
@@ -20,12 +21,16 @@ from knockon.readers.tables.matrices.partition import Given, PartitionedTable
 from knockon.readers.tables.matrices.refusals import refuse_doubtful
 from knockon.support.errors import InputError, some
 
+_MOST_OTHER_ROWS = (
+    12,
+    30,
+)  # beside one or two industries, and beside more; further rows are unpaired industries
+_SUSPECT_SHARE = 0.3  # a total of the others has half of all flows, or a third beside subtotals
+
 
 def matrix_economy(matrix: Matrix, unit: Unit = UNSTATED, whole_world: bool = False) -> Economy:
     """For labels of one or two levels that are alike in rows and columns."""
-    if not matrix.rows or not matrix.columns:
-        raise InputError(f"{matrix.where}: has no rows of numbers below its header.")
-    rows, columns, notes = as_pairs(matrix.rows, matrix.columns)
+    rows, columns, notes = as_pairs(matrix.filled().rows, matrix.columns)
     matrix = replace(matrix, rows=rows, columns=columns, notes=matrix.notes + notes)
     return paired_economy(matrix, unit, whole_world)[0]
 
@@ -39,9 +44,8 @@ def paired_economy(
             f"{matrix.where}: no label heads both a row and a column. Give each industry the same region and "
             "sector in both, or say where the flows are with `layout`."
         )
-    if not matrix.stated and len({name for _, name in matrix.rows}) > max(
-        30 if len(industries) > 2 else 12, 5 * len(industries)
-    ):
+    most = max(_MOST_OTHER_ROWS[len(industries) >= FEW], MANY * len(industries))
+    if not matrix.stated and len({name for _, name in matrix.rows}) > most:
         raise InputError(
             f"{matrix.where}: only {len(industries)} of its {len(matrix.rows):,} rows have a column, so it is no "
             "input-output table. If it is one, say where its flows are with `layout`."
@@ -59,13 +63,17 @@ def table_economy(table: PartitionedTable, unit: Unit = UNSTATED) -> tuple[Econo
     notes, layout = refuse_doubtful(reading), reading.layout()
     columns, imported = reading.columns, reading.paid_for(terms.PRODUCT_IMPORTS)
     sales = sold.total if imported is None else sold.total - imported
-    audit = reading.audit(sales, table.sectors, strict=not whole_world)
+    check, added = reading.balance_check(sales, table.sectors), terms.ADDED in table.given["rows"]
     try:
-        adjustments = check_balance(
-            audit, sold, paid, reading.rows, not whole_world, terms.ADDED in table.given["rows"]
-        )
+        adjustments = check_balance(check, sold, paid, reading.rows, not whole_world, added)
     except Contradiction as error:
-        raise Contradiction(f"{error}\n{advice(layout)}") from None
+        keys = ", ".join(f'{key}: "{cells}"' for key, cells in layout.items())
+        raise Contradiction(
+            f"{error}\nCheck those cells. If the table was misread, correct `layout: {{{keys or '...'}}}`. A use table "
+            "may need its `supply`. Without `output` and `value_added`, a layout takes the cells as they are."
+        ) from None
+    if adjustments.use_table and len(table.regions) > 1:
+        raise InputError(f"{matrix.where}: is a use table of several regions, which needs its supply table.")
     if adjustments.unlisted is not None and "output" not in layout:
         layout.pop(terms.ADDED, None)  # stating it would say that no purchases are unlisted
     uses = reading.uses()
@@ -73,9 +81,7 @@ def table_economy(table: PartitionedTable, unit: Unit = UNSTATED) -> tuple[Econo
         imported = (0 if imported is None else imported) - table.sales.total(columns[terms.PRODUCT_IMPORTS])
     if len(table.regions) == 1 and not whole_world:
         uses, imported = without_net_imports(uses, imported)
-    uses, assumed = settled(
-        uses, imported, reading.paid_for(terms.TAXES), adjustments, len(table.regions), matrix.where
-    )
+    uses, assumed = settled(uses, imported, reading.paid_for(terms.TAXES), adjustments)
     economy = replace(reading.economy(uses, matrix.names), unit=unit, layout=layout)
     guessed = [n for n in reading.rows[terms.IMPORTS] if not table.costs.lines[n].meaning]
     if guessed and not table.given["rows"] and economy.value_added.sum() <= ROUNDING * economy.output.sum():
@@ -83,16 +89,8 @@ def table_economy(table: PartitionedTable, unit: Unit = UNSTATED) -> tuple[Econo
             f"{matrix.where}: has no value added, as final demand buys from all its other rows. Some of its columns "
             "may be industries without a row. Give the `supply` table of such a use table in `layout`."
         )
-    notes = [_perhaps_cut_off(reading), *table.matrix.notes, *notes, *reading.notes(), *audit.notes]
+    notes = [_perhaps_cut_off(reading), *table.matrix.notes, *notes, *reading.notes(), *check.notes]
     return economy._noting(*assumed, *notes), adjustments.use_table
-
-
-def advice(layout: dict[str, str]) -> str:
-    keys = ", ".join(f'{key}: "{cells}"' for key, cells in layout.items())
-    return (
-        f"Check those cells. If the table was misread, correct its `layout{f': {{{keys}}}' if keys else ''}`. A use "
-        "table may need its `supply`. Without `output` and `value_added`, a layout takes the cells as they are."
-    )
 
 
 def refuse_duplicates(matrix: Matrix, goods: set[Label], firms: set[Label]) -> None:
@@ -144,7 +142,9 @@ def _largest(table: PartitionedTable) -> Label | None:
     """An industry that buys and sells as much as all the others together, and so may be their total."""
     sold, bought = table.sales.values[FLOWS], table.costs.values[FLOWS]
     n = int((sold + bought).argmax())
-    large = len(table.firms) > 2 and min(sold[n], bought[n]) > 0.3 * (sold.sum() - table.flows[n, n])
+    large = len(table.firms) >= FEW and min(sold[n], bought[n]) > _SUSPECT_SHARE * (
+        sold.sum() - table.flows[n, n]
+    )
     region, sector = divmod(n, len(table.sectors))
     return (table.regions[region], table.sectors[sector]) if large else None
 

@@ -9,13 +9,21 @@ from knockon.economy.units import UNSTATED
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import Side, chosen_side
 from knockon.readers.tables.accounts.border import FLOWS, Border
-from knockon.readers.tables.accounts.checks import Audit, readings
+from knockon.readers.tables.accounts.checks import BalanceCheck
 from knockon.readers.tables.accounts.domestic import Uses
 from knockon.readers.tables.accounts.naming import Kinds, name_columns, name_rows
 from knockon.readers.tables.matrices.partition import PartitionedTable
-from knockon.readers.tables.matrices.ranges import letters, write
-from knockon.support.arrays import Floats, Ints
-from knockon.support.errors import some
+from knockon.readers.tables.matrices.ranges import letters, span, write
+from knockon.support.arrays import Floats
+
+_TAKEN_FOR = {
+    terms.EXPORTS: "exports",
+    terms.PRODUCT_IMPORTS: "the imports of each product",
+    terms.IMPORTS: "imports and other purchases from outside the table",
+    terms.LABOUR: "labour",
+    terms.CAPITAL: "capital",
+    terms.ADDED: "value added",
+}
 
 
 class Reading:
@@ -29,9 +37,7 @@ class Reading:
         sold.stated = next(iter(self.columns[terms.OUTPUT]), sold.stated)
         self.unplaced = [n for n in self.columns[terms.FINAL] if not table.is_placed(n)]
         found = name_rows(paid, table.rows_bought_by(self.columns[terms.FINAL]), table.whole_world)
-        if (
-            terms.ADDED in self.given["rows"] and not paid.proved
-        ):  # other rows, such as jobs, are then no costs
+        if terms.ADDED in self.given["rows"] and not paid.proved:  # then rows such as jobs are no costs
             found[terms.ADDED] = [n for n in found[terms.ADDED] if table.costs.lines[n].meaning]
         self.rows = _overruled(found, self.given["rows"], table.costs, terms.ADDED, terms.IMPORTS)
 
@@ -44,11 +50,7 @@ class Reading:
         for line in given.get(terms.PRODUCT_IMPORTS, ()):
             if table.sales.values[line].sum() > 0:
                 table.sales.deduct(line)
-        return (
-            [n for key, lines in given.items() if key != terms.OUTPUT for n in lines]
-            if terms.FINAL in given
-            else None
-        )
+        return _counted(given) if terms.FINAL in given else None
 
     def paid_for(self, *kinds: str) -> Floats | None:
         lines = [line for kind in kinds for line in self.rows[kind]]
@@ -56,9 +58,8 @@ class Reading:
 
     def uses(self) -> Uses:
         final = [line for line in self.columns[terms.FINAL] if line not in self.unplaced]
-        return self.table.uses(
-            final, self.columns[terms.EXPORTS] + self.unplaced, self.paid_for(terms.IMPORTS)
-        )
+        exports = self.columns[terms.EXPORTS] + self.unplaced
+        return self.table.uses(final, exports, self.paid_for(terms.IMPORTS))
 
     def economy(self, uses: Uses, names: Mapping[str, str]) -> Economy:
         """The table, once the `uses` are those of its own industries' output."""
@@ -72,38 +73,45 @@ class Reading:
             **uses.as_fields(len(self.table.regions)),
         )
 
-    def audit(self, output: Floats, names: tuple[str, ...], strict: bool = True) -> Audit:
+    def balance_check(self, output: Floats, names: tuple[str, ...]) -> BalanceCheck:
         """For figures by firm or by good, as `names` are the sectors or the products."""
-        table = self.table
-        unchecked = terms.FINAL in self.given["columns"] and not any(
-            lines.get(key) for lines in self.given.values() for key in (terms.OUTPUT, terms.ADDED)
-        )
+        table, totals = self.table, (terms.OUTPUT, terms.ADDED)
+        checked = any(lines.get(key) for lines in self.given.values() for key in totals)
+        strict = not table.whole_world and (checked or terms.FINAL not in self.given["columns"])
 
         def firm(number: int) -> str:
             region, name = divmod(number, len(names))
             return f"{names[name]} in {table.regions[region]}" if len(table.regions) > 1 else names[name]
 
         slack = max(table.sales.slack, table.costs.slack)
-        return Audit(table.matrix.where, output, slack, firm, self._cell, strict and not unchecked)
+        return BalanceCheck(table.matrix.where, output, slack, firm, self._cell, strict)
 
     def notes(self) -> Iterator[str]:
-        yield from readings(self.sold, self.paid, self.columns, self.rows)
+        """In words, what each line was taken for."""
+        sides = {"columns": (self.sold, self.columns), "rows": (self.paid, self.rows)}
+        for word, (side, kinds) in sides.items():
+            for kind in filter(kinds.get, _TAKEN_FOR):
+                yield f"{word.title()} taken for {_TAKEN_FOR[kind]}: {side.border.names(kinds[kind])}."
+        for word, (side, kinds) in sides.items():
+            border, used = side.border, {*_counted(kinds)}
+            spare = [n for n in border.filled if n not in border.parts(used | side.parts) | used]
+            if totals := [n for n in spare if n in border.sums or n == side.stated]:
+                yield f"Totals among the {word}, which only serve as checks: {border.names(totals)}."
+            if others := border.names(n for n in spare if n not in totals):
+                yield f"Other {word} that are no part of the totals, and are left out: {others}."
         if self.unplaced:
-            names = some(self.table.sales.lines[n].name for n in self.unplaced)
-            yield f"Columns without a buying region count as exports: {names}."
+            yield f"Columns without a buying region count as exports: {self.table.sales.names(self.unplaced)}."
 
     def layout(self) -> dict[str, str]:
         """The ranges of cells that read the table in this way again. Empty if it is from no one grid."""
         table, matrix = self.table, self.table.matrix
         if not matrix.has_cells:
             return {}
-        lines, places = _span(matrix.lines, table.good_at), _span(matrix.places, table.firm_at)
+        lines, places = span(matrix.lines, table.good_at >= 0), span(matrix.places, table.firm_at >= 0)
         found = {"intermediate": write(lines, places)}
         for kind, own in self.columns.items():
             at = [matrix.places[n] for line in own for n in table.sales.lines[line].at]
-            if at and not (
-                kind == terms.OUTPUT and (self.rows[terms.OUTPUT] or self.rows[terms.PRODUCT_IMPORTS])
-            ):
+            if at and not (kind == terms.OUTPUT and self.rows[terms.PRODUCT_IMPORTS]):
                 found[kind] = write(lines, _bridged(at, matrix.places))
         for kind, own in self.rows.items():
             if at := [matrix.lines[n] for line in own for n in table.costs.lines[line].at]:
@@ -118,11 +126,12 @@ class Reading:
             row, columns = int((table.good_at == number).argmax()), border.lines[line].at
             return f" in {letters(matrix.places[columns[0]])}{matrix.lines[row]}" if columns else ""
         column = letters(matrix.places[int((table.firm_at == number).argmax())])
-        return (
-            f" in column {column}"
-            if line == FLOWS
-            else f" in {column}{matrix.lines[border.lines[line].at[0]]}"
-        )
+        rows = border.lines[line].at
+        return f" in {column}{matrix.lines[rows[0]]}" if rows else f" in column {column}"
+
+
+def _counted(kinds: Kinds) -> list[int]:
+    return [line for kind, lines in kinds.items() if kind != terms.OUTPUT for line in lines]
 
 
 def _overruled(found: Kinds, given: Kinds, border: Border, main: str, other: str) -> Kinds:
@@ -140,11 +149,6 @@ def _overruled(found: Kinds, given: Kinds, border: Border, main: str, other: str
         kinds |= {key: found[key] for key in (terms.EXPORTS, terms.PRODUCT_IMPORTS)}
         stated[main] = [n for key in apart if key in found for n in found[key] if n not in named | others]
     return kinds | stated | {terms.OUTPUT: given.get(terms.OUTPUT, found[terms.OUTPUT])}
-
-
-def _span(numbers: Sequence[int], at: Ints) -> range:
-    own = np.asarray(numbers)[at >= 0]
-    return range(own.min(), own.max() + 1)
 
 
 def _bridged(chosen: list[int], numbers: Sequence[int]) -> list[int]:

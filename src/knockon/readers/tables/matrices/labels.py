@@ -9,6 +9,7 @@ from knockon.economy.labels import ONE_REGION
 from knockon.economy.transit import capitals
 from knockon.readers.cells.words import is_outside, is_total
 from knockon.readers.tables.accounts import terms
+from knockon.readers.tables.accounts.thresholds import FEW, MAJORITY
 from knockon.readers.tables.matrices.matrix import Label
 from knockon.support.lookalikes import folded
 
@@ -26,9 +27,7 @@ def as_pairs(rows: list[Label], columns: list[Label]) -> tuple[list[Label], list
         names = [label[0] for label in rows]
         headers = _respell([label[0] for label in columns], names)
         buying = set(headers)
-        trading = [
-            name for name in dict.fromkeys(names) if name and name in buying and not is_total(name, True)
-        ]
+        trading = [x for x in dict.fromkeys(names) if x and x in buying and not is_total(x, trades=True)]
         pairs, note = _split_all(trading, sorted(buying.difference(trading)))
         rows, columns = _split(names, pairs), _split(headers, pairs)
         notes += (note,) if note else ()
@@ -39,10 +38,8 @@ def as_pairs(rows: list[Label], columns: list[Label]) -> tuple[list[Label], list
     rows, columns = ([label if label[1] else label[::-1] for label in side] for side in (rows, columns))
     levels = (_respell([label[n] for label in columns], [label[n] for label in rows]) for n in (0, 1))
     columns = list(zip(*levels, strict=True))
-    trading_pairs = set(rows) & set(columns)
-    if _are_countries(sector for _, sector in trading_pairs) and not _are_countries(
-        r for r, _ in trading_pairs
-    ):
+    both = set(rows) & set(columns)
+    if _are_countries(label[1] for label in both) and not _are_countries(label[0] for label in both):
         rows, columns = ([label[::-1] if label[0] else label for label in side] for side in (rows, columns))
         notes += ("The labels give the sector first and the country second.",)
     return rows, columns, notes
@@ -58,7 +55,7 @@ def _respell(words: list[str], models: list[str]) -> list[str]:
 
 def _are_countries(labels: Iterable[str]) -> bool:
     distinct = set(labels)
-    return sum(label in capitals() for label in distinct) > max(1, 0.6 * len(distinct))
+    return sum(label in capitals() for label in distinct) > max(1, MAJORITY * len(distinct))
 
 
 def _by_text(pairs: list[Label]) -> dict[str, Label]:
@@ -73,22 +70,21 @@ def _split_all(labels: list[str], others: list[str]) -> tuple[dict[str, Label], 
     for mark in _SURE_MARKS + _OTHER_MARKS:
         cuts = {label: found for label in labels if (found := _cuts(label, mark))}
         # The last one or two may be totals, under a name that is not known as such.
-        if not cuts or not all(label in cuts for label in labels[: max(4, len(labels) - 2)]):
+        if not cuts or not all(label in cuts for label in labels[: max(FEW + 1, len(labels) - 2)]):
             continue
         starts, ends = (Counter(cut[n] for found in cuts.values() for cut in found) for n in (0, 1))
         pairs = {label: max(found, key=partial(_sharing, starts, ends)) for label, found in cuts.items()}
         regions, sectors = (len({pair[n] for pair in pairs.values()}) for n in (0, 1))
-        shared = min(regions, sectors) < len(cuts) or _are_countries(pair[0] for pair in pairs.values())
+        countries = _are_countries(region for region, _ in pairs.values())
+        prefixes = {folded(region) for region, _ in pairs.values()}
+        shared = min(regions, sectors) < len(cuts) or countries
         full = min(regions, sectors) > 1 and regions * sectors < 2 * len(cuts)
-        prefixes = {folded(pair[0]) for pair in pairs.values()}
         bought = any(prefix in folded(" ".join(others)) for prefix in prefixes)
-        placed = _are_countries(pair[0] for pair in pairs.values()) or any(
-            r for r, _ in _split(others, pairs)
-        )
+        placed = countries or any(region for region, _ in _split(others, pairs))
         national = {terms.FINAL, terms.EXPORTS} <= {terms.meaning(label, "columns") for label in others}
         if all(map(_NO_PLACE.fullmatch, prefixes)) or (regions > 1 and national and not placed):
             break  # regions have final demand of their own
-        if regions > 1 and not (full or bought or _are_countries(pair[0] for pair in pairs.values())):
+        if regions > 1 and not (full or bought or countries):
             continue  # `farm_group` and `mill_group` are no regions, unless they have final demand
         if shared if mark in _SURE_MARKS else full:
             doubtful = next((label for label in cuts if len(cuts[label]) > 1 or not placed), "")

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from knockon.support.arrays import Bools
+from knockon.support.errors import InputError
 
 Label = tuple[str, ...]  # in the end a region, which may be empty, and a sector or other name
 
@@ -44,6 +45,11 @@ class Matrix:
         """Whether all of it is from one grid."""
         return (len(self.lines), len(self.places)) == self.values.shape and not self.rearranged
 
+    def filled(self) -> "Matrix":
+        if not self.rows or not self.columns:
+            raise InputError(f"{self.where}: has no rows of numbers below its header.")
+        return self
+
     def place(self, row: int) -> str:
         return f"{self.where}, line {self.lines[row]}" if self.lines else self.where
 
@@ -74,6 +80,10 @@ class Layout(NamedTuple):
     label_columns: tuple[int, ...]
     skipped: Sequence[int] = ()  # columns, counted from the first, whose cells are passed over
     lines: Container[int] | None = None  # the only lines to read
+
+
+def marks(labels: Sequence[Label], among: Container[Label]) -> Bools:
+    return np.array([label in among for label in labels], bool)
 
 
 def spell(label: Label) -> str:

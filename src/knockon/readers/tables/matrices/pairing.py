@@ -7,6 +7,7 @@ import numpy as np
 
 from knockon.economy.labels import ONE_REGION
 from knockon.readers.tables.accounts import terms
+from knockon.readers.tables.accounts.thresholds import FEW, LEAST_ADDED, TOLERANCE
 from knockon.readers.tables.matrices.alignment import align
 from knockon.readers.tables.matrices.layout import is_counter
 from knockon.readers.tables.matrices.matrix import Matrix, spell
@@ -15,6 +16,7 @@ from knockon.support.errors import some
 
 _MOST_LINES = 2000  # larger tables have regions, and labels that match
 _OUTER = 40  # the last rows and columns, among which output is looked for
+_TRIED = 10  # pairs of those; a table states its output only a few times
 
 
 def paired(matrix: Matrix) -> Matrix:
@@ -22,7 +24,7 @@ def paired(matrix: Matrix) -> Matrix:
     pairs = common(matrix)
     if {matrix.rows[row][0] for row, _ in pairs} - {ONE_REGION} or max(matrix.values.shape) > _MOST_LINES:
         return matrix
-    if len(pairs) > 3 and is_counter([matrix.rows[row][1] for row, _ in pairs]):
+    if len(pairs) > FEW and is_counter([matrix.rows[row][1] for row, _ in pairs]):
         return _without_running_on(matrix, pairs)
     between = _between(matrix, pairs)
     return by_place(matrix, between + _beyond(matrix, sorted(pairs + between)))
@@ -30,14 +32,8 @@ def paired(matrix: Matrix) -> Matrix:
 
 def by_labels(matrix: Matrix) -> Matrix:
     found = align(matrix.rows, matrix.columns)
-    return replace(
-        matrix,
-        rows=found.first,
-        columns=found.second,
-        names=found.names,
-        wordings=found.wordings,
-        notes=matrix.notes + found.notes,
-    )
+    matrix = replace(matrix, rows=found.first, columns=found.second, notes=matrix.notes + found.notes)
+    return replace(matrix, names=found.names, wordings=found.wordings)
 
 
 def common(matrix: Matrix) -> list[tuple[int, int]]:
@@ -52,9 +48,7 @@ def by_place(matrix: Matrix, pairs: list[tuple[int, int]]) -> Matrix:
         return matrix
     rows, columns, names = list(matrix.rows), list(matrix.columns), dict(matrix.names)
     sides = [[side[pair[n]] for pair in pairs] for n, side in enumerate((rows, columns))]
-    sides.sort(
-        key=lambda side: (len(set(map(spell, side)) - {""}) < len(side), len("".join(map(spell, side))))
-    )
+    sides.sort(key=lambda own: (len({*map(spell, own)} - {""}) < len(own), len("".join(map(spell, own)))))
     for (row, column), label, other in zip(pairs, *sides, strict=True):
         code = label[1] or other[1] or str(row + 1)
         rows[row] = columns[column] = (label[0] or ONE_REGION, code)
@@ -78,9 +72,8 @@ def unpaired(matrix: Matrix, pairs: list[tuple[int, int]]) -> Matrix:
     rows, columns = list(matrix.rows), list(matrix.columns)
     for row, column in pairs:
         code = rows[row][1]
-        rows[row], columns[column] = (
-            ("", matrix.wordings.get((side, code), code)) for side in ("rows", "columns")
-        )
+        rows[row] = "", matrix.wordings.get(("rows", code), code)
+        columns[column] = "", matrix.wordings.get(("columns", code), code)
     return replace(matrix, rows=rows, columns=columns)
 
 
@@ -119,7 +112,7 @@ def _up_to_totals(values: Floats, least: int) -> int:
     down, across = values.cumsum(axis=0), values.cumsum(axis=1)
     for n in range(least, min(values.shape)):
         sides = (values[n, :n], down[n - 1, :n]), (values[:n, n], across[:n, n - 1])
-        if all(np.abs(stated - summed).sum() < 0.005 * stated.sum() for stated, summed in sides):
+        if all(np.abs(stated - summed).sum() < TOLERANCE * stated.sum() for stated, summed in sides):
             return n
     return 0
 
@@ -130,13 +123,13 @@ def _up_to_outputs(values: Floats) -> int:
     bought, sold = values.sum(axis=0), values.sum(axis=1)
     rows = np.vstack([values[-_OUTER:], bought, bought / 2])[:, :size]
     columns = np.vstack([values.T[-_OUTER:], sold, sold / 2])[:, :size]
-    agree = np.abs(rows[:, None] - columns) <= 0.005 * np.abs(columns)
+    agree = np.abs(rows[:, None] - columns) <= TOLERANCE * np.abs(columns)
     lengths = np.cumprod(agree, axis=2).sum(axis=2)
-    for at in np.argsort(-lengths, axis=None, kind="stable")[:10]:
+    for at in np.argsort(-lengths, axis=None, kind="stable")[:_TRIED]:
         count, output = int(lengths.flat[at]), rows[at // len(columns)]
         while count > 1 and not _has_accounts(values, output, count):
             count -= 1
-        if count > 1 and output[:count].sum() > 1.05 * values[:count, :count].sum():
+        if count > 1 and output[:count].sum() > (1 + LEAST_ADDED) * values[:count, :count].sum():
             return count
     return 0
 
@@ -145,4 +138,4 @@ def _has_accounts(values: Floats, output: Floats, count: int) -> bool:
     """Value added and final demand have one total too, but the one sells and the other buys only from the rest."""
     last = count - 1
     inner = values[last, :last].sum(), values[:last, last].sum()
-    return bool(output[last] > 0 and min(inner) < 0.995 * output[last])
+    return bool(output[last] > 0 and min(inner) < (1 - TOLERANCE) * output[last])

@@ -1,6 +1,6 @@
 """A matrix cut into the flows between its industries and the border rows and columns beside them."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 
 import numpy as np
 from scipy import sparse
@@ -17,54 +17,44 @@ from knockon.support.arrays import Floats, Ints
 
 Given = Mapping[
     str, Mapping[str, Set[int]]
-]  # for "rows" and "columns", the lines that the user gave each key
+]  # for "rows" and "columns", the lines that `layout` gives each key
+_SAMPLE = 2000  # flows, which show to how many digits all are printed
 
 
 class PartitionedTable:
     """Goods are the sellers, and firms the buyers. In an input-output table they are the same."""
 
     def __init__(
-        self,
-        matrix: Matrix,
-        goods: Set[Label],
-        firms: Set[Label],
-        given: Given | None = None,
-        whole_world: bool = False,
+        self, matrix: Matrix, goods: Set[Label], firms: Set[Label], given: Given | None, world: bool = False
     ) -> None:
-        """In a table of the `whole_world`, a region's column is final demand even if it is called exports."""
-        self.matrix, self.goods, self.firms, self.whole_world = matrix, goods, firms, whole_world
+        """In a table of the whole `world`, a region's column is final demand even if it is called exports."""
+        self.matrix, self.goods, self.firms, self.whole_world = matrix, goods, firms, world
         self.given: Given = given or {"rows": {}, "columns": {}}
         self.regions = natural_order(region for region, _ in goods | firms)
         self.products, self.sectors = (natural_order(name for _, name in side) for side in (goods, firms))
         check_size(matrix.where, len(self.regions), max(len(self.sectors), len(self.products)))
         self._region_at = {region: n for n, region in enumerate(self.regions)}
-        self.good_at = self.numbers(matrix.rows, goods, self.products)
-        self.firm_at = self.numbers(matrix.columns, firms, self.sectors)
+        self.good_at = numbering(matrix.rows, self.regions, self.products, goods)
+        self.firm_at = numbering(matrix.columns, self.regions, self.sectors, firms)
         self.shape = len(self.regions) * len(self.products), len(self.regions) * len(self.sectors)
         self.flows = placed(matrix.values, self.good_at, self.firm_at, self.shape)
         sales, costs = (self._lines(side) for side in ("columns", "rows"))
         self._outer = np.flatnonzero(self.firm_at < 0)
-        self._columns = _picker(self.good_at, self.shape[0]) @ matrix.values[:, self._outer].toarray()
-        ordered = (
-            sorted(line.at, key=matrix.columns.__getitem__) for line in sales
-        )  # whatever the file's order
+        self._columns = picker(self.good_at, self.shape[0]) @ matrix.values[:, self._outer].toarray()
+        ordered = (sorted(line.at, key=matrix.columns.__getitem__) for line in sales)  # for the same last bit
         sold = [sum(self._columns.T[np.searchsorted(self._outer, at)]) for at in ordered]
-        rows = _summing(costs, len(matrix.rows)) @ matrix.values
-        paid = (rows @ _picker(self.firm_at, self.shape[1]).T).toarray()
+        line_of = {at: n for n, line in enumerate(costs) for at in line.at}
+        line_at = np.array([line_of.get(row, -1) for row in range(len(matrix.rows))])
+        rows = picker(line_at, len(costs)) @ matrix.values
+        paid = (rows @ picker(self.firm_at, self.shape[1]).T).toarray()
         self.consumed = {int(n) + 1 for n in np.flatnonzero(abs(rows) @ (self.firm_at < 0))}
         self._paid_by_others = rows[:, self._outer].toarray()
-        step = last_digit(self.flows.data[:: len(self.flows.data) // 2000 + 1])
+        step = last_digit(self.flows.data[:: len(self.flows.data) // _SAMPLE + 1])
         self.sales = Border(sales, np.reshape(sold, (-1, self.shape[0])), self.flows.sum(axis=1), step)
         self.costs = Border(costs, paid, self.flows.sum(axis=0), step)
         self.sales.deduct_imports()
         self.sales.find_sums()
         self.costs.find_sums()
-
-    def numbers(self, labels: list[Label], among: Set[Label], names: tuple[str, ...]) -> Ints:
-        """Each label's number as a firm or good, or -1."""
-        at = {name: n for n, name in enumerate(names)}
-        found = [self._region_at[x[0]] * len(names) + at[x[1]] if x in among else -1 for x in labels]
-        return np.array(found, int)
 
     def lines_given(self, side: str) -> dict[str, list[int]]:
         lines = (self.costs if side == "rows" else self.sales).lines
@@ -104,13 +94,7 @@ class PartitionedTable:
             region, name = label
             inside, keys = region in self._region_at, tuple(k for k, v in self.given[side].items() if at in v)
             listed = name in names and bool(region) and not inside
-            key = (
-                region if listed else name,
-                inside,
-                listed,
-                keys,
-                at if label in seen and not region else -1,
-            )
+            key = region if listed else name, inside, listed, keys, at if label in seen and not region else -1
             seen.add(label)
             if key not in lines:
                 lines[key] = self._line(side, label, inside, listed, keys)
@@ -126,9 +110,14 @@ class PartitionedTable:
             kind = terms.IMPORTS if side == "rows" or kind == terms.IMPORTS else terms.EXPORTS
         if side == "columns" and inside and self.whole_world and kind in (terms.EXPORTS, terms.IMPORTS):
             kind, total = terms.FINAL, False
-        return Line(
-            region if listed else name or spell(label), terms.OUTPUT if terms.OUTPUT in keys else kind, total
-        )
+        kind = terms.OUTPUT if terms.OUTPUT in keys else kind
+        return Line(region if listed else name or spell(label), kind, total)
+
+
+def numbering(labels: list[Label], regions: Sequence[str], names: Sequence[str], among: Set[Label]) -> Ints:
+    """Each label's number as a firm or good, or -1 if it is not `among` those."""
+    first, at = ({name: n for n, name in enumerate(own)} for own in (regions, names))
+    return np.array([first[x[0]] * len(names) + at[x[1]] if x in among else -1 for x in labels], int)
 
 
 def placed(values: sparse.csr_array, rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
@@ -143,14 +132,8 @@ def placed(values: sparse.csr_array, rows: Ints, columns: Ints, shape: tuple[int
     return sparse.csr_array((part.data, part.indices, ends.astype(part.indices.dtype)), shape)
 
 
-def _picker(numbers: Ints, size: int) -> sparse.csr_array:
+def picker(numbers: Ints, size: int) -> sparse.csr_array:
+    """The matrix that adds each row to the row of its new number, or drops it if that is -1."""
     places = np.flatnonzero(numbers >= 0)
     cells = np.ones(len(places)), (numbers[places].astype(np.int32), places.astype(np.int32))
     return sparse.csr_array(cells, (size, len(numbers)))
-
-
-def _summing(lines: list[Line], size: int) -> sparse.csr_array:
-    numbers = np.full(size, -1)
-    for n, line in enumerate(lines):
-        numbers[list(line.at)] = n
-    return _picker(numbers, len(lines))

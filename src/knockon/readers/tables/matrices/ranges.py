@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, ValidationInfo, model_validator
@@ -36,9 +36,7 @@ def parse(text: str) -> list[Range]:
     found, at = [], 0
     while at < len(text) and text.strip().lower() != "none":
         if not (cells := _RANGE.match(text, at)):
-            raise ValueError(
-                f"should be a range of cells such as C7:DC111, or none, not {text[at:].strip()!r:.60}"
-            )
+            raise ValueError(f"should be a range such as C7:DC111, or none, not {text[at:].strip()!r:.60}")
         lines = sorted(int(line) for line in (cells[3], cells[5] or cells[3]))
         places = sorted(column_number(column.upper()) for column in (cells[2], cells[4] or cells[2]))
         if max(places[1], lines[1] - lines[0]) > MAX_COLUMNS:
@@ -50,11 +48,14 @@ def parse(text: str) -> list[Range]:
 
 def write(lines: Iterable[int], places: Iterable[int]) -> str:
     """The cells where these lines and columns meet, in as few ranges as there are unbroken runs."""
-    return ", ".join(
-        f"{letters(left)}{top}:{letters(right)}{bottom}"
-        for top, bottom in _runs(lines)
-        for left, right in _runs(places)
-    )
+    across = [(letters(left), letters(right)) for left, right in _runs(places)]
+    return ", ".join(f"{left}{top}:{right}{bottom}" for top, bottom in _runs(lines) for left, right in across)
+
+
+def span(numbers: Iterable[int], chosen: Iterable[bool]) -> range:
+    """From the first to the last of the chosen lines or columns."""
+    own = list(compress(numbers, chosen))
+    return range(min(own, default=0), max(own, default=0) + 1)
 
 
 def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:

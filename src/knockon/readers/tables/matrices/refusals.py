@@ -9,6 +9,8 @@ from knockon.readers.tables.matrices.kinds import Reading
 from knockon.readers.tables.matrices.matrix import spell
 from knockon.support.errors import InputError, suggest
 
+SQUARE = "Correct `intermediate` in the `layout` or, for a use table, give its `supply` too."
+
 
 def refuse_doubtful(reading: Reading) -> list[str]:
     """What can pass is returned as notes."""
@@ -16,20 +18,17 @@ def refuse_doubtful(reading: Reading) -> list[str]:
     if not any(reading.columns[kind] for kind in (terms.FINAL, terms.EXPORTS)):
         raise InputError(
             f"{matrix.where}: has no final demand. Add columns for it, each with the buying region and a name "
-            "that no row has, such as FD."
+            "that no row has, such as FD. If it is on another sheet, give that in `layout`, as in `Demand!C6:H17`."
         )
-    given = {line for lines in reading.given["rows"].values() for line in lines}
-    for line in {*reading.rows[terms.IMPORTS], *reading.rows[terms.ADDED]} - given - table.costs.empty:
+    costs = {*reading.rows[terms.IMPORTS], *reading.rows[terms.ADDED]} - table.costs.empty
+    for line in costs.difference(*reading.given["rows"].values()):
         _check_row(reading, line)
     for line in reading.columns[terms.FINAL] if terms.FINAL not in reading.given["columns"] else ():
         _check_column(reading, line)
-    stated = {line for lines in reading.given["columns"].values() for line in lines}
-    for own in (table.sales.lines[n] for n in {*table.sales.filled} - stated - {*table.sales.sums}):
+    others = {*table.sales.filled}.difference(table.sales.sums, *reading.given["columns"].values())
+    for own in (table.sales.lines[n] for n in others):
         if matrix.stated and matrix.places[own.at[0]] in matrix.stated:
-            raise InputError(
-                f"{matrix.where}: the column {own.name!r} lies within `intermediate`, but no row has its label. "
-                "Correct the `layout` or, for a use table, give its `supply` too."
-            )
+            raise InputError(f"{matrix.where}: no row has the label of the column {own.name!r}. {SQUARE}")
     return _check_cells(reading)
 
 
@@ -42,11 +41,8 @@ def _check_column(reading: Reading, line: int) -> None:
         raise InputError(f"{matrix.where}: the column {spell(twice)!r} is there twice. Rename or merge one.")
     if not name and line in table.sales.filled and not reading.sold.proved:
         raise InputError(f"{matrix.where}: a column of numbers has no label. Give it one.")
-    factors = [
-        n
-        for n in reading.rows[terms.ADDED]
-        if table.costs.lines[n].meaning in terms.PRIMARY and table.paid_by(line, n)
-    ]
+    primary = (n for n in reading.rows[terms.ADDED] if table.costs.lines[n].meaning in terms.PRIMARY)
+    factors = any(table.paid_by(line, n) for n in primary)
     if name in table.sectors or (factors and own.meaning is None and line == reading.columns[terms.FINAL][0]):
         raise InputError(
             f"{matrix.place(len(matrix.rows) - 1)}: the matrix ends here, but the column {spell(labels[0])!r} "
@@ -94,13 +90,10 @@ def _check_cells(reading: Reading) -> list[str]:
     (goods, rows), (firms, columns) = sides
     withheld = 0
     for fault in matrix.faults:
-        in_goods, in_firms = fault.line in goods, fault.place in firms
-        if (in_goods and (in_firms or fault.place in columns or not fault.place)) or (
-            in_firms and fault.line in rows
-        ):
+        sold = fault.line in goods and (not fault.place or fault.place in firms or fault.place in columns)
+        if sold or (fault.place in firms and fault.line in rows):
             if fault.text not in WITHHELD or not (reading.sold.proved or reading.sold.stated):
                 raise InputError(fault.message)
             withheld += 1
-    return [f"{withheld:,} cells that are marked as missing were taken as 0, as the totals allow."] * (
-        withheld > 0
-    )
+    note = f"{withheld:,} cells that are marked as missing were taken as 0, as the totals allow."
+    return [note] if withheld else []

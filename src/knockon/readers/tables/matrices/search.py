@@ -1,4 +1,4 @@
-"""The matrices on a sheet, which may hold several, one below the other."""
+"""The matrices on a sheet, which may hold several, one below the other, or run from right to left."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,18 +7,20 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pyarrow as pa
 from scipy import sparse
 
 from knockon.readers.cells.grid import HEAD_ROWS, Grid, Row
+from knockon.readers.cells.numerals import is_number
 from knockon.readers.cells.words import is_outside
 from knockon.readers.tables.accounts import terms
-from knockon.readers.tables.matrices.body import read_body, without_spacers
-from knockon.readers.tables.matrices.layout import carried_on, find_layout, header_test
+from knockon.readers.tables.accounts.thresholds import FEW
+from knockon.readers.tables.matrices.body import SEEN, read_body, without_spacers
+from knockon.readers.tables.matrices.layout import MOST_LEVELS, carried_on, find_layout, header_test
 from knockon.readers.tables.matrices.matrix import Matrix, spell
-from knockon.readers.tables.matrices.mirrored import Mirrored, runs_leftwards
 from knockon.support.errors import InputError
 
-MOST_TABLES = 200
+MOST_TABLES = 200  # on a sheet; enough for every year and valuation
 
 
 class Found(NamedTuple):
@@ -26,9 +28,7 @@ class Found(NamedTuple):
     title: str
 
 
-_read: WeakKeyDictionary[Grid, list[Found]] = (
-    WeakKeyDictionary()
-)  # each sheet may be asked for as a supply table
+_read = WeakKeyDictionary[Grid, list[Found]]()  # each sheet may be asked for again as a supply table
 
 
 def matrices_in(grid: Grid) -> list[Found]:
@@ -66,7 +66,7 @@ def _search(grid: Grid) -> list[Found]:
 
 def _title(above: list[Row]) -> str:
     """The words in the corner of the header and above it."""
-    firsts = (next(filter(None, row.cells[:3]), "") for row in above[-6:])
+    firsts = (next(filter(None, row.cells[:FEW]), "") for row in above[-MOST_LEVELS:])
     return " ".join(max(firsts, key=len, default="").split())[:100]
 
 
@@ -78,10 +78,8 @@ def _continues(upper: Found, lower: Found) -> bool:
     if 2 * len(again) < len(upper.matrix.rows) and upper.matrix.rows[0] not in again:
         return True
     own = [label for label in upper.matrix.rows if label not in again]
-    return (
-        terms.meaning(lower.title, "rows") == terms.IMPORTS
-        and len(own) < 3 < len(lower.matrix.rows) - len(again) + 3
-    )
+    longer = len(lower.matrix.rows) > len(again)
+    return terms.meaning(lower.title, "rows") == terms.IMPORTS and len(own) < FEW and longer
 
 
 def _stacked(upper: Matrix, lower: Found) -> Matrix:
@@ -103,7 +101,7 @@ def _repetitions(found: Found) -> Iterator[Found]:
     for n in range(len(matrix.rows[0]) - 1) if matrix.rows else ():
         level = np.array(carried_on([label[n] for label in matrix.rows]))
         names = [name for name, _ in groupby(level.tolist())]
-        if not 1 < len(names) == len(set(names)) <= len(level) / 3:
+        if not 1 < len(names) == len(set(names)) <= len(level) / FEW:
             continue
         if any(name.casefold() in heads or is_outside(name) or terms.meaning(name, "rows") for name in names):
             continue
@@ -112,3 +110,29 @@ def _repetitions(found: Found) -> Iterator[Found]:
             yield from map(Found, parts, names)
             return
     yield found
+
+
+class Mirrored(Grid):
+    def __init__(self, grid: Grid) -> None:
+        self._grid, self._width = grid, max(row.extent for row in grid.head)
+        self.where, self.separator = grid.where, grid.separator
+
+    def rows(self, first_line: int = 1) -> Iterator[Row]:
+        for line, cells in self._grid.rows(first_line):
+            yield Row(line, (cells + [""] * self._width)[: self._width][::-1])
+
+    def split_rows(self, first_line: int, labels: int) -> Iterator[tuple[Row, pa.Array]]:
+        for line, cells in self.rows(first_line):
+            yield Row(line, cells[:labels]), pa.array(cells[labels:], pa.string())
+
+
+def runs_leftwards(grid: Grid) -> bool:
+    """Whether the words that also head columns stand at the ends of the rows of numbers, not at their starts."""
+    width = max(row.extent for row in grid.head)
+    rows = [row.cells[:width] for row in grid.head]
+    full = [cells for cells in rows if sum(map(is_number, cells[:SEEN] + cells[SEEN:][-SEEN:])) > 1]
+    heads = {x for cells in rows[:SEEN] if cells not in full for x in cells if any(map(str.isalpha, x))}
+    left, right = (sum(bool(heads & {*cells[::way][:FEW]}) for cells in full) for way in (1, -1))
+    if any(char.isalpha() for cells in full for char in cells[0]):
+        return False
+    return right > 1 and (right > 2 * left or width < 2 * FEW) and not is_number(full[0][-1])

@@ -12,11 +12,19 @@ from knockon.readers.cells.grid import HEAD_ROWS, Grid, Row
 from knockon.readers.cells.numerals import is_number
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.matrices.body import read_body, without_spacers
-from knockon.readers.tables.matrices.layout import first_row, header_above, header_test, repeated_labels
+from knockon.readers.tables.matrices.layout import (
+    SAMPLE,
+    first_row,
+    header_above,
+    header_test,
+    headers,
+    repeated_labels,
+)
 from knockon.readers.tables.matrices.matrix import Layout, Matrix, spell
 from knockon.readers.tables.matrices.pairing import by_labels, by_place, common, unpaired
 from knockon.readers.tables.matrices.partition import Given, placed
 from knockon.readers.tables.matrices.ranges import SIDES, Range, Ranges, letters, parse, write
+from knockon.readers.tables.matrices.refusals import SQUARE
 from knockon.support.errors import InputError
 from knockon.support.lookalikes import folded
 
@@ -49,13 +57,11 @@ def _read_around(grid: Grid, cells: list[Range], ranges: Ranges, reach: str) -> 
     """These cells of one sheet with their labels. Columns beyond them count until `final_demand` is given."""
     top, bottom = min(one.lines[0] for one in cells), max(one.lines[-1] for one in cells)
     first = max(min(one.places[0] for one in cells) - 1 - grid.left, 0)
-    rows = list(takewhile(lambda row: row.line < top + HEAD_ROWS // 4, grid.rows(max(top - HEAD_ROWS, 1))))
+    rows = list(takewhile(lambda row: row.line <= top + SAMPLE, grid.rows(max(top - HEAD_ROWS, 1))))
     if first and not ranges.column_labels and (known := sum(row.line < top for row in rows)) < len(rows):
         top = min(top, rows[first_row(rows, known, first)].line)
-    header, body = (
-        header_above([row for row in rows if row.line < top], first),
-        [r for r in rows if r.line >= top],
-    )
+    header = header_above([row for row in rows if row.line < top], first)
+    body = [row for row in rows if row.line >= top]
     if ranges.column_labels:
         lines = [line for one in parse(ranges.column_labels) for line in one.lines]
         above = takewhile(lambda row: row.line <= max(lines), grid.rows(min(lines))) if lines else ()
@@ -64,23 +70,18 @@ def _read_around(grid: Grid, cells: list[Range], ranges: Ranges, reach: str) -> 
     if ranges.row_labels:
         labels = tuple(place - 1 - grid.left for one in parse(ranges.row_labels) for place in one.places)
         if not all(0 <= n < first for n in labels):
-            raise InputError(
-                f"{grid.where}: `row_labels` should be filled columns to the left of the numbers."
-            )
+            raise InputError(f"{grid.where}: `row_labels` should be filled columns left of the numbers.")
     width = max((row.extent for row in rows + header), default=0)
     if not body or cells[0].places[-1] - grid.left > width:
         raise InputError(f"{grid.where}: `layout` has {write(*cells[0][:2])}, but the cells end before that.")
     header = header or [Row(0, [letters(grid.left + n + 1) for n in range(width)])]
-    columns = list(zip(*((row.cells + [""] * width)[first:width] for row in header), strict=True))
-    layout = Layout(
-        columns, top, first, labels or (first,), repeated_labels(body, labels, range(first, width))
-    )
+    places = range(first, width)
+    repeated = repeated_labels(body, labels, places)
+    layout = Layout(headers(header, places), top, first, labels or (first,), repeated)
     if reach != "table":
         wanted = {n for one in cells for n in one.lines}
         wanted |= _named_rows(grid, layout, bottom) if reach == "named rows" else set()
-        others = [
-            n for n in range(len(columns)) if not any(first + grid.left + n + 1 in c.places for c in cells)
-        ]
+        others = [n - first for n in places if not any(grid.left + n + 1 in one.places for one in cells)]
         closed = ranges.final_demand or reach == "block"
         layout = layout._replace(lines=wanted, skipped=others if closed else layout.skipped)
     matrix = read_body(grid, layout, header_test(layout, bottom), ragged=True)
@@ -92,9 +93,7 @@ def _read_around(grid: Grid, cells: list[Range], ranges: Ranges, reach: str) -> 
 def _named_rows(grid: Grid, layout: Layout, bottom: int) -> set[int]:
     is_header, costs = header_test(layout, bottom), (terms.IMPORTS, terms.TAXES, terms.LABOUR, terms.CAPITAL)
     rows = takewhile(lambda row: not is_header(row), grid.rows(layout.first_line))
-    return {
-        r.line for r in rows if any(terms.meaning(x, "rows") in costs for x in r.cells[: layout.first_column])
-    }
+    return {n for n, cells in rows for x in cells[: layout.first_column] if terms.meaning(x, "rows") in costs}
 
 
 def _attached(matrix: Matrix, block: Matrix, key: str, cells: Range, flows: Range) -> tuple[Matrix, Range]:
@@ -102,14 +101,10 @@ def _attached(matrix: Matrix, block: Matrix, key: str, cells: Range, flows: Rang
     fits = {"rows": len(cells.places) == len(flows.places), "columns": len(cells.lines) == len(flows.lines)}
     sides = SIDES.get(key, ["rows"])
     if not (side := next((side for side in sides if fits[side]), None)):
-        wanted = {
-            "rows": f"rows from column {letters(flows.places[0])} to {letters(flows.places[-1])}",
-            "columns": f"columns from line {flows.lines[0]} to {flows.lines[-1]}",
-        }
-        raise InputError(
-            f"{matrix.where}: `{key}` should be {' or '.join(wanted[side] for side in sides)}, beside `intermediate`, "
-            "or a block as long as that elsewhere."
-        )
+        ends = {"rows": f"column {letters(flows.places[0])} to {letters(flows.places[-1])}"}
+        ends["columns"] = f"line {flows.lines[0]} to {flows.lines[-1]}"
+        wanted = " or ".join(f"{side} from {ends[side]}" for side in sides)
+        raise InputError(f"{matrix.where}: `{key}` should be {wanted}, or a block as long as that elsewhere.")
     for fault in block.faults:
         raise InputError(fault.message)
     across = side == "rows"
@@ -140,7 +135,8 @@ def _label_columns(body: list[Row], header: list[Row], first: int) -> tuple[int,
 def paired_as_stated(matrix: Matrix, ranges: Ranges) -> Matrix:
     """Within `intermediate`, rows and columns that no label pairs go by their places. Outside it, none is paired."""
     matrix = by_labels(matrix)
-    rows, columns = inside(matrix, ranges)
+    flows, taken = parse(ranges.intermediate or "")[0], given_lines(matrix, ranges)
+    rows, columns = (_within(matrix, side, flows).difference(*taken[side].values()) for side in taken)
     matrix = unpaired(matrix, [(r, c) for r, c in common(matrix) if r not in rows or c not in columns])
     pairs = common(matrix)
     filled = np.diff(matrix.values.indptr) > 0
@@ -149,49 +145,32 @@ def paired_as_stated(matrix: Matrix, ranges: Ranges) -> Matrix:
         lonely[0] = [row for row in lonely[0] if filled[row]]
     if len(lonely[0]) == len(lonely[1]):
         return by_place(matrix, list(zip(*lonely, strict=True)))
-    if not pairs:
-        raise InputError(
-            f"{matrix.where}: `intermediate` has {len(rows)} rows and {len(columns)} columns, with no label in "
-            "common. Correct it or, for a use table, give its `supply` too."
-        )
+    if 2 * len(pairs) < len(columns) or not pairs:
+        found = f"{len(rows)} rows and {len(columns)} columns, with {len(pairs) or 'no'} labels in common"
+        raise InputError(f"{matrix.where}: `intermediate` has {found}. {SQUARE}")
     return matrix
 
 
-def inside(matrix: Matrix, ranges: Ranges) -> tuple[set[int], set[int]]:
-    """The numbers of the rows and columns in `intermediate` that no other key has."""
-    flows, taken = parse(ranges.intermediate or "")[0], given_lines(matrix, ranges)
-    return (
-        {n for n, line in enumerate(matrix.lines) if line in flows.lines}.difference(*taken["rows"].values()),
-        {n for n, at in enumerate(matrix.places) if at in flows.places}.difference(
-            *taken["columns"].values()
-        ),
-    )
+def _within(matrix: Matrix, side: str, cells: Range) -> set[int]:
+    numbers, wanted = (matrix.lines, cells.lines) if side == "rows" else (matrix.places, cells.places)
+    return {n for n, at in enumerate(numbers) if at in wanted}
 
 
 def given_lines(matrix: Matrix, ranges: Ranges) -> Given:
     given: dict[str, dict[str, set[int]]] = {"rows": {}, "columns": {}}
     for key, text in ranges.parts.items():
-        for side in (
-            ()
-            if parse(text)
-            else ["rows"]
-            if key in (terms.OUTPUT, terms.IMPORTS)
-            else SIDES.get(key, ["rows"])
-        ):
-            given[side][key] = set()
+        if not parse(text):
+            for side in ["rows"] if key in (terms.OUTPUT, terms.IMPORTS) else SIDES.get(key, ["rows"]):
+                given[side][key] = set()
         for one in parse(text):
             side = _side(key, one, parse(ranges.intermediate or "")[0])
-            numbers, within = (matrix.lines, one.lines) if side == "rows" else (matrix.places, one.places)
             kind = terms.PRODUCT_IMPORTS if key == terms.IMPORTS and side == "columns" else key
-            given[side].setdefault(kind, set()).update(n for n, at in enumerate(numbers) if at in within)
+            given[side].setdefault(kind, set()).update(_within(matrix, side, one))
     return given
 
 
 def _side(key: str, cells: Range, flows: Range) -> str:
     """Whether the cells are `rows` or `columns` that run along the flows. Empty if they are neither."""
-    along = [
-        own[0] <= wanted[0] and wanted[-1] <= own[-1]
-        for own, wanted in zip(cells[:2], flows[:2], strict=True)
-    ]
+    along = [wanted[0] in own and wanted[-1] in own for own, wanted in zip(cells[:2], flows[:2], strict=True)]
     side = "" if along[0] == along[1] else "columns" if along[0] else "rows"
     return side if side in SIDES.get(key, ["rows"]) else ""

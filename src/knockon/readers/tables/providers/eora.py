@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 from scipy import sparse
 
 from knockon.economy.table import Economy
@@ -14,7 +13,7 @@ from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.sources import files_beside, files_in, is_container
 from knockon.readers.tables.matrices.body import read_numbers
 from knockon.readers.tables.matrices.economy import matrix_economy
-from knockon.readers.tables.matrices.matrix import Label, Matrix
+from knockon.readers.tables.matrices.matrix import Label, Matrix, marks
 from knockon.support.errors import InputError, some
 
 UNIT = Unit(1e3, "USD")
@@ -78,9 +77,7 @@ def _without_discrepancy(matrix: Matrix) -> Matrix:
     if _DISCREPANCY not in matrix.rows:
         return matrix
     left_out = frozenset(label for label in matrix.columns if label[0] == "ROW")
-    rows, columns = (
-        np.array([label not in left_out for label in side]) for side in (matrix.rows, matrix.columns)
-    )
+    rows, columns = ~marks(matrix.rows, left_out), ~marks(matrix.columns, left_out)
     share = 100 * (1 - rows @ (matrix.values @ columns) / matrix.values.data.sum())
     note = f"Eora's statistical discrepancies (ROW) are left out: {share:.2g} % of all values."
     return replace(matrix, left_out=left_out, notes=(note,))

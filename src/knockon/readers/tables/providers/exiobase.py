@@ -27,6 +27,7 @@ from knockon.support.errors import InputError, some
 
 _PARTS = ("Z", "A", "Y", "x", "unit", "metadata")
 _EORA = re.compile(r"(?<![/\\])\beora(26|\b)", re.IGNORECASE)  # but not as the name of a folder
+_MOST_ROUNDS = 5000  # enough where inputs are up to 99 % of output
 _EORA_SECTOR = "Re-export & Re-import"
 
 
@@ -75,9 +76,7 @@ def _economy(matrix: Matrix, units: Iterable[Any], history: str, where: object) 
     """`history` is what pymrio has noted of the table. Before its version 0.7, it gave Eora the wrong unit."""
     found = [str(unit) for unit in pd.Series(units, dtype=object).dropna().unique() if unit != ""]
     if len(found) > 1:
-        raise InputError(
-            f"{where}: the rows are in several units ({some(found)}). Use a table in money alone."
-        )
+        raise InputError(f"{where}: the rows are in several units ({some(found)}). Use a table in money.")
     is_eora = _EORA.search(history) or any(label[-1] == _EORA_SECTOR for label in matrix.rows)
     if found == ["Mill USD"] and is_eora:
         note = "Eora's values are thousands of USD, though older pymrio calls them millions."
@@ -107,9 +106,7 @@ def _matrix(file: Path) -> Matrix:
 
 def _joined(flows: Matrix, final: Matrix, coefficients: bool, output: dict[Any, float] | None) -> Matrix:
     """Flows and final demand side by side. `coefficients` says that `flows` holds A."""
-    if not flows.rows:
-        raise InputError(f"{flows.where}: has no rows of numbers below its header.")
-    if len(flows.rows) < len(flows.columns):
+    if len(flows.filled().rows) < len(flows.columns):
         raise InputError(
             f"{flows.place(len(flows.rows) - 1)}: the matrix ends after {len(flows.rows):,} of "
             f"{len(flows.columns):,} rows. The file may be cut off: fetch it again."
@@ -143,7 +140,7 @@ def _solve_output(coefficients: sparse.csr_array, order: list[int], demand: Floa
     """x = A x + y, by column. Rounds of demand need no dense matrix, and converge fast in real tables."""
     output = demand
     with np.errstate(over="ignore", invalid="ignore"):
-        for _ in range(5000):
+        for _ in range(_MOST_ROUNDS):
             previous, output = output, coefficients @ output[order] + demand
             if not np.isfinite(output).all():
                 break

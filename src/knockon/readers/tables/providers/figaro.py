@@ -22,21 +22,14 @@ from knockon.readers.cells.text import (
 )
 from knockon.readers.tables.matrices.body import read_matrix
 from knockon.readers.tables.matrices.economy import matrix_economy
-from knockon.readers.tables.matrices.matrix import Layout, Matrix
-from knockon.readers.tables.providers.products import products_economy
+from knockon.readers.tables.matrices.layout import one_header_layout
+from knockon.readers.tables.matrices.matrix import Matrix
+from knockon.readers.tables.providers.supply_use import regional_economy
 from knockon.support.errors import InputError, some
 
 UNIT = Unit(1e6, "EUR")
-_FLAT = (
-    "ref_area",
-    "counterpart_area",
-    "obs_value",
-    "refarea",
-    "counterpartarea",
-    "obsvalue",
-    "c_orig",
-    "c_dest",
-)
+_NAMES = ("ref_area", "counterpart_area", "obs_value", "c_orig", "c_dest")
+_FLAT = [*_NAMES, *(name.replace("_", "") for name in _NAMES[:3])]
 # Eurostat's database has names of its own for the columns of the flat files.
 _DATABASE = {"corig": "refarea", "cdest": "counterpartarea", "indava": "rowii", "induse": "colii"}
 _DATABASE |= {"prdava": "rowpi", "prduse": "colpi"}
@@ -67,13 +60,9 @@ def read_figaro(path: Path) -> Economy:
         if not path.is_file() or not _PART.fullmatch(path.name) or len(files_in(path)) > 1:
             path = uses[0] if uses else only_file(path)
     if part := _PART.fullmatch(path.name):
-        (supply, _), (use, unit) = (
-            _read(_partner(path, f"{part[1]}{word}{part[3]}")) for word in ("supply", "use")
-        )
-        made = replace(
-            supply, rows=supply.columns, columns=supply.rows, values=supply.values.T.tocsr(), lines=()
-        )
-        return products_economy(made, use, unit)
+        supply = _read(_partner(path, f"{part[1]}supply{part[3]}"))[0]
+        use, unit = _read(_partner(path, f"{part[1]}use{part[3]}"))
+        return replace(regional_economy(replace(supply.transposed(), lines=()), use), unit=unit)
     matrix, unit = _read(path)
     if not set(matrix.rows) & set(matrix.columns):
         raise InputError(
@@ -96,9 +85,7 @@ def _read(path: Path) -> tuple[Matrix, Unit]:
         raise InputError(f"{path}: has a column for each year. Download one year of it as SDMX-CSV instead.")
     if find_header(grid, _FLAT):
         return _flat(grid)
-    header = grid.head[0]
-    columns = [(cell,) for cell in header.cells[1 : header.extent]]
-    matrix = read_matrix(grid, Layout(list(columns), header.line + 1, 1, (0,)))
+    matrix = read_matrix(grid, one_header_layout(grid.head[0], 1))
     rows, heads = ([label[0].partition("_")[::2] for label in side] for side in (matrix.rows, matrix.columns))
     return replace(matrix, rows=list(rows), columns=list(heads)), UNIT
 
@@ -111,9 +98,7 @@ def _flat(grid: Grid) -> tuple[Matrix, Unit]:
         if name in cells and len(found := cells[name].unique()) > 1:
             raise InputError(f"{grid.where}: holds tables for {some(found)}. Keep the lines of one.")
     unit = Unit.stated(_code(cells["unit"].iloc[0])) if "unit" in cells and len(cells) else UNIT
-    row, column = (
-        next((n for n in cells if re.fullmatch(f"{a}[a-z]i", n)), f"{a}pi") for a in ("row", "col")
-    )
+    row, column = (next(filter(re.compile(f"{a}[a-z]i$").match, cells), f"{a}pi") for a in ("row", "col"))
     keys = ("refarea", row, "counterpartarea", column)
     require_columns(cells, (*keys, "obsvalue"), grid.where)
     refuse_duplicates(cells, keys, grid.where)

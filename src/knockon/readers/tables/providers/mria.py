@@ -1,19 +1,19 @@
 """The workbooks of the MRIA model's authors: supply and use sheets, or the older sheets of bare numbers."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy import sparse
 
 from knockon.economy.table import Economy
-from knockon.economy.units import UNSTATED
 from knockon.readers.cells.words import role_of
 from knockon.readers.cells.workbook import Workbook
 from knockon.readers.tables.matrices.body import read_numbers
-from knockon.readers.tables.matrices.economy import matrix_economy
-from knockon.readers.tables.matrices.layout import read_labelled, two_level_layout
-from knockon.readers.tables.matrices.matrix import Label, Layout, Matrix, spell
-from knockon.readers.tables.providers.products import by_firm, products_economy
+from knockon.readers.tables.matrices.economy import matrix_economy, refuse_duplicates
+from knockon.readers.tables.matrices.layout import one_header_layout, read_labelled, two_level_layout
+from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
+from knockon.readers.tables.providers.supply_use import regional_economy
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError
 
@@ -32,27 +32,20 @@ def _supply_and_use(book: Workbook) -> Economy:
     for sheet, labels in (("USE", use.rows), ("ExpROW", exports)):
         if unknown := [label for label in labels if label not in goods and role_of(label[1]) is None]:
             raise InputError(f"{book.path}, sheet {sheet}: {spell(unknown[0])!r} heads no column of SUP.")
-    economy = products_economy(supply, use, UNSTATED, exports)
+    economy = regional_economy(supply, use, exports)
     if imports := _column(book, "ImpROW"):
-        economy = replace(economy, imports=by_firm(economy, imports))
-    return economy._noting(
-        "" if exports else "There is no sheet ExpROW, so nothing is sold outside the table."
-    )
+        firms = product(economy.regions, economy.sectors)
+        economy = replace(economy, imports=np.array([imports.get(firm, 0.0) for firm in firms]))
+    return economy if exports else economy._noting("There is no sheet ExpROW, so nothing is sold outside.")
 
 
 def _column(book: Workbook, name: str) -> dict[Label, float]:
     """The sums of the rows of a sheet with one header row and two label columns."""
     if not book.find(name) or not (sheet := book.sheet(name)).filled:
         return {}
-    header = sheet.head[0]
-    columns: list[Label] = [(cell,) for cell in header.cells[2 : header.extent]]
-    matrix = read_labelled(sheet, Layout(columns, header.line + 1, 2, (0, 1)))
-    sums: dict[Label, float] = {}
-    for number, (label, value) in enumerate(zip(matrix.rows, matrix.values.sum(axis=1), strict=True)):
-        if label in sums:
-            raise InputError(f"{matrix.place(number)}: {spell(label)!r} is there twice. Rename or merge one.")
-        sums[label] = value
-    return sums
+    matrix = read_labelled(sheet, one_header_layout(sheet.head[0], 2))
+    refuse_duplicates(matrix, set(matrix.rows), set())
+    return dict(zip(matrix.rows, matrix.values.sum(axis=1), strict=True))
 
 
 def _input_output(book: Workbook) -> Economy:
@@ -63,9 +56,7 @@ def _input_output(book: Workbook) -> Economy:
     def block(name: str, width: int) -> sparse.csr_array:
         values = read_numbers(book.sheet(name), width)
         if values.shape[0] < len(firms):
-            raise InputError(
-                f"{book.path}, sheet {name}: has {values.shape[0]} rows for {len(firms)} labels."
-            )
+            raise InputError(f"{book.path}, sheet {name}: has fewer rows than the {len(firms)} labels.")
         if spare := values.shape[0] - len(firms):
             notes.append(f"The last {spare} rows of the sheet {name} have no labels, and are left out.")
         return values[: len(firms)]

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from knockon.economy.table import Economy
 from knockon.economy.units import Unit
+from knockon.readers.cells.grid import Grid
+from knockon.readers.tables.matrices.body import read_matrix
 from knockon.readers.tables.matrices.economy import matrix_economy
-from knockon.readers.tables.matrices.matrix import Layout, Matrix
+from knockon.readers.tables.matrices.matrix import Layout
 from knockon.support.errors import some
 
 _PARTS = {"CN": "CHN", "MX": "MEX"}
@@ -18,16 +20,14 @@ def is_oecd(layout: Layout) -> bool:
     return {"HFCE", "GGFC"} <= found and all("_" in label[0] for label in layout.columns[:2])
 
 
-def oecd_economy(matrix: Matrix) -> Economy:
+def read_oecd(grid: Grid, layout: Layout) -> Economy:
     """China and Mexico may come in parts (CN1, MX1 and so on) that have no consumers. They are put together."""
+    matrix = read_matrix(grid, layout._replace(label_columns=layout.label_columns[:1]))
     economy = matrix_economy(matrix, Unit(1e6, "USD"), whole_world=True)
-    parts = {
-        region: _PARTS[region[:2]] for region in economy.regions if re.fullmatch(r"(CN|MX)[0-9]", region)
-    }
-    parts = {part: whole for part, whole in parts.items() if whole in economy.regions}
+    numbered = (region for region in economy.regions if re.fullmatch(r"(CN|MX)[0-9]", region))
+    parts = {part: _PARTS[part[:2]] for part in numbered if _PARTS[part[:2]] in economy.regions}
     if not parts:
         return economy
     note = f"Parts of countries were merged: {some((f'{part} into {whole}' for part, whole in parts.items()), 8)}."
-    return replace(
-        economy.aggregate(regions=parts | {"*": "*"}), region_names={}, notes=(*economy.notes, note)
-    )
+    merged = economy.aggregate(regions=parts | {"*": "*"})
+    return replace(merged, region_names={}, notes=(*economy.notes, note))
