@@ -1,5 +1,6 @@
 """One set of accounts: each figure against a hand calculation, the table itself or an identity."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -133,6 +134,17 @@ def test_the_regions_hit_lead_the_ranking_and_specks_are_left_out():
     for view in (str(summary), summary._repr_html_()):
         order = ["Value added lost in Japan and South Africa", "Gained in other", "Net loss", "Total loss"]
         assert sorted(order, key=view.index) == order
+
+
+def test_the_knock_on_loss_is_shown_with_parts_that_add_up_to_it():
+    shock = ko.Shock(region="DEU", sector="D", loss=1, days=3)
+    summary = ko.Ario(preset="recommended").run(g20(), shock, 60).summary()
+    scale = {"billion": 1e3, "million": 1, "thousand": 1e-3}
+    found = re.findall(r"^    (from .*?|made up .*?)  +(\S+) (\w+) USD", str(summary), re.MULTILINE)
+    parts = {heading: float(number) * scale[size] for heading, number, size in found}
+    assert sum(parts.values()) == pytest.approx(summary.hit_knock_on_loss, rel=0.01)
+    assert parts["from missing inputs"] > 0 > parts["made up by extra output"]
+    assert "missed most is Electricity and gas, above all from Germany" in str(summary)
 
 
 def test_a_table_of_days_has_the_same_gdp(economy):

@@ -42,6 +42,7 @@ def said_in_exports(source, folder, **rows):
 def views(source, folder):
     ko.write_report(source, folder / "report.html")
     page = (folder / "report.html").read_text("utf-8").partition("<body")[2]
+    assert ".md)" not in page  # the manual's links are of no use here
     pages = [page, source._repr_html_(), source.summary()._repr_html_()]
     return [str(source.summary()), *(html.unescape(re.sub("</?code>", "`", page)) for page in pages)]
 

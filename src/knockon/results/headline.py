@@ -61,8 +61,18 @@ def outcome(loss: float, words: Words) -> str:
     return f"a {'gain' if loss < 0 else 'loss'} of {words(abs(loss))}"
 
 
-def headline_facts(figures: Mapping[str, float], where: str, words: Words, alone: bool) -> dict[str, str]:
-    """Assets, then value added in the regions hit, elsewhere and in all. `alone`: the table has no other regions."""
+def headline_facts(
+    figures: Mapping[str, float],
+    where: str,
+    words: Words,
+    alone: bool,
+    causes: Mapping[str, float] | None = None,
+) -> dict[str, str]:
+    """Assets, then value added in the regions hit, elsewhere and in all.
+
+    alone: the table has no other regions.
+    causes: the parts of the knock-on loss, by their headings.
+    """
     lost, direct = figures["hit_value_added_loss"], figures["hit_direct_loss"]
     rebuilds = bool(figures.get("rebuilding_value_added", 0.0) > 0)
 
@@ -78,6 +88,7 @@ def headline_facts(figures: Mapping[str, float], where: str, words: Words, alone
         f"Value added {'gained' if lost < 0 else 'lost'} in {where}": words(abs(lost)) + _remarks(figures),
         "  direct loss": words(direct),
         "  knock-on loss": signed(lost - direct),
+        **{f"    {heading}": words(part) for heading, part in (causes or {}).items()},
         **if_any("hit_diverted_to_rebuilding", "Output diverted to rebuilding there"),
     }
     if not alone:

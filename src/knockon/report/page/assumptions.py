@@ -1,5 +1,6 @@
 """What went into a result or a study, in words: the shocks, the model and the table."""
 
+import re
 from collections.abc import Mapping
 from pathlib import PureWindowsPath
 from typing import Any
@@ -12,6 +13,7 @@ from knockon.results.display.shading import map_credit
 from knockon.results.findings import Findings
 
 MOST_SHOCKS = 200
+_LINK = re.compile(r"\[([^]]*)]\([^)]*\)")  # to the manual, in a parameter's description
 
 _MODELS = {
     "acclimate": "Industries hold stocks, bid for scarce inputs and work overtime when it pays; consumers react to "
@@ -66,7 +68,7 @@ def _parameters(model: Any) -> Table | None:
     columns = {
         "Parameter": texts(given),
         "Value": texts(map(in_words, given.values())),
-        "Meaning": texts((fields[key].description or "").replace("`", "") for key in given),
+        "Meaning": texts(_LINK.sub(r"\1", fields[key].description or "").replace("`", "") for key in given),
     }
     return Table(f"Parameters of {model['name']}", columns, style="prose")
 

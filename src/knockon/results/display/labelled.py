@@ -23,6 +23,7 @@ from knockon.results.accounts import (
 )
 from knockon.results.headline import hit_in_any, outcome, place
 from knockon.results.losses import losses_by
+from knockon.results.tracing.knock_on import KnockOn, knock_on
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError, suggest
 
@@ -151,6 +152,11 @@ class Run(Labelled):
     def value_added(self) -> pd.Series:
         """Lost by each region, as the headline counts it."""
         return pd.Series(value_added_by_region(self.totals), self.labels("region"))
+
+    @cached_property
+    def causes(self) -> KnockOn | None:
+        """Of the knock-on loss, if the model records them."""
+        return knock_on(self.data) if "binding_input" in self.data else None
 
     @cached_property
     def gdp(self) -> pd.Series:

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from knockon.results.accounts import blocks, firm_days
 from knockon.results.display.blocks import Text
 from knockon.results.display.labelled import ROUNDING, Run, counted
 from knockon.results.display.scenario_words import scenario_of, what_happens
@@ -15,7 +14,7 @@ from knockon.results.headline import (
     percent,
     with_clauses,
 )
-from knockon.support.arrays import Floats
+from knockon.results.tracing.knock_on import CAUSES
 
 LARGE_MULTIPLE = 3  # of the direct loss: from here on the findings say which input causes it
 
@@ -42,7 +41,15 @@ def headline(run: Run) -> str:
 def facts(run: Run) -> dict[str, str]:
     """The key figures."""
     names, regions = [run.name("region", region) for region in run.hit], run.data.sizes["region"]
-    return headline_facts(run.figures, run.place, run.words, len(names) == regions) | listed(names, regions)
+    found = headline_facts(run.figures, run.place, run.words, len(names) == regions, _causes(run))
+    return found | listed(names, regions)
+
+
+def _causes(run: Run) -> dict[str, float]:
+    """The parts of the knock-on loss in the regions hit."""
+    parts = run.causes.by_region.loc[run.hit].sum() if run.causes else {}
+    rounding = ROUNDING * run.firms["baseline"].sum()
+    return {CAUSES[str(cause)]: part for cause, part in parts.items() if abs(part) > rounding}
 
 
 def paragraphs(run: Run) -> list[str]:
@@ -99,25 +106,20 @@ def _multiple(run: Run) -> str:
     if not lost > LARGE_MULTIPLE * direct > 0:
         return ""
     text = f" The whole loss of value added is {lost / direct:,.1f} times the direct loss."
-    sectors, by_input = run.labels("sector"), _lost_for_lack_of(run)
-    if by_input.max() > 0.1 * (lost - direct):
-        name = run.name("sector", sectors[by_input.argmax()])
+    missing = run.causes.missing if run.causes else pd.DataFrame(columns=["input", "total"])
+    by_input = missing.groupby("input")["total"].sum()
+    if len(by_input) and by_input.max() > 0.1 * (lost - direct):
+        good = by_input.idxmax()
+        origin = missing.loc[missing["input"] == good, "origin"].iloc[0]
+        name = run.name("sector", good)
+        name += f", above all from {run.name('region', origin)}" * bool(
+            origin and run.data.sizes["region"] > 1
+        )
         amount = run.words(by_input.max())
         return (
             f"{text} The input missed most is {name}: industries lose {amount} on the days that they lack it."
         )
     return f"{text} It spreads mostly from {run.name('sector', run.losses('sector')['direct'].idxmax())}."
-
-
-def _lost_for_lack_of(run: Run) -> Floats:
-    """By input: the value added that industries lose, beyond their direct loss, on the days that it holds them back."""
-    lost = np.zeros(run.data.sizes["sector"])
-    for days in blocks(run.data) if "binding_input" in run.data else ():
-        lacking, found = run.data["binding_input"][days].to_numpy(), firm_days(run.data, days)
-        knock_on = found["value_added"] - found["direct_value_added"]
-        short = (lacking >= 0) & (knock_on > 0)
-        lost += np.bincount(lacking[short].astype(int), knock_on[short], len(lost))
-    return lost
 
 
 def _rebuilding(run: Run) -> str:
