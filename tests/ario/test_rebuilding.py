@@ -177,6 +177,15 @@ def test_other_models_rebuild_on_a_schedule(model):
     assert "follows a schedule" in data.attrs["notes"]
 
 
+@pytest.mark.parametrize(("loss", "delivered"), [(0.25, 15), (0.5, 10), (1, 0)])
+def test_scheduled_rebuilding_gets_only_its_share_of_what_is_made(town, loss, delivered):
+    """The builder can make 100 or less, against final orders of 100 and 25 for rebuilding."""
+    shocks = [flood(), ko.Shock(sector="builder", loss=loss, days=9)]
+    data = ko.Mria(spare_capacity=0).run(town, shocks, 3).data
+    assert float(data.rebuilt[2].sum()) == pytest.approx(delivered, abs=1e-6)
+    assert float(data.rebuilding_left[2].sum()) == pytest.approx(100 - delivered)
+
+
 def test_a_model_that_takes_no_extra_demand_refuses():
     with pytest.raises(ko.InputError, match="acclimate-basic cannot honour rebuilding"):
         ko.AcclimateBasic().run(g20(), ko.Shock(**QUAKE), 3)

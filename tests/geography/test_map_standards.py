@@ -11,7 +11,7 @@ from hazard_maps import assets, boxes, geotiff, lost, preview, rasterio, said, t
 from helpers import shared
 
 import knockon as ko
-from knockon.economy.members import country_facts
+from knockon.economy.countries import country_facts
 from knockon.economy.transit import capitals
 from knockon.hazards.continents import continents
 

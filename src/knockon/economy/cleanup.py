@@ -1,19 +1,20 @@
 """Turning a table into a network of viable firms, with an account of what that removes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from scipy import sparse
 
 from knockon.economy.table import Economy
 from knockon.support.arrays import Bools, Floats, Ints
 from knockon.support.errors import InputError, some
 
-SWOLLEN = (
-    1.25  # sales without the negative flows, as a multiple of those with them, beyond which that is said
-)
-
+SWOLLEN = 1.25  # a firm whose sales grow by this factor without its negative flows is named
 MOST_DROPPED = 0.01  # of all flows, where they are spread over the others
 TOKEN = 1e-9  # of its output: what a firm with no inputs buys from itself, as every firm needs a store
+Rules = Callable[[Bools], dict[str, Bools]]  # from the flows that remain, to the agents that fail and why
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_outp
     `threshold` is in currency a year. Nothing is rebalanced, unless `keep_output`: then each firm's remaining sales
     are scaled up to its output, and one that buys nothing stays.
     """
-    seller, buyer, flow = _all_flows(economy)
+    seller, buyer, flow = all_flows(economy, exports_apart=False)
+    flow = _significant(flow * economy.unit.scale)
     firms, total = economy.intermediate.shape[0], flow[flow > 0].sum()
     in_table = np.union1d(seller, buyer[buyer < firms])
     kept = np.ones(len(flow), dtype=bool)
@@ -45,8 +47,7 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_outp
     def drop(which: Bools, what: str, always: bool = True) -> None:
         which = which & kept
         if always or which.any():
-            share = abs(flow[which].sum()) / total if total else 0.0
-            notes.append(f"{what}: {which.sum():,} flows dropped, {100 * share:.3g} % of output.")
+            notes.append(_dropped(what, flow[which], total))
         kept[which] = False
 
     if economy.exports is not None and economy.exports.any():
@@ -66,7 +67,8 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_outp
         drop(seller == buyer, "Self-supply")
 
     left = _scaled(seller[kept], flow[kept], output) if keep_output else flow[kept]
-    removed, viable = _remove_failing_firms(seller[kept], buyer[kept], left, in_table, firms, not keep_output)
+    rules = partial(_unviable, seller[kept], buyer[kept], left, firms, not keep_output)
+    removed, viable = remove_failing(seller[kept], buyer[kept], in_table, rules)
     failing = kept.copy()
     failing[kept] = ~viable
     listed = some(f"{economy._firm_label(firm)} {reason}" for firm, reason in removed.items())
@@ -86,6 +88,75 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_outp
         seller, buyer = (np.concatenate([ends, alone], dtype=np.int32) for ends in (seller, buyer))
         flow = _scaled(seller, np.concatenate([flow, TOKEN * output[alone]]), output)
     return Links(seller, buyer, flow / economy.days_per_period, removed, tuple(notes))
+
+
+def all_flows(
+    economy: Economy, between_firms: sparse.csr_array | None = None, exports_apart: bool = True
+) -> tuple[Ints, Ints, Floats]:
+    """The seller, buyer and value of every flow other than zero. `between_firms` replaces the table's own.
+
+    The buyers are the firms, then the regions' final users and, if `exports_apart`, each region's buyers abroad.
+    """
+    firms, (regions, sectors) = economy.intermediate.shape[0], economy.shape
+    final = np.pad(economy.final_demand, ((0, 0), (0, regions * exports_apart)))
+    if economy.exports is not None:
+        final[np.arange(firms), np.arange(firms) // sectors + regions * exports_apart] += economy.exports
+    cells = (economy.intermediate if between_firms is None else between_firms).tocoo()
+    seller, region = np.nonzero(final)
+    flow = np.concatenate([cells.data, final[seller, region]])
+    return (
+        np.concatenate([cells.row, seller], dtype=np.int32)[flow != 0],
+        np.concatenate([cells.col, firms + region], dtype=np.int32)[flow != 0],
+        flow[flow != 0],
+    )
+
+
+def positive_flows(
+    economy: Economy, notes: list[str], between_firms: sparse.csr_array | None = None
+) -> tuple[Ints, Ints, Floats]:
+    """As `all_flows`, without the negative ones. What they come to is added to the `notes`."""
+    seller, buyer, flow = all_flows(economy, between_firms)
+    if not (positive := flow > 0).all():
+        notes.append(_dropped("Negative values", flow[~positive], flow[positive].sum()))
+    return seller[positive], buyer[positive], flow[positive]
+
+
+def remove_failing(
+    seller: Ints, buyer: Ints, candidates: Ints, rules: Rules | None = None
+) -> tuple[dict[int, str], Bools]:
+    """The `candidates` that fail, with reasons, and the flows that remain. Each round removes all its failures.
+
+    Without `rules`, a firm fails only if it has no buyer.
+    """
+    removed: dict[int, str] = {}
+    alive = np.ones(max(ends.max(initial=0) for ends in (seller, buyer, candidates)) + 1, dtype=bool)
+    while True:
+        kept, before = alive[seller] & alive[buyer], len(removed)
+        failures = rules(kept) if rules else {"has no buyer": np.bincount(seller, kept, len(alive)) == 0}
+        for reason, fails in failures.items():
+            failing = candidates[fails[candidates] & alive[candidates]]
+            removed |= dict.fromkeys(failing.tolist(), reason)
+            alive[failing] = False
+        if len(removed) == before:
+            return removed, kept
+
+
+def _unviable(
+    seller: Ints, buyer: Ints, flow: Floats, firms: int, need_inputs: bool, kept: Bools
+) -> dict[str, Bools]:
+    """Acclimate's rules, in which what a firm sells to itself does not count."""
+    traded = flow * (kept & (seller != buyer))
+    sales, purchases = (np.bincount(ends, traded, firms)[:firms] for ends in (seller, buyer))
+    return {
+        "has no buyer": sales == 0,
+        "buys no input": (purchases == 0) & need_inputs,
+        "has no positive value added": sales <= purchases * (1 + 1e-12),
+    }
+
+
+def _dropped(what: str, flows: Floats, total: float) -> str:
+    share = abs(flows.sum()) / total if total else 0.0
+    return f"{what}: {len(flows):,} flows dropped, {100 * share:.3g} % of output."
 
 
 def _harmless(threshold: float, flow: Floats) -> float:
@@ -126,50 +197,8 @@ def _swollen(economy: Economy, seller: Ints, flow: Floats) -> list[str]:
     ]
 
 
-def _all_flows(economy: Economy) -> tuple[Ints, Ints, Floats]:
-    """Every non-zero flow, in currency per period."""
-    firms = economy.intermediate.shape[0]
-    final = economy.final_demand.copy()
-    if economy.exports is not None:
-        final[np.arange(firms), np.arange(firms) // len(economy.sectors)] += economy.exports
-    cells = economy.intermediate.tocoo()
-    seller, region = np.nonzero(final)
-    flow = np.concatenate([cells.data, final[seller, region]]) * economy.unit.scale
-    filled = flow != 0
-    return (
-        np.concatenate([cells.row, seller], dtype=np.int32)[filled],
-        np.concatenate([cells.col, firms + region], dtype=np.int32)[filled],
-        _significant(flow[filled]),
-    )
-
-
 def _significant(values: Floats) -> Floats:
     """Round to 13 digits, so that one table in two units gives the same numbers to the last bit."""
     shift = 12 - np.floor(np.log10(np.abs(values)) + 1e-14)
     power = 10.0 ** np.minimum(np.abs(shift), 300)
     return np.where(shift >= 0, np.rint(values * power) / power, np.rint(values / power) * power)
-
-
-def _remove_failing_firms(
-    seller: Ints, buyer: Ints, flow: Floats, candidates: Ints, firms: int, need_inputs: bool
-) -> tuple[dict[int, str], Bools]:
-    """The removed firms with reasons, and the links that remain. Each round removes all its failures."""
-    removed: dict[int, str] = {}
-    agents = max(firms, int(buyer.max(initial=0)) + 1)
-    alive = np.ones(agents, dtype=bool)
-    while True:
-        viable = alive[seller] & alive[buyer]
-        external = viable & (seller != buyer)
-        sales = np.bincount(seller, flow * external, agents)
-        purchases = np.bincount(buyer, flow * external, agents)
-        before = len(removed)
-        for reason, fails in (
-            ("has no buyer", sales == 0),
-            ("buys no input", (purchases == 0) & need_inputs),
-            ("has no positive value added", sales <= purchases * (1 + 1e-12)),
-        ):
-            failing = candidates[(fails & alive)[candidates]]
-            removed |= dict.fromkeys(failing.tolist(), reason)
-            alive[failing] = False
-        if len(removed) == before:
-            return removed, viable

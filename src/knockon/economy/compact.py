@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -11,11 +11,13 @@ from scipy import sparse
 from knockon.economy.sectors.sector import Sector
 from knockon.economy.split.plan import as_json, from_json
 from knockon.economy.supply_use import SupplyUse
-from knockon.economy.table import Economy
 from knockon.economy.units import DAYS_PER_PERIOD, Unit
 from knockon.support.errors import InputError
 from knockon.support.netcdf import netcdf_file
 from knockon.version import __version__
+
+if TYPE_CHECKING:
+    from knockon.economy.table import Economy
 
 # Version 1 lacks sections and final demand by category, and version 2 sectors' ISIC codes and traits, and splits.
 FORMAT, FORMAT_VERSION = "knockon-table", 3
@@ -24,7 +26,7 @@ _LISTS = ("regions", "sectors", "final_demand_categories", "notes")
 _OTHERS = ("region_names", "sector_names", "credit", "period")
 
 
-def write_compact(economy: Economy, path: Path) -> None:
+def write_compact(economy: "Economy", path: Path) -> None:
     about: dict[str, Any] = {name: list(getattr(economy, name)) for name in _LISTS}
     about |= {name: getattr(economy, name) for name in _OTHERS}
     arrays = {name: getattr(economy, name) for name in ("intermediate", "final_demand", *_PER_FIRM)}
@@ -66,8 +68,8 @@ def is_compact(file: Any) -> bool:
     return str(getattr(file, "format", "")) == FORMAT
 
 
-def load_compact(file: Any, path: Path, check_size: Callable[..., None]) -> Economy:
-    """The table in an open file. `check_size(path, regions, sectors, links)` may refuse it before it is read."""
+def load_compact(file: Any, path: Path, check_size: Callable[..., None]) -> dict[str, Any]:
+    """The fields of the table in an open file. `check_size(path, regions, sectors, links)` may refuse it first."""
     if not is_compact(file):
         raise InputError(f"{path}: was not written by `knockon convert`. Leave out `format`.")
     try:
@@ -79,14 +81,14 @@ def load_compact(file: Any, path: Path, check_size: Callable[..., None]) -> Econ
         about = json.loads(file.about)
         longest = max(variable.size for variable in file.variables.values())
         check_size(path, len(about["regions"]), len(about["sectors"]), longest)
-        return _economy(file, about)
+        return _fields(file, about)
     except InputError:
         raise
     except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: is damaged ({error}). Convert the table again.") from None
 
 
-def _economy(file: Any, about: dict[str, Any]) -> Economy:
+def _fields(file: Any, about: dict[str, Any]) -> dict[str, Any]:
     file.set_auto_maskandscale(False)
     regions = len(about["regions"])
     firms, goods = regions * len(about["sectors"]), regions * len(about.get("products", ()))
@@ -110,7 +112,7 @@ def _economy(file: Any, about: dict[str, Any]) -> Economy:
     fields: dict[str, Any] = {name: tuple(about[name]) for name in _LISTS}
     fields |= {name: about[name] for name in _OTHERS} | from_json(about)
     fields |= {name: file[name][:].reshape(firms) for name in _PER_FIRM if name in file.variables}
-    return Economy(
+    return dict(
         intermediate=matrix("intermediate", firms, firms),
         final_demand=file["final_demand"][:].reshape(firms, regions),
         unit=Unit.parse(file.unit),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -12,13 +12,15 @@ from knockon.economy.labels import as_labels, natural_order, select
 from knockon.economy.places import merged_places
 from knockon.economy.sectors.merging import regrouped_sectors
 from knockon.economy.supply_use import SupplyUse
-from knockon.economy.table import Economy
 from knockon.support.errors import InputError, some
+
+if TYPE_CHECKING:
+    from knockon.economy.table import Economy
 
 
 def aggregate(
-    economy: Economy, regions: Grouping | None, sectors: Grouping | None, products: Grouping | None
-) -> Economy:
+    economy: "Economy", regions: Grouping | None, sectors: Grouping | None, products: Grouping | None
+) -> "Economy":
     if products is not None and economy.supply_use is None:
         raise InputError("aggregate: only a supply and use table has products of its own. Map the sectors.")
     given = {"regions": regions, "sectors": sectors, "products": products}
@@ -36,7 +38,7 @@ def aggregate(
     return replace(_regrouped(economy, **groups), source=source)._noting(*notes)
 
 
-def select_part(economy: Economy, regions: Any, sectors: Any) -> Economy:
+def select_part(economy: "Economy", regions: Any, sectors: Any) -> "Economy":
     kept = {}
     for axis, selector in (("regions", regions), ("sectors", sectors)):
         labels = getattr(economy, axis)
@@ -63,7 +65,7 @@ def select_part(economy: Economy, regions: Any, sectors: Any) -> Economy:
     return replace(part, source=_source(economy, "select", keys))._noting(*notes)
 
 
-def _source(economy: Economy, step: str, keys: dict[str, Any]) -> dict[str, Any]:
+def _source(economy: "Economy", step: str, keys: dict[str, Any]) -> dict[str, Any]:
     """A scenario selects once, aggregates once and then splits once. It cannot repeat any other order."""
     if not economy.source or economy.source.keys() & {step, "aggregate", "split"}:
         return {}
@@ -71,8 +73,8 @@ def _source(economy: Economy, step: str, keys: dict[str, Any]) -> dict[str, Any]
 
 
 def _regrouped(
-    economy: Economy, regions: Mapping[str, str], sectors: Mapping[str, str], products: Mapping[str, str]
-) -> Economy:
+    economy: "Economy", regions: Mapping[str, str], sectors: Mapping[str, str], products: Mapping[str, str]
+) -> "Economy":
     """Sum by group. What a mapping leaves out lies outside the new table."""
     by_region, by_sector = _summing(economy.regions, regions), _summing(economy.sectors, sectors)
     by_firm = sparse.csr_array(sparse.kron(by_region, by_sector, format="csr"))

@@ -1,14 +1,17 @@
 """Writing a table: whole in the compact form, or as a list of flows for other programs."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from knockon.economy.compact import write_compact
-from knockon.economy.table import Economy
 from knockon.support.errors import InputError
 from knockon.support.files import PathLike, replacing
+
+if TYPE_CHECKING:
+    from knockon.economy.table import Economy
 
 ENDINGS = (".nc", ".csv", ".csv.gz", ".tsv", ".parquet")
 
@@ -22,7 +25,7 @@ def check_ending(path: PathLike) -> str:
     return ending
 
 
-def save(economy: Economy, path: PathLike) -> None:
+def save(economy: "Economy", path: PathLike) -> None:
     ending = check_ending(path)
     with replacing(path) as scratch:
         if ending == ".nc":
@@ -35,7 +38,7 @@ def save(economy: Economy, path: PathLike) -> None:
             flows_frame(economy).to_csv(scratch, sep=separator, index=False, compression=packing)
 
 
-def flows_frame(economy: Economy) -> pd.DataFrame:
+def flows_frame(economy: "Economy") -> pd.DataFrame:
     """Final demand is bought by its categories, or `FD`. Exports, imports and factors are in the firm's region."""
     sectors, firms = len(economy.sectors), np.arange(economy.intermediate.shape[0])
     names = list(economy.sectors)

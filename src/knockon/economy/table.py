@@ -5,12 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
+from knockon.economy.grouping import Grouping
+from knockon.economy.notebook import economy_html
 from knockon.economy.places import Place, nation_of
+from knockon.economy.regroup import aggregate, select_part
+from knockon.economy.saving import flows_frame, save
 from knockon.economy.sectors.recognition import Recognised, recognise
 from knockon.economy.sectors.sector import Sector
 from knockon.economy.split.plan import Plan
@@ -21,18 +26,35 @@ from knockon.support.arrays import Floats
 from knockon.support.files import PathLike
 from knockon.support.inputs import job
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from knockon.economy.grouping import Grouping
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Economy:
     """A multi-regional input-output table, as `read_table` returns it.
 
-    A firm is a (region, sector) pair with the index `region * len(sectors) + sector`; pairs that the table
-    lacks have no flows. Values are in `unit` per `period`, and may be negative as the provider gave them.
+    An industry is a sector of a region. Arrays by industry have the index `region * len(sectors) + sector`, and
+    pairs that the table lacks have no flows. Values are in `unit` per `period`, and may be negative where the
+    provider gave them so. A table never changes: its methods return new ones.
+
+    Attributes:
+        regions: the regions' labels.
+        sectors: the sectors' labels, which all regions share.
+        intermediate: the flows, as a sparse array of selling industry by buying industry.
+        final_demand: selling industry by buying region, summed over the categories.
+        exports: each industry's sales to places outside the table, or None.
+        imports: each industry's purchases from places outside the table, or None.
+        taxes: the taxes less subsidies on the products that each industry buys, or None.
+        labour: each industry's payments to labour, or None. `capital` is the same for capital.
+        unit: the scale and currency of all values.
+        period: "year" or "day".
+        layout: the cells that a matrix was read from, in the form that `read_table` takes.
+        notes: what reading assumed or left out.
+
+    Example:
+        >>> world = ko.read_table(builtin="g20-2019")
+        >>> world
+        <Economy: 20 regions x 20 sectors, 170.7 trillion USD a year>
+        >>> world.output.shape
+        (20, 20)
     """
 
     regions: tuple[str, ...]
@@ -97,12 +119,12 @@ class Economy:
 
     @property
     def output(self) -> Floats:
-        """Each firm's sales, by region and sector."""
+        """Each industry's sales in `unit` per `period`, as an array of regions by sectors."""
         return self._sales.copy()
 
     @property
     def value_added(self) -> Floats:
-        """Each firm's sales less its purchases, by region and sector."""
+        """Each industry's sales less its purchases, imports and taxes on products. It has the form of `output`."""
         return self._sales - self._purchases
 
     @cached_property
@@ -146,25 +168,47 @@ class Economy:
 
     def aggregate(
         self,
-        regions: "Grouping | None" = None,
-        sectors: "Grouping | None" = None,
-        products: "Grouping | None" = None,
+        regions: Grouping | None = None,
+        sectors: Grouping | None = None,
+        products: Grouping | None = None,
     ) -> "Economy":
-        """A table with regions, sectors or (for supply and use) products merged. All totals stay the same.
+        """Merge regions, sectors or products into groups.
 
         Each mapping is `{label or pattern: group}` or `{group: [labels or patterns]}`, and must cover every
-        label. `"*": "ROW"` puts the others in one group, and `"*": "*"` keeps them as they are.
-        """
-        from knockon.economy.regroup import aggregate
+        label. `"*": "ROW"` puts all the others in one group, and `"*": "*"` keeps them as they are.
 
+        Args:
+            regions: the groups of regions. Left out: none are merged.
+            sectors: the groups of sectors.
+            products: the groups of products, for a supply and use table.
+
+        Returns:
+            A table with the same totals, whose labels are the groups.
+
+        Example:
+            >>> world = ko.read_table(builtin="g20-2019")
+            >>> world.aggregate(sectors={"goods": ["A", "B", "C"], "*": "services"}).sectors
+            ('goods', 'services')
+        """
         return aggregate(self, regions, sectors, products)
 
     def select(
         self, regions: str | Sequence[str] | None = None, sectors: str | Sequence[str] | None = None
     ) -> "Economy":
-        """The part with these labels or patterns. Its trade with the rest becomes exports and imports."""
-        from knockon.economy.regroup import select_part
+        """Keep a part of the table.
 
+        Args:
+            regions: a label, a pattern such as "C*", or a list of them. Left out: all.
+            sectors: the same for the sectors.
+
+        Returns:
+            A table in which trade with the rest has become exports and imports, so that each industry keeps its
+            output and value added.
+
+        Example:
+            >>> ko.read_table(builtin="g20-2019").select(regions=["JPN", "KOR"]).regions
+            ('JPN', 'KOR')
+        """
         return select_part(self, regions, sectors)
 
     def split(
@@ -204,16 +248,31 @@ class Economy:
             self, split={"shares": shares, "coordinates": coordinates, "region": region, **rates}
         )
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The flows, a row each, in the columns of the plain flows format."""
-        from knockon.economy.saving import flows_frame
+    def to_frame(self) -> pd.DataFrame:
+        """List the flows.
 
+        Returns:
+            A frame with a row for each flow, in `unit` per `period`. `read_table` reads it back.
+
+        Example:
+            >>> ko.read_table(builtin="g20-2019").to_frame().columns.tolist()
+            ['from_region', 'from_sector', 'to_region', 'to_sector', 'value']
+        """
         return flows_frame(self)
 
     def save(self, path: PathLike) -> None:
-        """Write the whole table in a compact form (`.nc`), or its flows (`.csv`, `.csv.gz`, `.tsv`, `.parquet`)."""
-        from knockon.economy.saving import save
+        """Write the table to a file.
 
+        Args:
+            path: a name that ends in `.nc` for the whole table, which loads quickly. With `.csv`, `.csv.gz`, `.tsv`
+                or `.parquet` you get the flows alone, without unit, names or products.
+
+        Example:
+            >>> world = ko.read_table(builtin="g20-2019")
+            >>> world.save("world.nc")
+            >>> ko.read_table("world.nc").checksum == world.checksum
+            True
+        """
         with job(self._inputs):
             save(self, path)
 
@@ -253,8 +312,6 @@ class Economy:
         return f"{self.sectors[sector]} in {self.regions[region]}"
 
     def _repr_html_(self) -> str:
-        from knockon.economy.notebook import economy_html
-
         return economy_html(self)
 
     def __repr__(self) -> str:

@@ -6,7 +6,7 @@ and the Caucasus in Asia, and Mexico and the Caribbean in South America.
 
 import numpy as np
 
-from knockon.economy.members import country_facts
+from knockon.economy.countries import country_facts
 from knockon.economy.transit import country_code
 from knockon.support.arrays import Floats
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.economy.members import members
+from knockon.economy.countries import members
 from knockon.economy.transit import capitals, country_code
 from knockon.shocks.passage import Port
 from knockon.support.errors import InputError, some, suggest

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
+from knockon.economy.cleanup import positive_flows, remove_failing
 from knockon.economy.table import Economy
-from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.arrays import Floats, Ints
 from knockon.support.errors import InputError, some
 
 
@@ -34,10 +34,14 @@ def build_network(economy: Economy) -> tuple[Network, dict[int, str], list[str]]
     links, output = economy.intermediate.tocoo(), economy.output.ravel()
     exports = np.zeros(len(output)) if economy.exports is None else economy.exports
     final = np.column_stack([economy.final_demand, exports])
-    negative = np.append(links.data[links.data < 0], final[final < 0])
     final = np.maximum(final, 0.0) * per_day
 
-    working = _working(links, final, output > 0)
+    notes: list[str] = []
+    seller, buyer, _ = positive_flows(economy, notes)
+    working = output > 0
+    counts = working[seller] & ~np.isin(buyer, np.flatnonzero(~working))
+    removed = remove_failing(seller[counts], buyer[counts], np.flatnonzero(working))[0]
+    working[list(removed)] = False
     if not working.any():
         raise InputError("No firm of the table has any sales, so there is nothing to simulate.")
     kept = (links.data > 0) & working[links.row] & working[links.col]
@@ -61,22 +65,8 @@ def build_network(economy: Economy) -> tuple[Network, dict[int, str], list[str]]
         flow=flow,
     )
 
-    notes = []
-    if len(negative):
-        share = -100 * negative.sum() / output[output > 0].sum()
-        notes.append(f"Negative values: {len(negative):,} flows dropped, {share:.3g} % of output.")
     buys = np.bincount(links.col, np.abs(links.data), len(output)) > 0
     if len(idle := np.flatnonzero(~working & (buys | (output != 0)))):
         listed = some(map(economy._firm_label, idle.tolist()))
         notes.append(f"Firms with no positive sales count as empty, and their flows are dropped: {listed}.")
-    return network, dict.fromkeys(np.flatnonzero(~working & (output > 0)).tolist(), "has no buyer"), notes
-
-
-def _working(links: sparse.coo_array, final: Floats, candidates: Bools) -> Bools:
-    """The candidates that sell to final demand or to another working firm."""
-    while True:
-        sells = final.sum(axis=1) > 0
-        sells[links.row[(links.data > 0) & candidates[links.col]]] = True
-        if sells[candidates].all():
-            return candidates
-        candidates = candidates & sells
+    return network, dict(sorted(removed.items())), notes

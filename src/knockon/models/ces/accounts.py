@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
+from knockon.economy.cleanup import positive_flows, remove_failing
 from knockon.economy.table import Economy
 from knockon.models.ces.pooling import pool_small_flows
-from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.arrays import Floats, Ints
 from knockon.support.errors import InputError, some
 
 # Without factors a firm has no rising cost curve, and so no one best output.
@@ -41,10 +41,13 @@ class Accounts:
 def read_accounts(economy: Economy, labour_share: Floats, exact_flows: int | None) -> Accounts:
     """`labour_share`, by region and sector, splits the value added of firms whose factor payments are unknown."""
     notes: list[str] = []
-    seller, buyer, flow = _positive_flows(economy, pool_small_flows(economy, exact_flows, notes), notes)
-    active, kept = _with_buyers(economy, seller, buyer)
-    cells, size = np.flatnonzero(active), len(active)
-    idle = np.setdiff1d(np.union1d(seller, buyer[buyer < size]), cells)
+    between_firms, size = pool_small_flows(economy, exact_flows, notes), economy.intermediate.shape[0]
+    if economy.exports is not None and economy.exports.any():
+        notes.append("Buyers outside the table always order their baseline exports.")
+    seller, buyer, flow = positive_flows(economy, notes, between_firms)
+    removed, kept = remove_failing(seller, buyer, np.union1d(seller, buyer[buyer < size]))
+    active, flow = np.bincount(seller[kept], minlength=size) > 0, flow / economy.days_per_period
+    cells, idle = np.flatnonzero(active), np.array(sorted(removed), int)
     if not len(cells):
         raise InputError("No firm of the table has a buyer, so there is nothing to simulate.")
     if len(idle):
@@ -107,38 +110,9 @@ def read_accounts(economy: Economy, labour_share: Floats, exact_flows: int | Non
         labour_share=np.divide(labour, paid, out=labour_share.ravel()[cells], where=known),
         fixed=imports + np.maximum(value_added - factors, 0.0),
         splits_value_added=not known.all(),
-        removed=dict.fromkeys(idle.tolist(), "has no buyer"),
+        removed=dict(sorted(removed.items())),
         notes=notes,
     )
-
-
-def _positive_flows(
-    economy: Economy, between_firms: sparse.csr_array, notes: list[str]
-) -> tuple[Ints, Ints, Floats]:
-    firms, (regions, sectors) = economy.intermediate.shape[0], economy.shape
-    exports = np.zeros((firms, regions))
-    if economy.exports is not None and economy.exports.any():
-        exports[np.arange(firms), np.arange(firms) // sectors] = economy.exports
-        notes.append("Buyers outside the table always order their baseline exports.")
-    parts = [between_firms, sparse.csr_array(economy.final_demand), sparse.csr_array(exports)]
-    cells = sparse.hstack(parts, format="coo")
-    positive, negative = cells.data > 0, cells.data < 0
-    if negative.any() and positive.any():
-        share = -cells.data[negative].sum() / cells.data[positive].sum()
-        notes.append(f"Negative values: {negative.sum():,} flows dropped, {100 * share:.3g} % of output.")
-    return cells.row[positive], cells.col[positive], cells.data[positive] / economy.days_per_period
-
-
-def _with_buyers(economy: Economy, seller: Ints, buyer: Ints) -> tuple[Bools, Bools]:
-    """Which firms sell to an agent that remains, and which flows remain."""
-    firms = economy.intermediate.shape[0]
-    remains = np.ones(firms + 2 * len(economy.regions), dtype=bool)
-    while True:
-        kept = remains[buyer]
-        sells = np.bincount(seller[kept], minlength=firms) > 0
-        if (sells == remains[:firms]).all():
-            return sells, kept
-        remains[:firms] = sells
 
 
 def _listed(economy: Economy, firms: Ints) -> str:

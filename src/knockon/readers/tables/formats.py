@@ -29,7 +29,7 @@ from knockon.support.errors import InputError, some, suggest
 
 def _read_compact(path: Path) -> Economy:
     with open_netcdf(path) as file:
-        return load_compact(file, path, check_size)
+        return Economy(**load_compact(file, path, check_size))
 
 
 def _read_acclimate(path: Path) -> Economy:

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import yaml
 
 from knockon.economy.table import Economy
+from knockon.economy.transit import capitals
 from knockon.economy.units import DAYS_PER_PERIOD, UNSTATED, Unit, UnknownUnit
 from knockon.readers.cells.spelling import spelt
 from knockon.readers.sectors import with_sectors
 from knockon.readers.tables.accounts.thresholds import ROUNDING
-from knockon.readers.tables.builtin import builtin_names, read_builtin
 from knockon.readers.tables.formats import read_file, read_frame
 from knockon.readers.tables.matrices.ranges import Ranges
 from knockon.readers.tables.providers.exiobase import is_pymrio, pymrio_economy
@@ -25,6 +26,7 @@ from knockon.support.inputs import files_read, job, using
 from knockon.support.lookalikes import alike, named
 from knockon.support.settings import SettingsError
 
+DATA = Path(__file__).parent / "data"  # a folder for each bundled table, described by its `about.yaml`
 ASSUMED_UNIT = "No unit was given, so the values are taken as millions. Set `unit` if they are not."
 
 
@@ -46,17 +48,33 @@ def read_table(
     aggregate: Mapping[str, Any] | None = None,
     split: Mapping[str, Any] | PathLike | None = None,
 ) -> Economy:
-    """Read a table from a file, a folder, a pandas frame or a pymrio object, or take a bundled one (`builtin`).
+    """Read an input-output table, or a supply and use table.
 
-    unit: a scale and a currency, such as "million USD". Left out: what the format implies, or else millions.
-    period: "year" (the default) or "day".
-    format, sheet, encoding, decimal: for the files that leave these open.
-    layout: where a matrix's parts are, such as `{"intermediate": "C7:DC111"}`, if they are not found unasked.
-    labels: for one of Acclimate's matrices without labels, the file with a line `region,sector` a row.
-    sectors: a file with the column sector, and any of name, isic, section and traits, as `knockon sectors` writes.
-    select, aggregate: the arguments of `Economy.select` and `Economy.aggregate`, applied in this order. A
-        mapping may also be a file with two columns.
-    split: the arguments of `Economy.split`, applied last. With these three alone, `path` may be an `Economy`.
+    Args:
+        path: a file, folder or archive, a pandas frame, or a pymrio object. It may also be an `Economy`, if only
+            `select`, `aggregate` and `split` are given.
+        unit: a scale and a currency, such as "million USD". Left out: what the format implies, or else millions.
+        period: the time that a value covers, "year" (the default) or "day".
+        builtin: the name of a bundled table, in place of `path`: "g20-2019", "toy-coast" or "wang-2020".
+        format: such as "flows", "matrix" or "eora26". Left out: it is told from the files.
+        sheet: the sheet to read, in a workbook that holds several tables.
+        layout: where the table's parts are, such as `{"intermediate": "C7:DC111"}`, or a list's own headers.
+        labels: for one of Acclimate's matrices without labels, the file with a line `region,sector` for each row.
+        encoding: that of text which is neither Unicode nor Windows-1252, such as "cp1250".
+        decimal: the decimal mark, "." or ",", where the numbers do not show it.
+        sectors: a file with the column sector, and any of name, isic, section and traits, as `knockon sectors` writes.
+        select: the arguments of `Economy.select`.
+        aggregate: the arguments of `Economy.aggregate`, applied after `select`. A mapping may also be a file.
+        split: the arguments of `Economy.split`, applied last.
+
+    Returns:
+        The table. Its `notes` say what reading assumed or left out.
+
+    Example:
+        >>> import pandas as pd
+        >>> cells = pd.DataFrame([[10, 30, 60], [20, 5, 175]], ["farm", "mill"], ["farm", "mill", "Households"])
+        >>> ko.read_table(cells, unit="million EUR").value_added.tolist()
+        [[70.0, 165.0]]
     """
     if isinstance(path, Economy):
         if any((unit, period, builtin, format, sheet, layout, labels, encoding, decimal, sectors)):
@@ -68,25 +86,17 @@ def read_table(
     if period is not None and period not in DAYS_PER_PERIOD:
         raise InputError(f"Unknown period {period!r}. {suggest(period, DAYS_PER_PERIOD)}")
     given_unit = Unit.parse(unit) if unit else None
-    hints: dict[str, Any] = {
-        "format": format,
-        "sheet": sheet,
-        "labels": labels,
-        "encoding": encoding,
-        "decimal": decimal,
-    }
     ranges = _ranges(layout)
-    hints["layout"] = ranges.model_dump(exclude_none=True) if ranges else None
+    hints: dict[str, Any] = {"format": format, "sheet": sheet, "encoding": encoding, "decimal": decimal}
+    hints["labels"] = labels and str(Path(labels).resolve())
+    hints["layout"] = ranges and ranges.model_dump(exclude_none=True)
     hints = {key: value for key, value in hints.items() if value is not None}
     is_file = isinstance(path, str | os.PathLike)
-    if (
-        is_file
-        and not Path(path).exists()
-        and (name := str(path).removeprefix("builtin:").strip()) in builtin_names()
-    ):
-        builtin = name
-    if builtin is None and is_file and re.fullmatch(r"[\w-]+", str(path)) and not Path(path).exists():
-        raise InputError(f"{path}: no such file. The bundled tables are {some(builtin_names())}.")
+    if is_file and not Path(path).exists():
+        if (name := str(path).removeprefix("builtin:").strip()) in builtin_names():
+            builtin = name
+        elif re.fullmatch(r"[\w-]+", str(path)):
+            raise InputError(f"{path}: no such file. The bundled tables are {some(builtin_names())}.")
     if builtin is not None:
         economy = _builtin(builtin, given_unit, period, hints)
     else:
@@ -96,8 +106,7 @@ def read_table(
         economy = _with_lookalikes_named(economy)._noting(*map(warned, _absurdities(economy)))
         if is_file:
             source = {"path": str(Path(path).resolve()), "unit": str(economy.unit), "period": economy.period}
-            index = {"labels": str(Path(labels).resolve())} if labels else {}
-            economy = replace(economy, source=source | hints | index)
+            economy = replace(economy, source=source | hints)
     economy = with_sectors(economy, Path(sectors) if sectors else None)
     if sectors and economy.source:
         economy = replace(economy, source={**economy.source, "sectors": str(Path(sectors).resolve())})
@@ -112,15 +121,11 @@ def _reshaped(economy: Economy, select: Any, aggregate: Any, split: Any) -> Econ
 
 def _ranges(layout: Mapping[str, Any] | None) -> Ranges | None:
     if layout is not None and not isinstance(layout, Mapping):
-        raise InputError(
-            f"layout: should be keys with ranges, such as `intermediate: C7:DC111`, not {layout!r:.60}."
-        )
+        raise InputError(f"layout: should be keys such as `intermediate: C7:DC111`, not {layout!r:.60}.")
     try:
         return Ranges(**{str(key): cells for key, cells in layout.items()}) if layout else None
     except SettingsError as error:
-        raise SettingsError(
-            [(f"layout.{place}".rstrip("."), text) for place, text in error.problems]
-        ) from None
+        raise SettingsError([(f"layout.{at}".rstrip("."), text) for at, text in error.problems]) from None
 
 
 def _read(
@@ -130,9 +135,7 @@ def _read(
         if labels is None:
             return read_file(Path(given), format, sheet, ranges)
         if format not in (None, "acclimate") or sheet or ranges:
-            raise InputError(
-                "`labels` is for Acclimate's matrices. Leave out `format`, `sheet` and `layout`."
-            )
+            raise InputError("`labels` is for Acclimate's matrix. Leave out `format`, `sheet` and `layout`.")
         from knockon.readers.acclimate.network import read_bare_network
 
         return replace(read_bare_network(Path(given), Path(labels)), format="acclimate")
@@ -165,9 +168,7 @@ def _in_unit(economy: Economy, unit: Unit | None, period: str | None, where: obj
         warned(f"{where}: {note}")
     notes = [old for old in economy.notes if not (unit and old == ASSUMED_UNIT)]
     unit = Unit(unit.scale, unit.currency or own.currency) if unit else replace(own)
-    return replace(
-        economy, unit=unit, period=period or economy.period, notes=tuple(filter(None, [note, *notes]))
-    )
+    return replace(economy, unit=unit, period=period or economy.period, notes=())._noting(note, *notes)
 
 
 def _absurdities(economy: Economy) -> list[str]:
@@ -193,7 +194,24 @@ def _with_lookalikes_named(economy: Economy) -> Economy:
 def _builtin(name: str, unit: Unit | None, period: str | None, hints: Mapping[str, Any]) -> Economy:
     if hints:
         raise InputError(f"{name} is a bundled table. Leave out `{next(iter(hints))}`.")
-    economy = read_builtin(name)
-    if (unit and unit != economy.unit) or (period and period != economy.period):
-        raise InputError(f"{name} is in {economy.unit} a {economy.period}. Leave out `unit` and `period`.")
-    return economy
+    if name not in builtin_names():
+        raise InputError(f"No built-in table is called {name!r}. {suggest(name, builtin_names())}")
+    about = yaml.load((DATA / name / "about.yaml").read_text("utf-8"), yaml.BaseLoader)
+    own = Unit.parse(about["unit"])
+    if (unit and unit != own) or (period and period != about["period"]):
+        raise InputError(f"{name} is in {own} a {about['period']}. Leave out `unit` and `period`.")
+    economy = read_file(DATA / name / about["file"])
+    countries = {code: capitals()[code].country for code in economy.regions if code in capitals()}
+    return replace(
+        economy,
+        unit=own,
+        period=about["period"],
+        region_names=countries | about.get("regions", {}),
+        sector_names=about.get("sectors", {}),
+        credit=about["credit"],
+        source={"builtin": name},
+    )
+
+
+def builtin_names() -> list[str]:
+    return sorted(about.parent.name for about in DATA.glob("*/about.yaml"))

@@ -66,7 +66,7 @@ class TableSettings(Settings):
     sheet: str | None = None
     """The sheet to read, in a workbook that holds several tables."""
     layout: Ranges | None = None
-    """The cells of a matrix's parts, as `knockon inspect` prints them. Only where they are not found unasked."""
+    """The cells of a matrix's parts, as `knockon inspect` prints them. Knockon detects those that you leave out."""
     labels: Path | None = None
     """For one of Acclimate's matrices without labels: the file with a line `region,sector` a row."""
     encoding: str | None = None
