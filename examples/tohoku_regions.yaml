@@ -1,5 +1,5 @@
 # The Tohoku earthquake of 2011, with Japan split into the stricken area and the rest.
-# The run is scored against the industrial production of each.
+# The run is scored against the industrial production of each. It finds little of the fall in the rest of Japan.
 #
 #     knockon run examples/tohoku_regions.yaml -o regions.nc && knockon report regions.nc -o regions.html
 #

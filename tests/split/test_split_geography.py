@@ -76,6 +76,11 @@ def test_new_regions_ship_from_their_nation_unless_they_have_ports():
     places = places_of(split.regions, {"IN": own}, dict.fromkeys(SHARES, "JPN"))
     assert (places["CA"], places["IND"], places["ROW"]) == (whole["JPN"], whole["IND"], whole["ROW"])
     assert places["IN"] == [whole["JPN"][0]._replace(ports=own)]
+
+
+@pytest.mark.slow
+def test_a_split_sends_as_much_through_suez_as_its_nation():
+    split = g20().split(SHARES, region="JPN")
     suez = [ko.Shock(kind="transport", passage="suez", loss=1, days=2)]
     passing = [
         [note.split(":")[0] for note in ko.forcing(one, suez, 2).notes if "Suez" in note]
