@@ -10,12 +10,12 @@ import knockon as ko
 SHEET = """\
 Two regions, in million EUR
 ;;Coast;;;Inland;;;Coast;Inland;;
-;;farms;mills;shops;farms;mills;shops;Households;Households;Exports;Total
+;;farms;steel;shops;farms;steel;shops;Households;Households;Exports;Total
 Coast;farms;120;850,5;40;0;310;15;600;90;200;2.225,5
-;mills;210;300;420;95;130;180;1.400;650;900;4.285
+;steel;210;300;420;95;130;180;1.400;650;900;4.285
 ;shops;80;260;150;10;35;40;2.100;120;0;2.795
 Inland;farms;30;420;10;150;700;35;140;520;100;2.105
-;mills;60;240;110;190;280;390;380;1.250;450;3.350
+;steel;60;240;110;190;280;390;380;1.250;450;3.350
 ;shops;5;25;20;70;220;130;90;1.800;0;2.360
 ;Imports;150;600;90;110;450;70;;;;
 """
@@ -27,7 +27,7 @@ folder.mkdir(exist_ok=True)
 economy = ko.read_table(folder / "own_table.csv", unit="million EUR")
 print(economy, *economy.notes, sep="\n- ")
 
-merged = economy.aggregate(sectors={"goods": ["farms", "mills"], "*": "*"})
+merged = economy.aggregate(sectors={"goods": ["farms", "steel"], "*": "*"})
 merged.save(folder / "own_table.nc")
 
 flood = ko.Shock(region="Coast", sector="goods", loss=0.6, start=2, days=20)

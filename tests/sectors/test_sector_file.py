@@ -12,6 +12,8 @@ import knockon as ko
 from knockon.cli import main
 from knockon.economy.sectors.traits import TRAITS, traits_of
 from knockon.results.doubts import doubts_of
+from knockon.studies.engine.case import Case
+from knockon.studies.engine.jobs import Job, job_key
 
 LABELS = ["Farming", "Cars", "Électricité 2", "=Plant 7", "Widget services", "Construction", "Rare thing"]
 MODEL = ko.AcclimateDemand(preset="recommended")
@@ -166,6 +168,13 @@ def test_every_output_has_the_warning(folder, name, capsys):
         *((folder / file).read_text("utf-8") for file in ("page.html", "losses.csv")),
     ]
     assert all("Widget services is taken for" in text for text in texts)
+
+
+def test_a_study_does_not_reuse_its_runs_after_a_sector_is_corrected(folder):
+    job = Job(Case(MODEL, (ko.Shock(sector="Cars", loss=0.5, days=5),), 10), "everything")
+    tables = edited("Cars"), edited("Cars"), edited("Cars", isic="35"), edited("Cars", made_up="0.9")
+    first, *others = (job_key(job, economy) for economy in tables)
+    assert [key == first for key in others] == [True, False, False]
 
 
 def test_a_converted_table_keeps_all_that_was_found_and_stated(folder):

@@ -3,6 +3,7 @@
 # ruff: noqa: RUF001, E501
 
 from importlib.resources import files
+from random import Random
 
 import pandas as pd
 import pytest
@@ -139,6 +140,10 @@ def test_a_list_in_each_language(names):
         ("Processing of fish", "10"),
         ("Wood products, except furniture", "16"),
         ("Motor vehicle parts", "293"),
+        ("Manufacture of cotton and chemical fibre textiles", "13"),
+        ("Sheep, grains, beef and dairy cattle", "01"),
+        ("Electric power, natural gas and other utilities", "35-36"),
+        ("Transport of electricity", "351"),
         ("Products of forestry", "02"),
     ],
 )
@@ -174,6 +179,20 @@ def test_neighbours_tell_the_section_only_in_a_list_that_keeps_its_order():
     names = ["Crops", "Fishing", *goods.split(), "Furniture", "Gizmos", "Construction", "Wholesale", "Retail"]
     assert letters(table([str(n) for n in range(1, 22)], names)) == "AA" + "C" * 15 + "?FGG"
     assert letters(table(names)).count("?") == 2
+
+
+@pytest.mark.parametrize("language", ["en", "es", "de", "zh"])
+def test_any_jumble_of_terms_and_marks_is_read_without_an_error(language):
+    random = Random(1)
+    words = [
+        term for _, term, key in vocabulary(language)._terms if not key.isdecimal() or random.random() < 0.1
+    ]
+    words += [*",;()&/:-", "", "7", "xyzzy", "\\", "[", "\u0301"] * 10
+    names = {" ".join(random.choices(words, k=random.randint(1, 6))) for _ in range(1500)}
+    economy = table([str(n) for n in range(len(names))], sorted(names))
+    assert all(
+        isic.parse(codes) == economy._recognised.sectors[x].isic for x, codes in found(economy).items()
+    )
 
 
 def test_glorias_names():

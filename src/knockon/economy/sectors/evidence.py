@@ -73,9 +73,7 @@ def _classification(
     oceanian = {*economy.regions} <= {"AUS", "NZL", "AU", "NZ", "Australia", "New Zealand"}
     candidates = []
     for reading in fitting:
-        votes = [
-            _agree(one, named[x]) for x, one in reading.sectors.items() if x in named and not named[x].doubt
-        ]
+        votes = [_agree(one, named[x]) for x, one in reading.sectors.items() if _speaks(named.get(x))]
         codes = {label: one.isic for label, one in reading.sectors.items()}
         one = _Candidate(reading, sum(votes), votes.count(False), shape.objections(codes))
         # Almost any list of numbers would fit ANZSIC's, which leave hardly a gap.
@@ -115,6 +113,10 @@ def _classification(
     }
 
 
+def _speaks(named: Named | None) -> bool:
+    return named is not None and named.telling and not named.doubt
+
+
 def _agree(coded: Coded, named: Named) -> bool:
     return not {*isic.sections_of(coded.isic)}.isdisjoint(isic.sections_of(named.isic))
 
@@ -135,7 +137,7 @@ def _sector(label: str, best: _Candidate | None, named: Named | None, doubt: str
     if not best or not coded:
         return _taken(named.isic, BY_NAME, named.doubt) if named else Sector()
     source = f"by their codes in {best.reading.title}"
-    if not named or named.doubt:
+    if not named or not _speaks(named):
         return _taken(coded.isic, source, doubt, coded.name)
     if _agree(coded, named):
         shared = sum(other.isic == coded.isic for other in best.reading.sectors.values()) > 1

@@ -65,9 +65,10 @@ def known(number: str) -> str:
 
 
 def merged(codes: Iterable[str]) -> Codes:
-    """Each code once, in order, without those that another includes."""
+    """Each code once, in order. One that another includes gives its place to that other."""
     each = dict.fromkeys(codes)
-    return tuple(code for code in each if not any(code[:size] in each for size in range(2, len(code))))
+    widest = (next(code[:size] for size in (2, 3, 4) if code[:size] in each) for code in each)
+    return tuple(dict.fromkeys(widest))
 
 
 def shared(codes: Codes, others: Codes) -> Codes:

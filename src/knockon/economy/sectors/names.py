@@ -21,6 +21,8 @@ class Named(NamedTuple):
     isic: Codes = ()
     known: float = 0.0  # the share of its words that are known
     doubt: str = ""
+    wide: bool = True  # false for a good that is only known to be a manufacture
+    telling: bool = True  # false for `other services` and the like, which say nothing against a code
 
     @property
     def sure(self) -> bool:
@@ -105,7 +107,7 @@ def _named(clauses: list[list[Part]], head_first: bool) -> Named:
         doubt = "its name speaks of both goods and services"
     elif known < 1 - _FEW and len(sections) > 1 and sections != {*"DE"} and codes not in single:
         doubt = "its name speaks of several sections"
-    return Named(codes, known, doubt)
+    return Named(codes, known, doubt, Role.DEVICE not in words, bool(telling))
 
 
 def _narrowed(found: dict[str, Named]) -> dict[str, Named]:
@@ -113,12 +115,12 @@ def _narrowed(found: dict[str, Named]) -> dict[str, Named]:
     narrowed = dict(found)
     for label, one in found.items():
         own = {*one.isic}
-        whole = any(len(codes) > 1 and own.issuperset(codes) for codes in isic.SECTIONS.values())
+        whole = one.wide and any(len(codes) > 1 and own.issuperset(codes) for codes in isic.SECTIONS.values())
         if own == _TRANSPORT_EQUIPMENT or (whole and (one.known == 1 or len(isic.sections_of(one.isic)) > 4)):
             claimed = {code for other in found.values() if len(other.isic) < len(own) for code in other.isic}
             claimed |= {"35"} if "351" in claimed else set()
-            if left := tuple(code for code in one.isic if code not in claimed):
+            if left := tuple(code for code in one.isic if code not in claimed - {"32"}):
                 narrowed[label] = one._replace(isic=left)
-            elif len(own) > len(isic.SECTIONS["C"]) or own.issuperset(isic.SECTIONS["C"]):
-                narrowed[label] = one._replace(isic=("96",) if "96" in own else ("32",))
+            elif "96" in own:
+                narrowed[label] = one._replace(isic=("96",))
     return narrowed

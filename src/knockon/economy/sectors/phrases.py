@@ -73,18 +73,19 @@ class _Clause:
         if _codes(devices) or (devices and not repairers):
             return ("45", "33") if repairers[:1] == ("45",) else ("33",)
         if any(map(_is_service, self.terms)) and not devices:
-            return ()
+            return ("43",) * all(map(_is_utility, self.heads))  # those who install wires and pipes
         return tuple(code for code in repairers if code in ("33", "45", "95"))
 
     def rented(self) -> Codes:
         if not self._has_object(Role.RENTS):
             return ()
-        return ("77",) if self.has_manufactures else ("68",) * self._names("68")
+        return ("68",) * self._names("68") + ("77",) * self.has_manufactures
 
     def made(self) -> Codes:
         if any(_is_device(part, self.head_first) for part in self.parts):
             return self._manufactures(_DEVICE_FOR)
-        if not self._has_object(Role.MAKES) or self.mining_leads:
+        leads = self.has_manufactures and self.terms[0].role is Role.MAKES  # `making and refining of sugar`
+        if not (self._has_object(Role.MAKES) or leads) or self.mining_leads:
             return ()
         if self.has_manufactures:
             return self._manufactures(_MADE_FROM)
@@ -119,10 +120,16 @@ class _Clause:
     def listed(self) -> Codes:
         """With no activity to rule it, a clause covers the heads of its parts."""
         heads = self.heads
-        if any(head.role is Role.GROWS for head in heads) and self._has_object(Role.GROWS):
+        raw = [_is_good(head) and isic.SECTION[head.codes[0]] == "A" for head in heads]
+        grown = any(head.role is Role.GROWS for head in heads) and self._has_object(Role.GROWS)
+        if grown or (len(raw) > 1 and raw[0] and raw[-1]):  # sheep, beef and dairy cattle
             heads = [head for head in heads if not _is_good(head) or isic.SECTION[head.codes[0]] == "A"]
         elif heads and heads[-1].codes == ("38",) and len(self.parts[-1]) > 1:  # paper and plastic waste
             heads = [head for head in heads if not _is_good(head)]
+        elif (
+            heads and isic.SECTION[heads[0].codes[0]] == "D"
+        ):  # natural gas beside power is piped, not drilled
+            heads = [head._replace(codes=("352",)) if head.codes == ("06",) else head for head in heads]
         elif self.has_manufactures and not self._having(Role.GROWS, Role.MINES):  # fish among foods is food
             heads = [head._replace(codes=_converted(head.codes, _MADE_FROM)) for head in heads]
         return _codes(heads) or ("45", "95") * bool(self._having(Role.REPAIRS))
@@ -157,6 +164,8 @@ def _head(part: Part, head_first: bool) -> Term | None:
         return None
     if named[0].role is Role.RENTS:  # to let dwellings is real estate
         named.sort(key=lambda term: not _is_service(term))
+    if isic.SECTION[named[0].codes[0]] == "H":  # the transport of electricity is its transmission
+        named.sort(key=lambda term: term.codes != ("351",) or term.role is Role.WEAK)
     return _finest(named)
 
 

@@ -166,7 +166,7 @@ def vocabulary(language: str) -> Vocabulary:
 
 
 def languages() -> list[str]:
-    return sorted(file.name.removesuffix(".txt") for file in _FOLDER.iterdir())
+    return sorted(file.name.removesuffix(".txt") for file in _FOLDER.iterdir() if file.name.endswith(".txt"))
 
 
 def terms_in(text: str, patterns: list[Pattern]) -> Iterator[Term]:
