@@ -14,6 +14,7 @@ from knockon.economy.sectors.traits import TRAITS, traits_of
 from knockon.results.doubts import doubts_of
 from knockon.studies.engine.case import Case
 from knockon.studies.engine.jobs import Job, job_key
+from knockon.studies.engine.measures import everything
 
 LABELS = ["Farming", "Cars", "Électricité 2", "=Plant 7", "Widget services", "Construction", "Rare thing"]
 MODEL = ko.AcclimateDemand(preset="recommended")
@@ -98,6 +99,11 @@ def test_traits_and_section_follow_a_corrected_division(folder):
     assert found(edited("Cars", isic="26-27"))["Cars"] == "26-27"
 
 
+def test_traits_follow_a_name_given_to_an_unknown_sector(folder):
+    economy = edited("Rare thing", name="Electricity")
+    assert traits_of(economy)["power_share"][-1] == 1 and not economy.sector_traits
+
+
 def test_a_changed_trait_wins_and_is_noted(folder):
     economy = edited("Cars", specificity="0.25")
     assert economy.sector_traits == {"Cars": {"specificity": 0.25}}
@@ -170,8 +176,14 @@ def test_every_output_has_the_warning(folder, name, capsys):
     assert all("Widget services is taken for" in text for text in texts)
 
 
+@pytest.mark.parametrize("name", ["g20-2019", "toy-coast"])
+def test_the_examples_tables_have_no_sector_to_warn_of(name):
+    economy = ko.read_table(builtin=name)
+    assert all(economy.sections) and not uncertain(economy)
+
+
 def test_a_study_does_not_reuse_its_runs_after_a_sector_is_corrected(folder):
-    job = Job(Case(MODEL, (ko.Shock(sector="Cars", loss=0.5, days=5),), 10), "everything")
+    job = Job((), "", Case(MODEL, (ko.Shock(sector="Cars", loss=0.5, days=5),), 10), everything)
     tables = edited("Cars"), edited("Cars"), edited("Cars", isic="35"), edited("Cars", made_up="0.9")
     first, *others = (job_key(job, economy) for economy in tables)
     assert [key == first for key in others] == [True, False, False]

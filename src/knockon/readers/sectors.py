@@ -56,7 +56,7 @@ def _as_stated(economy: Economy, path: Path) -> Economy:
     stated = replace(named, sector_sections=sections, sector_isic=codes)
 
     traits = {label: dict(own) for label, own in economy.sector_traits.items()}
-    changes = list(_changed_traits(cells, path, named, stated))
+    changes = list(_changed_traits(cells, path, (economy, named, stated)))
     for label, trait, value in changes:
         traits.setdefault(label, {})[trait] = value
     return replace(stated, sector_traits=traits)._noting(
@@ -112,16 +112,16 @@ def _classified(row: Mapping[str, str] | pd.Series, found: Sector, where: str) -
 
 
 def _changed_traits(
-    cells: pd.DataFrame, path: Path, before: Economy, after: Economy
+    cells: pd.DataFrame, path: Path, stages: tuple[Economy, ...]
 ) -> Iterator[tuple[str, str, float]]:
-    """A value that Knockon would give anyway is not the user's: it follows `isic`, and keeps its range."""
+    """A value that Knockon gives at any stage of reading the file is not the user's, and follows `isic`."""
     columns = [trait for trait in TRAITS if trait in cells]
-    defaults = [traits_of(economy) for economy in (before, after)] if columns else []
+    defaults = [traits_of(economy) for economy in stages] if columns else []
     for trait in columns:
         filled = cells[cells[trait] != ""]
         for (line, label), value in zip(filled["sector"].items(), numbers(filled[trait], path), strict=True):
             if not 0 <= value <= (most := TRAITS[trait].most):
                 raise InputError(f"{path}, line {line}: {trait} should be from 0 to {most:g}, not {value:g}.")
-            at = before.sectors.index(label)
+            at = stages[0].sectors.index(label)
             if all(abs(value - own[trait][at]) > 0.51 * 10**-DECIMALS for own in defaults):
                 yield label, trait, float(value)

@@ -106,7 +106,8 @@ def _classification(
         one.reading for one in candidates if oceanian and one.reading.title == "ANZSIC" and not one.objections
     ]
     return best, {
-        label: f"its code means {rival.sectors[label].name.lower()} in {rival.title}"
+        label: f"the codes are only guessed to be those of {title}, and in {rival.title} this one means "
+        + rival.sectors[label].name.lower()
         for rival in rivals
         for label in own.keys() & rival.sectors.keys()
         if isic.SECTION[rival.sectors[label].isic[0]] != isic.SECTION[own[label].isic[0]]

@@ -43,7 +43,7 @@ def sector_warning(economy: "Economy", shocked: Floats) -> str:
 
     def shown(label: str) -> str:
         name = sectors[label].name
-        return f"{label} ({name})" if name and name != label else label
+        return f"{label} ({name})" if name not in ("", label, isic.name_of(sectors[label].isic)) else label
 
     said = []
     if unknown := [label for label in named if not sectors[label].section]:
