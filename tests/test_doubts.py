@@ -169,7 +169,7 @@ def test_auto_does_not_wait_for_a_tail_that_cannot_change_the_headline(economy, 
     builders = {"rebuilt_by": economy.sectors[-1]} if recovery == "rebuild" else {}
     shock = ko.Shock(**FARM, damage=500, capital_stock=1000, recovery=recovery, recovery_days=30, **builders)
     auto, whole = (ko.Ario(preset="recommended-1").run(economy, shock, days) for days in ("auto", 450))
-    assert auto.data.sizes["day"] < 300 and kinds(auto) == []
+    assert auto.data.sizes["day"] < 300 and kinds(auto) == ["sectors"]  # nothing says what the mill is
     for figure in ("hit_value_added_loss", "hit_direct_loss", "rebuilding_value_added"):
         assert getattr(auto.summary(), figure) == pytest.approx(getattr(whole.summary(), figure), rel=5e-4)
 
