@@ -186,6 +186,13 @@ def test_scheduled_rebuilding_gets_only_its_share_of_what_is_made(town, loss, de
     assert float(data.rebuilding_left[2].sum()) == pytest.approx(100 - delivered)
 
 
+@pytest.mark.parametrize(("loss", "delivered"), [(1e-9, 25), (1, 0)])
+def test_nothing_is_rebuilt_once_the_builder_has_stopped_and_the_stores_are_empty(town, loss, delivered):
+    shocks = [flood(start=40), ko.Shock(sector="builder", loss=loss, days=50)]
+    data = ko.AcclimateDemand(keep_output=True).run(town, shocks, 42).data
+    assert float(data.rebuilt[41].sum()) == pytest.approx(delivered, abs=0.01)
+
+
 def test_a_model_that_takes_no_extra_demand_refuses():
     with pytest.raises(ko.InputError, match="acclimate-basic cannot honour rebuilding"):
         ko.AcclimateBasic().run(g20(), ko.Shock(**QUAKE), 3)

@@ -116,6 +116,32 @@ def test_a_stated_column_counts_though_a_total_outside_lacks_it(text):
     assert text(table, intermediate="B2:D4", final_demand="E2:F4").output.tolist() == [[20, 41, 94]]
 
 
+def test_a_stated_block_of_imports_has_one_sign(text):
+    table = """,a,b,c,Hem,Varor,Justering,Summa
+a,10,40,0,70,20,0,20
+b,20,80,40,260,103,-3,100
+c,10,50,20,130,0,-20,-20
+"""
+    economy = text(table, intermediate="B2:D4", final_demand="E2:E4", product_imports="F2:H4")
+    assert economy.output[0] == pytest.approx([100, 300, 230])
+
+
+def test_a_tiny_column_is_not_drawn_into_a_total_by_rounding(text):
+    rng = np.random.default_rng(0)
+    size = 10 ** rng.uniform(2, 4.5, 64)
+    flows = np.outer(size, size) / size.sum() * rng.lognormal(-1.8, 1, (64, 64))
+    error = flows.sum(axis=1).round() - flows.round().sum(axis=1)
+    valuables = np.maximum(error, 0) * (size < 300) + 200 * (size == size.max())
+    homes, exports = size * rng.uniform(0.5, 1, (2, 64))
+    final, names = homes + valuables + exports, [f"s{n}" for n in range(64)]
+    cells = np.c_[
+        flows, flows.sum(axis=1), homes, valuables, exports, final, flows.sum(axis=1) + final
+    ].round()
+    header = ["", *names, "Total", "Homes", "Valuables", "Exports", "Final uses", "Total use"]
+    economy = text(as_csv([header, *([name, *row] for name, row in zip(names, cells, strict=True))]))
+    assert economy.exports.sum() == exports.round().sum()
+
+
 def test_parts_on_other_sheets_and_in_another_file(tmp_path):
     def block(header, *rows):
         return [["Tabela 1"], ["", *header], *rows]

@@ -17,7 +17,6 @@ from knockon.readers.cells.grid import TextGrid
 from knockon.readers.cells.numerals import is_number
 from knockon.readers.cells.sources import files_beside, is_container, kind_of, only_file
 from knockon.readers.cells.text import (
-    cells_of,
     find_header,
     numbers,
     open_grid,
@@ -74,7 +73,7 @@ def _from_file(path: Path, regions: Sequence[str], places: Places) -> Transit:
             return _from_bare_matrix(path, regions)
         if (layout := find_layout(grid.head)) and len(layout.columns[0]) == 1:
             return _from_matrix(read_labelled(grid, layout), regions, places)
-    return _from_cells(cells_of(grid, _COLUMNS), regions, places, grid.where)
+    return _from_cells(read_cells(path, _COLUMNS), regions, places, grid.where)
 
 
 def _from_bare_matrix(path: Path, regions: Sequence[str]) -> Transit:

@@ -12,9 +12,8 @@ from knockon.support.errors import InputError
 
 Place = Callable[[int], str]  # from a cell's position to words such as "flows.csv, line 3: value"
 
-SHARES = re.compile(
-    "loss|share|rebuilt_by|change|.*_(capacity|share|factor|rate)"
-)  # these may be in per cent
+SHARES = re.compile("loss|share|rebuilt_by|change|.*_(capacity|share|factor|rate)")  # may be in per cent
+_NARROW = {0xFEE0 + ord(sign): sign for sign in "+,-.0123456789"}  # from the wide forms of East Asian text
 _SAMPLE = 10_000  # numbers, among which one shows that a point is the decimal mark
 _GAP = "[ \u00a0\u202f\u2009'\u2019]"
 _SIGNS = (  # other spellings of a sign, and currency signs, which say nothing about the amount
@@ -38,7 +37,7 @@ _NUMBER = re.compile("|".join(_SPELLINGS.values()))
 
 
 def is_number(text: str) -> bool:
-    return bool(_NUMBER.match(text.strip("()+$€£¥\u2212")))
+    return bool(_NUMBER.match(text.translate(_NARROW).strip("()+$€£¥\u2212")))
 
 
 def shows_decimal_comma(text: str) -> bool:
@@ -68,6 +67,7 @@ class Numerals:
                 self.decimal = "."
                 return values
         if pc.any(pc.match_substring_regex(text, r"[^-0-9.,]|.-")).as_py():
+            text = pa.array([cell.translate(_NARROW) for cell in text.to_pylist()], text.type)
             for pattern, plain in _SIGNS:
                 text = pc.replace_substring_regex(text, pattern, plain)
         fits = {mark: _fits(text, mark) for mark in _SPELLINGS}

@@ -35,11 +35,9 @@ def role_of(label: str) -> Role | None:
 
 
 def is_total(label: str, trades: bool = False) -> bool:
-    """For a label that both sells and buys (`trades`), a short word such as GO may be a sector's code."""
+    """For a label that both sells and buys (`trades`), a short word such as GO may be a sector. SDMX's total is _T."""
     words = _words(label)
-    if trades:
-        return bool(_ALWAYS_TOTAL.fullmatch(words))
-    return bool(_ALWAYS_TOTAL.fullmatch(words) or _TOTAL.fullmatch(words))
+    return label == "_T" or bool(_ALWAYS_TOTAL.fullmatch(words) or (not trades and _TOTAL.fullmatch(words)))
 
 
 def is_grand_total(label: str) -> bool:

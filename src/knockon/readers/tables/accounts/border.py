@@ -22,9 +22,7 @@ from knockon.support.arrays import Floats
 from knockon.support.errors import some
 
 FLOWS = 0  # the first line of a border: the sum of the flows between industries
-_MOST_SUMS = (
-    30  # of the lines without the word total, only so many of the largest are tried, to keep it quick
-)
+_MOST_SUMS = 30  # only so many of the largest lines are tried as unnamed sums, to keep it quick
 _NEIGHBOURS = 40  # a sum's parts are looked for this many lines to either side
 _MOST_SLACK = 0.02  # of a figure; if its last digits are more, its agreement is no evidence
 _COPY = 1e-4  # lines that differ by a smaller share are copies of each other
@@ -77,8 +75,12 @@ class Border:
                 slips = np.count_nonzero(self.values[line]) - fit.agreeing  # many point to a part not shown
                 counts = fit.misfit < TOLERANCE or slips < FEW or FLOWS in self.parts(members)
                 (self.sums if counts else self.broken)[line] = members
+        for line, members in self.sums.items():  # a tiny line may be a member twice, once in a subtotal
+            within = {part for n in members if n in self.sums for part in self.parts([n])}
+            once = [n for n in members if n not in within]
+            self.sums[line] = once if self.fit(self.values[line], self.total(once)).exact else members
 
-    def deduct_imports(self) -> None:
+    def deduct_imports(self, stated: list[int]) -> None:
         """Imports that are printed as positive numbers are deducted, with all the parts of their total."""
         imports = {n for n in self.meaning(terms.IMPORTS) if self.values[n].sum() > 0}
         for total in sorted(n for n in imports if self.lines[n].sounds_total):
@@ -87,6 +89,7 @@ class Border:
                 imports.remove(total)
             elif FLOWS not in members and self.fit(self.values[total], self.total(members)).exact:
                 imports |= {n for n in members if self.lines[n].meaning is None}  # such as cif/fob
+        imports = imports | {*stated} if self.total(stated).sum() > 0 else imports - {*stated}
         for line in imports:
             self.lines[line].meaning = terms.IMPORTS
             self.deduct(line)
@@ -165,7 +168,10 @@ class Border:
         totalled = {n for n in copies if own.sounds_total and own.meaning in (None, self.lines[n].meaning)}
         pool, given = [FLOWS, *sorted(near - copies | totalled)], self._given(line)
         chosen = best_subset(stated[given], self.values[pool][:, given])
-        return [n for n, taken in zip(pool, chosen, strict=True) if taken]
+        members = [n for n, taken in zip(pool, chosen, strict=True) if taken]
+        # A tiny line may have been drawn in because it fits the rounding.
+        tried = [[FLOWS], members, *([n for n in members if n != tiny] for tiny in members)]
+        return next((one for one in tried if self.fit(stated[given], self.total(one)[given]).exact), members)
 
     def _given(self, line: int) -> np.ndarray:
         """A total may be left empty for some industries."""

@@ -8,13 +8,9 @@ from knockon.readers.tables.accounts.border import FLOWS, Border
 from knockon.readers.tables.accounts.thresholds import MOST, NEARLY_ALL
 
 Kinds = dict[str, list[int]]  # the lines of each kind, by the keys of `layout`
-_HARDLY_IMPORTED = (
-    0.02  # of output: some products' imports are less, but hardly any industry's value added is
-)
+_HARDLY_IMPORTED = 0.02  # of output: some products' imports are less, but hardly any value added is
 _ADDED_IN_OUTPUT = 0.2  # a total that exceeds the flows by this share in most industries holds value added
-_ADDED_IN_COSTS = (
-    0.4  # value added is at least this share of the costs beside the flows, even in open economies
-)
+_ADDED_IN_COSTS = 0.4  # value added is this share of the costs beside the flows, even in open economies
 _SURELY_ADDED = 0.65  # a subtotal with this share of those costs is value added, and not imports
 
 

@@ -29,7 +29,7 @@ _ROWS = {  # of two that fit, the first counts
     r"|wartosc dodana|pridana hodnota|dodana vrijednost|hozzaadott|katma deger|nilai tambah|добавленная"
     r"|付加価値|增加值|부가가치|\bgva\b)",
     TAXES: r"(tax|impuesto|impost|impot).* (products?|productos|produtos|produits|prodotti)\b|product tax"
-    rf"|gutersteuer|productgebonden|tuotevero|налоги на продукты|생산물세|\btxs\b|{_DUTIES}",
+    rf"|gutersteuer|produktskatt|productgebonden|tuotevero|налоги на продукты|생산물세|\btxs\b|{_DUTIES}",
     IMPORTS: _IMPORTS,
     LABOUR: r"compensation( of)? employees|wages|salar|remunera|arbeitnehmerentgelt|lonen|beloning"
     r"|palkansaaja|lavoro dipendente|wynagrodzen|upah|оплата труда|雇用者所得|劳动者报酬|피용자",

@@ -1,14 +1,10 @@
-"""How close is equal, and how many are enough, wherever a table's sums are judged."""
+"""How close is equal, and how many are enough, wherever a table's sums are checked."""
 
 EXACT = 1e-6  # a smaller share of a figure is left by arithmetic, or by single precision
 ROUNDING = 1e-3  # a smaller share of a figure is taken for rounding, as are its last digits
-TOLERANCE = (
-    5e-3  # the share of all output by which a table may contradict itself; published ones stay within it
-)
+TOLERANCE = 5e-3  # of all output: published tables contradict themselves by less, and misread ones by more
 DISCREPANCY = 0.01  # offices leave gaps up to this share between two estimates of one figure
-ONE_INDUSTRY = (
-    0.05  # the share of its own output by which one industry may be off; more would distort its loss
-)
+ONE_INDUSTRY = 0.05  # of one industry's output: a larger gap would distort its loss
 LEAST_ADDED = 0.05  # output exceeds the flows by this share in any economy, which tells it from their total
 MAJORITY = 0.6  # a rule that holds for this share of the industries is no accident
 MOST = 0.8  # this share leaves room for some totals and notes among the labels, or for some wrong cells

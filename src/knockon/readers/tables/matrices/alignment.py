@@ -18,10 +18,8 @@ _CODE_AND_NAME = re.compile(r"(\S*\d\S*?|\S+(?=:)|[A-U](?= ))[:.]?\s+(?:- )?(.+)
 _CAPITALS = "[^a-z]{1,12}"
 _CODE = re.compile(rf"{_CAPITALS}|\S*\d\S*", re.ASCII)
 _PREFIX = re.compile(r"[^\W\d_]+[_ /.:-](?=.)|[^\W\d_]+(?=\d)")
-_LOOSE, _COUNTED = (
-    0.8,
-    0.5,
-)  # what a match is worth by part of a label, or by running numbers: both may be chance
+_LOOSE = 0.8  # what a match by part of a label is worth, as it may be chance
+_COUNTED = 0.5  # the same for running numbers, which may go on beyond the industries
 _TELLING = 0.4  # a level with fewer distinct labels than this share of the industries holds groups of them
 _WHOLE, _UNPREFIXED, _NAMED = 0, 2, 3  # of the spellings in `_spellings`
 
@@ -91,9 +89,7 @@ def _best_keys(first: list[Level], second: list[Level]) -> tuple[_Keys, _Keys, i
 
     def merit(pair: tuple[tuple[_Keys, set[str]], ...]) -> float:
         (one, known), (other, wanted) = pair
-        counter = is_counter(
-            [key for key in one.keys if key][:SAMPLE]
-        )  # which may run on beyond the industries
+        counter = is_counter([key for key in one.keys if key][:SAMPLE])
         return len(known & wanted) * _LOOSE ** (max(one.looseness, other.looseness) > 0) * _COUNTED**counter
 
     (one, known), (other, wanted) = max(product(*sides), key=merit)

@@ -21,10 +21,7 @@ from knockon.readers.tables.matrices.partition import Given, PartitionedTable
 from knockon.readers.tables.matrices.refusals import refuse_doubtful
 from knockon.support.errors import InputError, some
 
-_MOST_OTHER_ROWS = (
-    12,
-    30,
-)  # beside one or two industries, and beside more; further rows are unpaired industries
+_MOST_OTHER_ROWS = 12, 30  # beside one or two industries, and beside more; accounts need no further rows
 _SUSPECT_SHARE = 0.3  # a total of the others has half of all flows, or a third beside subtotals
 
 

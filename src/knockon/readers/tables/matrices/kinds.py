@@ -47,9 +47,6 @@ class Reading:
         given = table.lines_given("columns")
         if len(given.get(terms.FINAL, ())) == 1:  # whatever it may be the sum of
             table.sales.sums.pop(given[terms.FINAL][0], None)
-        for line in given.get(terms.PRODUCT_IMPORTS, ()):
-            if table.sales.values[line].sum() > 0:
-                table.sales.deduct(line)
         return _counted(given) if terms.FINAL in given else None
 
     def paid_for(self, *kinds: str) -> Floats | None:

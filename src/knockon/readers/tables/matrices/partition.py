@@ -15,9 +15,7 @@ from knockon.readers.tables.accounts.sums import last_digit
 from knockon.readers.tables.matrices.matrix import Label, Matrix, spell
 from knockon.support.arrays import Floats, Ints
 
-Given = Mapping[
-    str, Mapping[str, Set[int]]
-]  # for "rows" and "columns", the lines that `layout` gives each key
+Given = Mapping[str, Mapping[str, Set[int]]]  # for "rows" and "columns", those that `layout` gives each key
 _SAMPLE = 2000  # flows, which show to how many digits all are printed
 
 
@@ -52,7 +50,7 @@ class PartitionedTable:
         step = last_digit(self.flows.data[:: len(self.flows.data) // _SAMPLE + 1])
         self.sales = Border(sales, np.reshape(sold, (-1, self.shape[0])), self.flows.sum(axis=1), step)
         self.costs = Border(costs, paid, self.flows.sum(axis=0), step)
-        self.sales.deduct_imports()
+        self.sales.deduct_imports(self.lines_given("columns").get(terms.PRODUCT_IMPORTS, []))
         self.sales.find_sums()
         self.costs.find_sums()
 
@@ -103,7 +101,7 @@ class PartitionedTable:
 
     def _line(self, side: str, label: Label, inside: bool, listed: bool, keys: tuple[str, ...]) -> Line:
         region, name = label
-        name = self.matrix.wordings.get((side, name), name) if region and not listed else name
+        name = name if listed else self.matrix.wordings.get((side, name), name)
         kind = terms.meaning(region if listed else name, side)
         total = is_grand_total(region) if listed else terms.sounds_total(name)
         if not inside and is_outside(region) and (listed or side == "columns" or kind is None):

@@ -28,9 +28,7 @@ MARGINS_NOTE = (
     "The uses are at purchasers' prices. The trade and transport margins on each product were taken from all its "
     "buyers in proportion, and the taxes on it count with its imports."
 )
-_SHORT = (
-    0.3  # at purchasers' prices, the uses of trade lack this share of the margins or more, despite imports
-)
+_SHORT = 0.3  # at purchasers' prices, the uses of trade lack this share of the margins, despite imports
 
 
 def split_by_kind(matrix: Matrix) -> tuple[Matrix, Matrix] | None:
