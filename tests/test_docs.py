@@ -8,6 +8,8 @@ import pytest
 import yaml
 from helpers import ROOT
 
+from knockon.scenario import STUDIES
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL = ROOT / "docs/tutorial.md"
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -40,11 +42,12 @@ def test_scenarios_are_accepted(page, cli):
     """A study is run for one day. The others are checked against their table and model."""
     for text in blocks(page, "yaml"):
         keys = yaml.safe_load(text)
-        study = next((name for name in ("sweep", "members", "compare") if name in keys), None)
-        Path("scenario.yaml").write_text(yaml.safe_dump(keys | {"days": 1} if study else keys), "utf-8")
-        command = (
-            [study.replace("members", "sweep"), "-o", "study.nc", "--workers", 1] if study else ["forcing"]
-        )
+        commands = STUDIES | dict.fromkeys(("members", "ranges"), "sweep")
+        study = next((command for key, command in commands.items() if key in keys), None)
+        keys |= {"days": 1} if study else {}
+        keys |= {"members": 2} if "ranges" in keys else {}
+        Path("scenario.yaml").write_text(yaml.safe_dump(keys, sort_keys=False), "utf-8")
+        command = [study, "-o", "study.nc", "--workers", 1] if study else ["forcing"]
         done = cli(*command, "scenario.yaml")
         assert done.status == 0, done.err
 

@@ -50,5 +50,14 @@ def made(tmp_path_factory):
         "compare": lambda: ko.compare(coast, ["mria", "acclimate-basic"], workers=1),
         "criticality": lambda: ko.criticality(coast | {"shocks": [{"loss": 0.3}]}, workers=1),
         "risk": lambda: ko.risk(coast, events, shock={"region": "Harbour", "days": 3}, workers=1),
+        "appraise": lambda: ko.appraise(
+            coast,
+            events,
+            shock={"region": "Harbour", "days": 3},
+            interventions={MARKUP: {"loss_factor": 0.5, "cost": 1}, FORMULA: {"duration_factor": 0.5}},
+            ranges={"shocks.size": [0.5, 1]},
+            members=2,
+            workers=1,
+        ),
     }
     return cache(lambda name: makers[name]())

@@ -61,7 +61,7 @@ def test_all_outputs_of_a_run_agree(name, cli, flows_file, tmp_path):
     assert ("the cost of freight and waiting is not counted" in headline) == (name == "passage")
 
 
-@pytest.mark.parametrize("name", ["calm", "sweep", "spread", "compare", "criticality", "risk"])
+@pytest.mark.parametrize("name", ["calm", "sweep", "spread", "compare", "criticality", "risk", "appraise"])
 def test_all_outputs_of_a_study_agree(name, made, tmp_path):
     headline, warnings = said_in_exports(made(name), tmp_path)
     for view in views(made(name), tmp_path):

@@ -23,6 +23,7 @@ EVERY_KIND = [
     "compare",
     "criticality",
     "risk",
+    "appraise",
 ]
 
 

@@ -1,13 +1,11 @@
 """Studies lead with the figures of single runs, show their doubts, and rank by what cannot be negative."""
 
-import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT, g20
 
 import knockon as ko
 from knockon.models.registry import MODELS
-from knockon.studies.compare.study import central_production
 
 FARM = {"region": "N", "sector": "farm"}
 SHARED = {"capital_ratio": 3, "recovery": "linear", "recovery_days": 10}
@@ -131,8 +129,6 @@ def test_compare_gives_the_median_of_the_sound_models(economy, tmp_path):
     figures = sorted(run.summary().hit_value_added_loss for run in runs)
     assert study.data["hit_value_added_loss_band"].values == pytest.approx(figures)
     assert f"About {figures[1]:.1f} million USD of value added is lost in N" in page(study, tmp_path)
-    median = np.median([run.data["production"] for run in runs], axis=0)
-    np.testing.assert_allclose(central_production(scenario, models), median)
 
 
 def test_under_the_recommended_preset_every_model_takes_the_same_away(economy):
@@ -149,6 +145,13 @@ def test_only_the_recommended_preset_passes_from_one_model_to_another(economy):
         scenario | {"model": {"name": "mria", "preset": "rigid"}}, ["mria", "acclimate"], workers=1
     )
     assert "The scenario's preset holds in mria." in study.summary().notes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["risk", "appraise"])
+def test_the_examples_of_events_raise_no_warning(name):
+    keys = {"members": 2} if name == "appraise" else {}
+    assert not getattr(ko, name)(ROOT / f"examples/{name}.yaml", workers=1, **keys).summary().doubts
 
 
 @pytest.mark.parametrize("file", sorted(path.name for path in ROOT.glob("tests/samples/*study-v*.nc")))

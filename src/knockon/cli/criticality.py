@@ -26,7 +26,7 @@ def criticality(
     scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
-    """Apply the scenario's shock to each firm that it selects, in turn, and rank the firms."""
+    """Apply the scenario's shock to each industry that it selects, in turn, and rank the industries."""
     from knockon import studies
 
     options = {"measure": measure, "reference": reference, "workers": workers, "scheduler": scheduler}

@@ -49,21 +49,34 @@ class StudySummary:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """What `sweep`, `criticality`, `compare`, `risk` and `appraise` give. `data` holds every figure, labelled.
+    """The result of many runs, as `sweep`, `criticality`, `compare`, `risk` and `appraise` give it.
 
-    >>> import knockon as ko
-    >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 1, "shocks": [{"loss": 0.1}]}
-    >>> study = ko.sweep(scenario, {"shocks.loss": [0.1, 0.2]}, workers=1)
-    >>> study.summary().title
-    'Sweep of mria, 2 runs'
-    >>> study.table()["shock_loss"].tolist()
-    [0.1, 0.2]
+    Attributes:
+        data: every figure, labelled, each with its `units` and `long_name`.
+
+    Example:
+        >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+        >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+        >>> study = ko.sweep(scenario, {"shocks.loss": [0.1, 0.2]}, workers=1)
+        >>> study.data["total_loss"].dims
+        ('shock_loss',)
     """
 
     data: xr.Dataset
 
     def summary(self) -> StudySummary:
-        """Return the headline, the warnings and short tables, as the commands print them."""
+        """Say what the study found, as the commands print it.
+
+        Returns:
+            The `headline`, the warnings (`doubts`), the key figures (`facts`), short `tables` and `notes`, all as text.
+
+        Example:
+            >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+            >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+            >>> study = ko.sweep(scenario, {"shocks.loss": [0.1, 0.2]}, workers=1)
+            >>> study.summary().title
+            'Sweep of mria, 2 runs'
+        """
         found = self._findings()
         facts = {
             **found.facts,
@@ -77,17 +90,33 @@ class Study:
         )
 
     def table(self) -> pd.DataFrame:
-        """Return the totals, in the table's unit, with a row for each run.
+        """Give the totals as one table.
 
-        For `risk` the rows are regions and parts of the loss, and for `appraise` they are interventions.
+        Returns:
+            A row for each run, with amounts in the table's unit. For `risk` the rows are regions and parts of the
+            loss, and for `appraise` they are interventions.
+
+        Example:
+            >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+            >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+            >>> study = ko.sweep(scenario, {"shocks.loss": [0.1, 0.2]}, workers=1)
+            >>> study.table()["shock_loss"].tolist()
+            [0.1, 0.2]
         """
         return getattr(self._kind, "table", _runs)(self.data)
 
     def save(self, path: PathLike) -> None:
-        """Write the study, whole or not at all.
+        """Write the study. The file appears whole or not at all.
 
-        path: a .nc file for all of `data`, or a .csv file for `table()`, whose first row then ends with the
-            headline and the warnings.
+        Args:
+            path: a .nc file for all of `data`, or a .csv file for `table()`, whose first row then ends with the
+                headline and the warnings.
+
+        Example:
+            >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+            >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+            >>> study = ko.sweep(scenario, {"shocks.loss": [0.1, 0.2]}, workers=1)
+            >>> study.save("sweep.csv")
         """
         with job(inputs_of(self.data)), replacing(check_suffix(Path(path))) as scratch:
             if Path(path).suffix.lower() == ".csv":
@@ -137,9 +166,20 @@ def check_suffix(path: Path) -> Path:
 
 
 def read_study(path: PathLike) -> Study:
-    """Open a stored study, and return it.
+    """Open a stored study.
 
-    path: its NetCDF file, or the CSV file of `criticality`.
+    Args:
+        path: its NetCDF file, or the CSV file of `criticality`.
+
+    Returns:
+        The study.
+
+    Example:
+        >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+        >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+        >>> _ = ko.sweep(scenario, {"shocks.loss": [0.1, 0.2]}, workers=1, output="sweep.nc")
+        >>> ko.read_study("sweep.nc")
+        <Study: Sweep of mria, 2 runs>
     """
     file = Path(path)
     if not file.is_file():

@@ -20,6 +20,7 @@ from knockon.studies.spread.influence import influence_answer, influence_briefs,
 from knockon.studies.spread.likely import likely, rough
 
 MOST_DESCRIBED = 6  # interventions that get a sentence and charts of their own
+MOST_EVENTS = 20
 _VALUES = {"present_benefit": "Benefit", "present_cost": "Cost", "net_benefit": "Net"}
 _PARTS = {
     "avoided_loss": "Avoided",
@@ -43,7 +44,7 @@ def table(data: xr.Dataset) -> pd.DataFrame:
 def findings(study: Labelled) -> Findings:
     data, said = study.data, _Appraised(study)
     best, events = said.rows.index[0], counted(data.sizes["event"], "event")
-    answer = [*shocks_in_words(study), said.baseline(), *said.verdicts(), *said.made_up(), said.terms()]
+    answer = [*shocks_in_words(study), said.baseline(), *said.conclusions(), *said.made_up(), said.terms()]
     if "member" in data.dims:
         median = (
             f"Each figure is the median of {data.sizes['member']:,} runs with and without the intervention."
@@ -62,6 +63,7 @@ def findings(study: Labelled) -> Findings:
         sections=lambda: [
             Section("What is worth doing", said.choice()),
             Section("Whose loss is avoided", said.beneficiaries()),
+            *[Section("The events", said.events())] * (data.sizes["event"] > 1),
             *influence_sections(study, f"the loss that {said.quoted(best)} avoids"),
         ],
         regions={},
@@ -130,16 +132,16 @@ class _Appraised:
         amount = self.words(float(lost.median())) + self.per
         return f"With no intervention, the value added lost in {place_hit(self.study)} is {amount}."
 
-    def verdicts(self) -> list[str]:
+    def conclusions(self) -> list[str]:
         if self.screens:
             return [
                 "No interventions were named, so more stock, backup power and a quicker repair were tried for each "
                 "of the industries that lose most. Each was tried alone, so their benefits cannot be added. Name "
                 "the promising ones under `interventions`, with their costs, to see whether they pay."
             ]
-        return [self._verdict(name) for name in self.rows.index[:MOST_DESCRIBED]]
+        return [self._conclusion(name) for name in self.rows.index[:MOST_DESCRIBED]]
 
-    def _verdict(self, name: str) -> str:
+    def _conclusion(self, name: str) -> str:
         row, words, annuity = self.rows.loc[name], self.words, float(self.study.data["annuity"])
         if pd.isna(row["avoided_loss"]):
             return f"{self.quoted(name)} has no figures, because its runs failed."
@@ -197,8 +199,8 @@ class _Appraised:
         direct, words = best["avoided_direct_loss"], self.words
         facts = {
             f"Loss avoided by {self.quoted(name)}": self.figure("avoided_loss", name, self.per),
-            "  direct loss": words(direct) + self.per,
-            "  knock-on loss": words(best["avoided_loss"] - direct) + self.per,
+            "  direct loss avoided": words(direct) + self.per,
+            "  knock-on loss avoided": words(best["avoided_loss"] - direct) + self.per,
         }
         if pd.isna(best["present_cost"]):
             return facts | {"The most that is worth paying": self.figure("present_benefit", name)}
@@ -232,7 +234,7 @@ class _Appraised:
             band = self.study.data[f"{variable}_band"].sel(quantile=[0.05, 0.95]).to_pandas().loc[rows.index]
         note = "The line is the likely range." * self.ranged
         title = title or f"Loss avoided{self.per}"
-        return bars(title, rows[variable], str, self.study.words, note, band=band, benefits=True)
+        return bars(title, rows[variable], str, self.words, note, band=band, benefits=True)
 
     def choice(self) -> list[Any]:
         rows, priced = self.rows, bool(self.rows["present_cost"].notna().any())
@@ -278,10 +280,27 @@ class _Appraised:
             Row([self._who(name, "region"), self._who(name, "sector")]) for name in useful[:MOST_DESCRIBED]
         ]
 
+    def events(self) -> list[Any]:
+        data = self.study.data
+        lost = data["hit_value_added_loss"].isel(case=0, drop=True)
+        each, often = (
+            (lost.median("member") if "member" in lost.dims else lost).to_series(),
+            data["frequency"].to_series(),
+        )
+        shown = (each * often).nlargest(MOST_EVENTS).index
+        losses, unit = money(self.study.unit, {"Each time": each[shown], "A year": (each * often)[shown]})
+        columns = {"Event": texts(shown), "Times a year": texts(f"{f:.3g}" for f in often[shown])}
+        note = f"The {len(shown)} of {len(each):,} events that cost most a year." * (len(shown) < len(each))
+        return [
+            Table(
+                f"Value added lost in the regions hit, with no intervention ({unit})", columns | losses, note
+            )
+        ]
+
     def _who(self, name: str, dim: str) -> Bars:
         study = self.study
         saved = study.data[f"{dim}_avoided_loss"].sel(intervention=name).to_series()
         largest = extremes(saved[saved.abs() > 0.005 * saved.abs().max()], 6)
         return bars(
-            f"{name}, by {dim}", largest, lambda label: study.title(dim, label), study.words, benefits=True
+            f"{name}, by {dim}", largest, lambda label: study.title(dim, label), self.words, benefits=True
         )

@@ -50,24 +50,37 @@ def appraise(
 ) -> Study:
     """Run a scenario or a set of events with and without each intervention, and weigh benefits against costs.
 
-    events: as for `risk`. Left out: the scenario's `risk` if it has that key, or else its shocks.
-    interventions: by name, each with the keys of a scenario's `interventions`. Costs are in the table's unit.
-        With none, more stock, backup power and a quicker repair are tried for the industries that lose most.
-    years: the last year that counts, from year 0.
-    discount_rate: a share a year, such as 0.03.
-    frequency: times a year; of the events as for `risk`, or of the scenario's shocks.
-    shock: fields that the shocks of all events share.
-    members, ranges, seed: give each benefit a range. The runs with and without an intervention share their draws.
-    These override the scenario's keys. The other arguments are those of `sweep`.
+    An argument that is given overrides the scenario's key of that name. The runs with and without an
+    intervention share their draws.
 
-    Returns a study with `avoided_loss` (value added; a year's, or with no frequency the one event's),
-    `present_benefit` and `benefit_cost_ratio` by `intervention`.
+    Args:
+        scenario: a file, a `Scenario`, or a dict of a scenario's keys, whose `table` may be an `Economy`.
+        events: as for `risk`. Left out: the scenario's `risk` if it has that key, or else its shocks.
+        interventions: by name, each with the keys of a scenario's `interventions`. Costs are in the table's unit.
+            With none, more stock, backup power and a quicker repair are tried for the industries that lose most.
+        years: the last year that counts, from year 0.
+        discount_rate: a share a year, such as 0.03.
+        frequency: times a year: of the events as for `risk`, or of the scenario's shocks.
+        shock: fields that the shocks of all events share.
+        members: how many times each run is made, with new draws. Left out: 32 if there are `ranges`.
+        ranges: `"recommended"`, or settings with their lowest and highest value, such as
+            `{"model": "recommended", "shocks.size": [0.7, 1.3]}`.
+        seed: of the draws.
+        workers: how many runs are made at once on this machine. Left out: one for each core.
+        scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, instead of `workers`.
+        output: a .nc or .csv file. Finished runs are kept beside it, so that the same call goes on after a stop.
+        progress: a function that is called with the number of runs done, and of all runs.
 
-    >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 4}
-    >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 4}]
-    >>> study = appraise(scenario, interventions={"repair": {"duration_factor": 0.5}}, workers=1)
-    >>> round(float((study.data["avoided_loss"] / study.data["loss_without"])[0]), 2)
-    0.5
+    Returns:
+        A study with `avoided_loss`, `present_benefit` and `benefit_cost_ratio` by `intervention`. The loss is value
+        added in the table's unit: a year's, or with no frequency the one event's.
+
+    Example:
+        >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+        >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+        >>> study = ko.appraise(scenario, interventions={"repair": {"duration_factor": 0.5}}, workers=1)
+        >>> round(float((study.data["avoided_loss"] / study.data["loss_without"])[0]), 2)
+        0.5
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "appraise") as plan:

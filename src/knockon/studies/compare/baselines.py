@@ -41,7 +41,7 @@ class Ghosh(Model):
 
 class _Static(Simulator):
     def __init__(self, model: Model, economy: Economy, flows: sparse.sparray) -> None:
-        """`flows[i, j]` is what firm i loses when firm j stops."""
+        """`flows[i, j]` is what industry i loses when industry j stops."""
         super().__init__(model, economy)
         output = economy.output.ravel()
         self.exists = output > 0
@@ -78,10 +78,10 @@ class _Static(Simulator):
                 return lost
             if np.abs(lost).max() > 1e6 * self.output.sum():
                 break
-        raise KnockonError("The rounds of losses do not die out: some firms buy more than they sell.")
+        raise KnockonError("The rounds of losses do not die out: some industries buy more than they sell.")
 
     def _demand_lost(self, forcing: Forcing, day: int) -> Floats:
-        """The fall in each firm's sales to final demand and exports."""
+        """The fall in each industry's sales to final demand and exports."""
         economy = self.economy
         regions, tables = len(economy.regions), economy.supply_use
         bought = np.tile(forcing.remaining("consumption", day).T, (regions, 1))  # firm x buying region

@@ -1,17 +1,16 @@
 """One table and shock through several models."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from knockon.models.base import Model
 from knockon.models.registry import MODELS
+from knockon.results.doubts import GRAVE
 from knockon.results.variables import RATIO, Variable
 from knockon.studies.compare.baselines import Ghosh, Leontief
-from knockon.studies.compare.central import counted_models, median_production
 from knockon.studies.engine.case import other_model
 from knockon.studies.engine.gathering import add_bands, label, put
 from knockon.studies.engine.jobs import Job
@@ -19,6 +18,7 @@ from knockon.studies.engine.measures import everything
 from knockon.studies.engine.plan import Plan, ScenarioSource, at, planned
 from knockon.studies.engine.running import Engine, Progress
 from knockon.studies.study import Study
+from knockon.support.arrays import Bools
 from knockon.support.errors import InputError, some
 from knockon.support.files import PathLike
 
@@ -31,11 +31,11 @@ WHAT_IT_MEASURES = {
     "acclimate-demand": "Losses travel both ways with delays and no prices. Refilling stocks later counts as a gain.",
     "mria": "Each day is a best-case plan with no stocks or delays. Its own measures are rationing and cost; "
     "a fall in output is partly planned.",
-    "ces": "Firms and households substitute between inputs and origins. A capacity shock removes labour and "
+    "ces": "Industries and households substitute between inputs and origins. A capacity shock removes labour and "
     "capital, part of which can be replaced.",
-    "ario": "Losses travel both ways with no prices or transit. Firms stretch their capacity as demand goes "
+    "ario": "Losses travel both ways with no prices or transit. Industries stretch their capacity as demand goes "
     "unmet, and rebuilding adds demand.",
-    "leontief": "Static, upstream only: suppliers lose the orders of the firms hit, whose buyers lack nothing.",
+    "leontief": "Static, upstream only: suppliers lose the orders of the industries hit, whose buyers lack nothing.",
     "ghosh": "Static, downstream only: buyers lose output in proportion to the value of the inputs they lack.",
 }
 
@@ -51,11 +51,25 @@ def compare(
 ) -> Study:
     """Run the scenario's table and shocks through several models, and the static Leontief and Ghosh ones.
 
-    models: names, dicts of `name` and parameters, or models; in a dict, each under a label. Left out: the
-    scenario's `compare`, or else every model that takes the shocks. One given by name inherits the scenario's
-    parameters that it has too. The other arguments are those of `sweep`.
+    Args:
+        scenario: a file, a `Scenario`, or a dict of a scenario's keys, whose `table` may be an `Economy`.
+        models: names, dicts of `name` and parameters, or models; in a dict, each under a label. One given by name
+            inherits the scenario's parameters that it has too. Left out: the scenario's `compare`, or else every
+            model that takes the shocks.
+        workers: how many runs are made at once on this machine. Left out: one for each core.
+        scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, instead of `workers`.
+        output: a .nc or .csv file. Finished runs are kept beside it, so that the same call goes on after a stop.
+        progress: a function that is called with the number of runs done, and of all runs.
 
-    Each measure's `NAME_band` holds its least value, the central figure and its greatest value.
+    Returns:
+        A study with each model's losses, in the table's unit. `NAME_band` holds a measure's least value, the
+        central figure and its greatest value.
+
+    Example:
+        >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+        >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+        >>> ko.compare(scenario, ["mria"], workers=1).table()["model"].tolist()
+        ['mria', 'leontief', 'ghosh']
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "compare") as plan:
@@ -78,7 +92,7 @@ def compare(
         label(data, "model", names, "model")
         meanings = np.array([WHAT_IT_MEASURES[model.name] for model in chosen.values()], dtype=object)
         put(data, "measures", Variable(("model",), RATIO, "what the model's loss means"), meanings)
-        counted = counted_models(
+        counted = _counted_models(
             [model.name for model in chosen.values()], gathered.doubt, gathered.failure == ""
         )
         add_bands(data, "model", (0.0, 0.5, 1.0), counted)
@@ -87,16 +101,11 @@ def compare(
     return engine.finish(data)
 
 
-def central_production(scenario: ScenarioSource, models: Any = None) -> xr.DataArray:
-    """By day, region and sector: the production of the central answer of `compare` with these arguments."""
-    with planned(scenario, "compare") as plan:
-        case, chosen = plan.case, _choose(plan, plan.keys.get("compare") if models is None else models)[0]
-        runs = [
-            model.run(plan.economy, case.shocks, case.days, transit=case.transit, start_date=case.start_date)
-            for model in chosen.values()
-            if model.name in MODELS
-        ]
-    return median_production(plan.economy, [run.data for run in runs])
+def _counted_models(names: Sequence[str], doubts: Iterable[str], ran: Bools) -> Bools:
+    """Which models count in the central figure. One with a grave warning is left out, unless all have one."""
+    proper = ran & np.isin(names, list(MODELS))
+    sound = proper & [not set(kinds.split()) & set(GRAVE) for kinds in doubts]
+    return next(models for models in (sound, proper, ran) if models.any())
 
 
 def _choose(plan: Plan, given: Any) -> tuple[dict[str, Model], list[str]]:

@@ -1,4 +1,4 @@
-"""Criticality: how much is lost when each firm in turn is hit (MRIA, section 2.4.2)."""
+"""Criticality: how much is lost when each industry in turn is hit (MRIA, section 2.4.2)."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -46,12 +46,26 @@ def criticality(
     output: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Study:
-    """Apply the scenario's shock to each firm that it selects, in turn, and rank the firms by the loss.
+    """Apply the scenario's shock to each industry that it selects, in turn, and rank the industries by the loss.
 
-    measure: what `impact` is: any amount that a sweep gives, such as `total_loss` or `hit_value_added_loss`.
-    Left out, one that cannot be negative: `rationing` for `mria`, and `gross_loss` for the others.
-    reference: the regions against which the location quotient is taken; left out, all.
-    The other arguments are those of `sweep`.
+    Args:
+        scenario: a file, a `Scenario`, or a dict of a scenario's keys, whose `table` may be an `Economy`.
+        measure: what `impact` is: any amount that a sweep gives, such as `hit_value_added_loss`. Left out:
+            `rationing` for `mria` and `gross_loss` for the others, which cannot be negative.
+        reference: the regions against which the location quotient is taken. Left out: all.
+        workers: how many runs are made at once on this machine. Left out: one for each core.
+        scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, instead of `workers`.
+        output: a .nc or .csv file. Finished runs are kept beside it, so that the same call goes on after a stop.
+        progress: a function that is called with the number of runs done, and of all runs.
+
+    Returns:
+        A study with `impact`, in the table's unit, and `score`, by region and sector.
+
+    Example:
+        >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+        >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+        >>> round(float(ko.criticality(scenario, workers=1).table()["score"].sum()), 2)
+        1.0
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "criticality") as plan:
@@ -60,7 +74,9 @@ def criticality(
         selected = _selected(plan)
         working = selected & (economy.output > 0)
         if not working.any():
-            raise InputError("shocks[1]: none of the firms that it selects has any output. Choose others.")
+            raise InputError(
+                "shocks[1]: none of the industries that it selects has any output. Choose others."
+            )
         axes = dict(zip(FIRM, economy.shape, strict=True))
         gathered = engine.run(plan, axes, lambda: _jobs(plan, working, measure), int(working.sum()))
 
@@ -73,11 +89,14 @@ def criticality(
             keys["reference"] = list(reference)
             notes.append(f"The location quotient is taken against {some(reference)}.")
         for firms, what in (
-            (selected & np.isnan(structure["location_quotient"]), "Firms whose sector the reference lacks"),
-            (selected & ~working, "Firms with no output, whose impact is 0"),
+            (
+                selected & np.isnan(structure["location_quotient"]),
+                "Industries whose sector the reference lacks",
+            ),
+            (selected & ~working, "Industries with no output, whose impact is 0"),
             (
                 working & np.isnan(impact) & (gathered.failure == ""),
-                "Firms that clean-up removed, whose impact is left blank",
+                "Industries that clean-up removed, whose impact is left blank",
             ),
         ):
             if firms.any():
@@ -86,9 +105,9 @@ def criticality(
         variables = {name: variable._replace(dims=()) for name, variable in CRITICALITY.items()}
         variables |= {name: MEASURES[name] for name in FIGURES}
         data = gathered.dataset("criticality", model, plan.text(criticality=keys), notes, variables)
-        long_name = f"{MEASURES[measure].long_name} when this firm alone is hit"
+        long_name = f"{MEASURES[measure].long_name} when this industry alone is hit"
         data["impact"].attrs |= {"measure": measure, "long_name": long_name}
-        chosen = Variable(FIRM, RATIO, "1 for the firms that the shock selects")
+        chosen = Variable(FIRM, RATIO, "1 for the industries that the shock selects")
         put(data, "selected", chosen, selected.astype(np.int8))
     return engine.finish(data)
 
@@ -108,16 +127,16 @@ def _selected(plan: Plan) -> Bools:
     economy, shocks = plan.economy, plan.case.shocks
     if len(shocks) != 1:
         raise InputError(
-            f"shocks: criticality needs one shock, to apply to each firm in turn, not {len(shocks)}. "
-            "`shocks: [{loss: 0.1}]` selects every firm."
+            f"shocks: criticality needs one shock, to apply to each industry in turn, not {len(shocks)}. "
+            "`shocks: [{loss: 0.1}]` selects every industry."
         )
     if shocks[0].kind not in (kinds := (*FIRM_KINDS, "storage")):
         raise InputError(
-            f"shocks[1]: a {shocks[0].kind} shock does not hit firms. Use one of: {some(kinds)}."
+            f"shocks[1]: a {shocks[0].kind} shock does not hit industries. Use one of: {some(kinds)}."
         )
     if shocks[0].hazard:
         raise InputError(
-            "shocks[1]: criticality gives each firm the same shock, and a map does not. Give a loss."
+            "shocks[1]: criticality gives each industry the same shock, and a map does not. Give a loss."
         )
     return selected_firms(shocks[0], economy)
 
@@ -148,7 +167,7 @@ class _Impact:
 
 
 def _scores(impact: Floats) -> Floats:
-    """Eq. 5, from 0 to 1. A firm whose outage ends in a gain scores 0."""
+    """Eq. 5, from 0 to 1. An industry whose outage ends in a gain scores 0."""
     harm = np.maximum(impact, 0.0)
     return harm / (np.nansum(harm) or 1.0)
 
@@ -163,7 +182,7 @@ def _reference(plan: Plan, given: str | Sequence[str] | None) -> tuple[str, ...]
 
 
 def _structure(output: Floats, reference: Bools) -> dict[str, Floats]:
-    """Neither depends on which firms are selected. A sector that the reference regions lack has no quotient."""
+    """Neither depends on which industries are selected. A sector that the reference regions lack has no quotient."""
     expected = output.sum(axis=1, keepdims=True) * output[reference].sum(axis=0) / output[reference].sum()
     quotient = np.divide(
         output, expected, out=np.where(output > 0, np.nan, 0.0), where=expected != 0

@@ -15,9 +15,9 @@ from knockon.support.errors import InputError
 from knockon.support.spreadsheets import FORMULA
 
 CRITICALITY = {
-    "impact": Variable(FIRM, AMOUNT, "loss when this firm alone is hit"),
-    "score": Variable(FIRM, RATIO, "the firm's share of all impacts (MRIA, Eq. 5)"),
-    "output_share": Variable(FIRM, RATIO, "the firm's share of all output"),
+    "impact": Variable(FIRM, AMOUNT, "loss when this industry alone is hit"),
+    "score": Variable(FIRM, RATIO, "the industry's share of all impacts (MRIA, Eq. 5)"),
+    "output_share": Variable(FIRM, RATIO, "the industry's share of all output"),
     "location_quotient": Variable(FIRM, RATIO, "the region's specialisation in the sector (MRIA, Eq. 6)"),
 }
 
@@ -45,11 +45,15 @@ def read_criticality(path: Path) -> xr.Dataset:
     data["impact"].attrs["measure"] = "impact"
     selected = np.zeros(shape, np.int8)
     selected[region, sector] = 1
-    data["selected"] = FIRM, selected, {"units": RATIO, "long_name": "1 for the firms that the shock selects"}
+    data["selected"] = (
+        FIRM,
+        selected,
+        {"units": RATIO, "long_name": "1 for the industries that the shock selects"},
+    )
     if "doubt" in cells:
         doubt = np.full(shape, "", object)
         doubt[region, sector] = cells["doubt"]
-        data["doubt"] = FIRM, doubt, {"units": RATIO, "long_name": "the kinds of doubt that the run raises"}
+        data["doubt"] = FIRM, doubt, {"units": RATIO, "long_name": "the kinds of warning that the run raises"}
         add_doubts(data, [Doubt(kind, "") for kind in sorted(set(" ".join(cells["doubt"]).split()))])
     data["failure"] = FIRM, np.full(shape, "", object), {"units": RATIO, "long_name": "why the run failed"}
     for dim in FIRM:

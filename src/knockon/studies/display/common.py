@@ -54,7 +54,8 @@ def has_ranges(data: xr.Dataset) -> bool:
 def meaning_of_likely(data: xr.Dataset) -> str:
     sized = re.compile(r"drawn_shock[0-9]*_(loss|damage|size)")
     drawn = any(sized.fullmatch(str(name)) for name in data.data_vars)
-    return MEANING.format(such_as=", such as the size of the shock" * (not drawn))
+    fixed = " and ".join(["size"] * (not drawn) + ["frequency"] * ("event" in data.dims))
+    return MEANING.format(such_as=f", such as the {fixed} of the shock" * bool(fixed))
 
 
 def _varied(study: Labelled, scenario: Mapping[str, Any]) -> dict[str, list[Any]]:

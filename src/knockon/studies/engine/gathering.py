@@ -107,7 +107,7 @@ class Gathered:
             if name in self.arrays:
                 put(data, name, variable._replace(dims=self.axes + variable.dims), self.arrays[name])
         add_doubts(data, [Doubt(kind, text) for kind, (_, text) in self._doubts.items()])
-        put(data, "doubt", Variable(self.axes, RATIO, "the kinds of doubt that the run raises"), self.doubt)
+        put(data, "doubt", Variable(self.axes, RATIO, "the kinds of warning that the run raises"), self.doubt)
         put(
             data,
             "failure",

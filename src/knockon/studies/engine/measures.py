@@ -16,13 +16,13 @@ from knockon.support.errors import InputError, KnockonError, suggest
 
 PARTS = ("direct", "indirect", "total")
 _PART_NAMES = {
-    "direct": "production lost by the firms hit, up to what the shocks take",
+    "direct": "production lost by the industries hit, up to what the shocks take",
     "indirect": "total less direct loss",
     "total": "baseline less actual production, net of gains",
 }
 _OF_REGIONS = {
     **{f"{part}_loss": name for part, name in _PART_NAMES.items()},
-    "gross_loss": "production lost by the firms below their baseline",
+    "gross_loss": "production lost by the industries below their baseline",
     "value_added_loss": "value added lost",
     "direct_value_added_loss": "value added in the direct loss",
     "consumption_loss": "consumption lost",
@@ -38,7 +38,7 @@ _OF_MRIA = {
 _OBSERVED = {
     "observed_change": Variable(("observation",), RATIO, "observed change in output"),
     "modelled_change": Variable(("observation",), RATIO, "the run's change in that output"),
-    "observed_weight": Variable(("observation",), FLOW, "the table's output of the firms observed"),
+    "observed_weight": Variable(("observation",), FLOW, "the table's output of the industries observed"),
 }
 # The dimensions are those beyond the study's axes. Amounts are summed over the run.
 MEASURES = {

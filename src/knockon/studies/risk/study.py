@@ -45,25 +45,38 @@ def risk(
 ) -> Study:
     """Run each event on the scenario's table and model, and weigh the losses by how often they happen.
 
-    events: a file or frame with `event`, `frequency` and a shock's fields, a row for each shock; or damage with
-    a row for each event and a column for each region, as CLIMADA's `Impact.impact_at_reg()` gives it; or a
-    hazard map with a layer for each event, for which `shock` gives `exposure` and `curve`.
-    frequency: times a year, if `events` lacks it: a number, one for each event, a series by event, or a file.
-    shock: fields that all shocks share, such as `{"days": 20, "capital_ratio": 3}`.
-    unit: of the damage, such as "USD".
-    regions: where the columns belong that are no region of the table, such as `{"*": "ROW"}`.
-    interpolate: between the events' return periods, as CLIMADA does. Left out: the curve's steps.
-    measure: what the curves are of: any amount that a sweep gives. Left out: `gross_loss`, never negative.
-    members, ranges, seed: run all the events once for each member, to give each figure a range.
-    These override the scenario's keys. The other arguments are those of `sweep`.
+    An argument that is given overrides the scenario's key of that name.
 
-    Returns a study whose `expected_annual_loss` is in the table's unit a year.
+    Args:
+        scenario: a file, a `Scenario`, or a dict of a scenario's keys, whose `table` may be an `Economy`.
+        events: a file or frame with `event`, `frequency` and a shock's fields, with a row for each shock. Or damage
+            with a row for each event and a column for each region, as CLIMADA's `Impact.impact_at_reg()` gives it.
+            Or hazard maps, for which `shock` gives `exposure` and `curve`.
+        frequency: times a year, if `events` lacks it: a number, one for each event, a series by event, or a file.
+        shock: fields that all shocks share, such as `{"days": 20, "capital_ratio": 3}`.
+        unit: of the damage, such as "USD". Left out: the table's.
+        regions: where the columns belong that are no region of the table, such as `{"*": "ROW"}`.
+        return_periods: the years for which to give the loss.
+        interpolate: whether to interpolate between the events' return periods, as CLIMADA does.
+        measure: what the curves are of: any amount that a sweep gives. Left out: `gross_loss`.
+        members: how many times each run is made, with new draws. Left out: 32 if there are `ranges`.
+        ranges: `"recommended"`, or settings with their lowest and highest value, such as
+            `{"model": "recommended", "shocks.size": [0.7, 1.3]}`.
+        seed: of the draws.
+        workers: how many runs are made at once on this machine. Left out: one for each core.
+        scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, instead of `workers`.
+        output: a .nc or .csv file. Finished runs are kept beside it, so that the same call goes on after a stop.
+        progress: a function that is called with the number of runs done, and of all runs.
 
-    >>> import pandas as pd
-    >>> events = pd.DataFrame({"event": ["flood"], "frequency": [0.1], "loss": [0.5], "days": [1]})
-    >>> study = risk({"table": {"builtin": "toy-coast"}, "model": "mria", "days": 1}, events, workers=1)
-    >>> study.summary().title
-    'Risk from 1 event in mria'
+    Returns:
+        A study with `expected_annual_loss`, in the table's unit a year, and `return_period_loss`.
+
+    Example:
+        >>> import pandas as pd
+        >>> events = pd.DataFrame({"event": ["flood"], "frequency": [0.1], "loss": [0.5], "days": [1]})
+        >>> study = ko.risk({"table": {"builtin": "toy-coast"}, "model": "mria", "days": 1}, events, workers=1)
+        >>> study.summary().title
+        'Risk from 1 event in mria'
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "risk") as plan:

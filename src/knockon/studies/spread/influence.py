@@ -13,7 +13,8 @@ from knockon.studies.engine.gathering import put
 from knockon.studies.spread.likely import rough
 from knockon.support.arrays import Floats
 
-SPARE_MEMBERS = 5  # beyond one for each assumption, to tell an effect from chance
+SPARE_MEMBERS = 12  # beyond one for each assumption, to tell an effect from chance
+STEADY = 6  # members for each assumption, from which their order seldom changes with the seed
 _TITLE = "Each assumption's part in the spread"
 _REST = "Interactions and curvature"
 _NEGLIGIBLE = 0.005
@@ -83,11 +84,13 @@ def influence_answer(study: Labelled) -> list[str]:
     name, first = next(_ranked(study.data).iterrows())
     if first["influence"] < 0.1:
         return ["No single assumption explains as much as a tenth of the spread."]
+    enough = 2 ** (STEADY * study.data.sizes["assumption"] - 1).bit_length()
+    few = study.data.sizes["member"] < enough and study.data.sizes["assumption"] > 1
+    rough_order = f" With so few runs the order is rough; `members: {enough}` makes it steadier." * few
     meaning = first["assumption_meaning"].partition(". ")[0].removesuffix(".")
     meaning = f" ({meaning[:1].lower()}{meaning[1:]})" * bool(meaning)
-    return [
-        f"To narrow the range, first find out `{name}`{meaning}. It makes {first['influence']:.0%} of the spread."
-    ]
+    part = f"It makes about {first['influence']:.0%} of the spread."
+    return [f"To narrow the range, first find out `{name}`{meaning}. {part}{rough_order}"]
 
 
 def influence_briefs(study: Labelled) -> list[Brief]:

@@ -170,7 +170,8 @@ class Members:
             return f"For each sector, {trait.meaning.replace('`', '')}."
         fields = {"model": type(self._model).model_fields, "shocks": Shock.model_fields}.get(key.group, {})
         text = (fields[key.field].description or "") if key.field in fields else ""
-        return " ".join(text.replace("`", "").split()).removeprefix("With traits: ").partition(" Left out")[0]
+        text = " ".join(text.replace("`", "").split()).removeprefix("With traits: ").partition(" Left out")[0]
+        return text[:1].upper() + text[1:]
 
     @property
     def _note(self) -> str:

@@ -36,15 +36,35 @@ def sweep(
     output: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Study:
-    """Run a scenario at every point of a grid, or `members` times, or both.
+    """Run a scenario at every point of a grid, or many times with drawn settings, or both.
 
-    scenario: a file, a `Scenario`, or a dict of a scenario's keys whose `table` may be an `Economy`.
-    grid: such as `{"stock_days": [5, 15], "shocks.loss": [0.5, 1]}`. Left out: the scenario's `sweep`.
-    members, ranges, seed, perturbation: as the scenario's keys of these names, which they override.
-    workers: processes on this machine; left out, one for each core. 1 runs in this process.
-    scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, instead of `workers`.
-    output: a .nc or .csv file. Finished runs are kept beside it, so that the same call goes on after a stop.
-    progress: called with the number of runs done, and of all runs.
+    An argument that is given overrides the scenario's key of that name.
+
+    Args:
+        scenario: a file, a `Scenario`, or a dict of a scenario's keys, whose `table` may be an `Economy`.
+        grid: the values of each setting, such as `{"stock_days": [5, 15], "shocks.loss": [0.5, 1]}`. Left out: the
+            scenario's `sweep`.
+        members: how many times each run is made, with new draws. Left out: 32 if there are `ranges`.
+        ranges: `"recommended"`, or settings with their lowest and highest value, such as
+            `{"model": "recommended", "shocks.size": [0.7, 1.3]}`.
+        seed: of the draws.
+        perturbation: the largest share by which a member's shocks are made smaller at random.
+        workers: how many runs are made at once on this machine. Left out: one for each core.
+        scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, instead of `workers`.
+        output: a .nc or .csv file. Finished runs are kept beside it, so that the same call goes on after a stop.
+        progress: a function that is called with the number of runs done, and of all runs.
+
+    Returns:
+        A study with each run's losses, in the table's unit. With members, `NAME_band` has their quantiles.
+
+    Example:
+        >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+        >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+        >>> ko.sweep(scenario, {"shocks.loss": [0.1, 0.2]}, workers=1).table()["shock_loss"].tolist()
+        [0.1, 0.2]
+        >>> study = ko.sweep(scenario, ranges={"shocks.loss": [0.3, 0.7]}, members=4, workers=1)
+        >>> "likely" in study.summary().headline
+        True
     """
     engine = Engine(workers, scheduler, output, progress)
     with planned(scenario, "sweep") as plan:

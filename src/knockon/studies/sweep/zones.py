@@ -19,11 +19,11 @@ DIGITS = 6
 NEGLIGIBLE = 1e-9  # of a day's world output: less rationing is the solver's noise
 THRESHOLDS = {
     "rationing_threshold": "loss beyond which final demand is rationed",
-    "cascade_threshold": "loss beyond which rationing exceeds the final demand for the hit firms' main products",
+    "cascade_threshold": "loss beyond which rationing exceeds the final demand for the hit industries' main products",
 }
 NOTE = (
     "Zones are those of one day with every shock at full size. The cascade begins where rationing exceeds all "
-    "final demand and exports of the hit firms' main products."
+    "final demand and exports of the hit industries' main products."
 )
 
 
@@ -77,7 +77,7 @@ def add_zones(data: xr.Dataset, thresholds: Gathered, axis: str) -> None:
 
 
 def _own_final_demand(economy: Economy, hit: Bools) -> float:
-    """A day's final demand and exports of what each firm hit makes most of."""
+    """A day's final demand and exports of what each industry hit makes most of."""
     firms = np.flatnonzero(hit & (economy.output > 0))
     tables = economy.supply_use or economy
     goods = np.unique(economy.supply_use.supply[firms].argmax(axis=1)) if economy.supply_use else firms
