@@ -17,7 +17,7 @@ def test_criticality_by_hand(outage):
         "shocks": [{"sector": "farm", "loss": 0.5, "days": 4}],
     }
     table = ko.criticality(outage, workers=1).table()
-    assert list(table.columns) == [*COLUMNS, "headline"] and table["region"].tolist() == ["N", "S"]
+    assert list(table.columns) == COLUMNS and table["region"].tolist() == ["N", "S"]
     expected = [
         [200, 2 / 3, 100 / 310, (100 / 200) / (150 / 310)],
         [100, 1 / 3, 50 / 310, (50 / 110) / (150 / 310)],
@@ -43,7 +43,7 @@ def test_mrias_impact_is_the_rationing_of_a_whole_run(cli, tmp_path):
         result = ko.Mria().run(economy, ko.Shock(region=row.region, sector=row.sector, loss=0.1, days=3), 5)
         assert row.impact == pytest.approx(result.summary().rationing, rel=1e-6, abs=1e-9)
     again = ko.read_study("criticality.csv")
-    pd.testing.assert_frame_equal(again.table(), table, check_dtype=False)
+    pd.testing.assert_frame_equal(again.table(), table[COLUMNS], check_dtype=False)
     assert "services in Harbour" in repr(again.summary())
 
 
@@ -60,7 +60,7 @@ def test_firms_that_the_model_lacks_are_named():
     ("change", "message"),
     [
         ({"shocks": []}, "needs one shock"),
-        ({"shocks": [{"kind": "transport", "loss": 1}]}, "does not hit firms"),
+        ({"shocks": [{"kind": "transport", "loss": 1}]}, "does not hit industries"),
         ({"criticality": {"measure": "total"}}, "Did you mean 'total_loss'"),
         ({"criticality": {"measure": "rationing"}}, "has no measure rationing"),
     ],
