@@ -91,7 +91,7 @@ def test_every_page_draws_and_fits_a_desktop_and_a_phone(visit, name):
     assert faults() == []
     page.set_viewport_size({"width": 360, "height": 700})
     assert faults() == []
-    if name != "calm":
+    if name not in ("calm", "appraise"):  # which have no region to pick
         before = page.inner_text("main")
         page.select_option("#region", index=2)
         assert faults() == [] and page.inner_text("main") != before

@@ -123,6 +123,16 @@ def test_stock_avoids_knock_on_loss_alone_and_protection_about_its_share(model):
     assert not data["avoided_direct_loss"][:2].any() and shares[["wall", "crew"]].between(0.4, 0.65).all()
 
 
+@pytest.mark.parametrize("model", ["acclimate-demand", "ario"])
+def test_preventing_damage_is_a_benefit_though_rebuilding_raises_gdp(model):
+    quake = {"region": "JPN", "damage": 50_000, "capital_ratio": 4, "days": 1}
+    quake |= {"recovery": "rebuild", "recovery_days": 30, "rebuilt_by": {"F": 0.55, "C": 0.45}}
+    data = appraised(real(quake, model=model) | {"days": "auto"}, {"code": {"loss_factor": 0.5}}).data
+    assert data["avoided_damage"] == 25_000
+    assert 0 < data["avoided_loss"] < 1.5 * 25_000
+    assert data["avoided_loss"] / data["loss_without"] == pytest.approx(0.5, abs=0.15)
+
+
 def test_a_benefit_has_a_range_of_its_own_from_shared_draws(outage):
     study = appraised(
         outage, {"wall": {"loss_factor": 0.5, "cost": 80}}, ranges={"shocks.size": [0.5, 1.5]}, members=9

@@ -60,6 +60,13 @@ def test_runs_stored_under_earlier_recommended_rules_are_not_mixed_with_new_ones
         assert len(kept) == kept.of_other_releases() == 1
 
 
+def test_an_appraisal_of_format_3_opens():
+    study = ko.read_study(SAMPLES / "appraise-study-v3.nc")
+    assert study.data.attrs["format_version"] == 3 and "preset: recommended," in study.data.attrs["scenario"]
+    assert study.summary().headline == study.data.attrs["headline"]
+    np.testing.assert_allclose(study.data["avoided_loss"], study.data["loss_without"] / 2, rtol=1e-3)
+
+
 def test_newer_foreign_and_damaged_files_are_refused_and_kept(outage, tmp_path):
     ko.read_study(SAMPLES / "study-v1.nc").data.assign_attrs(format_version=99).to_netcdf(tmp_path / "new.nc")
     (tmp_path / "text.nc").write_text("text")

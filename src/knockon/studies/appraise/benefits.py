@@ -21,7 +21,7 @@ _AVOIDED = {
     "loss_without": "value added lost with no intervention, in the regions that count for this one",
     "region_avoided_loss": "value added saved, by region",
     "sector_avoided_loss": "value added saved in all regions, by sector",
-    "avoided_damage": "damage to assets avoided, which is in no other figure",
+    "avoided_damage": "damage to assets avoided, which is not added to the benefit",
 }
 _VALUED = {
     "present_benefit": (
@@ -42,6 +42,10 @@ def add_benefits(data: xr.Dataset, options: Sequence[Option], appraisal: Apprais
     for name, array in figures.items():
         array.attrs = {"units": AMOUNT if once else YEARLY, "long_name": _AVOIDED[str(name)]}
 
+    baseline = data.isel(case=0, drop=True)
+    lost = (baseline["region_value_added_loss"] * baseline["region_hit"]).sum("region", skipna=False)
+    meaning = "value added lost in the regions hit with no intervention, or spent there on rebuilding"
+    put(data, "event_loss", Variable(tuple(map(str, lost.dims)), AMOUNT, meaning), lost.to_numpy())
     _add_costs(data, options, appraisal)
     cost = data["present_cost"]
     benefit = figures["avoided_loss"] * (1.0 if once else appraisal._annuity)
@@ -87,7 +91,9 @@ def _avoided(data: xr.Dataset, options: Sequence[Option]) -> xr.Dataset:
 
     def saved(name: str) -> xr.DataArray:
         difference = without(name) - beside(data[name])
-        return difference.where(~(abs(difference) < _NOISE * abs(without("hit_value_added_loss"))), 0.0)
+        return difference.where(
+            ~(abs(difference) < _NOISE * abs(without("region_value_added_loss")).sum("region")), 0.0
+        )
 
     failed = (without("failure") != "") | beside(data["failure"] != "")
     dropped = failed.all("member") if "member" in data.dims else failed

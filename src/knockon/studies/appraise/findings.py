@@ -93,6 +93,10 @@ class _Appraised:
         return bool(self.study.data["frequency"].isnull().all())
 
     @property
+    def rebuilds(self) -> bool:
+        return "rebuilding_value_added" in self.study.data
+
+    @property
     def per(self) -> str:
         return "" if self.once else " a year"
 
@@ -128,9 +132,10 @@ class _Appraised:
 
     def baseline(self) -> str:
         data = self.study.data
-        lost = (data["hit_value_added_loss"].isel(case=0) * data["frequency"].fillna(1.0)).sum("event")
+        lost = (data["event_loss"] * data["frequency"].fillna(1.0)).sum("event")
         amount = self.words(float(lost.median())) + self.per
-        return f"With no intervention, the value added lost in {place_hit(self.study)} is {amount}."
+        spent = ", or spent on rebuilding," * self.rebuilds
+        return f"With no intervention, the value added lost{spent} in {place_hit(self.study)} is {amount}."
 
     def conclusions(self) -> list[str]:
         if self.screens:
@@ -190,6 +195,10 @@ class _Appraised:
             )
             text += f" Costs are summed {span}." * bool(self.rows["present_cost"].notna().any())
         assets = ", and leaves out damage to assets" * ("avoided_damage" in self.rows)
+        if self.rebuilds:
+            assets = (
+                ". Output that goes to rebuilding counts as lost, so the damage to assets is not added again"
+            )
         return f"{text} The benefit is value added saved in the economy, not one company's profit{assets}."
 
     def facts(self) -> dict[str, str]:
@@ -282,7 +291,7 @@ class _Appraised:
 
     def events(self) -> list[Any]:
         data = self.study.data
-        lost = data["hit_value_added_loss"].isel(case=0, drop=True)
+        lost = data["event_loss"]
         each, often = (
             (lost.median("member") if "member" in lost.dims else lost).to_series(),
             data["frequency"].to_series(),

@@ -61,6 +61,7 @@ def screened_options(
 
 def _by_industry(simulator: Simulator, case: Case) -> Record:
     totals = firm_totals(simulator.run_for_accounts(case.shocks, case.days, case.start_date, ()))
+    totals["value_added"] += totals.get("rebuilding_value_added", 0.0)  # as in the appraisal itself
     return {name: np.nan_to_num(totals[name]).ravel().tolist() for name in ("value_added", "direct")}
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from knockon.models.base import Simulator
 from knockon.results.headline import FIGURES
+from knockon.results.variables import FIRM
 from knockon.studies.appraise.benefits import add_benefits
 from knockon.studies.appraise.options import NOTHING, Option, named_options, read_interventions
 from knockon.studies.appraise.screening import screened_options
@@ -162,6 +163,10 @@ def _jobs(runs: Events, cases: Sequence[Option]) -> Iterator[Job]:
 
 
 def _losses(simulator: Simulator, case: Case) -> Record:
+    """Output that only serves rebuilding counts as lost, or else preventing damage would seem to do harm."""
     record = everything(simulator, case)
+    for dim in FIRM:
+        lost = np.add(record[f"{dim}_value_added_loss"], record.get(f"{dim}_rebuilding_value_added", 0.0))
+        record[f"{dim}_value_added_loss"] = lost.tolist()
     kept = (*FIGURES, *_BY_PLACE, "region_hit", "run_days", "notes", "doubts", "clauses")
     return {name: record[name] for name in kept if name in record}

@@ -25,8 +25,15 @@ def study_findings(study: Labelled, **own: Any) -> Findings:
     failed = int((data["failure"] != "").sum())
     warnings = [*own.pop("warnings", ()), *_warnings(data)]
     warnings += [f"Failed runs, left out of every figure: {failed:,}. The notes say why."] * bool(failed)
+    headline = own.pop("headline")
+    if (
+        "delayed_trade" in data
+        and (data["delayed_trade"] > 0).any()
+        and "freight and waiting" not in headline
+    ):
+        headline += "; the cost of freight and waiting for delayed goods is not counted"
     return Findings(
-        headline=with_clauses(own.pop("headline"), data.attrs),
+        headline=with_clauses(headline, data.attrs),
         warnings=warnings,
         regions=own.pop(
             "regions", {region: study.title("region", region) for region in study.labels("region")}

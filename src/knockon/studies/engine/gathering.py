@@ -102,7 +102,7 @@ class Gathered:
             }
         )
         for name in self.arrays.keys() & ZERO_IF_ABSENT:
-            self.arrays[name][self.made & np.isnan(self.arrays[name])] = 0.0
+            self.arrays[name][self.made] = np.nan_to_num(self.arrays[name][self.made])
         for name, variable in variables.items():
             if name in self.arrays:
                 put(data, name, variable._replace(dims=self.axes + variable.dims), self.arrays[name])

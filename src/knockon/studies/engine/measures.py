@@ -8,7 +8,7 @@ from knockon.results.doubts import doubts_of
 from knockon.results.headline import CLAUSES
 from knockon.results.observed.score import errors
 from knockon.results.recording import Recording
-from knockon.results.variables import AMOUNT, FLOW, RATIO, Variable
+from knockon.results.variables import AMOUNT, FIRM, FLOW, RATIO, Variable
 from knockon.studies.engine.case import Case
 from knockon.studies.engine.store import Record
 from knockon.support.arrays import Floats
@@ -29,6 +29,7 @@ _OF_REGIONS = {
     "export_loss": "exports to places outside the table lost",
     "rationing": "final demand for the region's products that is not met",
 }
+_REBUILDING = "value added in the output that serves rebuilding"
 _OF_MRIA = {
     "rationing": Variable((), AMOUNT, "final demand that is not met"),
     "trade": Variable((), AMOUNT, "disaster trade between regions"),
@@ -57,7 +58,7 @@ MEASURES = {
     "hit_knock_on_loss": Variable((), AMOUNT, "value added lost in the regions hit, less the direct part"),
     "losses_elsewhere": Variable((), AMOUNT, "value added lost by those other regions that lose"),
     "gains_elsewhere": Variable((), AMOUNT, "value added gained by those other regions that gain"),
-    "rebuilding_value_added": Variable((), AMOUNT, "value added in the output that serves rebuilding"),
+    "rebuilding_value_added": Variable((), AMOUNT, _REBUILDING),
     "hit_diverted_to_rebuilding": Variable(
         (), AMOUNT, "value added in the regions hit that serves rebuilding in place of other uses"
     ),
@@ -76,8 +77,9 @@ MEASURES = {
     "region_hit": Variable(("region",), RATIO, "1 for the regions in which shocks act"),
     "sector_total_loss": Variable(("sector",), AMOUNT, _PART_NAMES["total"]),
     "sector_value_added_loss": Variable(("sector",), AMOUNT, "value added lost"),
+    **{f"{dim}_rebuilding_value_added": Variable((dim,), AMOUNT, _REBUILDING) for dim in FIRM},
 }
-ZERO_IF_ABSENT = ("assets_destroyed", "rebuilding_value_added", "hit_diverted_to_rebuilding", "delayed_trade")
+ZERO_IF_ABSENT = {name for name in MEASURES if "rebuilding" in name} | {"assets_destroyed", "delayed_trade"}
 
 
 def everything(simulator: Simulator, case: Case) -> Record:
@@ -102,6 +104,9 @@ def everything(simulator: Simulator, case: Case) -> Record:
         "sector_total_loss": np.nansum(firms["production"], axis=0),
         "sector_value_added_loss": np.nansum(firms["value_added"], axis=0),
     }
+    if "rebuilding_value_added" in firms:
+        for dim, other in (("region", 1), ("sector", 0)):
+            record[f"{dim}_rebuilding_value_added"] = np.nansum(firms["rebuilding_value_added"], axis=other)
     if "efficient_production" in data:
         record["efficient_production"] = data["efficient_production"].mean()
     numbers = {name: np.asarray(values, dtype=float).tolist() for name, values in record.items()}

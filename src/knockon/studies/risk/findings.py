@@ -40,9 +40,13 @@ from knockon.studies.spread.influence import (
     influence_briefs,
     influence_sections,
 )
-from knockon.studies.spread.likely import likely, likely_words
+from knockon.studies.spread.likely import likely, likely_words, rough
 
 WHOLE_ECONOMY = "(all)"
+_BESIDE_THE_LOSS = {
+    "damage": "assets is destroyed",
+    "hit_diverted_to_rebuilding": "output there goes to rebuilding in place of other uses",
+}
 
 
 def table(data: xr.Dataset) -> pd.DataFrame:
@@ -70,6 +74,11 @@ def findings(study: Labelled) -> Findings:
         name = f"expected_annual_{LEAD}"
         lost = likely(data[f"{name}_band"].values, study.unit) if ranged else study.words(float(data[name]))
         headline = f"Expect a loss of {lost} of value added a year in {place_hit(study)}"
+        for name, what in _BESIDE_THE_LOSS.items():
+            if (amount := float(data.get(f"expected_annual_{name}", 0.0))) > 0:
+                headline += (
+                    f"; {rough(amount, study.unit) if ranged else study.words(amount)} a year of {what}"
+                )
     answer = [
         f"That is the sum over {counted(data.sizes['event'], 'event')} of each one's loss times its yearly "
         f"frequency. In all regions, expect {total} a year of {measure_of(data)}."

@@ -8,8 +8,8 @@ import xarray as xr
 from knockon.economy.units import SCALES, Unit
 
 MEANING = (
-    "Likely means that 9 of 10 runs lie in that range. It leaves out errors in the table, in the form of the "
-    "model, and in whatever is not drawn{such_as}."
+    "Likely means that 9 of 10 runs lie in that range. The truth is less sure: the range leaves out errors in "
+    "the table, in the form of the model, and in whatever is not drawn{such_as}."
 )
 
 
