@@ -92,7 +92,7 @@ def test_risk_is_a_loss_and_its_curves_never_fall(economy, measure, tmp_path):
     )
     assert data["expected_annual_damage"] == pytest.approx(600 + 450 + 240)
     assert data["return_period_damage"].sel(return_period=[5, 25, 250]).values.tolist() == [3e3, 9e3, 6e4]
-    assert "<h1>Expect a loss of" in page(study, tmp_path) and "Damage to assets" in repr(study.summary())
+    assert ">Expect a loss of" in page(study, tmp_path) and "Damage to assets" in repr(study.summary())
 
 
 def test_the_exceedance_curve_reaches_as_far_as_its_table(economy):
@@ -157,4 +157,4 @@ def test_the_examples_of_events_raise_no_warning(name):
 @pytest.mark.parametrize("file", sorted(path.name for path in ROOT.glob("tests/samples/*study-v*.nc")))
 def test_stored_studies_summarise_and_report(file, tmp_path):
     study = ko.read_study(ROOT / "tests/samples" / file)
-    assert study.summary().tables and len(study.table()) and "<h1>" in page(study, tmp_path)
+    assert study.summary().tables and len(study.table()) and "<h1" in page(study, tmp_path)

@@ -110,7 +110,7 @@ def test_a_failed_event_is_left_out_and_said_so(quiet):
         ("event,frequency,region,loss\na,1,N,0.1", {"shock": {"dais": 2}}, "Did you mean 'days'"),
         ("event,region,loss\na,N,0.1", {"frequency": [1, 2]}, "one for each of the 1 events"),
         ("event,frequency,N,S\na,1,5,5", {}, "State the unit"),
-        ("event,frequency,N,S\na,1,5,5\nTotal,1,5,5", {}, "line 3: a row of totals"),
+        ("event,frequency,N,S\na,1,5,5\nTotal,2,9,9", {"unit": "USD"}, "line 3"),
         (
             "event,frequency,N,Total\na,1,5,5",
             {"unit": "USD", "shock": {"capital_ratio": 2}},

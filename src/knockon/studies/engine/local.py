@@ -94,7 +94,7 @@ class _Pace:
         now, timed = (time.monotonic(), time.process_time()), done - self._threads
         if timed == 0:
             self._since = now
-        if timed < 2 * self._threads:
+        if timed < self._threads or now[0] - self._since[0] < 2 * START_SECONDS:  # too soon to tell
             return False
         wall, cpu = ((end - start) / timed for start, end in zip(self._since, now, strict=True))
         return START_SECONDS + left * THREAD_YIELD * cpu / self._threads < left * wall
