@@ -34,8 +34,9 @@ def test_random_economies_recover(name, seed, stock_days, spare, depth, days, wh
 
 
 @pytest.mark.parametrize("name", DYNAMIC)
-def test_a_national_table_recovers_at_the_corners_of_the_range(name):
-    economy = TABLES["usa"]()
+@pytest.mark.parametrize("table", ["usa", "uk"])
+def test_a_national_table_recovers_at_the_corners_of_the_range(name, table):
+    economy = TABLES[table]()
     for (stock_days, spare), selectors in zip(CORNERS, [*targets(economy).values(), {}], strict=True):
         model = recommended(name, stock_days=stock_days, spare_capacity=spare)
         found = outcome(model, economy, ko.Shock(loss=0.3, start=2, days=20, **selectors))

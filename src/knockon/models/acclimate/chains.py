@@ -93,7 +93,7 @@ class Chains:
             day, (core.stores.stock[stores] + core.pipeline.due[stores]) / self._inputs.use, held_up
         )
         core.firms.remaining[:], core.firms.stretch[:] = state.left, 1 + state.overtime
-        core.firms.arrears[:] = state.arrears
+        core.firms.arrears[:], core.firms.orders_for[:] = state.arrears, state.orders_for
         self._appetite = core.stores.appetite[self._shops.trade]
         core.stores.appetite[self._shops.trade] *= self._sales
 

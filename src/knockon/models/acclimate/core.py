@@ -40,6 +40,7 @@ class Firms(NamedTuple):
     production: Floats
     demand: Floats
     arrears: Floats  # see `supply.State`
+    orders_for: Floats  # likewise
     binding_store: Ints  # the store that limits production, or NONE
     binding_supplier: Ints  # the supplier that has failed that store most
     lost_buyer: Ints  # with orders below the baseline, the agent that has cut most; else NONE
@@ -86,6 +87,12 @@ def receive(core: Core, agent: int) -> tuple[float, int]:
 def unhindered(core: Core, firm: int) -> float:
     """The share of its baseline output that a firm can make with ample inputs: lambda beta."""
     return core.firms.remaining[firm] * core.firms.stretch[firm]
+
+
+@kernel
+def orders_for(core: Core, firm: int, demand: float) -> float:
+    """The share of its baseline output that a firm orders inputs for, if it stays within its capacity."""
+    return min(demand / core.network.output[firm], max(unhindered(core, firm), core.firms.orders_for[firm]))
 
 
 @kernel

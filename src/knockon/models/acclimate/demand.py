@@ -10,6 +10,7 @@ from knockon.models.acclimate.core import (
     Core,
     accepted,
     consume,
+    orders_for,
     productive_capacity,
     receive,
     restock,
@@ -17,7 +18,6 @@ from knockon.models.acclimate.core import (
     ship,
     tally_orders,
     tally_transit,
-    unhindered,
     usual_flow,
 )
 from knockon.models.acclimate.ordering import OrderingSimulator
@@ -113,7 +113,7 @@ def _planned_activity(core: Core, book: OrderBook, firm: int) -> float:
     """The share of its baseline output that a firm orders inputs for."""
     firms, output = core.firms, core.network.output[firm]
     if book.within_capacity:
-        return min(firms.demand[firm] / output, unhindered(core, firm))
+        return orders_for(core, firm, firms.demand[firm])
     return firms.remaining[firm] * firms.demand[firm] / output
 
 

@@ -169,6 +169,7 @@ class AcclimateSimulator(Simulator):
                 production=network.output.copy(),
                 demand=network.output.copy(),
                 arrears=np.zeros(firms),
+                orders_for=np.zeros(firms),
                 binding_store=np.full(firms, NONE),
                 binding_supplier=np.full(firms, NONE),
                 lost_buyer=np.full(firms, NONE),

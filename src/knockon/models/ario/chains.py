@@ -66,7 +66,11 @@ class ChainRun:
         state = self._supply.state
         state.remaining[:] = firms.remaining
         self._supply.limit(day, stores.cover)
-        firms.remaining[:], firms.arrears[:] = state.left, state.arrears
+        firms.remaining[:], firms.arrears[:], firms.orders_for[:] = (
+            state.left,
+            state.arrears,
+            state.orders_for,
+        )
         usable = np.maximum(firms.stretch - 1, state.overtime)
         firms.spare_left[:] = np.divide(state.overtime, usable, out=np.ones(len(usable)), where=usable > 0)
         self.appetite = self._sales + np.minimum(self._pent_up / ARREARS_DAYS, state.arrears)

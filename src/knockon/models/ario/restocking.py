@@ -59,7 +59,8 @@ def decide_order(network: Network, rules: Rules, firms: Firms, stores: Stores, s
         gap = stock_gap(rules, store, cover, firms.planned[firm])
         arrears = from_suppliers(network, store, firms.arrears) / use if habits.claims and gap > 0 else 0.0
         more, stores.claim[store] = restocking(habits, store, gap, 1.0, arrears)
-        wanted = max(order_level(habits, store, wanted) + more, 0.0)
+        activity = max(wanted, min(firms.demand[firm], firms.orders_for[firm]))
+        wanted = max(order_level(habits, store, activity) + more, 0.0)
         stores.cover[store] = cover
         firms.stock[firm] += cover * use
     stores.order[store] = min(wanted * use / on_offer, rules.largest_order) if on_offer > 0 else 0.0

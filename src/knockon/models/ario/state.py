@@ -40,6 +40,7 @@ class Firms(NamedTuple):
 
     remaining: Floats  # 1 - delta, less what missing inputs take by the sectors' traits
     arrears: Floats  # see `supply.State`
+    orders_for: Floats  # likewise
     arrears_sent: Floats  # yesterday's arrears times today's f
     claimed: Floats  # the sum over buyers of z times their `claim`, times its arrears
     spare_left: Floats  # the share of its overproduction that it can use
@@ -108,7 +109,16 @@ def lay_out(model: Ario, economy: Economy, network: Network) -> Rules:
 def at_baseline(network: Network, rules: Rules) -> tuple[Firms, Stores]:
     """What is not named here is a level or a share, and starts at 1."""
     count, use = len(network.output), network.use
-    sums = ("arrears", "arrears_sent", "claimed", "rebuilding", "stock", "shortfall", "deepest_cut")
+    sums = (
+        "arrears",
+        "orders_for",
+        "arrears_sent",
+        "claimed",
+        "rebuilding",
+        "stock",
+        "shortfall",
+        "deepest_cut",
+    )
     named = {
         "final": network.final.sum(axis=1),
         "stretch": rules.resting.copy(),

@@ -48,6 +48,7 @@ class State(NamedTuple):
     next_scarcest: Ints  # and per store the next in that list,
     gravity: Floats  # with the share of output that the lack would cost if it were a main input
     left: Floats  # the share that shocks and inputs leave
+    orders_for: Floats  # the least level for which it orders inputs: a lack of supplies cancels no orders
     overtime: Floats  # the share by which it can exceed that
     binding_store: Ints  # the store that costs it most, or NONE
     owed: Floats  # days of output that it has failed to deliver
@@ -75,6 +76,7 @@ class Supply:
             next_scarcest=np.full(len(inputs.use), NONE),
             gravity=np.zeros(len(inputs.use)),
             left=np.ones(count),
+            orders_for=np.zeros(count),
             overtime=spare.copy(),
             binding_store=np.full(count, NONE),
             owed=np.zeros(count),
@@ -218,6 +220,7 @@ def _settle(needs: Needs, state: State, industry: int, day: int) -> None:
 
     way = network if remaining - running > running * (1 - with_parts) else PARTS
     way = SUPPLIES if left < running * with_parts else way
+    state.orders_for[industry] = running * with_parts
     state.binding_store[industry] = state.worst_store[industry, way] if left < remaining - NOISE else NONE
     if needs.stored[needs.makes[industry]]:  # mild rationing slows all plants, and only a deep one stops some
         _fail(needs, state, industry, day, min(remaining, 1 - rationed**2) * (1 - exposure))

@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from knockon.models.acclimate.core import Core, productive_capacity, ship, tally_transit, unhindered
+from knockon.models.acclimate.core import (
+    Core,
+    orders_for,
+    productive_capacity,
+    ship,
+    tally_transit,
+    unhindered,
+)
 from knockon.models.acclimate.market.merit import (
     best_output,
     extension_per_unit,
@@ -75,7 +82,7 @@ def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
 
     activity = expected / network.output[firm]
     if market.habits.plan_with_arrivals and expected >= capacity:  # a lack of one input cancels no orders
-        activity = max(activity, min(sales.total / network.output[firm], unhindered(core, firm)))
+        activity = max(activity, orders_for(core, firm, sales.total))
     for store in range(network.first_store[firm], network.first_store[firm + 1]):
         market.wish[store] = order_level(market.habits.shared, store, activity) * network.use[store]
     _publish_offer(core, market, firm)
