@@ -35,6 +35,7 @@ _FOR_KERNELS_ONLY = ("no_cpython_wrapper", "forceinline")
 # Index arrays are unsigned, which spares Numba's check for negative indices. Mixed with a signed number
 # such an index would become a float, unless it goes through this.
 signed: Any = np.int64
+unsigned: Any = np.uint32
 
 
 def kernel(function: Function) -> Function:

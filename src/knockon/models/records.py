@@ -1,6 +1,6 @@
 """Arrays of records, declared as classes. Kernels read a record's fields as attributes, and Python whole columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Protocol, Self, TypeVar, cast, overload
 
 import numpy as np
@@ -29,6 +29,9 @@ class Records(Protocol[Record]):
     def copy(self) -> Self: ...
 
 
+Rows = Sequence[Records[Record]]  # a structured array with two axes
+
+
 def records(kind: type[Record], **columns: Floats | float) -> Records[Record]:
     """Rows with the columns given, the first of which sets their number. The other fields are 0."""
     rows = blank_records(kind, np.size(next(iter(columns.values()))))
@@ -40,6 +43,10 @@ def records(kind: type[Record], **columns: Floats | float) -> Records[Record]:
 def blank_records(kind: type[Record], count: int) -> Records[Record]:
     fields = [field for base in kind.__mro__[-2::-1] for field in base.__annotations__.items()]
     return cast(Records[Record], aligned_zeros(count, np.dtype(fields, align=True)))
+
+
+def blank_rows(kind: type[Record], rows: int, columns: int) -> Rows[Record]:
+    return cast(Rows[Record], np.reshape(cast(Floats, blank_records(kind, rows * int(columns))), (rows, -1)))
 
 
 def aligned_zeros(count: int, dtype: np.dtype) -> Floats:

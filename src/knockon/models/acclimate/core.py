@@ -8,7 +8,7 @@ from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.acclimate.transport import Pipeline, Routes, leave_queue, passing_share, travel
 from knockon.models.compiled import kernel, signed
-from knockon.models.rules.orders import Habits, imported, level, pent_up, restocking
+from knockon.models.rules.orders import Habits, imported, level, pent_up
 from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats, Ints
 
@@ -117,14 +117,6 @@ def arrears_on_offer(core: Core, store: int) -> float:
 
 
 @kernel
-def restock(core: Core, habits: Habits, store: int) -> tuple[float, float]:
-    """As `restocking`."""
-    gap = stock_gap(core, store)
-    arrears = arrears_on_offer(core, store) if habits.claims and gap > 0 else 0.0
-    return restocking(habits, store, gap, core.network.use[store], arrears)
-
-
-@kernel
 def productive_capacity(core: Core, firm: int, cover: float) -> float:
     """What the shock and the scarcest input allow (Otto et al., Eq. A.15; Bierkandt et al., Eq. 5, 7)."""
     output = core.network.output[firm]
@@ -176,7 +168,9 @@ def settle_production(core: Core, firm: int, production: float, capacity: float,
     firms.production[firm], firms.capacity[firm] = production, capacity
     binds = capacity < (unhindered(core, firm) - NOISE) * output and production >= capacity - NOISE * output
     firms.binding_store[firm] = scarcest if binds else NONE
-    firms.binding_supplier[firm] = _worst_supplier(core, scarcest) if binds else NONE
+    firms.binding_supplier[firm] = (
+        _worst_supplier(core, scarcest) if binds and len(core.routes.shortfall) else NONE
+    )
     activity = production / output
     for store in range(core.network.first_store[firm], core.network.first_store[firm + 1]):
         used = level(activity, core.stores.fixed_use[store])  # Eq. A.36
@@ -215,9 +209,15 @@ def tally_orders(core: Core, firm: int, orders: Floats) -> float:
 def ship(core: Core, link: int, quantity: float) -> tuple[float, float]:
     """Send goods along a link. Returns what it brings tomorrow, and the share of its queue that passed."""
     passing = passing_share(core.network, core.routes, core.pipeline, link, quantity)
-    leaving = leave_queue(core.pipeline, link, quantity, passing)
-    core.routes.shortfall[link] += core.network.flow[link] - leaving
-    return travel(core.network, core.routes, core.pipeline, link, leaving), passing
+    return set_off(core, link, leave_queue(core.pipeline, link, quantity, passing)), passing
+
+
+@kernel
+def set_off(core: Core, link: int, leaving: float) -> float:
+    """Send goods that wait in no queue. Returns what the link brings tomorrow."""
+    if len(core.routes.shortfall):
+        core.routes.shortfall[link] += core.network.flow[link] - leaving
+    return travel(core.network, core.routes, core.pipeline, link, leaving)
 
 
 @kernel

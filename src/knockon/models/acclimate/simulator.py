@@ -104,7 +104,9 @@ class AcclimateSimulator(Simulator):
             "`flow_threshold` (with `keep_output: false`), or aggregate the table.",
         )
         spares_exports = self.model.traits and "consumption" in forcing.kinds
-        core = self.baseline_state("transport" in forcing.kinds, forcing.shifts_demand or spares_exports)
+        core = self.baseline_state(
+            "transport" in forcing.kinds, forcing.shifts_demand or spares_exports, recorder.detailed
+        )
         observer = Observer(self.economy, core, self.places, recorder)
         links_bought = np.diff(self.network.first_link[self.network.first_store])
         with Workers(threads, links_bought.astype(float)) as workers:
@@ -144,7 +146,7 @@ class AcclimateSimulator(Simulator):
         """What is to be said of the firms that end the run unable to restart."""
         return []
 
-    def baseline_state(self, disrupted: bool, demand_shifts: bool = False) -> Core:
+    def baseline_state(self, disrupted: bool, demand_shifts: bool = False, detailed: bool = True) -> Core:
         network = self.network
         firms, agents, count = network.firms, len(self.places.region), len(network.use)
         return Core(
@@ -176,7 +178,7 @@ class AcclimateSimulator(Simulator):
             ),
             ledger=Ledger(*(np.zeros(agents) for _ in Ledger._fields)),
             pipeline=self.timetable.new_pipeline(disrupted, self.keeps_shipments(disrupted)),
-            routes=self.timetable.new_routes(disrupted),
+            routes=self.timetable.new_routes(disrupted, detailed),
         )
 
     def force(self, core: Core, forcing: Forcing, day: int) -> None:

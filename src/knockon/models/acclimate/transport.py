@@ -28,9 +28,10 @@ class Pipeline(NamedTuple):
 
 class Routes(NamedTuple):
     row: Ints  # per transit time: where today's row of its ring starts
+    takes_long: Floats  # per transit time: 1 if it is more than a day, else 0
     passage: Floats  # per link: the share of its baseline flow that may pass; empty like `queue`
     way: Floats  # per link: the share of an order that the seller accepts; empty like `queue`
-    shortfall: Floats  # per link: baseline less actual departures, summed over the run
+    shortfall: Floats  # per link: baseline less actual departures, summed over the run; empty if nobody asks
     idle_days: Floats  # per firm: a further shortfall on all its links, in days of their baseline
 
 
@@ -63,10 +64,12 @@ class Timetable:
             ]
         return rings
 
-    def new_routes(self, disrupted: bool) -> Routes:
+    def new_routes(self, disrupted: bool, detailed: bool) -> Routes:
         links = len(self._network.flow)
         passage, way = np.full((2, links * disrupted), OPEN)
-        return Routes(self.rows(0), passage, way, np.zeros(links), np.zeros(self._network.firms))
+        shortfall = np.zeros(links * (disrupted or detailed))
+        takes_long = 1.0 * (np.arange(len(self._width)) > 1)
+        return Routes(self.rows(0), takes_long, passage, way, shortfall, np.zeros(self._network.firms))
 
 
 @kernel
@@ -95,7 +98,8 @@ def travel(network: Network, routes: Routes, pipeline: Pipeline, link: int, leav
     place = routes.row[days] + network.lane[link]
     prefetch(pipeline.rings, signed(place) + LANES_AHEAD)
     oldest, pipeline.rings[place] = pipeline.rings[place], leaving
-    return oldest if days > 1 else leaving
+    later = routes.takes_long[days]  # in place of a branch, which the processor could not foresee
+    return later * oldest + (1 - later) * leaving
 
 
 @kernel

@@ -1,17 +1,12 @@
 """The second half of a day: stores take their deliveries, and firms order for tomorrow."""
 
-from typing import Any
-
-import numpy as np
-
 from knockon.models.ario.network import Network
 from knockon.models.ario.state import NONE, Firms, Rules, Stores
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import kernel, sweep, unsigned
 from knockon.models.rules.orders import imported, level, order_level, restocking
 from knockon.support.arrays import Floats
 
 BLOCK = 256  # stores whose links stay in the cache
-unsigned: Any = np.uint32  # spares Numba's check for negative indices
 
 
 @sweep
