@@ -91,16 +91,32 @@ class Model(Settings):
         output: PathLike | None = None,
         progress: Callable[[int], None] | None = None,
     ) -> Result:
-        """Simulate days 0 to `days` - 1.
+        """Simulate the shocks on a table, day by day.
 
-        days: "auto" runs until the shocks are over and the economy has settled.
-        shocks: one shock or many; a bare (day, region, sector) array holds shares of capacity lost.
-        transit: a number of days, a file, a frame or coordinates; left out, from the countries' capitals.
-        start_date: the date of day 0; left out, that of the first shock if all start on dates.
-        observed: a file or frame of changes in output (region, sector, start, end, change) to score against.
-        threads: left out, all cores. The result does not depend on it.
-        output: a file to write the result to as it grows, for runs too long to hold in memory.
-        progress: called with the number of days done.
+        Args:
+            economy: a table from `read_table`.
+            shocks: one shock or many. A bare (day, region, sector) array holds the shares of capacity lost.
+            days: the length of the run, which covers days 0 to `days` - 1. With "auto", the run goes on until the
+                shocks are over and the economy has settled.
+            transit: the days that deliveries take, as a number, a file, a frame or the regions' coordinates.
+                Left out: they follow from the distances between the countries' capitals. Only the Acclimate models
+                use them.
+            start_date: the date of day 0. Left out: that of the first shock, if all start on dates.
+            observed: a file or frame of observed changes in output (region, sector, start, end, change), against
+                which the run is scored.
+            threads: the most threads to use. Left out: one for each core. The result does not depend on it.
+            output: a file to write the result to as it grows, for a run that is too long to hold in memory.
+            progress: a function that is called after each day with the number of days done.
+
+        Returns:
+            The result. Its flows are in the table's unit per day, at baseline prices.
+
+        Example:
+            >>> economy = ko.read_table(builtin="toy-coast")
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> result = ko.AcclimateDemand().run(economy, flood, days=10, transit=1)
+            >>> result.data["production"].sizes["day"]
+            10
         """
         if not isinstance(economy, Economy):
             raise InputError(f"Expected a table from `read_table`, not {type(economy).__name__}.")

@@ -1,4 +1,4 @@
-"""Parameters that are one number for all, or differ by region, sector, firm or good."""
+"""Parameters that are one number for all, or differ by region, sector, industry or good."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -24,9 +24,9 @@ class Rule(Settings):
     value: float
     """The parameter's value there."""
     region: Selector | None = None
-    """The firm's or consumer's region; for a route, where it starts."""
+    """The industry's or consumer's region; for a route, where it starts."""
     sector: Selector | None = None
-    """The firm's sector. Left out: all firms, and consumers too."""
+    """The industry's sector. Left out: all industries, and consumers too."""
     good: Selector | None = None
     """For a store: the sector whose good it holds."""
     to_region: Selector | None = None

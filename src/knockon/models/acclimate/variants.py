@@ -43,28 +43,39 @@ class AcclimateCore(TraitModel):
     service_stock_days: float | None = Field(None, ge=0)
     """The same for services, power and water, unless a rule of `stock_days` names them. Left out: `stock_days`."""
     consumer_stock_days: float | None = Field(None, ge=0)
-    """The same for all that consumers buy. Left out: as for firms."""
+    """The same for all that consumers buy. Left out: as for industries."""
     stock_limit: Annotated[Varying, Varies(PER_STORE, ge=1)] = 3.0
     """The most that a store can hold, as a multiple of its baseline stock (omega)."""
     flow_threshold: float = Field(1e6, ge=0)
     """Flows up to this much currency a year are dropped."""
     self_supply: bool = False
-    """Keep the flows from a firm to itself."""
+    """Keep the flows from an industry to itself."""
     keep_output: bool = False
-    """Spread the dropped flows over the seller's others, and keep firms with no inputs: output is the table's.
+    """Spread the dropped flows over the seller's others, and keep industries with no inputs: output is the table's.
     `flow_threshold` is then lowered until it drops at most 1 % of all flows."""
     essential: Annotated[Essential, Varies(PER_STORE, "graded", ge=0, le=1)] = 1.0
-    """The share of its output that a firm cannot make without an input, or `graded` by its section and cost."""
+    """The share of its output that an industry cannot make without an input, or `graded` by its section and cost."""
     shortage_cushion: float = Field(0.0, ge=0, le=1)
     """0: output falls in step with a scarce input. 1: with the square of the shortfall, as minor uses go first."""
     essential_share: float = Field(0.0, ge=0, le=1)
-    """Inputs under this share of a firm's input costs do not limit its production."""
+    """Inputs under this share of an industry's input costs do not limit its production."""
     record_links: bool = False
     """Record every link's daily shipment, order and bid."""
 
 
 class AcclimateBasic(AcclimateCore):
-    """Losses travel downstream only: nobody orders or produces more than usual (Bierkandt et al. 2014)."""
+    """Losses travel downstream only: nobody orders or produces more than usual (Bierkandt et al. 2014).
+
+    Each parameter is a keyword argument, and a key under `model` in a scenario file. The parameter reference
+    lists them under `acclimate-basic`. Call `run` to simulate.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=10)
+        >>> result = ko.AcclimateBasic(stock_days=2).run(economy, flood, days=30, transit=1)
+        >>> bool(result.data["indirect_loss"].sum() > 0)
+        True
+    """
 
     name: ClassVar = "acclimate-basic"
     _presets: ClassVar = recommended(_CORE)
@@ -80,14 +91,14 @@ class AcclimateBasic(AcclimateCore):
 
 
 class AcclimateOrdering(AcclimateCore):
-    """What the variants share in which buyers order, and firms can produce more than usual."""
+    """What the variants share in which buyers order, and industries can produce more than usual."""
 
     _shock_kinds: ClassVar = (*AcclimateCore._shock_kinds, "demand")
 
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.1
-    """The share by which a firm can exceed its baseline output (beta - 1)."""
+    """The share by which an industry can exceed its baseline output (beta - 1)."""
     spare_when_hit: bool = True
-    """A firm under shock can use its spare capacity, which then absorbs a part of the shock."""
+    """An industry under shock can use its spare capacity, which then absorbs a part of the shock."""
     trade_flexibility: float | None = Field(None, ge=0)
     """The most by which an order can exceed its baseline, as a multiple of it. Left out: no limit."""
     withdraw_days: Annotated[Varying, Varies(PER_STORE, gt=0)] | None = None
@@ -95,7 +106,20 @@ class AcclimateOrdering(AcclimateCore):
 
 
 class AcclimateDemand(AcclimateOrdering):
-    """Buyers refill their stores and shift orders to reliable suppliers, with no prices (Wenz et al. 2014)."""
+    """Buyers refill their stores and shift orders to reliable suppliers. There are no prices.
+
+    This is the demand variant of the Acclimate authors' 2017 program, which goes back to Wenz et al. (2014).
+    Each parameter is a keyword argument, and a key under `model` in a scenario file. The parameter reference
+    lists them under `acclimate-demand`. Call `run` to simulate.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=10)
+        >>> model = ko.AcclimateDemand(preset="recommended", stock_days=10)
+        >>> model.stock_days, model.spare_capacity  # the first as given, the second from the preset
+        (10.0, 0.05)
+        >>> result = model.run(economy, flood, days=30, transit=1)
+    """
 
     name: ClassVar = "acclimate-demand"
     _presets: ClassVar = recommended(_CORE | {"order_within_capacity": True}, {"history_weight": 1.0})
@@ -105,7 +129,7 @@ class AcclimateDemand(AcclimateOrdering):
     history_weight: Annotated[Varying, Varies(PER_STORE, ge=0, le=1)] = 0.6
     """The weight of the past in a supplier's reliability (phi)."""
     order_within_capacity: bool = False
-    """Order inputs for what the firm can make, not for all that it is asked for."""
+    """Order inputs for what the industry can make, not for all that it is asked for."""
 
     def _simulator(self, economy: Economy, transit: Transit) -> Simulator:
         from knockon.models.acclimate.demand import DemandSimulator
@@ -114,7 +138,18 @@ class AcclimateDemand(AcclimateOrdering):
 
 
 class Acclimate(AcclimateOrdering):
-    """Firms maximise profit and bid for scarce inputs; consumers react to prices (Otto et al. 2017)."""
+    """Industries maximise profit and bid for scarce inputs, and consumers react to prices (Otto et al. 2017).
+
+    Each parameter is a keyword argument, and a key under `model` in a scenario file. The parameter reference
+    lists them under `acclimate`. Call `run` to simulate.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=10)
+        >>> result = ko.Acclimate(stock_days=15).run(economy, flood, days=10, transit=1)
+        >>> result.data["price"].dims
+        ('day', 'region', 'sector')
+    """
 
     name: ClassVar = "acclimate"
     _presets: ClassVar = recommended(_PRICES)
@@ -122,7 +157,7 @@ class Acclimate(AcclimateOrdering):
     stock_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 15.0
     """Days of baseline use that a store holds (psi)."""
     markup: Annotated[Varying, Varies(PER_FIRM, ge=0, lt=1)] = 0.05
-    """A firm's baseline profit per unit, as far as its value added allows (pi)."""
+    """An industry's baseline profit per unit, as far as its value added allows (pi)."""
     extension_cost: Annotated[Varying, Varies(PER_FIRM, gt=0)] = 5.0
     """The rise in marginal cost for each share of output beyond normal. The printed Eq. A.22 is 10."""
     rationing_band: Annotated[Varying, Varies(PER_FIRM, ge=0)] | None = None
@@ -136,7 +171,7 @@ class Acclimate(AcclimateOrdering):
     consumption_elasticity: Annotated[Varying, Varies(("region", "good"), le=0)] = -0.5
     """The price elasticity of consumption (epsilon)."""
     order_when_idle: bool = False
-    """Refill stores even with no use expected. Without it, a firm that runs out of an input may never restart."""
+    """Refill stores even with no use expected. Without it, an industry that runs out of an input may never restart."""
     serve_below_cost: bool = False
     """Fill orders up to normal output even where the bids do not cover the unit cost."""
     plan_with_arrivals: bool = False

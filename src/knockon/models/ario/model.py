@@ -15,7 +15,22 @@ __all__ = ["Ario"]
 
 
 class Ario(TraitModel):
-    """Firms ration in proportion, overproduce slowly and rebuild what was destroyed (Hallegatte 2008, 2014)."""
+    """Industries ration in proportion, overproduce slowly and rebuild what was destroyed.
+
+    This is Hallegatte's ARIO model (2008, 2014), written from a description of what the program BoARIO computes.
+    Each parameter is a keyword argument, and a key under `model` in a scenario file. The parameter reference
+    lists them under `ario`. Call `run` to simulate.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> storm = ko.Shock(
+        ...     region="Harbour", damage=500, capital_ratio=4, days=1,
+        ...     recovery="rebuild", recovery_days=60, rebuilt_by={"building": 1},
+        ... )
+        >>> result = ko.Ario(spare_capacity=0.1).run(economy, storm, days=30)
+        >>> result.data["rebuilding_left"].dims
+        ('day', 'region')
+    """
 
     name: ClassVar = "ario"
     _shock_kinds: ClassVar = ("capacity", "labour", "capital", "imports", "demand", "consumption")
@@ -37,31 +52,31 @@ class Ario(TraitModel):
     """`recommended` fills in the [rules that hold against real disasters](recommended.md), and `boario` those of
     that program. Left out: those of its manual."""
     stock_days: Annotated[Varying, Varies(PER_STORE, ge=1)] = 90.0
-    """Days of use that a firm means to hold of each input (s). A day's use comes from its opening stock."""
+    """Days of use that an industry means to hold of each input (s). A day's use comes from its opening stock."""
     service_stock_days: float | None = Field(None, ge=1)
     """The same for services, power and water, unless a rule of `stock_days` names them. Left out: `stock_days`."""
     stock_threshold: Annotated[Varying, Varies(PER_STORE, ge=0, le=1)] = 0.8
     """Output falls once a stock is under this share of its target (psi), or under a day's use."""
     essential: Annotated[Essential, Varies(PER_STORE, "graded", ge=0, le=1)] = 1.0
-    """The share of its output that a firm cannot make without an input, or `graded` by its section and cost. 0 is
+    """The share of its output that an industry cannot make without an input, or `graded` by its section and cost. 0 is
     an infinite stock."""
     shortage_cushion: float = Field(0.0, ge=0, le=1)
     """0: output falls in step with a scarce input. 1: with the square of the shortfall, as minor uses go first."""
     refill_days: Annotated[Varying, Varies(PER_STORE, ge=1)] = 60.0
-    """Days over which a firm means to close a gap in its stock (tau_S)."""
+    """Days over which an industry means to close a gap in its stock (tau_S)."""
     withdraw_days: Annotated[Varying, Varies(PER_STORE, ge=1)] | None = None
-    """With `steady_stocks`: days over which a firm means to use up a surplus. Left out: `refill_days`."""
+    """With `steady_stocks`: days over which an industry means to use up a surplus. Left out: `refill_days`."""
     steady_stocks: bool = False
-    """Firms aim at their baseline stocks and use up a surplus. If false, the target follows their output, and a
+    """Industries aim at their baseline stocks and use up a surplus. If false, the target follows their output, and a
     surplus is kept."""
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.25
-    """The share by which a firm can come to exceed its baseline output (alpha_max - 1)."""
+    """The share by which an industry can come to exceed its baseline output (alpha_max - 1)."""
     idle_capacity: Annotated[Varying | Literal["all"], Varies(PER_FIRM, "all", ge=0)] = 0.0
     """As much of that as is ready at once (alpha_base - 1), or `all`."""
     adaptation_days: Annotated[Varying, Varies(PER_FIRM, ge=1)] = 365.0
     """How slowly the rest is brought into use, and given up again (tau_alpha)."""
     spare_when_hit: bool = True
-    """A firm under shock can use its spare capacity, which then absorbs a part of the shock."""
+    """An industry under shock can use its spare capacity, which then absorbs a part of the shock."""
     order_rule: Literal["capacity", "fixed"] = "capacity"
     """Orders go to suppliers by their baseline shares (`fixed`), or by those times their `capacity` of the day."""
     trade_flexibility: float | None = Field(None, ge=0)

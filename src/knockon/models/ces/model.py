@@ -31,7 +31,18 @@ _RECOMMENDED = {
 
 
 class Ces(TraitModel):
-    """Firms and households substitute between inputs, and bid with incomplete information (Wang 2020)."""
+    """Industries and households substitute between inputs, and bid with incomplete information (Wang 2020).
+
+    Each parameter is a keyword argument, and a key under `model` in a scenario file. The parameter reference
+    lists them under `ces`. Call `run` to simulate.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> strike = ko.Shock(kind="labour", region="Harbour", loss=0.05, days=7)
+        >>> result = ko.Ces(information="full").run(economy, strike, days=10)
+        >>> result.data["savings"].dims
+        ('day', 'region')
+    """
 
     name: ClassVar = "ces"
     _shock_kinds: ClassVar = ("capacity", "labour", "capital", "imports", "demand")
@@ -45,22 +56,22 @@ class Ces(TraitModel):
     tomorrow too), `foresight` (also tomorrow's labour and capital, and the orders that it will get), or a lag
     in days. Rules by region and sector give agents different levels."""
     stock_days: Annotated[Varying, Varies(PER_STORE, ge=1)] = 3.0
-    """Days of baseline use that a firm holds of each input. A day's use comes from its opening stock."""
+    """Days of baseline use that an industry holds of each input. A day's use comes from its opening stock."""
     service_stock_days: float | None = Field(None, ge=1)
     """The same for services, power and water, unless a rule of `stock_days` names them. Left out: `stock_days`."""
     essential: Annotated[Essential, Varies(PER_STORE, "graded", ge=0, le=1)] = 1.0
-    """With no `good_substitution`: the share of its output that a firm cannot make without an input, or `graded`
+    """With no `good_substitution`: the share of its output that an industry cannot make without an input, or `graded`
     by its section and cost."""
     shortage_cushion: float = Field(0.0, ge=0, le=1)
     """0: output falls in step with a scarce input. 1: with the square of the shortfall, as minor uses go first."""
     trade_flexibility: float | None = Field(None, ge=0)
-    """The most by which a firm's order can exceed its baseline, as a multiple of it. Left out: no limit."""
+    """The most by which an industry's order can exceed its baseline, as a multiple of it. Left out: no limit."""
     order_within_capacity: bool = False
-    """Order inputs for what the firm's factors can make of its demand, not only for what its stocks allow."""
+    """Order inputs for what the industry's factors can make of its demand, not only for what its stocks allow."""
     serve_below_cost: bool = False
     """Fill orders even where the bids do not cover the unit cost."""
     refill_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 10.0
-    """Days over which a firm means to close a gap in its stock."""
+    """Days over which an industry means to close a gap in its stock."""
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.1
     """The share by which the labour and capital still working can be stretched (alpha_L - 1)."""
     spare_when_hit: bool = True
@@ -72,15 +83,15 @@ class Ces(TraitModel):
     capital_supply_elasticity: Annotated[Varying, Varies(PER_FIRM, ge=0.01)] | None = None
     """The same for capital alone (tau_K). Left out: `factor_supply_elasticity`."""
     labour_share: Annotated[Varying, Varies(PER_FIRM, ge=0, le=1)] = 0.6
-    """Labour's share of value added, for firms whose factor payments are not in the table."""
+    """Labour's share of value added, for industries whose factor payments are not in the table."""
     input_substitution: Annotated[Varying, Varies(PER_FIRM, **_ELASTICITY)] = 0.0
-    """A firm's elasticity of substitution between value added and goods. 0 is Leontief, 1 Cobb-Douglas."""
+    """An industry's elasticity of substitution between value added and goods. 0 is Leontief, 1 Cobb-Douglas."""
     factor_substitution: Annotated[Varying, Varies(PER_FIRM, **_ELASTICITY)] = 0.2
-    """A firm's elasticity of substitution between labour and capital."""
+    """An industry's elasticity of substitution between labour and capital."""
     good_substitution: Annotated[Varying, Varies(PER_FIRM, **_ELASTICITY)] = 0.0
-    """A firm's elasticity of substitution between goods."""
+    """An industry's elasticity of substitution between goods."""
     origin_substitution: Annotated[Varying, Varies(PER_STORE, **_ELASTICITY)] = 2.0
-    """A firm's elasticity of substitution between the regions that supply a good."""
+    """An industry's elasticity of substitution between the regions that supply a good."""
     rationing_band: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.3
     """The width of the band of bids that share a shortage. 0 is the report's strict priority, under which real
     tables collapse."""
@@ -97,7 +108,7 @@ class Ces(TraitModel):
     household_origin_substitution: Annotated[Varying, Varies(("region", "good"), **_ELASTICITY)] = 0.5
     """A household's elasticity of substitution between the regions that supply a good."""
     exact_flows: int | None = Field(None, ge=1)
-    """In a table with more flows between firms than this, the smaller ones are [pooled](ces.md#very-large-tables).
+    """In a table with more flows between industries than this, the smaller ones are [pooled](ces.md#very-large-tables).
     Left out: none are."""
     record_links: bool = False
     """Record every link's daily shipment, order and bid."""

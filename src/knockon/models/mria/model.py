@@ -24,7 +24,19 @@ TRADE_MARGIN = (
 
 
 class Mria(TraitModel):
-    """The multiregional impact assessment model: ration as little as possible, then produce and trade least."""
+    """A planner rations as little as possible, and then produces and trades as little as possible.
+
+    This is the multiregional impact assessment model (MRIA), in the version of Vanniya Perumal et al.
+    Each parameter is a keyword argument, and a key under `model` in a scenario file. The parameter reference
+    lists them under `mria`. Call `run` to simulate.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=1)
+        >>> result = ko.Mria(preset="rigid").run(economy, flood, days=1)
+        >>> bool(result.data["rationing"].sum() > 0)
+        True
+    """
 
     name: ClassVar[str] = "mria"
     _presets: ClassVar = {
@@ -37,10 +49,10 @@ class Mria(TraitModel):
     """Gives `spare_capacity` and `trade_flexibility` wherever they are not set: 0 and 0 for `rigid`, 0.01 and
     0.25 for `moderate`, 0.025 and 1 for `flexible`. `recommended` has 0.05 and 1, and a `rationing_cost` of 10."""
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] | None = None
-    """The share by which a firm that is not hit can exceed its baseline output (delta - 1). It can differ by
+    """The share by which an industry that is not hit can exceed its baseline output (delta - 1). It can differ by
     `region` and `sector`. Left out: the preset's."""
     trade_flexibility: Annotated[Varying, Varies(PER_ROUTE, ge=0)] | None = None
-    """The limit on disaster trade, as a multiple of what the route delivers to firms at baseline (phi). It can
+    """The limit on disaster trade, as a multiple of what the route delivers to industries at baseline (phi). It can
     differ by `region` (the origin), `to_region` and `product`. Left out: the preset's."""
     trade_cost: float | None = Field(None, ge=0, le=1e6)
     """The weight of a unit of disaster trade against a unit of production (alpha). Left out: the least that
@@ -49,7 +61,7 @@ class Mria(TraitModel):
     """The most output and trade that go into avoiding a unit of rationing (rho). Left out: the preset's. The
     paper's presets have no limit."""
     essential: Annotated[Essential, Varies(PER_STORE, "graded", ge=0, le=1)] = 1.0
-    """The share of an input that a firm cannot go without, or `graded` by its section and cost, as under
+    """The share of an input that an industry cannot go without, or `graded` by its section and cost, as under
     `recommended`. A product counts as the `good` of the sector that makes most of it."""
 
     @property

@@ -19,10 +19,22 @@ def acclimate_data(result: Result) -> xr.Dataset:
 
 
 def global_flows(result: Result, *, relative: bool = False) -> pd.DataFrame:
-    """A row per day of the flows X, I, U, C (Eq. 15) and the closing stocks T, S (Eq. 17), summed over the world.
+    """Sum the flows and the closing stocks over the world (Bierkandt et al., Eq. 15 and 17).
 
-    The columns are `production`, `input`, `use`, `consumption`, `transport` and `storage`.
-    relative: give the deviation from the baseline as a share of it, as in Fig. 5.
+    Args:
+        result: a run of one of the three Acclimate models.
+        relative: give each deviation from the baseline as a share of the baseline, as in Fig. 5.
+
+    Returns:
+        A row for each day. `production`, `input`, `use` and `consumption` are in the table's unit per day. The
+        stocks in `transport` and in `storage` are in the table's unit.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=10)
+        >>> result = ko.AcclimateBasic(stock_days=1).run(economy, flood, days=30, transit=1)
+        >>> ko.cascades.global_flows(result).columns.tolist()
+        ['production', 'input', 'use', 'consumption', 'transport', 'storage']
     """
     data = acclimate_data(result)
     flows = _sums(data).drop(columns="discarded")
@@ -33,10 +45,23 @@ def global_flows(result: Result, *, relative: bool = False) -> pd.DataFrame:
 
 
 def damage_balance(result: Result) -> pd.DataFrame:
-    """Where the production lost up to each day has gone.
+    """Show where the production that was lost up to each day is missing.
 
-    `production` equals the sum of the other columns: what is missing in `transport` and `storage`, what was not
-    put to `use` or `consumption`, and the goods `discarded` from full or damaged stores (negative).
+    Args:
+        result: a run of one of the three Acclimate models.
+
+    Returns:
+        A row for each day, in the table's unit. `production` equals the sum of the other columns. These are what is
+        missing in `transport` and `storage`, what was not put to `use` or `consumption`, and the goods `discarded`
+        from full or damaged stores, which count as negative.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=10)
+        >>> result = ko.AcclimateBasic(stock_days=1).run(economy, flood, days=30, transit=1)
+        >>> last = ko.cascades.damage_balance(result).iloc[-1]
+        >>> round(float(last.drop("production").sum() / last["production"]), 6)
+        1.0
     """
     data = acclimate_data(result)
     sums = _sums(data)

@@ -31,18 +31,42 @@ class _Terms(Settings):
 
 
 def critical_days(stock_days: float, loss: float = 1.0, order: int = 1, supply_share: float = 1.0) -> float:
-    """The longest outage that starts no cascade of this order: n psi / ((1 - lambda) R), Eq. 21, 22 and 24.
+    """Give the longest outage that starts no cascade of some order (Bierkandt et al., Eq. 21, 22 and 24).
 
-    loss: the share of capacity lost, 1 - lambda.
-    supply_share: the share R of each buyer's input that its failing supplier delivers. With 1, the result is a
-    lower bound for any network (Eq. 25).
+    Args:
+        stock_days: the days of use that each buyer holds in stock (psi).
+        loss: the share of capacity lost (1 - lambda).
+        order: the order of the cascade (n).
+        supply_share: the share of each buyer's input that its failing supplier delivers (R). With 1, the result is
+            a lower bound for any network (Eq. 25).
+
+    Returns:
+        n psi / ((1 - lambda) R), in days.
+
+    Example:
+        >>> ko.cascades.critical_days(3, loss=0.5, order=2)
+        12.0
     """
     terms = _Terms(stock_days=stock_days, loss=loss, order=order, supply_share=supply_share)
     return terms.order * terms.stock_days / (terms.loss * terms.supply_share)
 
 
 def loop_days(stock_days: float, loss: float = 1.0) -> float:
-    """The longest outage whose loss does not circulate between two firms that supply each other alone (Eq. 26)."""
+    """Give the longest outage whose loss does not circulate between two industries (Bierkandt et al., Eq. 26).
+
+    Each of the two is the other's only supplier.
+
+    Args:
+        stock_days: the days of use that each holds in stock (psi).
+        loss: the share of capacity lost (1 - lambda).
+
+    Returns:
+        2 psi / (1 - lambda), in days.
+
+    Example:
+        >>> ko.cascades.loop_days(3)
+        6.0
+    """
     return critical_days(stock_days, loss, order=2)
 
 
@@ -57,11 +81,28 @@ def scan_outages(
     transit: TransitSource = None,
     days_after: int | None = None,
 ) -> pd.DataFrame:
-    """Shut a firm for each of `lengths` days and follow the run for `days_after` more (Fig. 3).
+    """Simulate outages of one industry that differ in their length (Bierkandt et al., Fig. 3).
 
-    A row per length has the `direct_loss`, the `total_loss`, their `ratio`, the world's `mean_production` as a
-    share of its baseline, the highest cascade `order` and the `regime`. The model is `acclimate-basic` unless given.
-    days_after: left out, a year, or eight times the longest transit if that is more.
+    Args:
+        economy: a table from `read_table`.
+        region: the industry's region.
+        sector: the industry's sector.
+        lengths: the lengths of the outages, in days.
+        loss: the share of its capacity that the industry loses.
+        model: one of the three Acclimate models. Left out: `AcclimateBasic()`.
+        transit: the days that deliveries take, as in a model's `run`.
+        days_after: the days that each run goes on after the outage. Left out: a year, or eight times the longest
+            transit if that is more.
+
+    Returns:
+        A row for each length. It has the `direct_loss` and the `total_loss` in the table's unit, their `ratio`, the
+        world's `mean_production` as a share of its baseline, the highest cascade `order` and the `regime`.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> scan = ko.cascades.scan_outages(economy, "Harbour", "refining", [2, 20], transit=1, days_after=20)
+        >>> (scan["order"] > 0).tolist()
+        [False, True]
     """
     outcome = _Outages(economy, region, sector, loss, model, transit, days_after).outcome
     lengths = list(lengths) if isinstance(lengths, Iterable) else [lengths]
@@ -80,11 +121,32 @@ def critical_outages(
     transit: TransitSource = None,
     days_after: int | None = None,
 ) -> pd.DataFrame:
-    """The shortest outage of a firm, in whole days, that starts a cascade of each order or a circulating loss.
+    """Find the shortest outage of an industry that starts a cascade of each order, or a circulating loss.
 
-    `simulated` is found by bisection, which takes a longer outage to spread no less; it is missing if `longest`
-    days do not suffice. `bound` is what it must exceed by Eq. 25 and 26, for the smallest stock in the network.
-    Other arguments: as `scan_outages`.
+    The search is a bisection, so it assumes that a longer outage spreads at least as far as a shorter one.
+
+    Args:
+        economy: a table from `read_table`.
+        region: the industry's region.
+        sector: the industry's sector.
+        loss: the share of its capacity that the industry loses.
+        orders: the highest order of cascade to look for.
+        longest: the longest outage to try, in days.
+        model: one of the three Acclimate models. Left out: `AcclimateBasic()`.
+        transit: the days that deliveries take, as in a model's `run`.
+        days_after: the days that each run goes on after the outage. Left out: a year, or eight times the longest
+            transit if that is more.
+
+    Returns:
+        A row for each order, and one for a circulating loss. `simulated` is the shortest outage in whole days, and
+        is missing if `longest` days are not enough. `bound` is the length that it must exceed by Eq. 25 and 26 of
+        Bierkandt et al., for the smallest stock in the network.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> found = ko.cascades.critical_outages(economy, "Harbour", "refining", orders=1, transit=1, days_after=20)
+        >>> found["bound"].to_dict()
+        {'order 1': 3.0, 'circulating': 6.0}
     """
     _Terms(orders=orders, longest=longest)
     outages = _Outages(economy, region, sector, loss, model, transit, days_after)

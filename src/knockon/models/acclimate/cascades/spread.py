@@ -17,10 +17,21 @@ NOISE = 1e-9  # of baseline output
 
 
 def regime(result: Result) -> str:
-    """`absorbed`, `cascading` or `circulating` (Fig. 3).
+    """Tell whether a loss was absorbed, cascaded or keeps circulating (Bierkandt et al., Fig. 3).
 
-    Absorbed: only firms under shock lose output. Circulating: in the last quarter of the days after the shock,
-    firms still lose at least half as much as in the quarter before.
+    Args:
+        result: a run of one of the three Acclimate models. After the shocks it must go on for eight times the
+            longest transit.
+
+    Returns:
+        "absorbed" if only industries under shock lose output. "circulating" if, in the last quarter of the days
+        after the shocks, industries lose at least half as much as in the quarter before. Otherwise "cascading".
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=2)
+        >>> ko.cascades.regime(ko.AcclimateBasic().run(economy, flood, days=30, transit=1))
+        'absorbed'
     """
     data = acclimate_data(result)
     shocked = (
@@ -39,10 +50,25 @@ def regime(result: Result) -> str:
 
 
 def cascade_order(result: Result) -> pd.DataFrame:
-    """A row per firm that loses output: its `order`, the `first_day` of its loss, and the `loss` over the run.
+    """Count the steps by which the loss reached each industry.
 
-    Firms under shock have order 0. A firm has order n + 1 if it ran short of a good that it buys from a failing
-    firm of order n, and of none lower. A loss that no such chain leads to, as from lost orders, has no order.
+    Industries under shock have order 0. An industry has order n + 1 if it ran short of a good that it buys from a
+    failing industry of order n, and from none of a lower order. A loss that no such chain leads to, such as one
+    from lost orders, has no order.
+
+    Args:
+        result: a run of one of the three Acclimate models.
+
+    Returns:
+        A row for each industry that loses output, with its `order`, the `first_day` of its loss, and its `loss`
+        over the run in the table's unit.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=10)
+        >>> result = ko.AcclimateBasic(stock_days=1).run(economy, flood, days=30, transit=1)
+        >>> ko.cascades.cascade_order(result).index[0]
+        ('Harbour', 'refining')
     """
     data = acclimate_data(result)
     lost = _losses(data)
@@ -59,9 +85,23 @@ def cascade_order(result: Result) -> pd.DataFrame:
 
 
 def link_losses(result: Result, top: int | None = 100) -> pd.DataFrame:
-    """The links that lose most deliveries over the run (Fig. 7); with `top=None`, all that lose any.
+    """List the links that lose the most deliveries over the run (Bierkandt et al., Fig. 7).
 
-    `to_sector` is missing for a consumer. `order` is the seller's cascade order: 0 marks a direct loss.
+    Args:
+        result: a run of one of the three Acclimate models.
+        top: the number of links to list. With None, all links that lose anything are listed.
+
+    Returns:
+        A row for each link, with the region and sector at both ends. `to_sector` is missing for a consumer. The
+        `loss` is in the table's unit, and `days_of_flow` gives it in days of the link's baseline flow. `order` is
+        the seller's cascade order, so 0 marks a direct loss.
+
+    Example:
+        >>> economy = ko.read_table(builtin="toy-coast")
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=10)
+        >>> result = ko.AcclimateBasic(stock_days=1).run(economy, flood, days=30, transit=1)
+        >>> len(ko.cascades.link_losses(result, top=3))
+        3
     """
     data = acclimate_data(result)
     if top is not None and (not isinstance(top, Integral) or top < 1):
