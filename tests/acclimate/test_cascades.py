@@ -91,6 +91,18 @@ def test_damage_is_conserved(model):
     np.testing.assert_allclose(rest, balance["production"], atol=1e-6 * balance["production"].max())
 
 
+@pytest.mark.parametrize(
+    "recovery", [{}, {"recovery": "rebuild", "recovery_days": 20, "rebuilt_by": {"building": 1}}]
+)
+def test_damage_is_conserved_with_exports_and_rebuilding(recovery):
+    shock = ko.Shock(region="Harbour", damage=20_000, capital_ratio=4, days=8, **recovery)
+    result = ko.AcclimateDemand().run(ko.read_table(builtin="toy-coast"), shock, 30, transit=1)
+    assert "exports" in result.data and ("rebuilding" in result.data) == bool(recovery)
+    balance = cascades.damage_balance(result)
+    rest = balance.drop(columns="production").sum(axis=1)
+    np.testing.assert_allclose(rest, balance["production"], atol=1e-6 * balance["production"].max())
+
+
 @pytest.mark.parametrize(("stock_days", "loss"), [(3, 1), (2, 0.5), (1, 0.4)])
 def test_simulated_outages_are_the_first_whole_day_beyond_eq_22(ring, stock_days, loss):
     """The ring has four stores to empty, so a loss circulates later than in the pair of Eq. 26."""

@@ -7,6 +7,8 @@ import xarray as xr
 from knockon.results.result import Result
 from knockon.support.errors import InputError
 
+FINAL_USES = ("consumption", "exports", "rebuilding")  # a region's consumer buys them all
+
 
 def acclimate_data(result: Result) -> xr.Dataset:
     if not isinstance(result, Result):
@@ -27,7 +29,8 @@ def global_flows(result: Result, *, relative: bool = False) -> pd.DataFrame:
 
     Returns:
         A row for each day. `production`, `input`, `use` and `consumption` are in the table's unit per day. The
-        stocks in `transport` and in `storage` are in the table's unit.
+        stocks in `transport` and in `storage` are in the table's unit. `consumption` includes exports out of the
+        table and deliveries for rebuilding.
 
     Example:
         >>> economy = ko.read_table(builtin="toy-coast")
@@ -80,7 +83,7 @@ def _sums(data: xr.Dataset) -> pd.DataFrame:
         "production": world("production"),
         "input": world("arrivals"),
         "use": world("input_use"),
-        "consumption": world("consumption"),
+        "consumption": sum(world(name) for name in FINAL_USES if name in data),
         "transport": world("in_transit"),
         "storage": world("stock") + world("consumer_stock"),
         "discarded": world("discarded"),
@@ -89,7 +92,8 @@ def _sums(data: xr.Dataset) -> pd.DataFrame:
 
 
 def _baseline(data: xr.Dataset, first_day: pd.Series) -> pd.Series:
-    output, consumption = float(data["baseline_production"].sum()), float(data["baseline_consumption"].sum())
+    output = float(data["baseline_production"].sum())
+    consumption = sum(float(data[key].sum()) for name in FINAL_USES if (key := f"baseline_{name}") in data)
     transit = data["transit_days"].values[data["link_from_region"].values, data["link_to_region"].values]
     drawn = first_day[["use", "consumption", "discarded"]].sum() - first_day["input"]
     return pd.Series(
