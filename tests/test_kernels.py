@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 
 from knockon.models import compiled
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 from knockon.models.fingerprint import fingerprint
 
 SOURCE = """
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import kernel, entry_point
 import limits
 from limits import POINTS
 
-@sweep
+@entry_point
 def get():
     return inner() + limits.EXTRA
 
@@ -36,7 +36,7 @@ def total():
     def summed(values):
         return doubled(values, 0) + doubled(values, 1)
 
-    return sweep(summed)
+    return entry_point(summed)
 
 
 @pytest.fixture(autouse=True)
@@ -108,7 +108,7 @@ def test_python_reads_and_writes_records_as_compiled_code_does(monkeypatch):
     def use(store):
         store.stock -= 1
 
-    @sweep
+    @entry_point
     def use_all(stores):
         for store in stores:
             use(store)

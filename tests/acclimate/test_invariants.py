@@ -96,6 +96,6 @@ def test_recording_links_does_not_change_the_basic_model():
 
 
 def test_a_long_run_says_so_at_its_start(monkeypatch, caplog):
-    monkeypatch.setattr("knockon.models.patience.LONG", 0.0)
+    monkeypatch.setattr("knockon.models.length.SLOW_SECONDS", 0.0)
     ko.Acclimate().run(random_economy(1), [], 3, transit=1)
     assert "links and up to 3 days" in caplog.text and "flow_threshold" in caplog.text

@@ -51,7 +51,7 @@ class Problem:
         self.tau = np.array([firm["labour_elasticity"], firm["capital_elasticity"]])
         self.factor_shares = np.array([firm["labour_share"], 1 - firm["labour_share"]])
         self.limits = np.r_[
-            self.left * [firm["labour_stretch"], firm["capital_stretch"]], self.links["stock"]
+            self.left * [firm["labour_ceiling"], firm["capital_ceiling"]], self.links["stock"]
         ]
 
     def output(self, plan):

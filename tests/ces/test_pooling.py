@@ -7,7 +7,7 @@ import pytest
 from helpers import g20, random_economy, wiod
 
 import knockon as ko
-from knockon.models import patience
+from knockon.models import length
 from knockon.models.ces.pooling import pool_small_flows
 
 
@@ -49,7 +49,7 @@ def test_a_long_run_says_so_before_its_first_day(caplog, monkeypatch):
     said, model = [], ko.Ces(good_substitution=0.5)
     model.run(g20(), (), 1)
     assert "may take" not in caplog.text
-    monkeypatch.setattr(patience, "LONG", 0)
+    monkeypatch.setattr(length, "SLOW_SECONDS", 0)
     model.run(g20(), (), 1, progress=lambda _: said.append(caplog.text))
     assert "This run may take" in said[0]
     assert "leave out `good_substitution`" in said[0]

@@ -43,9 +43,9 @@ def kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function))
 
 
-def sweep(function: Function) -> Function:
+def entry_point(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    return cast(Function, _Sweep(function))
+    return cast(Function, _EntryPoint(function))
 
 
 def accepted_options() -> dict[str, bool]:
@@ -78,7 +78,7 @@ class _Kernel:
         return numba.njit(error_model="numpy", **options)(self.py_func)
 
 
-class _Sweep(_Kernel):
+class _EntryPoint(_Kernel):
     """A cache that cannot be read or written is done without."""
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
@@ -141,7 +141,7 @@ event.register("numba:compile", _CompileNotice())
 
 
 class Workers:
-    """Threads that share a sweep over items of unequal size.
+    """Threads that share a loop over items of unequal size.
 
     The items are cut into blocks of equal work, and each thread takes the next free block. No block writes
     what another reads, so the result does not depend on the number of threads.

@@ -1,5 +1,7 @@
-"""How long a run lasts: a number of days, or `auto`."""
+"""How long a run lasts: its number of days, which may be `auto`, and its time on the clock."""
 
+import logging
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -14,6 +16,7 @@ CALM_DAYS = 14  # beyond the longest transit: how long a run must stay at its ba
 DAYS_TO_SETTLE = 730  # the most after the shocks are over
 DAYS_OF_ENDLESS = 365  # of a shock that never ends
 LONGEST = 7300
+SLOW_SECONDS = 120.0  # from which a run is announced as long
 
 Days = int | Literal["auto"]
 
@@ -59,3 +62,16 @@ def _tail(effect: Effect) -> tuple[int, float] | None:
     so_far = effect.recovers - effect.start + np.cumsum(left)
     faint = np.flatnonzero(left**2 < THIRD_DIGIT * so_far * fall)  # a geometric tail sums to left**2 / fall
     return (effect.recovers + int(faint[0]), float(left[faint[0]] / fall[faint[0]])) if len(faint) else None
+
+
+def warn_if_long(seconds: float, advice: str) -> None:
+    """`seconds` is a rough estimate for a current core, and `advice` a sentence on what would shorten the run."""
+    if seconds >= SLOW_SECONDS:
+        time = f"{seconds / 3600:.0f} hours" if seconds >= 7200 else f"{seconds / 60:.0f} minutes"
+        _say_once(f"This run may take about {time}. {advice}")
+
+
+@cache
+def _say_once(text: str) -> None:
+    """A study makes the same run many times."""
+    logging.getLogger("knockon").warning(text)

@@ -14,7 +14,7 @@ _FOR_WRITING, _KEEP_CLOSE, _DATA = 1, 3, 1  # the arguments of llvm.prefetch
 def prefetch(array: Sized, index: int) -> None:
     """Start to load `array[index]` into the cache. It changes no result, and any index is safe.
 
-    Worth it where a sweep jumps between more places than the processor follows by itself.
+    Worth it where a loop jumps between more places than the processor follows by itself.
     """
 
 

@@ -152,7 +152,7 @@ class Preview:
         return f"{count:,} shock{'s' * (count != 1)} on days 0 to {last}{dates}"
 
     def _tables(self, most: int = 15) -> dict[str, pd.DataFrame]:
-        """The shocks and their course as text, by heading."""
+        """The shocks and their profile as text, by heading."""
         if self.shocks.empty:
             return {}
         unit, shocks = self._economy.unit, self.shocks
@@ -175,15 +175,15 @@ class Preview:
                 for row in shocks.itertuples()
             ]
         )
-        course = self.daily[self.daily.diff().ne(0).any(axis=1)]
+        profile = self.daily[self.daily.diff().ne(0).any(axis=1)]
         steps = "from each day on"
-        if len(course) > most:
-            spread = course.index[np.linspace(0, len(course) - 1, most - 2).astype(int)]
-            course, steps = (
-                course.loc[spread.union(course.index[1:2]).union(course.abs().idxmax().unique())],
+        if len(profile) > most:
+            spread = profile.index[np.linspace(0, len(profile) - 1, most - 2).astype(int)]
+            profile, steps = (
+                profile.loc[spread.union(profile.index[1:2]).union(profile.abs().idxmax().unique())],
                 "on some days",
             )
-        text = pd.DataFrame({_heading(kind): _amounts(course[kind]) for kind in course})
+        text = pd.DataFrame({_heading(kind): _amounts(profile[kind]) for kind in profile})
         return {
             f"{heading} ({unit})": listing,
             f"Taken away {steps} ({unit} a day)": text.rename(

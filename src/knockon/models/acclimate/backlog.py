@@ -24,7 +24,7 @@ class Backlog:
     @contextmanager
     def day(self, change: Floats) -> Iterator[None]:
         """Around a day's step. `change` is by store: the goods that come late, less those that fail to come."""
-        stores, ledger, own = self._core.stores, self._core.ledger, self._stores
+        stores, totals, own = self._core.stores, self._core.totals, self._stores
         come, target = np.maximum(change[own], 0.0), stores.target[own]
         self._overdue -= np.minimum(change[own], 0.0)
         stores.target[own] += self._overdue
@@ -36,5 +36,5 @@ class Backlog:
         used = np.minimum(stores.stock[own], come)
         stores.stock[own] -= used
         stores.used[own] += used
-        np.subtract.at(ledger.stock, self._owner, used)
-        np.add.at(ledger.used, self._owner, used)
+        np.subtract.at(totals.stock, self._owner, used)
+        np.add.at(totals.used, self._owner, used)

@@ -13,13 +13,13 @@ from knockon.models.acclimate.core import (
     receive,
     settle_production,
     ship,
-    tally_transit,
+    sum_transit,
 )
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.simulator import AcclimateSimulator, Decisions
 from knockon.models.acclimate.transport import book_transit
-from knockon.models.compiled import Workers, kernel, signed, sweep
+from knockon.models.compiled import Workers, entry_point, kernel, signed
 from knockon.support.arrays import Floats, Ints
 
 
@@ -68,7 +68,7 @@ class BasicSimulator(AcclimateSimulator):
         return Decisions(step, {}, {"link_shipment": shipments})
 
 
-@sweep
+@entry_point
 def produce(core: Core, activity: Floats, first: int, stop: int) -> None:
     """Each firm produces at capacity, which here is at most its baseline output."""
     for agent in range(first, stop):
@@ -81,7 +81,7 @@ def produce(core: Core, activity: Floats, first: int, stop: int) -> None:
             consume(core, agent)
 
 
-@sweep
+@entry_point
 def deliver(core: Core, activity: Floats, shipments: Floats, first: int, stop: int) -> None:
     """Every buyer gets its usual share of what was produced."""
     network = core.network
@@ -93,10 +93,10 @@ def deliver(core: Core, activity: Floats, shipments: Floats, first: int, stop: i
                 shipped += quantity
                 due += ship(core, link, quantity)[0]
             book_transit(core.pipeline, store, shipped, due)
-        tally_transit(core, agent)
+        sum_transit(core, agent)
 
 
-@sweep
+@entry_point
 def pass_on_losses(core: Core, activity: Floats, losses: Losses, today: int, first: int, stop: int) -> None:
     """The same as `deliver`, visiting only the sales of the firms that fall short."""
     network, pipeline = core.network, core.pipeline
@@ -114,7 +114,7 @@ def pass_on_losses(core: Core, activity: Floats, losses: Losses, today: int, fir
         pipeline.due[store] = settled(use - losses.missing[today, store], use)
         losses.missing[today, store] = 0.0
     for agent in range(first, stop):
-        tally_transit(core, agent)
+        sum_transit(core, agent)
 
 
 @kernel

@@ -10,7 +10,7 @@ from knockon.models.acclimate.holdups import Holdups
 from knockon.models.acclimate.network import Network, Places
 from knockon.models.acclimate.passages import Passages
 from knockon.models.acclimate.variants import AcclimateCore
-from knockon.models.compiled import sweep
+from knockon.models.compiled import entry_point
 from knockon.models.rules.needs import Inputs, Needs, needs_of
 from knockon.models.rules.orders import Habits, trade_left
 from knockon.models.rules.supply import NOTHING, Supply
@@ -29,9 +29,9 @@ class Shops(NamedTuple):
 
     def sales(self, core: Core) -> Floats:
         """The level of demand in each store of trade, after the goods that consumers have just used."""
-        wanted = core.stores.appetite[self.goods] * core.network.use[self.goods]
+        wanted = core.stores.demand_multiplier[self.goods] * core.network.use[self.goods]
         got, wanted = (
-            np.bincount(self.buyer, amount, len(core.ledger.used))[self.customer]
+            np.bincount(self.buyer, amount, len(core.totals.used))[self.customer]
             for amount in (core.stores.used[self.goods], wanted)
         )
         return trade_left(self.margin_share, got, wanted)
@@ -77,8 +77,10 @@ class Chains:
     def __init__(self, known: Knowledge, core: Core, passages: Passages | None, spare_when_hit: bool) -> None:
         self._core, self._inputs = core, known.inputs
         self._shops, self._sales = known.shops, np.ones(len(known.shops.trade))
-        self._appetite = core.stores.appetite[known.shops.trade]  # what shocks leave of the demand for trade
-        self._supply = Supply(known.inputs, known.needs, core.firms.stretch - 1, spare_when_hit)
+        self._demand_multiplier = core.stores.demand_multiplier[
+            known.shops.trade
+        ]  # what shocks leave of the demand for trade
+        self._supply = Supply(known.inputs, known.needs, core.firms.overproduction - 1, spare_when_hit)
         self._holdups = Holdups(core, passages, known.storability) if len(core.routes.way) else None
 
     def begin_day(self, forcing: Forcing, day: int) -> None:
@@ -92,14 +94,14 @@ class Chains:
         self._supply.limit(
             day, (core.stores.stock[stores] + core.pipeline.due[stores]) / self._inputs.use, held_up
         )
-        core.firms.remaining[:], core.firms.stretch[:] = state.left, 1 + state.overtime
+        core.firms.remaining[:], core.firms.overproduction[:] = state.left, 1 + state.overtime
         core.firms.arrears[:], core.firms.orders_for[:] = state.arrears, state.orders_for
-        self._appetite = core.stores.appetite[self._shops.trade]
-        core.stores.appetite[self._shops.trade] *= self._sales
+        self._demand_multiplier = core.stores.demand_multiplier[self._shops.trade]
+        core.stores.demand_multiplier[self._shops.trade] *= self._sales
 
     def end_day(self, with_causes: bool) -> None:
         firms, output = self._core.firms, self._core.network.output
-        self._core.stores.appetite[self._shops.trade] = self._appetite
+        self._core.stores.demand_multiplier[self._shops.trade] = self._demand_multiplier
         self._sales = self._shops.sales(self._core)
         production = firms.production / output
         self._supply.observe(production, firms.demand / output)
@@ -108,7 +110,7 @@ class Chains:
             self._supply.explain(production, firms.binding_store, firms.binding_supplier, late)
 
 
-@sweep
+@entry_point
 def import_all(core: Core, habits: Habits) -> None:
     for firm in range(core.network.firms):
         import_goods(core, habits, firm)

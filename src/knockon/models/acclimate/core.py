@@ -23,7 +23,7 @@ class Stores(NamedTuple):
     essential: Floats  # the share of output that cannot be made without it
     cushion: float  # see `output_allowed`
     stock: Floats  # S; between `receive` and `draw` it includes the day's arrivals (Eq. A.14)
-    appetite: Floats  # kappa, for consumers
+    demand_multiplier: Floats  # kappa, for consumers
     used: Floats  # U
     fixed_use: Floats  # the share that is used whatever the output
     made_up: Floats  # for consumers: the share of unmet demand that is put off, not lost
@@ -35,7 +35,7 @@ class Firms(NamedTuple):
     """One entry per firm."""
 
     remaining: Floats  # lambda
-    stretch: Floats  # beta
+    overproduction: Floats  # beta
     capacity: Floats
     production: Floats
     demand: Floats
@@ -46,7 +46,7 @@ class Firms(NamedTuple):
     lost_buyer: Ints  # with orders below the baseline, the agent that has cut most; else NONE
 
 
-class Ledger(NamedTuple):
+class AgentTotals(NamedTuple):
     """One entry per agent: the day's sums over its stores."""
 
     arrivals: Floats
@@ -60,7 +60,7 @@ class Core(NamedTuple):
     network: Network
     stores: Stores
     firms: Firms
-    ledger: Ledger
+    totals: AgentTotals
     pipeline: Pipeline
     routes: Routes
 
@@ -79,14 +79,14 @@ def receive(core: Core, agent: int) -> tuple[float, int]:
             allowed = output_allowed(stores.stock[store] / use, most, stores.essential[store], stores.cushion)
             if allowed < cover:
                 cover, scarcest = allowed, signed(store)
-    core.ledger.arrivals[agent] = arrivals
+    core.totals.arrivals[agent] = arrivals
     return cover, scarcest
 
 
 @kernel
 def unhindered(core: Core, firm: int) -> float:
     """The share of its baseline output that a firm can make with ample inputs: lambda beta."""
-    return core.firms.remaining[firm] * core.firms.stretch[firm]
+    return core.firms.remaining[firm] * core.firms.overproduction[firm]
 
 
 @kernel
@@ -141,15 +141,15 @@ def draw(core: Core, agent: int) -> None:
         total_used += used
         total_stock += stock
         discarded += left - stock
-    core.ledger.used[agent], core.ledger.stock[agent] = total_used, total_stock
-    core.ledger.discarded[agent] = discarded
+    core.totals.used[agent], core.totals.stock[agent] = total_used, total_stock
+    core.totals.discarded[agent] = discarded
 
 
 @kernel
 def consume(core: Core, consumer: int) -> None:
     """Consume at fixed prices (Bierkandt et al., Eq. 4, 6, 14)."""
     for store in range(core.network.first_store[consumer], core.network.first_store[consumer + 1]):
-        want(core.stores, store, core.stores.appetite[store] * core.network.use[store])
+        want(core.stores, store, core.stores.demand_multiplier[store] * core.network.use[store])
     draw(core, consumer)
 
 
@@ -191,7 +191,7 @@ def _worst_supplier(core: Core, store: int) -> int:
 
 
 @kernel
-def tally_orders(core: Core, firm: int, orders: Floats) -> float:
+def sum_orders(core: Core, firm: int, orders: Floats) -> float:
     """Sum the orders that a firm faces (Eq. A.20). `orders` is by sale."""
     network = core.network
     total, deepest_cut, deepest = 0.0, 0.0, network.first_sale[firm]
@@ -221,12 +221,12 @@ def set_off(core: Core, link: int, leaving: float) -> float:
 
 
 @kernel
-def tally_transit(core: Core, agent: int) -> None:
+def sum_transit(core: Core, agent: int) -> None:
     """Sum what is on its way to an agent beyond the baseline (Eq. A.7)."""
     surplus = 0.0
     for store in range(core.network.first_store[agent], core.network.first_store[agent + 1]):
         surplus += core.pipeline.surplus[store]
-    core.ledger.transit_surplus[agent] = surplus
+    core.totals.transit_surplus[agent] = surplus
 
 
 @kernel
@@ -236,8 +236,8 @@ def import_goods(core: Core, habits: Habits, agent: int) -> None:
         if habits.import_room[store] > 0:
             amount = imported(habits, store, stock_gap(core, store), core.network.use[store])
             core.stores.stock[store] += amount
-            core.ledger.stock[agent] += amount
-            core.ledger.arrivals[agent] += amount
+            core.totals.stock[agent] += amount
+            core.totals.arrivals[agent] += amount
 
 
 @kernel

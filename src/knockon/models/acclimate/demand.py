@@ -23,7 +23,7 @@ from knockon.models.acclimate.core import (
     settle_production,
     ship,
     stock_gap,
-    tally_transit,
+    sum_transit,
     usual_flow,
 )
 from knockon.models.acclimate.ordering import OrderingSimulator
@@ -31,7 +31,7 @@ from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.simulator import Decisions
 from knockon.models.acclimate.transport import book_transit
 from knockon.models.acclimate.variants import AcclimateDemand
-from knockon.models.compiled import Workers, kernel, signed, sweep
+from knockon.models.compiled import Workers, entry_point, kernel, signed
 from knockon.models.records import Records, Rows, blank_rows, records
 from knockon.models.rules.orders import Habits, order_level, restocking
 from knockon.support.arrays import Bools, Floats, Ints
@@ -122,7 +122,7 @@ class DemandSimulator(OrderingSimulator):
         return Decisions(step, {}, {"link_shipment": book.shipment, "link_order": book.order})
 
 
-@sweep
+@entry_point
 def produce(core: Core, book: OrderBook, first: int, stop: int) -> None:
     """Each firm produces what was ordered, as far as it can, and serves all orders in equal shares."""
     for agent in range(first, stop):
@@ -163,7 +163,7 @@ def _open_orders(core: Core, book: OrderBook, firm: int) -> float:
     return demand
 
 
-@sweep
+@entry_point
 def deliver_and_order(core: Core, book: OrderBook, first: int, stop: int) -> None:
     """Takes the groups that begin among these agents. Each kernel is compiled twice, once for plain buyers."""
     for group in range(len(book.incoming)):
@@ -191,10 +191,10 @@ def _plan(core: Core, book: OrderBook, agent: int, plain: bool) -> bool:
     for store in stores:  # apart, so that no delivery waits for these divisions
         plan, use = book.plans[store], network.use[store]
         more, plan.claim = restocking(book.habits, store, stock_gap(core, store), use, plan.arrears)
-        wish = order_level(book.habits, store, activity) * core.stores.appetite[store] * use
+        wish = order_level(book.habits, store, activity) * core.stores.demand_multiplier[store] * use
         plan.scale = settled(wish + more, use) / plan.trusted
         all_order &= plan.scale > 0
-    tally_transit(core, agent)
+    sum_transit(core, agent)
     return all_order
 
 

@@ -12,7 +12,7 @@ class Network(NamedTuple):
     """Agents are the firms, then the consumers. Each has one store per input good, fed by links.
 
     Stores are sorted by agent and links by store. A *sale* is a link in its seller's order, so that sellers
-    and buyers both sweep consecutive memory.
+    and buyers both walk through consecutive memory.
     """
 
     firms: int

@@ -69,23 +69,23 @@ class Observer(BaseObserver):
     def _details(
         self, firm_series: Mapping[str, Floats], link_series: Mapping[str, Floats]
     ) -> dict[str, Any]:
-        firms, ledger = self.core.firms, self.core.ledger
+        firms, totals = self.core.firms, self.core.totals
         of_firms, of_consumers = slice(self.firms), slice(self.firms, None)
         series = {
             "capacity": firms.capacity,
             "incoming_demand": firms.demand,
-            "stock": ledger.stock[of_firms],
+            "stock": totals.stock[of_firms],
             **firm_series,
         }
         return dict(
             **{name: self.by_industry(self._in_unit(name, values)) for name, values in series.items()},
             **{name: self._in_unit(name, values) for name, values in link_series.items()},
             **self.causes(self.good_of[firms.binding_store], firms.binding_supplier, firms.lost_buyer),
-            consumer_stock=self._by_region(ledger.stock, of_consumers),
-            in_transit=self._by_region(self.baseline_transit + ledger.transit_surplus),
-            arrivals=self._by_region(ledger.arrivals),
-            input_use=self._by_region(ledger.used, of_firms),
-            discarded=self._by_region(ledger.discarded),
+            consumer_stock=self._by_region(totals.stock, of_consumers),
+            in_transit=self._by_region(self.baseline_transit + totals.transit_surplus),
+            arrivals=self._by_region(totals.arrivals),
+            input_use=self._by_region(totals.used, of_firms),
+            discarded=self._by_region(totals.discarded),
         )
 
     @cached_property

@@ -16,7 +16,7 @@ class OrderingSimulator(AcclimateSimulator):
 
     def __init__(self, model: AcclimateOrdering, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
-        self.stretch, self.spare_when_hit = 1 + self.per_firm("spare_capacity"), model.spare_when_hit
+        self.overproduction, self.spare_when_hit = 1 + self.per_firm("spare_capacity"), model.spare_when_hit
         self.largest_order = largest_order(model)
         self.habits = habits_of(model, economy, self.store_cells)
         self.fixed_use = self.habits.fixed_use
@@ -32,4 +32,4 @@ class OrderingSimulator(AcclimateSimulator):
     def force(self, core: Core, forcing: Forcing, day: int) -> None:
         super().force(core, forcing, day)
         if forcing.firms_change(day) and not self.spare_when_hit:
-            core.firms.stretch[:] = 1 + (self.stretch - 1) * spare_left(core.firms.remaining)
+            core.firms.overproduction[:] = 1 + (self.overproduction - 1) * spare_left(core.firms.remaining)

@@ -24,11 +24,13 @@ class PriceSimulator(OrderingSimulator):
     def __init__(self, model: Acclimate, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
         network = self.network
-        stretch = self.stretch
+        overproduction = self.overproduction
         self.input_share = self.inputs[: network.firms] / network.output
         wanted_markup, extension_cost = self.per_firm("markup"), self.per_firm("extension_cost")
         markup = np.minimum(wanted_markup, 1 - self.input_share)  # Eq. A.27
-        band = _or_else(self.per_firm("rationing_band"), extension_cost * (stretch - 1) ** 2 / stretch)
+        band = _or_else(
+            self.per_firm("rationing_band"), extension_cost * (overproduction - 1) ** 2 / overproduction
+        )
         self.technology = Technology(
             model.serve_below_cost, markup, 1 - self.input_share - markup, extension_cost, band / 2
         )  # Eq. A.26

@@ -10,7 +10,7 @@ from knockon.economy.cleanup import clean_links
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.acclimate.chains import Chains, Knowledge
-from knockon.models.acclimate.core import NONE, Core, Firms, Ledger, Stores
+from knockon.models.acclimate.core import NONE, AgentTotals, Core, Firms, Stores
 from knockon.models.acclimate.network import build_network
 from knockon.models.acclimate.observation import VARIABLES, Observer
 from knockon.models.acclimate.passages import PASSAGE_VARIABLES, Passages
@@ -18,8 +18,8 @@ from knockon.models.acclimate.transport import Pipeline, Timetable
 from knockon.models.acclimate.variants import AcclimateCore
 from knockon.models.base import Simulator
 from knockon.models.compiled import Workers
+from knockon.models.length import warn_if_long
 from knockon.models.parameters import per_firm, per_store
-from knockon.models.patience import warn_if_long
 from knockon.models.rules import stores
 from knockon.results.recorder import Recorder
 from knockon.shocks.demand import DemandLeft
@@ -60,7 +60,7 @@ class AcclimateSimulator(Simulator):
             self.transit.note,
         ]
 
-        self.stretch, self.spare_when_hit = np.ones(network.firms), False
+        self.overproduction, self.spare_when_hit = np.ones(network.firms), False
         self.fixed_use = self.made_up = np.zeros(len(network.use))
         of_firms = places.owner < network.firms
         days = stores.stock_days(model, economy)[self.store_cells]
@@ -157,7 +157,7 @@ class AcclimateSimulator(Simulator):
                 essential=self.essential,
                 cushion=self.model.shortage_cushion,
                 stock=self.target.copy(),
-                appetite=np.ones(count),
+                demand_multiplier=np.ones(count),
                 used=network.use.copy(),
                 fixed_use=self.fixed_use,
                 made_up=self.made_up,
@@ -166,8 +166,8 @@ class AcclimateSimulator(Simulator):
             ),
             firms=Firms(
                 remaining=np.ones(firms),
-                stretch=self.stretch.copy(),
-                capacity=self.stretch * network.output,
+                overproduction=self.overproduction.copy(),
+                capacity=self.overproduction * network.output,
                 production=network.output.copy(),
                 demand=network.output.copy(),
                 arrears=np.zeros(firms),
@@ -176,7 +176,7 @@ class AcclimateSimulator(Simulator):
                 binding_supplier=np.full(firms, NONE),
                 lost_buyer=np.full(firms, NONE),
             ),
-            ledger=Ledger(*(np.zeros(agents) for _ in Ledger._fields)),
+            totals=AgentTotals(*(np.zeros(agents) for _ in AgentTotals._fields)),
             pipeline=self.timetable.new_pipeline(disrupted, self.keeps_shipments(disrupted)),
             routes=self.timetable.new_routes(disrupted, detailed),
         )
@@ -189,9 +189,11 @@ class AcclimateSimulator(Simulator):
         if forcing.changes("storage", day):
             core.stores.limit[:] = self.limit * forcing.remaining("storage", day)[self.store_cells]
         if forcing.changes("consumption", day):
-            pantries = slice(network.first_store[network.firms], None)
-            region, _, good = (index[pantries] for index in self.store_cells)
-            core.stores.appetite[pantries] = forcing.remaining("consumption", day)[region, good]
+            household_stores = slice(network.first_store[network.firms], None)
+            region, _, good = (index[household_stores] for index in self.store_cells)
+            core.stores.demand_multiplier[household_stores] = forcing.remaining("consumption", day)[
+                region, good
+            ]
         if forcing.changes("transport", day):
             route = (
                 places.region[network.seller],
@@ -203,18 +205,18 @@ class AcclimateSimulator(Simulator):
     def _shift_demand(self, core: Core, forcing: Forcing, day: int) -> DemandLeft:
         """Each consumer wants more or less of a good, from the firms whose demand is shocked."""
         network, first_store = self.network, self.network.first_store[self.network.firms]
-        pantries, links = slice(first_store, None), slice(network.first_link[first_store], None)
+        household_stores, links = slice(first_store, None), slice(network.first_link[first_store], None)
         final = forcing.final_left(day) if self.model.traits else forcing.demand_left(day)
         core.stores.link_demand[links] = left = self._link_demand(final, links)
         store, change = self.places.store[links] - first_store, (left - 1) * network.flow[links]
-        region, _, good = (index[pantries] for index in self.store_cells)
-        wanted = 1 + np.bincount(store, change) / network.use[pantries]
+        region, _, good = (index[household_stores] for index in self.store_cells)
+        wanted = 1 + np.bincount(store, change) / network.use[household_stores]
         if not self.model.traits:  # the papers' consumers cut the exports that they stand in for, too
             wanted *= forcing.remaining("consumption", day)[region, good]
-        core.stores.appetite[pantries] = wanted
+        core.stores.demand_multiplier[household_stores] = wanted
         # A greater flow has more on its way, which must not pass for a surplus.
         rolling = np.bincount(store, np.maximum(change, 0.0) * network.transit[links])
-        core.stores.target[pantries] = self.target[pantries] + rolling
+        core.stores.target[household_stores] = self.target[household_stores] + rolling
         return final
 
     def _link_demand(self, left: DemandLeft, links: slice) -> Floats:

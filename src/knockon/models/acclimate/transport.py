@@ -1,7 +1,7 @@
 """Goods on their way (Otto et al., Eq. A.6-A.8).
 
 Links with the same transit time share a ring with one row per day. Each day a link swaps its new shipment
-for the oldest one, which is due tomorrow. A sweep over the links thus walks along one row of each ring.
+for the oldest one, which is due tomorrow. A loop over the links thus walks along one row of each ring.
 """
 
 from typing import NamedTuple

@@ -8,7 +8,7 @@ from knockon.economy.table import Economy
 from knockon.models.ario.model import Ario
 from knockon.models.ario.network import Network
 from knockon.models.ario.state import Firms, Rules, Stores
-from knockon.models.compiled import sweep
+from knockon.models.compiled import entry_point
 from knockon.models.rules.needs import Inputs, needs_of
 from knockon.models.rules.orders import pent_up, trade_left
 from knockon.models.rules.supply import ARREARS_DAYS, Supply
@@ -59,7 +59,7 @@ class ChainRun:
         self._wanted = users.goods.sum(axis=0)[users.region]
         self._pent_up = np.zeros(len(users.region))  # per firm, in days of its final sales
         self._sales = np.ones(len(users.region))  # what the goods that reach final users leave to trade
-        self.appetite = self._sales  # per firm: the level of today's final demand
+        self.demand_multiplier = self._sales  # per firm: the level of today's final demand
 
     def begin_day(self, day: int, firms: Firms, stores: Stores) -> None:
         """Put what shocks and missing inputs leave in the place of what shocks alone do."""
@@ -71,20 +71,20 @@ class ChainRun:
             state.arrears,
             state.orders_for,
         )
-        usable = np.maximum(firms.stretch - 1, state.overtime)
+        usable = np.maximum(firms.overproduction - 1, state.overtime)
         firms.spare_left[:] = np.divide(state.overtime, usable, out=np.ones(len(usable)), where=usable > 0)
-        self.appetite = self._sales + np.minimum(self._pent_up / ARREARS_DAYS, state.arrears)
+        self.demand_multiplier = self._sales + np.minimum(self._pent_up / ARREARS_DAYS, state.arrears)
 
     def end_day(self, firms: Firms, with_causes: bool) -> None:
         self._supply.observe(firms.production, firms.demand)
-        users, served = self._users, np.where(firms.demand > 0, firms.filled, 1.0) * self.appetite
+        users, served = self._users, np.where(firms.demand > 0, firms.filled, 1.0) * self.demand_multiplier
         put_off(self._pent_up, served, users.made_up)
         self._sales = trade_left(users.margin_share, (served @ users.goods)[users.region], self._wanted)
         if with_causes:
             self._supply.explain(firms.production, firms.binding_store, firms.binding_supplier)
 
 
-@sweep
+@entry_point
 def put_off(waiting: Floats, got: Floats, made_up: Floats) -> None:
     for firm in range(len(waiting)):
         waiting[firm] = pent_up(waiting[firm], 1.0, got[firm], made_up[firm])

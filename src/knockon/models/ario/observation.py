@@ -43,10 +43,14 @@ class Observer(BaseObserver):
         region = np.where(self.final_cut > 0, cuts.argmax(axis=1), final.argmax(axis=1))
         self.final_cutter = np.where(region < self.shape[0], len(cuts) + region, NONE)
 
-    def record(self, day: int, firms: Firms, stores: Stores, shock: Floats, appetite: Floats | float) -> None:
-        """`appetite` is by firm: its final demand over what shocks leave of it."""
-        served = firms.filled * appetite
-        by_final = self.final_cut + (1 - appetite) * self.final_most > firms.weight * firms.deepest_cut
+    def record(
+        self, day: int, firms: Firms, stores: Stores, shock: Floats, demand_multiplier: Floats | float
+    ) -> None:
+        """`demand_multiplier` is by firm: its final demand over what shocks leave of it."""
+        served = firms.filled * demand_multiplier
+        by_final = (
+            self.final_cut + (1 - demand_multiplier) * self.final_most > firms.weight * firms.deepest_cut
+        )
         lost_buyer = np.where(firms.demand < 1, np.where(by_final, self.final_cutter, firms.lost_buyer), NONE)
         levels = {
             "production": firms.production,

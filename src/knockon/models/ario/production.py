@@ -2,7 +2,7 @@
 
 from knockon.models.ario.network import Network
 from knockon.models.ario.state import NONE, Firms, Rules, Stores
-from knockon.models.compiled import kernel, signed, sweep
+from knockon.models.compiled import entry_point, kernel, signed
 from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats
 
@@ -12,7 +12,7 @@ FADING = 0.5 ** (1 / 20)  # a supplier's shortfall counts half after 20 days
 SLIGHT = 0.1  # days of deliveries: where no supplier has missed much more, the largest is named
 
 
-@sweep
+@entry_point
 def produce(network: Network, rules: Rules, firms: Firms, stores: Stores) -> None:
     for firm in range(len(network.output)):
         if network.output[firm] > 0:
@@ -26,7 +26,7 @@ def produce(network: Network, rules: Rules, firms: Firms, stores: Stores) -> Non
         firms.shortfall[firm] = FADING * firms.shortfall[firm] + 1 - firms.shipped[firm]
 
 
-@sweep
+@entry_point
 def deliver_to_final_users(final: Floats, filled: Floats, consumed: Floats) -> None:
     """Add up the deliveries by good and buying region."""
     goods, regions = consumed.shape
@@ -46,8 +46,8 @@ def face_orders(network: Network, rules: Rules, firms: Firms, firm: int) -> None
         + firms.rebuilding[firm]
     )
     demand = firms.demand[firm] = orders / network.output[firm]
-    stretch = firms.stretch[firm] = adapted(rules, firms, firm, demand)
-    usable = stretch - (stretch - 1) * (1 - firms.spare_left[firm])
+    overproduction = firms.overproduction[firm] = adapted(rules, firms, firm, demand)
+    usable = overproduction - (overproduction - 1) * (1 - firms.spare_left[firm])
     firms.capacity[firm] = usable * firms.remaining[firm]
     firms.production[firm] = firms.wanted[firm] = min(demand, firms.capacity[firm])
     firms.binding_store[firm] = NONE
@@ -56,11 +56,13 @@ def face_orders(network: Network, rules: Rules, firms: Firms, firm: int) -> None
 @kernel
 def adapted(rules: Rules, firms: Firms, firm: int, demand: float) -> float:
     """Overproduction (alpha) rises with the share of demand that yesterday's output would leave unmet."""
-    stretch = firms.stretch[firm]
+    overproduction = firms.overproduction[firm]
     scarcity = (demand - firms.production[firm]) / demand if demand > 0 else 0.0
     returns = scarcity <= NOISE if rules.capacity_returns else abs(scarcity) <= ROUNDING
-    step = rules.resting[firm] - stretch if returns else (rules.ceiling[firm] - stretch) * scarcity
-    return max(stretch + step * rules.adaptation[firm], 1.0)
+    step = (
+        rules.resting[firm] - overproduction if returns else (rules.ceiling[firm] - overproduction) * scarcity
+    )
+    return max(overproduction + step * rules.adaptation[firm], 1.0)
 
 
 @kernel
@@ -84,7 +86,7 @@ def ration(network: Network, rules: Rules, firms: Firms, firm: int) -> None:
     firms.shipped[firm] = firms.weight[firm] * filled
     firms.arrears_sent[firm] *= filled
     # Spare capacity that a shock puts out of use does not count, or the slightest damage would turn buyers away.
-    share = firms.stretch[firm] / rules.resting[firm] * firms.remaining[firm]
+    share = firms.overproduction[firm] / rules.resting[firm] * firms.remaining[firm]
     firms.weight[firm] = share if rules.by_capacity else 1.0
     served = 0.0 if rules.stock_for_rebuilding else filled * firms.rebuilding[firm] / network.output[firm]
     firms.planned[firm] = min(demand - served, capacity)

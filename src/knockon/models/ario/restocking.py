@@ -2,14 +2,14 @@
 
 from knockon.models.ario.network import Network
 from knockon.models.ario.state import NONE, Firms, Rules, Stores
-from knockon.models.compiled import kernel, sweep, unsigned
+from knockon.models.compiled import entry_point, kernel, unsigned
 from knockon.models.rules.orders import imported, level, order_level, restocking
 from knockon.support.arrays import Floats
 
 BLOCK = 256  # stores whose links stay in the cache
 
 
-@sweep
+@entry_point
 def restock(network: Network, rules: Rules, firms: Firms, stores: Stores) -> None:
     """One loop would keep the processor waiting for each store's order, so there are three for each block."""
     for firm in range(len(network.output)):

@@ -51,7 +51,7 @@ class ArioSimulator(Simulator):
             firms.remaining[:] = remaining = capacity * damage.remaining(day)
             if chains:
                 chains.begin_day(day, firms, stores)
-                firms.final[:] = final * chains.appetite
+                firms.final[:] = final * chains.demand_multiplier
             elif not self.model.spare_when_hit:
                 firms.spare_left[:] = spare_left(firms.remaining)
             if reconstruction:
@@ -62,4 +62,4 @@ class ArioSimulator(Simulator):
                 reconstruction.deliver(day, firms.filled)
             if chains:
                 chains.end_day(firms, with_causes=recorder.detailed)
-            observer.record(day, firms, stores, 1 - remaining, chains.appetite if chains else 1.0)
+            observer.record(day, firms, stores, 1 - remaining, chains.demand_multiplier if chains else 1.0)

@@ -46,7 +46,7 @@ class Firms(NamedTuple):
     spare_left: Floats  # the share of its overproduction that it can use
     final: Floats  # what final demand and exports ask for
     rebuilding: Floats  # r
-    stretch: Floats  # alpha
+    overproduction: Floats  # alpha
     capacity: Floats  # cap, a level
     wanted: Floats  # xo, a level
     demand: Floats  # D, a level
@@ -121,7 +121,7 @@ def at_baseline(network: Network, rules: Rules) -> tuple[Firms, Stores]:
     )
     named = {
         "final": network.final.sum(axis=1),
-        "stretch": rules.resting.copy(),
+        "overproduction": rules.resting.copy(),
         "ordered": network.sales.copy(),
         **{name: np.zeros(count) for name in sums},
         **{name: np.full(count, NONE) for name in ("lost_buyer", "binding_store", "binding_supplier")},

@@ -6,7 +6,7 @@ from knockon.models.ces.book import known_day
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.information import FULL
 from knockon.models.ces.state import AT_ORDERS, CURVE_POINTS, Book, Firm, Firms, Stores
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 from knockon.support.arrays import Floats
 
 _STEPS = 3.0 ** np.arange(1 - AT_ORDERS, 1)
@@ -14,7 +14,7 @@ OFFSETS = np.concatenate([-_STEPS[::-1], [0.0], _STEPS])  # from -1 to 1, and de
 LOWEST_PRICE = 1e-3  # idle factors cost nothing by Eq. 17 and 18, and free goods would be ordered without end
 
 
-@sweep
+@entry_point
 def trace_curves(firms: Firms, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
     """Note each firm's unit cost from no output to its capacity, most closely around the orders that it has.
 
@@ -59,7 +59,7 @@ def cost_of_new_orders(firm: Firm, index: int, stores: Stores, book: Book, today
     return book.curves[today, index, 1, 0]
 
 
-@sweep
+@entry_point
 def place_bids(firms: Firms, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
     """Each buyer bids its supplier's unit cost at the output that the buyer expects it to have.
 

@@ -71,7 +71,7 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     firms = _firms(model, economy, accounts, first_good[: count + 1])
     substitutes = (firms["input_substitution"] > 0) | (firms["good_substitution"] > 0)
     firms["enough"] = np.where(
-        substitutes, np.inf, 1.001 * np.maximum(firms["labour_stretch"], firms["capital_stretch"])
+        substitutes, np.inf, 1.001 * np.maximum(firms["labour_ceiling"], firms["capital_ceiling"])
     )
     firms["foresees"] = lag[:count] == FORESIGHT
     firms["curve_is_read"] = np.bincount(accounts.seller, lag[accounts.buyer] >= 0) > 0
@@ -109,8 +109,8 @@ def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -
         labour_share=accounts.labour_share,
         labour_elasticity=given("factor_supply_elasticity"),
         capital_elasticity=of_capital("capital_supply_elasticity", "factor_supply_elasticity"),
-        labour_stretch=1 + given("spare_capacity"),
-        capital_stretch=1 + of_capital("capital_spare_capacity", "spare_capacity"),
+        labour_ceiling=1 + given("spare_capacity"),
+        capital_ceiling=1 + of_capital("capital_spare_capacity", "spare_capacity"),
         serves_below_cost=model.serve_below_cost,
         shortage_cushion=model.shortage_cushion,
         labour_left=1,

@@ -39,7 +39,7 @@ class Chains:
 
     def __init__(self, inputs: Inputs, needs: Needs, state: Baseline, spare_when_hit: bool) -> None:
         self._inputs, self._firms, self._stores = inputs, state.firms, state.stores
-        self._spare = np.array([state.firms[f"{factor}_stretch"] - 1 for factor in FACTORS])
+        self._spare = np.array([state.firms[f"{factor}_ceiling"] - 1 for factor in FACTORS])
         self._shocked = np.ones_like(self._spare)  # what shocks leave of each factor
         self._supply = Supply(inputs, needs, self._spare.max(axis=0), spare_when_hit)
 
@@ -51,7 +51,7 @@ class Chains:
         self._supply.limit(day, self._stores.goods["max_amount"][: len(self._inputs.use)].copy())
         for factor, shocked, spare in zip(FACTORS, self._shocked, self._spare, strict=True):
             firms[f"{factor}_left"] = np.where(state.binding_store == NONE, shocked, state.left)
-            firms[f"{factor}_stretch"] = 1 + np.minimum(spare, state.overtime)
+            firms[f"{factor}_ceiling"] = 1 + np.minimum(spare, state.overtime)
         take_factors(firms)
 
     def end_day(self) -> Floats:

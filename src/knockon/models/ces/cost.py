@@ -7,7 +7,7 @@ from knockon.models.ces.factors import hire
 from knockon.models.ces.goods import bundle_cost, plan_slack_goods
 from knockon.models.ces.search import between, narrowed
 from knockon.models.ces.state import Firm, Goods, Links
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 
 
 class Plan(NamedTuple):
@@ -24,7 +24,7 @@ def capacity(firm: Firm) -> float:
     return aggregate(share, firm.max_value_added, firm.max_bundle, firm.input_substitution)
 
 
-@sweep
+@entry_point
 def cheapest_plan(firm: Firm, goods: Goods, links: Links, output: float) -> Plan:
     """The best way to make `output`, at most the capacity: `P * Q = PV * QV + PM * QM` (Eq. 13).
 
@@ -57,7 +57,7 @@ def cheapest_plan(firm: Firm, goods: Goods, links: Links, output: float) -> Plan
     return Plan(cost / output + firm.fixed_share, factors.labour, factors.capital, bundle)
 
 
-@sweep
+@entry_point
 def adopt_plan(firm: Firm, goods: Goods, links: Links, output: float) -> Plan:
     """The cheapest plan, with each good's part in it left in `goods`, from which `link_use` follows."""
     plan = cheapest_plan(firm, goods, links, output) if output > 0 else Plan(0.0, 0.0, 0.0, 0.0)

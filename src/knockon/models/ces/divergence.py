@@ -14,12 +14,12 @@ _ADVICE = (
 )
 
 
-class Watch:
+class DivergenceMonitor:
     """Follows world output through a run. All series are shares of its baseline."""
 
     def __init__(self, baseline: Floats, settling_days: float) -> None:
         """`settling_days` is the time scale of the model's slowest responses."""
-        self._weight, self._patience = baseline / baseline.sum(), max(4 * settling_days, 40)
+        self._weight, self._fewest_days = baseline / baseline.sum(), max(4 * settling_days, 40)
         self._production, self._left = np.ones(len(baseline)), np.ones((3, len(baseline)))
         self._calm_days = 0  # since the shocks last changed
         self._output: list[float] = []
@@ -38,7 +38,7 @@ class Watch:
         self._movement.append(self._weight @ np.abs(production - self._production))
         self._production, self._left = production, left
 
-    def verdict(self) -> str | None:
+    def warning(self) -> str | None:
         """A note if the run diverges."""
         symptom = self._collapse() or self._unrest()
         return symptom and f"The run diverges: {symptom}. {_ADVICE}"
@@ -55,7 +55,7 @@ class Watch:
 
     def _unrest(self) -> str | None:
         """After the shocks, output should return to its baseline; under a lasting one, it should stop moving."""
-        if self._calm_days < self._patience:
+        if self._calm_days < self._fewest_days:
             return None
         over = self._left.min() >= 1 - STEADY
         series = (self._distance if over else self._movement)[-self._calm_days :]

@@ -90,7 +90,7 @@ def _limit_origins(good: Good, origins: Links, enough: float) -> None:
 @kernel
 def _without_substitutes(firm: Firm, own: Goods) -> float:
     """The largest QM where no good can stand in for another: the least that any allows, by how essential it is."""
-    most, bundle = max(firm.labour_stretch, firm.capital_stretch), math.inf
+    most, bundle = max(firm.labour_ceiling, firm.capital_ceiling), math.inf
     for good in own:
         allowed = output_allowed(good.max_amount, most, good.essential, firm.shortage_cushion)
         bundle = min(bundle, allowed if good.max_amount < most or good.essential == 0 else good.max_amount)

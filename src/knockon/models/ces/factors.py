@@ -6,7 +6,7 @@ from typing import NamedTuple
 from knockon.models.ces.algebra import TINY, aggregate, isoquant, power
 from knockon.models.ces.search import between, narrowed
 from knockon.models.ces.state import Firm, Firms
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 
 
 class Factors(NamedTuple):
@@ -19,10 +19,10 @@ class Factors(NamedTuple):
 @kernel
 def factor_limits(firm: Firm) -> tuple[float, float]:
     """The most labour and capital that the firm can call on: `alpha * Q_SW` (Eq. 20, 21)."""
-    return firm.labour_stretch * firm.labour_left, firm.capital_stretch * firm.capital_left
+    return firm.labour_ceiling * firm.labour_left, firm.capital_ceiling * firm.capital_left
 
 
-@sweep
+@entry_point
 def take_factors(firms: Firms) -> None:
     """Work out what follows from the factors still working alone. The largest QV is Eq. 10 of their limits."""
     for firm in firms:

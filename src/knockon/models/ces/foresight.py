@@ -11,7 +11,7 @@ from knockon.models.ces.bidding import cost_of_new_orders, place_bids
 from knockon.models.ces.information import FORESIGHT
 from knockon.models.ces.ordering import plan_orders
 from knockon.models.ces.state import Book, Firms, Stores
-from knockon.models.compiled import Workers, sweep
+from knockon.models.compiled import Workers, entry_point
 from knockon.support.arrays import Floats
 
 AGREED = 1e-10  # of the seller's baseline output: a smaller revision of an order is none
@@ -44,7 +44,7 @@ def agree_on_plans(
     return False
 
 
-@sweep
+@entry_point
 def revise_orders(
     ahead: Firms,
     stores: Stores,
@@ -61,7 +61,7 @@ def revise_orders(
             plan_orders(firm, stores, book, today, sent, scratch)
 
 
-@sweep
+@entry_point
 def bid_ahead(ahead: Firms, stores: Stores, book: Book, today: int, first: int, stop: int) -> None:
     """Buyers with foresight bid the unit cost that their supplier will have tomorrow."""
     for index in range(first, stop):

@@ -3,11 +3,11 @@
 from knockon.models.ces.book import known_day, prefetch_sale
 from knockon.models.ces.duals import price_goods
 from knockon.models.ces.state import AT_ORDERS, Book, Household, Households, Stores
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 from knockon.support.arrays import Floats
 
 
-@sweep
+@entry_point
 def shop(households: Households, stores: Stores, book: Book, today: int, consumption: Floats) -> None:
     """Settle the day, with `consumption` by region and good, and order for the next."""
     goods, links = stores.goods, stores.links

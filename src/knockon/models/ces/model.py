@@ -73,9 +73,9 @@ class Ces(TraitModel):
     refill_days: Annotated[Varying, Varies(PER_STORE, gt=0)] = 10.0
     """Days over which an industry means to close a gap in its stock."""
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.1
-    """The share by which the labour and capital still working can be stretched (alpha_L - 1)."""
+    """The share by which the labour and capital still working can do more than usual (alpha_L - 1)."""
     spare_when_hit: bool = True
-    """A factor under shock can be stretched, which then absorbs a part of the shock."""
+    """A factor under shock can use its spare capacity, which then absorbs a part of the shock."""
     capital_spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] | None = None
     """The same for capital alone (alpha_K - 1). Left out: `spare_capacity`."""
     factor_supply_elasticity: Annotated[Varying, Varies(PER_FIRM, ge=0.01)] = 1.0

@@ -6,11 +6,11 @@ from knockon.models.ces.duals import limit_goods, price_goods
 from knockon.models.ces.goods import link_use, plan_slack_goods
 from knockon.models.ces.state import Book, Firm, Firms, Link, Stores
 from knockon.models.ces.supply import best_output, total_order
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 from knockon.support.arrays import Floats
 
 
-@sweep
+@entry_point
 def order_inputs(
     firms: Firms, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
 ) -> None:
@@ -74,7 +74,7 @@ def plan_orders(
             tomorrow[link.sale] = link.flow * min(max(use + link.refill, 0.0), stores.largest_order)
 
 
-@sweep
+@entry_point
 def take_stock(firms: Firms, stores: Stores, first: int, stop: int) -> None:
     """Bring the prices and limits of the nests into line with the stocks."""
     for firm in firms[first:stop]:

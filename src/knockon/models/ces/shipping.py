@@ -6,14 +6,14 @@ from knockon.models.ces.cost import adopt_plan
 from knockon.models.ces.search import between, narrowed
 from knockon.models.ces.state import NONE, Book, Firm, Firms, Goods, Links, Stores
 from knockon.models.ces.supply import NOISE, best_output
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 from knockon.support.arrays import Floats
 
 NARROWEST_BAND = 1e-9  # bids that differ by rounding alone are ties
 VISIBLE = 1e-9  # a smaller share of a stock or of sales is not named as a cause
 
 
-@sweep
+@entry_point
 def produce(
     firms: Firms, stores: Stores, book: Book, today: int, first: int, stop: int, scratch: Floats
 ) -> None:

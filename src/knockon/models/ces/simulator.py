@@ -12,7 +12,7 @@ from knockon.models.ces.accounts import read_accounts
 from knockon.models.ces.bidding import OFFSETS, place_bids, trace_curves
 from knockon.models.ces.calibration import Baseline, calibrate
 from knockon.models.ces.chains import Chains, knowledge
-from knockon.models.ces.divergence import Watch
+from knockon.models.ces.divergence import DivergenceMonitor
 from knockon.models.ces.factors import take_factors
 from knockon.models.ces.foresight import MOST_ROUNDS, agree_on_plans
 from knockon.models.ces.households import shop
@@ -23,8 +23,8 @@ from knockon.models.ces.ordering import order_inputs, take_stock
 from knockon.models.ces.shipping import produce
 from knockon.models.ces.state import Book, Firms
 from knockon.models.compiled import Workers
+from knockon.models.length import warn_if_long
 from knockon.models.parameters import per_firm
-from knockon.models.patience import warn_if_long
 from knockon.models.rules.spare import spare_left
 from knockon.models.rules.stores import section_notes
 from knockon.results.recorder import Recorder
@@ -70,7 +70,7 @@ class CesSimulator(Simulator):
         firms, households, stores = state.firms, state.households, state.stores
         observer = Observer(self.economy, self.accounts, state, recorder, self.model.record_links)
         chains = self.knowledge and Chains(*self.knowledge, state, self.model.spare_when_hit)
-        watch = Watch(self.accounts.output, self.settling_days)
+        monitor = DivergenceMonitor(self.accounts.output, self.settling_days)
         sales = firms["stop_sale"] - firms["first_sale"]
         foresight, unsettled = firms["foresees"].any() or FORESIGHT in book.lag, 0
         with Workers(
@@ -97,17 +97,17 @@ class CesSimulator(Simulator):
                 if chains:
                     left = np.minimum(left, chains.end_day())
                 observer.record(day, book)
-                watch.observe(firms, left)
+                monitor.observe(firms, left)
         if unsettled:
             recorder.notes.append(
                 f"On {unsettled} of the days, firms with foresight were still revising their plans after "
                 f"{MOST_ROUNDS} rounds. They ordered by the last round's."
             )
-        verdict = watch.verdict()
-        recorder.attrs["diverged"] = int(verdict is not None)
-        if verdict:
-            recorder.doubt("diverged", verdict)
-            logging.getLogger("knockon").warning(verdict)
+        warning = monitor.warning()
+        recorder.attrs["diverged"] = int(warning is not None)
+        if warning:
+            recorder.doubt("diverged", warning)
+            logging.getLogger("knockon").warning(warning)
 
     def warn_if_long(self, days: int, threads: int) -> None:
         """The factors of effort are rough, from runs on WIOD and the G20 table."""
@@ -161,8 +161,8 @@ class CesSimulator(Simulator):
             left = forcing.capacity(day, (factor, "capacity", "imports")).ravel()[self.accounts.cells]
             firms[f"{factor}_left"] = left
             if not self.model.spare_when_hit:
-                spare = self.baseline.firms[f"{factor}_stretch"] - 1
-                firms[f"{factor}_stretch"] = 1 + spare * spare_left(left)
+                spare = self.baseline.firms[f"{factor}_ceiling"] - 1
+                firms[f"{factor}_ceiling"] = 1 + spare * spare_left(left)
         take_factors(firms)
 
     def shift_demand(self, book: Book, forcing: Forcing, day: int) -> None:

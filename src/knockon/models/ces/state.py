@@ -74,8 +74,8 @@ class Firm(Agent):
     factor_substitution: float  # sigma between labour and capital (Eq. 10)
     labour_elasticity: float  # tau_L
     capital_elasticity: float  # tau_K
-    labour_stretch: float  # alpha_L
-    capital_stretch: float  # alpha_K
+    labour_ceiling: float  # alpha_L
+    capital_ceiling: float  # alpha_K
     enough: float  # a QFA that no plan reaches; infinite if goods can stand in for other inputs
     shortage_cushion: float  # see `output_allowed`
     rationing_band: float  # this and the next: see `ration`

@@ -5,13 +5,13 @@ import math
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.search import between, narrowed
 from knockon.models.ces.state import Firm, Goods, Links
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 from knockon.support.arrays import Floats
 
 NOISE = 1e-12  # a bid this close to the cost covers it, and an output this close to the orders fills them
 
 
-@sweep
+@entry_point
 def best_output(
     firm: Firm, goods: Goods, links: Links, orders: Floats, bids: Floats, scratch: Floats
 ) -> tuple[float, float]:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from knockon.models.length import warn_if_long
 from knockon.models.mria.optimum import Bounds, one_thread
 from knockon.models.mria.solver import Programme
 from knockon.models.mria.technology import Technology
-from knockon.models.patience import warn_if_long
 from knockon.support.arrays import Bools, Floats
 
 LARGE = 2000  # firms

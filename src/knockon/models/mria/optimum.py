@@ -44,10 +44,10 @@ class Solution(NamedTuple):
 
 
 def at_basis(
-    matrix: sparse.csc_array, cost: Floats, bounds: Bounds, sketch: Any, near: Floats
+    matrix: sparse.csc_array, cost: Floats, bounds: Bounds, sparsified: Any, near: Floats
 ) -> Solution | None:
-    """The optimum, if it has the basis of a `sketch` whose columns are `near`. On a dense matrix LAPACK beats HiGHS."""
-    rows, columns, variables = matrix.shape[0], near.copy(), np.asarray(sketch.getBasicVariables()[1])
+    """The optimum, if it has the basis of `sparsified`, whose columns are `near`. LAPACK is quicker than HiGHS here."""
+    rows, columns, variables = matrix.shape[0], near.copy(), np.asarray(sparsified.getBasicVariables()[1])
     basic, tight = variables[variables >= 0], np.setdiff1d(np.arange(rows), -1 - variables)
     prices = np.zeros(rows)
     if len(basic):
@@ -64,7 +64,7 @@ def at_basis(
     room = np.where(duals > 0, within - bounds.lower, bounds.upper - within)
     if not (abs(values - within) <= FEASIBLE).all() or (room[abs(duals) > OPTIMAL] > FEASIBLE).any():
         return None
-    return Solution(float((cost * within[: len(columns)]).sum()), within, duals, sketch.getBasis())
+    return Solution(float((cost * within[: len(columns)]).sum()), within, duals, sparsified.getBasis())
 
 
 def one_thread() -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.models.base import Simulator
-from knockon.models.length import Days
+from knockon.models.length import Days, warn_if_long
 from knockon.models.mria.calibration import Costs, calibrate
 from knockon.models.mria.chains import Chains
 from knockon.models.mria.essential import inessential_use
@@ -22,7 +22,6 @@ from knockon.models.mria.planners import Answer, planner_for
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.technology import technology_of
 from knockon.models.parameters import per_firm, spread
-from knockon.models.patience import warn_if_long
 from knockon.models.rules.spare import spare_left
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing

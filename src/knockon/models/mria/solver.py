@@ -11,9 +11,9 @@ from knockon.support.arrays import Floats, Ints
 
 BASIC, AT_LOWER, AT_UPPER = HighsBasisStatus.kBasic, HighsBasisStatus.kLower, HighsBasisStatus.kUpper
 DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies
-SKETCH_FROM = (0.03, 0.005)  # the least coefficient that a sketch keeps: at first, and if that stalls
+KEPT_FROM = (0.03, 0.005)  # the least coefficient in a sparsified programme: at first, and if that stalls
 STALLED = 0.8  # a round with more than this share of the last one's pivots
-CORRECTIONS = 15  # the most rounds on a sketch
+CORRECTIONS = 15  # the most rounds on a sparsified programme
 SETTLED = 3  # after a round with fewer pivots, its basis is tried on the whole matrix
 _NO_ROWS = np.zeros(0, int)
 VIOLATION = 1e-5  # a solution further outside its bounds is refused
@@ -71,24 +71,26 @@ class Programme:
     def from_afar(
         self, cost: Floats, bounds: Bounds, start: HighsBasis | None = None, scarce: Ints = _NO_ROWS
     ) -> Solution:
-        """The optimum, by way of a sketch of the matrix. The `scarce` rows, whose prices matter most, stay whole.
+        """The optimum, by way of a sparsified programme. The `scarce` rows, whose prices matter most, stay whole.
 
         Nearly every firm buys a little from every other. Without those small coefficients a pivot costs a
         fraction as much. After each round, what they would add to the rows and the reduced costs is put
-        into the sketch's bounds and costs, so a basis that no longer changes is optimal for the whole matrix.
+        into its bounds and costs, so a basis that no longer changes is optimal for the whole matrix.
         """
         pooled = ~np.isin(np.arange(self.rows), scarce)
         columns, prices = np.zeros(self.columns), np.zeros(self.rows)
-        for least in SKETCH_FROM:
+        for least in KEPT_FROM:
             kept, left_out = self._split(least)
-            sketch = Programme(kept + sparse.eye_array(self.rows, format="csc")[:, scarce] @ left_out[scarce])
-            highs, pivots = sketch._highs, np.inf
+            sparsified = Programme(
+                kept + sparse.eye_array(self.rows, format="csc")[:, scarce] @ left_out[scarce]
+            )
+            highs, pivots = sparsified._highs, np.inf
             highs.changeColsBounds(self.columns, self._each, *(side[: self.columns] for side in bounds))
-            sketch._restart(start)
+            sparsified._restart(start)
             for again in range(CORRECTIONS):
                 shift = pooled * (left_out @ columns)
                 shifted = Bounds(*(side[self.columns :] - shift for side in bounds))
-                sketch._rerun(highs, cost - (pooled * prices) @ left_out, shifted, DUAL)
+                sparsified._rerun(highs, cost - (pooled * prices) @ left_out, shifted, DUAL)
                 if highs.getModelStatus() != HighsModelStatus.kOptimal:
                     break
                 found, before, pivots = highs.getSolution(), pivots, highs.getInfo().simplex_iteration_count

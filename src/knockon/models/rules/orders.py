@@ -11,7 +11,7 @@ from knockon.models.rules.stores import purchases, storable
 from knockon.support.arrays import Floats, Ints
 
 COMMODITY = 0.05  # the time that it takes to change supplier for a commodity, over that for a specific good
-PATIENCE = 90.0  # days over which final users give up a purchase that they have put off
+GIVE_UP_DAYS = 90.0  # days over which final users give up a purchase that they have put off
 
 
 class Habits(NamedTuple):
@@ -98,7 +98,7 @@ def imported(habits: Habits, store: int, gap: float, use: float) -> float:
 def pent_up(before: float, wanted: float, got: float, made_up: float) -> float:
     """The purchases that final users have put off, after a day on which they `got` more or less than usual."""
     change = made_up * (wanted - got) if got < wanted else wanted - got
-    after = (before + change) * (1 - 1 / PATIENCE)
+    after = (before + change) * (1 - 1 / GIVE_UP_DAYS)
     return after if after > 1e-12 * wanted else 0.0
 
 

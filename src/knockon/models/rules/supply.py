@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.models.compiled import kernel, signed, sweep
+from knockon.models.compiled import entry_point, kernel, signed
 from knockon.models.rules.needs import FREIGHT, PARTS, POWER, SUPPLIES, Inputs, Needs
 from knockon.models.rules.spare import NO_SPARE_LEFT, overtime, spare_kept
 from knockon.support.arrays import Floats, Ints
@@ -118,7 +118,7 @@ class Supply:
         return store, link
 
 
-@sweep
+@entry_point
 def pass_on(
     inputs: Inputs, needs: Needs, plants: Plants, state: State, day: int, cover: Floats, held_up: Floats
 ) -> None:
@@ -240,7 +240,7 @@ def _fail(needs: Needs, state: State, industry: int, day: int, served: float) ->
         state.last_failed[needs.makes[industry]] = day
 
 
-@sweep
+@entry_point
 def blame(inputs: Inputs, fault: Floats, late: Floats, stores: Ints, links: Ints) -> None:
     """Find for each of `stores` the link of the supplier that has failed it most."""
     for industry in range(len(stores)):

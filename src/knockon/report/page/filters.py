@@ -11,7 +11,7 @@ from knockon.charts.chart import Chart
 from knockon.results.display.blocks import Cell, Listing, Table, texts
 from knockon.results.findings import Brief
 
-MAX_POINTS = 750  # a longer time course is shown as means of several days
+MAX_POINTS = 750  # a longer time series is shown as means of several days
 
 
 def figure_parts(text: str) -> list[str]:

@@ -51,7 +51,7 @@ def rationing_section(run: Run) -> Section | None:
         "Disaster trade comes on top of the usual deliveries. The economic cost is the supply lost less rationing, "
         "plus waste, plus the production that the rationed goods would have taken."
     )
-    course = [flow_chart(run, "Rationing, trade and cost each day", lines)] * (len(run.days) > 1)
+    daily = [flow_chart(run, "Rationing, trade and cost each day", lines)] * (len(run.days) > 1)
     return Section(
-        "Rationing and trade", [Text(meaning, "aside"), ByRegion([*course, *rankings(unmet, traded)], picked)]
+        "Rationing and trade", [Text(meaning, "aside"), ByRegion([*daily, *rankings(unmet, traded)], picked)]
     )

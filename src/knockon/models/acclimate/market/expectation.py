@@ -7,7 +7,7 @@ from knockon.models.acclimate.core import (
     orders_for,
     productive_capacity,
     ship,
-    tally_transit,
+    sum_transit,
     unhindered,
 )
 from knockon.models.acclimate.market.merit import (
@@ -21,13 +21,13 @@ from knockon.models.acclimate.market.rationing import filled_share
 from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.transport import book_transit, leave_queue, travel
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 from knockon.models.rules.orders import order_level
 from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats
 
 
-@sweep
+@entry_point
 def form_expectations(core: Core, market: Market, first: int, stop: int, scratch: Floats) -> None:
     for agent in range(first, stop):
         _take_delivery(core, market, agent)
@@ -56,7 +56,7 @@ def _take_delivery(core: Core, market: Market, agent: int) -> None:
             )
         book_transit(core.pipeline, store, shipped, due)
         book_transit(market.values, store, paid, value_due)
-    tally_transit(core, agent)
+    sum_transit(core, agent)
 
 
 @kernel

@@ -10,20 +10,20 @@ from knockon.models.acclimate.core import (
     productive_capacity,
     receive,
     settle_production,
-    tally_orders,
+    sum_orders,
     want,
 )
 from knockon.models.acclimate.market.merit import best_output
 from knockon.models.acclimate.market.rationing import ration
 from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import NOISE, settled
-from knockon.models.compiled import kernel, sweep
+from knockon.models.compiled import entry_point, kernel
 from knockon.support.arrays import Floats
 
 TRACE = 1e-7  # of a day's use: less than this is too little to have a price
 
 
-@sweep
+@entry_point
 def produce(core: Core, market: Market, first: int, stop: int, scratch: Floats) -> None:
     for agent in range(first, stop):
         _revalue_stocks(core, market, agent)
@@ -75,7 +75,7 @@ def _produce(core: Core, market: Market, firm: int, capacity: float, scarcest: i
 @kernel
 def _open_orders(core: Core, market: Market, firm: int) -> None:
     sales, network = market.sales[firm], core.network
-    sales.total = tally_orders(core, firm, market.sale_order)
+    sales.total = sum_orders(core, firm, market.sale_order)
     worth, lowest, highest = 0.0, np.inf, -np.inf
     for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
         order, bid = market.sale_order[sale], market.sale_bid[sale]
@@ -91,6 +91,6 @@ def _consume(core: Core, market: Market, consumer: int) -> None:
     network, stores, habits = core.network, core.stores, market.habits
     for store in range(network.first_store[consumer], network.first_store[consumer + 1]):
         response = min(market.stock_price[store] ** habits.elasticity[store], habits.most_consumption)
-        market.wish[store] = stores.appetite[store] * network.use[store] * response
+        market.wish[store] = stores.demand_multiplier[store] * network.use[store] * response
         want(stores, store, market.wish[store])
     draw(core, consumer)

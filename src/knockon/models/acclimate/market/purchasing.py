@@ -21,7 +21,7 @@ from knockon.models.acclimate.market.supply_curve import (
 from knockon.models.acclimate.market.tangents import Tangents
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import settled
-from knockon.models.compiled import kernel, signed, sweep
+from knockon.models.compiled import entry_point, kernel, signed
 from knockon.models.prefetch import prefetch
 from knockon.models.records import blank_records
 from knockon.models.rules.orders import restocking
@@ -39,7 +39,7 @@ def new_desk(most_suppliers: int, least_stiffness: float) -> Desk:
     )
 
 
-@sweep
+@entry_point
 def purchase(core: Core, market: Market, first: int, stop: int, desk: Desk) -> None:
     network, curves = core.network, desk.curves
     start, last = network.first_store[first], network.first_store[stop]
@@ -100,7 +100,7 @@ def wanted(core: Core, market: Market, store: int) -> tuple[float, float]:
     )
     arrears = arrears_on_offer(core, store) if habits.shared.claims and gap > 0 else 0.0
     more, claim = restocking(habits.shared, store, gap, use, arrears)
-    total, usual = settled(wish + more + claim * arrears, use), core.stores.appetite[store] * use
+    total, usual = settled(wish + more + claim * arrears, use), core.stores.demand_multiplier[store] * use
     reach = (wish + max(more, 0.0)) / usual if habits.shared.claims and usual > 0 else 0.0
     return total if (wish > 0) | habits.order_when_idle else 0.0, reach
 
@@ -142,7 +142,10 @@ def _keep_orders_standing(core: Core, links: range, desk: Desk, first_store: int
     network, curves = core.network, desk.curves
     for i, link in enumerate(links):
         store = network.store[link]
-        place, usual = signed(store) - signed(first_store), core.stores.appetite[store] * network.use[store]
+        place, usual = (
+            signed(store) - signed(first_store),
+            core.stores.demand_multiplier[store] * network.use[store],
+        )
         if core.firms.remaining[network.seller[link]] < 1 and usual > 0:
             level = min(desk.wanted[place] / usual, desk.reach[place], 1.0) * accepted(core, link)
             level = min(level, core.routes.passage[link]) if len(core.routes.passage) else level
