@@ -62,7 +62,14 @@ def _transit(given: Any) -> Any:
 
 
 class Scenario(Settings):
-    """All that one run needs, with the keys of the scenario file."""
+    """All that one run needs, with the keys of the scenario file.
+
+    Example:
+        >>> flood = {"region": "Harbour", "sector": "refining", "loss": 0.6, "days": 4}
+        >>> scenario = ko.Scenario(table={"builtin": "toy-coast"}, model="mria", days=6, shocks=[flood])
+        >>> scenario.shocks[0].loss
+        0.6
+    """
 
     table: TableSettings
     """The input-output table."""
@@ -104,7 +111,21 @@ class Scenario(Settings):
         output: PathLike | None = None,
         progress: Callable[[int], None] | None = None,
     ) -> Result:
-        """Read the table and run the model. The arguments are those of the model's `run`."""
+        """Read the table and run the model.
+
+        Args:
+            threads: how many threads to use. Left out: all cores. The result does not depend on it.
+            output: a NetCDF file to write the result to as it grows, for runs too long to hold in memory.
+            progress: a function that is called with the number of days done.
+
+        Returns:
+            The result, with flows in the table's unit per day.
+
+        Example:
+            >>> flood = {"region": "Harbour", "sector": "refining", "loss": 0.6, "days": 4}
+            >>> ko.Scenario(table={"builtin": "toy-coast"}, model="mria", days=6, shocks=[flood]).run().summary().days
+            6
+        """
         using(self._inputs)
         try:
             return self.model.run(
@@ -146,7 +167,24 @@ class Scenario(Settings):
 
 @job()
 def read_scenario(path: PathLike) -> Scenario:
-    """Read a scenario file, or the scenario that a result file was made from."""
+    """Read a scenario file, or the scenario that a result file was made from.
+
+    Args:
+        path: a YAML file, or a result's .nc file. The paths inside a scenario are relative to its folder.
+
+    Returns:
+        The scenario. Its table is read only when you run it.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("flood.yaml").write_text('''
+        ... table: {builtin: toy-coast}
+        ... model: mria
+        ... shocks: [{region: Harbour, sector: refining, loss: 0.6, days: 4}]
+        ... ''')
+        >>> ko.read_scenario("flood.yaml").shocks[0].region
+        ('Harbour',)
+    """
     file = Path(path)
     if file.suffix == ".nc":
         return _from_result(file)

@@ -17,7 +17,8 @@ def export(
     by: Annotated[
         str | None,
         typer.Option(
-            help="The rows: firm, region, sector, day, or several, as in day,region.", show_default="firm"
+            help="The rows: industry, region, sector, day, or several, as in day,region.",
+            show_default="industry",
         ),
     ] = None,
     variable: Annotated[

@@ -29,7 +29,7 @@ shocks:
     # recovery: linear    # or exponential, s-shaped, or a list of the shares of the loss left; left out: at once
     # recovery_days: 30
 
-  # Damage in the table's unit, shared over the firms hit, whose capital is 3 years of value added:
+  # Damage in the table's unit, shared over the industries hit, whose capital is 3 years of value added:
   # - {region: CHN, damage: 50000, capital_ratio: 3, start: 10, days: 30}
   # Other kinds are demand, labour, imports and, in some models, storage, consumption, transport and capital:
   # - {kind: transport, region: CHN, to_region: USA, loss: 0.5, start: 10, days: 14}

@@ -167,7 +167,7 @@ def _events(economy: Economy, shocks: Iterable[Shock], days: int) -> list[dict[s
     for first, second in combinations(reaches, 2):
         if all(ours & theirs for ours, theirs in zip(first, second, strict=True)):
             raise InputError(
-                "Two shocks meet on one firm. The authors' program would let one replace the other."
+                "Two shocks meet on one industry. The authors' program would let one replace the other."
             )
     return events
 

@@ -36,8 +36,8 @@ def export(
     Args:
         source: a result, a study, or the file of one.
         path: the file to write. Its suffix chooses the format: `.csv`, `.xlsx` or `.parquet`.
-        by: for a result, what the rows are: `firm`, `region`, `sector`, `day`, or several, such as `day,region`.
-            Left out, they are industries, and a workbook has a sheet for each of the four.
+        by: for a result, what the rows are: `industry` (or `firm`), `region`, `sector`, `day`, or several, such as
+            `day,region`. Left out, they are industries, and a workbook has a sheet for each of the four.
         variable: instead of the losses, one variable of `data`, with a row for each value.
 
     Example:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from knockon.results.accounts import firm_days
 from knockon.results.display.labelled import Labelled, Run
+from knockon.results.losses import grouping
 from knockon.support.errors import InputError, suggest
 
 Pieces = Iterator[pd.DataFrame]
@@ -28,12 +29,14 @@ _COLUMNS = {
 
 
 def dims_of(by: str | Sequence[str]) -> list[str]:
-    """`day,firm` as `["day", "region", "sector"]`."""
-    words = [word.strip().lower() for word in (by.split(",") if isinstance(by, str) else by)] or [""]
+    """`day,industry` as `["day", "region", "sector"]`."""
+    words = [grouping(word.strip().lower()) for word in (by.split(",") if isinstance(by, str) else by)] or [
+        ""
+    ]
     for word in words:
-        if word not in (*_DIMS, "firm"):
-            raise InputError(f"Cannot give losses by {word!r}. {suggest(word, [*_DIMS, 'firm'])}")
-    return [dim for dim in _DIMS if dim in words or (dim != "day" and "firm" in words)]
+        if word not in (*_DIMS, "industry"):
+            raise InputError(f"Cannot give losses by {word!r}. {suggest(word, [*_DIMS, 'industry'])}")
+    return [dim for dim in _DIMS if dim in words or (dim != "day" and "industry" in words)]
 
 
 def losses(run: Run, dims: Sequence[str]) -> Pieces:

@@ -61,7 +61,8 @@ class Result:
         """Say who loses how much over the run.
 
         Args:
-            by: what the rows are: `region`, `sector`, or `firm` for each sector of each region.
+            by: what the rows are: `region`, `sector`, or `industry` for each sector of each region. `firm` means
+                the same as `industry`.
 
         Returns:
             A table with the largest loss of production first. `baseline` is the output with no shock, and `share` is
@@ -71,7 +72,7 @@ class Result:
             >>> economy = ko.read_table(builtin="toy-coast")
             >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
             >>> result = ko.Mria().run(economy, flood, days=10)
-            >>> result.losses(by="firm").index[0]
+            >>> result.losses(by="industry").index[0]
             ('Harbour', 'refining')
         """
         return losses_by(self.data, by)

@@ -33,7 +33,19 @@ class Sea(Protocol):
 
 
 class Preview:
-    """The forcing of a run, as shares lost after overlaps. Money is the table's unit a day, before clean-up."""
+    """What the shocks take away, before any model is run. `forcing` makes one. Print it to read it.
+
+    Shocks that overlap are combined. Money is in the table's unit per day, before the model cleans the table up.
+
+    Attributes:
+        notes: the warnings, and what was assumed.
+
+    Example:
+        >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+        >>> preview = ko.forcing(ko.read_table(builtin="toy-coast"), flood, days=10)
+        >>> preview.notes
+        ()
+    """
 
     def __init__(self, resolved: Forcing, sea: Sea | None = None) -> None:
         self._forcing, self._economy, self._sea = resolved, resolved.economy, sea
@@ -42,7 +54,13 @@ class Preview:
 
     @cached_property
     def shocks(self) -> pd.DataFrame:
-        """A row per shock: its days, the largest share lost, and the baseline flow of all that it hits."""
+        """A row for each shock: its days, the largest share lost, and the daily baseline flow of all that it hits.
+
+        Example:
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> ko.forcing(ko.read_table(builtin="toy-coast"), flood, days=10).shocks["last_day"].tolist()
+            [3]
+        """
         rows, run_days = [], self._forcing.days
         for shock, effect in zip(self._forcing.shocks, self._forcing.resolved, strict=True):
             days = effect.days(run_days)
@@ -76,9 +94,15 @@ class Preview:
 
     @cached_property
     def daily(self) -> pd.DataFrame:
-        """A row per day and a column per kind: the shares lost, times the baseline flows that they act on.
+        """The flows that the shocks take away, with a row for each day and a column for each kind of shock.
 
-        `rebuilding` is what is ordered for that on schedule.
+        They are in the table's unit per day. The column `rebuilding` holds the orders for rebuilding, as scheduled.
+
+        Example:
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> taken = ko.forcing(ko.read_table(builtin="toy-coast"), flood, days=6).daily["capacity"]
+            >>> (taken > 0).tolist()
+            [True, True, True, True, False, False]
         """
         run, columns = self._forcing, {}
         for kind, flows in self._exposure.items():
@@ -94,7 +118,13 @@ class Preview:
 
     @cached_property
     def data(self) -> xr.Dataset:
-        """A variable per kind with the share lost, by day and by the kind's own axes."""
+        """The shares lost, from 0 to 1, with a variable for each kind of shock. It is refused if it is over 2 GB.
+
+        Example:
+            >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
+            >>> ko.forcing(ko.read_table(builtin="toy-coast"), flood, days=10).data["capacity"].dims
+            ('day', 'region', 'sector')
+        """
         size = self._forcing.days * sum(flows.nbytes for flows in self._exposure.values())
         if size > MAX_BYTES:
             raise InputError(

@@ -42,8 +42,8 @@ class Shock(Settings):
     """A loss that strikes some industries, consumers or routes for some days.
 
     Say who is hit (`region`, `sector`), what is lost (`kind`), how much (one of `loss`, `damage`, `array` and
-    `hazard`), and when (`start`, `days`, `recovery`). Every attribute below is a keyword argument, and a key of
-    the scenario file. Shares are from 0 to 1, and money is in the table's unit.
+    `hazard`), and when (`start`, `days`, `recovery`). Every argument is a keyword, and also a key of the
+    scenario file. Shares are from 0 to 1, and money is in the table's unit.
 
     Example:
         >>> outage = ko.Shock(region="JPN", sector="C", loss=0.5, start=2, days=20)

@@ -30,14 +30,29 @@ _PRESETS = re.compile(r"preset: (\[[^\]]*\]|[\w-]+)")  # one, or those of a swee
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StudySummary:
-    """What a study found, as text. It prints as the commands print it."""
+    """What a study found, as text. `Study.summary` makes it, and it prints as the commands print it.
+
+    Attributes:
+        title: the kind of study, its model and its number of runs.
+        headline: the sentence to quote.
+        facts: the key figures by name, each with its unit.
+        tables: short tables, by title.
+        notes: what was assumed, dropped or repaired.
+        doubts: the warnings, each of which says why the figures may be wrong and what to do.
+
+    Example:
+        >>> scenario = {"table": {"builtin": "toy-coast"}, "model": "mria", "days": 2}
+        >>> scenario["shocks"] = [{"region": "Harbour", "loss": 0.5, "days": 2}]
+        >>> ko.sweep(scenario, {"shocks.loss": [0.1, 0.2]}, workers=1).summary().title
+        'Sweep of mria, 2 runs'
+    """
 
     title: str
-    headline: str  # the sentence to quote
+    headline: str
     facts: Mapping[str, str]
     tables: Mapping[str, pd.DataFrame]
     notes: tuple[str, ...]
-    doubts: tuple[str, ...]  # the warnings: why the figures may be wrong, and what to do about it
+    doubts: tuple[str, ...]
     _findings: Findings
 
     def __repr__(self) -> str:

@@ -9,11 +9,27 @@ from knockon.support.lookalikes import meant
 
 
 class KnockonError(Exception):
-    """A failure with a message meant for the user."""
+    """A failure with a message meant for the user. Every error that Knockon raises on purpose is one.
+
+    Example:
+        >>> try:
+        ...     ko.read_result("missing.nc")
+        ... except ko.KnockonError as error:
+        ...     print(error)
+        missing.nc: no such file.
+    """
 
 
 class InputError(KnockonError, ValueError):
-    """A mistake in a table, scenario or argument. The message names the place and the mend."""
+    """A mistake in a table, scenario or argument. The message says where it is and how to correct it.
+
+    Example:
+        >>> try:
+        ...     ko.Shock(regoin="JPN", loss=0.5)
+        ... except ko.InputError as error:
+        ...     print(error)
+        regoin: unknown key. Did you mean 'region'?
+    """
 
 
 class FileError(InputError, OSError):

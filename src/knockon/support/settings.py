@@ -1,5 +1,7 @@
 """The base of every frozen group of settings: shocks, models, scenarios."""
 
+import inspect
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,6 +26,15 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keys: Any) -> None:
+        """List the fields in the docstring, so that `help` and the manual show each with its own description."""
+        text = inspect.cleandoc(cls.__doc__ or "")
+        if text and cls.model_fields and "\nArgs:" not in text:
+            about, heading, example = text.partition("\n\nExample:")
+            listed = "\n".join(_argument(name, field.description) for name, field in cls.model_fields.items())
+            cls.__doc__ = f"{about}\n\nArgs:\n{listed}{heading}{example}"
+
     def __init__(self, /, **values: Any) -> None:
         try:
             super().__init__(**values)
@@ -42,6 +53,10 @@ class Settings(BaseModel):
     def _replace(self, **changes: Any) -> Any:
         """A validated copy with some settings changed."""
         return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | changes)
+
+
+def _argument(name: str, meaning: str | None) -> str:
+    return textwrap.indent(f"{name}: {meaning or ''}".replace("\n", "\n    "), "    ")
 
 
 def explain(error: ValidationError, known_keys: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -15,6 +15,7 @@ from knockon.charts.figure import dress, literal, new_figure, numbers
 from knockon.report.opening import Source, as_run, as_study, count
 from knockon.results.display.labelled import ROUNDING, Labelled, extremes, hardest_hit
 from knockon.results.headline import ranked
+from knockon.results.losses import grouping
 from knockon.support.errors import InputError, suggest
 
 _GAIN_TO_LOSS = LinearSegmentedColormap.from_list(
@@ -69,7 +70,7 @@ def ranking(result: Source, by: str = "region", measure: str = "production", *, 
 
     Args:
         result: a result, or its file.
-        by: what the bars are: `region`, `sector`, or `firm` for each sector of each region.
+        by: what the bars are: `region`, `sector`, or `industry` (also `firm`) for each sector of each region.
         measure: `share`, `production`, `direct`, `indirect`, `value_added`, `consumption` or `exports`.
         top: how many bars to show.
 
@@ -80,16 +81,15 @@ def ranking(result: Source, by: str = "region", measure: str = "production", *, 
         >>> economy = ko.read_table(builtin="toy-coast")
         >>> flood = ko.Shock(region="Harbour", sector="refining", loss=0.6, days=4)
         >>> result = ko.Mria().run(economy, flood, days=10)
-        >>> figure = ko.plots.ranking(result, by="firm", top=5)
+        >>> figure = ko.plots.ranking(result, by="industry", top=5)
     """
-    run = as_run(result)
+    run, by = as_run(result), grouping(by)
     everyone = _measure(run.losses(by), measure)
     top = count("top", top)
     shown = everyone[ranked(everyone, run.hit, top)] if by == "region" else extremes(everyone, top)
-    labels = [run.firm(*key) if by == "firm" else run.title(by, key) for key in shown.index]
-    title = (
-        f"{_MEASURES[measure]}, by {by.replace('firm', 'industry')}"
-        + f" ({top} of {len(everyone):,})" * (len(shown) == top < len(everyone))
+    labels = [run.firm(*key) if by == "industry" else run.title(by, key) for key in shown.index]
+    title = f"{_MEASURES[measure]}, by {by}" + f" ({top} of {len(everyone):,})" * (
+        len(shown) == top < len(everyone)
     )
     figure = new_figure(8, 1.6 + 0.26 * max(len(shown), 3))
     draw_bars(figure.subplots(), title, shown, labels, "%" if measure == "share" else run.unit)
