@@ -36,7 +36,9 @@ def test_the_default_is_a_row_for_each_firm(made, tmp_path, suffix):
         assert table[name].sum() == pytest.approx(getattr(summary, name))
 
 
-@pytest.mark.parametrize("by", ["region", "sector", "industry", "day", "day,region", ["sector", "day"], "day, Firm"])
+@pytest.mark.parametrize(
+    "by", ["region", "sector", "industry", "day", "day,region", ["sector", "day"], "day, Firm"]
+)
 @pytest.mark.parametrize("name", ["prices", "mria"])
 def test_every_grouping_has_the_same_totals(made, tmp_path, name, by):
     table, summary = exported(made(name), tmp_path, by=by), made(name).summary()

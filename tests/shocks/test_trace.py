@@ -84,6 +84,41 @@ def test_a_suppliers_loss_leads_to_the_fall_in_its_buyers_final_demand(model):
     assert "shock 1, on demand" in trace.steps["explanation"].iloc[-1]
 
 
+@pytest.mark.parametrize("model", [ko.AcclimateDemand, ko.Ario])
+def test_a_good_that_is_not_stored_leads_to_the_shock_of_the_same_day(model):
+    cuts = [ko.Shock(region="DEU", sector="D", loss=0.6, start=day, days=3) for day in (0, 40)]
+    result = model(preset="recommended").run(g20(), cuts, 44)
+    for first in (0, 40):
+        trace = result.trace("DEU", "C", first + 1)
+        steps = trace.steps[["sector", "reason", "first_day"]].values.tolist()
+        assert steps == [["C", "input", first], ["D", "shock", first]]
+        assert trace.reaches_shock
+
+
+def test_shortages_of_one_day_form_a_chain_and_no_circle(chain):
+    """Power fails. Steel and cars lack their inputs at once, while ore and paint each seem to lack the other."""
+    result = ko.AcclimateBasic().run(
+        chain, ko.Shock(region="A", sector="power", loss=1, days=1), 1, transit=1
+    )
+    data = result.data.copy(deep=True)
+    regions, sectors = data["region"].values.tolist(), data["sector"].values.tolist()
+
+    def lacks(region, sector, origin, good):
+        cell = {"day": 0, "region": region, "sector": sector}
+        data["production"].loc[cell] = 0
+        data["binding_input"].loc[cell] = sectors.index(good)
+        data["binding_region"].loc[cell] = regions.index(origin)
+
+    lacks("B", "steel", "A", "power")
+    lacks("B", "cars", "B", "steel")
+    lacks("A", "ore", "A", "paint")
+    lacks("A", "paint", "A", "ore")
+    trace = ko.Result(data).trace("B", "cars")
+    assert trace.steps["sector"].tolist() == ["cars", "steel", "power"]
+    assert trace.bottlenecks.set_index("sector")["total_loss"][["steel", "cars"]].tolist() == [220, 200]
+    assert not ko.Result(data).trace("A", "ore").reaches_shock
+
+
 def test_a_firm_that_lacks_its_own_output_is_still_hit_by_the_shock():
     shock = ko.Shock(region="JPN", sector="D", loss=0.6, days=10)
     trace = ko.AcclimateDemand(preset="recommended").run(g20(), shock, 12).trace("JPN", "D", 8)

@@ -18,6 +18,7 @@ from knockon.support.arrays import Floats, Ints
 NONE = -1
 NOISE = 1e-6  # of baseline output: a smaller loss is not traced
 TOO_SLIGHT = 0.1  # of a buyer's loss, as shares of output: a supplier that lost less did not cause it
+SUDDEN = 2  # times a supplier's recent loss: a deeper loss today is the cause, not the earlier one
 FADING = 0.5 ** (1 / 20)  # a loss 20 days old counts half
 Day = dict[str, np.ndarray]
 
@@ -155,6 +156,18 @@ class Attribution:
             else:
                 hit = (shock.region[to] | (to < 0)) & shock.sector[good] & (sector < 0)
             _prefer(blame, firms, hit & (weight > depth), number, depth, weight)
+
+    def blame_today(self, firms: Ints, depth: Floats, episode: Ints, blame: dict[str, Ints]) -> None:
+        """A good that is not stored, such as power, is missed on the very day that its supplier fails.
+
+        Each round links the buyers whose supplier's own cause is settled, so no chain comes round to itself.
+        """
+        supplier = blame["other"][firms]
+        sudden = (blame["parent"][firms] == NONE) | (depth[supplier] > SUDDEN * self.recent.depth[supplier])
+        waiting = firms[sudden & (episode[supplier] != NONE) & (blame["shock"][firms] == NONE)]
+        while (ready := ~np.isin(blame["other"][waiting], waiting)).any():
+            blame["parent"][waiting[ready]] = episode[blame["other"][waiting[ready]]]
+            waiting = waiting[~ready]
 
     def blame_costs(self, firms: Ints, blame: dict[str, Ints]) -> None:
         """Inputs are dear after the firm's own shortage, or from the supplier whose loss weighs most in them."""

@@ -64,9 +64,14 @@ def bottlenecks(data: xr.Dataset, episodes: pd.DataFrame | None = None) -> pd.Da
 
 
 def _generations(episodes: pd.DataFrame) -> list[Ints]:
-    """The rows that have a parent, split by day of onset. A parent always began on an earlier day."""
-    rows = np.flatnonzero(episodes["parent"] != NONE)
-    return np.split(rows, np.flatnonzero(np.diff(episodes["first_day"].to_numpy()[rows])) + 1)
+    """The rows that have a parent, in groups. A row's parent is a root, or is in an earlier group."""
+    parent, groups = episodes["parent"].to_numpy(), []
+    placed, children = parent == NONE, np.flatnonzero(parent != NONE)
+    for rows in np.split(children, np.flatnonzero(np.diff(episodes["first_day"].to_numpy()[children])) + 1):
+        while (ready := placed[parent[rows]]).any():
+            groups.append(rows[ready])
+            placed[rows[ready]], rows = True, rows[~ready]
+    return groups
 
 
 def _tree_sums(episodes: pd.DataFrame, values: Floats) -> Floats:

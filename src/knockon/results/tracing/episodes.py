@@ -1,7 +1,7 @@
 """Every loss of a run tied to an earlier one, so that they form trees with the shocks at their roots.
 
-An *episode* is a run of days on which one firm loses output for one reason. Its *parent* is the earlier episode
-that brought it about.
+An *episode* is a run of days on which one firm loses output for one reason. Its *parent* is the episode
+that brought it about, which began earlier or on the same day.
 """
 
 from collections.abc import Iterator, Sequence
@@ -59,8 +59,9 @@ def find_episodes(data: xr.Dataset) -> pd.DataFrame:
         end(np.flatnonzero(changed & (episode != NONE)), day - 1)
         new = np.flatnonzero(changed & (reason != NONE))
         attribution.blame_costs(new[reason[new] == Reason.PRICE], blame)
-        onsets.append((new, np.full(len(new), day), reason[new], *(part[new] for part in blame.values())))
         episode[new], count = count + np.arange(len(new)), count + len(new)
+        attribution.blame_today(new[reason[new] == Reason.INPUT], depth, episode, blame)
+        onsets.append((new, np.full(len(new), day), reason[new], *(part[new] for part in blame.values())))
 
         loss += lost
         lacks_own = (
