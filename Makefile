@@ -20,11 +20,13 @@ lint: .venv/.installed-dev
 bench: .venv/.installed
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
-docs: .venv/.installed
+# The manual as a site: open site/index.html. A broken link or anchor fails the build.
+docs: .venv/.installed-docs
 	$(BIN)/python docs/write_parameters.py
+	$(BIN)/mkdocs build
 
 clean:
-	rm -rf .venv knockon-demo
+	rm -rf .venv knockon-demo site
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -33,6 +35,10 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+.venv/.installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[docs]"
+	touch $@ .venv/.installed
+
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[dev]"
-	touch $@ .venv/.installed
+	touch $@ .venv/.installed .venv/.installed-docs

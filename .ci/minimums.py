@@ -1,6 +1,7 @@
 """Install the oldest versions that pyproject.toml allows, and run the help, the demo and each model on them.
 
-The environment is made in a temporary folder and removed afterwards. Name a folder to keep it instead.
+The extras for developers are left out. The environment is made in a temporary folder and removed afterwards.
+Name a folder to keep it instead.
 """
 
 import os
@@ -22,7 +23,9 @@ MODELS = "from knockon.models.registry import MODELS; print(*MODELS)"
 
 def oldest() -> list[str]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    extras = [needs for name, needs in project["optional-dependencies"].items() if name != "dev"]
+    extras = [
+        needs for name, needs in project["optional-dependencies"].items() if name not in ("dev", "docs")
+    ]
     return [need.replace(">=", "==") for needs in (project["dependencies"], *extras) for need in needs]
 
 

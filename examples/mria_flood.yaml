@@ -6,7 +6,7 @@ table:
   builtin: toy-coast
 model:
   name: mria
-  preset: flexible            # 2.5 % spare capacity, and each route can double its deliveries to firms
+  preset: flexible            # 2.5 % spare capacity, and each route can double its deliveries to industries
   spare_capacity:
     - {sector: building, value: 0.15}
   trade_flexibility:          # Delta's chemicals cannot stand in for those of other regions

@@ -19,7 +19,7 @@ SHORT, LONG = 3, 20  # days of outage in Figs. 3 to 5, and in Fig. 6
 
 
 def main_buyer(economy: ko.Economy, region: str, sector: str) -> tuple[str, str]:
-    """The firm that buys most from the one hit, in another region if any does. It stands in for that of Fig. 4."""
+    """The industry that buys most from the one hit, in another region if any does. It stands in for that of Fig. 4."""
     home = economy.regions.index(region)
     seller = home * len(economy.sectors) + economy.sectors.index(sector)
     sales = economy.intermediate[[seller]].toarray().reshape(economy.shape)
@@ -37,7 +37,7 @@ def by_day_of_outage(result: ko.Result) -> pd.DataFrame:
             "direct so far": during.cumulative_direct_loss,
             "indirect so far": during.cumulative_indirect_loss,
             "amplification": during.cumulative_total_loss / during.cumulative_direct_loss,
-            "firms short of an input": (during.binding_input >= 0).sum(["region", "sector"]),
+            "industries short of an input": (during.binding_input >= 0).sum(["region", "sector"]),
         }
     ).rename_axis(columns="day")
 
@@ -94,7 +94,7 @@ try:
     table = ko.read_table(given.table, unit=given.unit, builtin=None if given.table else "g20-2019")
     if given.region not in table.regions or given.sector not in table.sectors:
         parser.error(
-            f"the table has no firm {given.sector} in {given.region}. "
+            f"the table has no industry {given.sector} in {given.region}. "
             f"Regions: {', '.join(table.regions)}. Sectors: {', '.join(table.sectors)}."
         )
     redraw(table, given.region, given.sector, given.transit, given.output)

@@ -1,3 +1,5 @@
+import os
+import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -16,6 +18,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+BROWSER_FLAGS = [
+    "--no-first-run",
+    *(f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")),
+]
 
 
 @pytest.fixture
@@ -43,3 +49,14 @@ def cli(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(status=end.value.code, out=printed.out, err=printed.err)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not found:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no Chromium or Chrome is on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found, args=BROWSER_FLAGS)

@@ -65,7 +65,7 @@ def test_the_tutorial_can_be_followed(cli):
 
 def test_every_example_is_listed():
     listed = (ROOT / "examples/README.md").read_text("utf-8")
-    examples = [file.name for kind in ("py", "yaml") for file in ROOT.glob(f"examples/*.{kind}")]
+    examples = [file.name for kind in ("py", "yaml", "ipynb") for file in ROOT.glob(f"examples/*.{kind}")]
     assert [name for name in examples if f"examples/{name}" not in listed] == []
 
 

@@ -1,16 +1,9 @@
 """The page in headless Chromium."""
 
-import os
-import shutil
-
 import pytest
 
 import knockon as ko
 
-FLAGS = [
-    "--no-first-run",
-    *(f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")),
-]
 EVERY_KIND = [
     "world",
     "prices",
@@ -25,17 +18,6 @@ EVERY_KIND = [
     "risk",
     "appraise",
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not found:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no Chromium or Chrome is on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=FLAGS)
 
 
 @pytest.fixture

@@ -57,7 +57,8 @@ class Shock(Settings):
     sector: Selector | None = None
     """The sectors hit; for `consumption`, `demand` and `transport`, the goods. Left out: all."""
     kind: Kind = "capacity"
-    """What is lost."""
+    """What is lost: the industries' `capacity`, `labour`, `capital` or `imports`; final `demand` or `consumption`;
+    room for `storage`; a route's `transport`; or `housing`."""
     loss: Loss | None = None
     """The share that each one hit loses, or a path such as `{2017-08-24: 0, 2017-08-31: 0.27, 2017-09-30: 0}`.
     Only `demand` and `consumption` take a negative one, which is a rise."""
