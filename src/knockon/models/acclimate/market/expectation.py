@@ -81,7 +81,8 @@ def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
     market.expected_production[firm], market.offer_price[firm] = expected, settled(price, 1.0)
 
     activity = expected / network.output[firm]
-    if market.habits.plan_with_arrivals and expected >= capacity:  # a lack of one input cancels no orders
+    at_capacity = (settled(expected, capacity) if market.habits.shared.claims else expected) >= capacity
+    if market.habits.plan_with_arrivals and at_capacity:  # a lack of one input cancels no orders
         activity = max(activity, orders_for(core, firm, sales.total))
     for store in range(network.first_store[firm], network.first_store[firm + 1]):
         market.wish[store] = order_level(market.habits.shared, store, activity) * network.use[store]

@@ -123,6 +123,8 @@ def _read_offers(core: Core, market: Market, links: range, desk: Desk, first_sto
         shunned = baseline < network.flow[link]  # by a `demand` shock, which low prices do not undo
         limit = min(limit, baseline * (1.0 if shunned and not habits.shared.claims else habits.largest_order))
         curves.limit[i] = limit * core.routes.passage[link] if len(core.routes.passage) else limit
+        if habits.shared.claims:  # a knee beyond the limit is never reached
+            curves.room[i] = min(curves.room[i], curves.limit[i])
         curves.linear_penalty[i] = habits.linear_penalty[store]
         curves.quadratic_penalty[i] = habits.quadratic_penalty[store]
         prefetch(market.sale_order, network.sale[link])
