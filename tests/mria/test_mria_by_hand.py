@@ -171,9 +171,10 @@ def test_firms_go_without_what_is_not_essential(refinery, preset):
 
 
 def test_a_trivial_input_stops_an_industry_only_by_the_papers_rules():
-    """S1 spends 0.1 % of its inputs on P0, which is 0.9 x 0.001 / 0.05 essential."""
+    """S1 spends 0.1 % of its inputs on P0, which is 0.9 x 0.001 / 0.03 essential, or / 0.05 in the first rules."""
     use = np.zeros((1, 3, 1, 3))
     use[0, 0, 0, 1], use[0, 2, 0, 1] = 0.1, 99.9
     economy, shock = economy_of([np.diag([0.1, 200, 100])], use), ko.Shock(sector="S0", loss=1)
     assert float(day(economy, shock)["production"][0, 1]) == approx(0)
-    assert float(day(economy, shock, preset="recommended")["production"][0, 1]) == approx(200 * (1 - 0.018))
+    for preset, lost in {"recommended": 0.03, "recommended-1": 0.018}.items():
+        assert float(day(economy, shock, preset=preset)["production"][0, 1]) == approx(200 * (1 - lost))

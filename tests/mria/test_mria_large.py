@@ -81,8 +81,9 @@ def test_an_unfinished_search_is_an_error(all_large, monkeypatch):
 
 def test_a_small_shock_sets_off_little_trade():
     """At the least trade cost one route is free, and would be filled to save next to nothing."""
+    model = ko.Mria(preset="recommended", traits=False)  # missing parts would add to what must be replaced
     for region in g20().regions[::4]:
-        found = totals(RECOMMENDED.run(g20(), ko.Shock(region=region, sector="C", loss=1e-4), 1))
+        found = totals(model.run(g20(), ko.Shock(region=region, sector="C", loss=1e-4), 1))
         assert found["trade"] < 5 * found["direct_loss"] > found["gross_loss"]
 
 

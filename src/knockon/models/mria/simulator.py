@@ -22,7 +22,7 @@ from knockon.models.mria.planners import Answer, planner_for
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.technology import technology_of
 from knockon.models.parameters import per_firm, spread
-from knockon.models.rules.spare import spare_left
+from knockon.models.rules.spare import NO_SPARE_LEFT, spare_left
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import Shocks
@@ -147,14 +147,17 @@ class MriaSimulator(Simulator):
 
     def _day(self, forcing: Forcing, number: int) -> Day:
         technology = self.technology
-        remaining = forcing.capacity(number).ravel()
-        remaining = (self.chains.left(remaining) if self.chains else remaining)[technology.firms]
+        remaining = left = forcing.capacity(number).ravel()
         kept = spare_left(remaining)
+        if self.chains:
+            left = self.chains.left(remaining)
+            kept *= spare_left(left, NO_SPARE_LEFT)
+        left, kept = left[technology.firms], kept[technology.firms]
         rise = forcing.remaining("demand", number).ravel() - 1
         rebuilding = forcing.schedule.by_product(number) / technology.per_day if forcing.schedule else 0.0
         return Day(
             hit=kept == 0,
-            headroom=(remaining - 1 + kept * self.spare) * technology.output,
+            headroom=(left - 1 + kept * self.spare) * technology.output,
             extra_demand=rise * np.maximum(technology.final_demand, 0.0) + rebuilding,
         )
 

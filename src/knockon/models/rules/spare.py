@@ -9,9 +9,9 @@ REAL_LOSS = 1e-5  # the share of capacity from which an industry counts as hit
 NO_SPARE_LEFT = 0.02  # the share of capacity lost at which its spare capacity has faded away
 
 
-def spare_left(remaining: Floats) -> Floats:
+def spare_left(remaining: Floats, fades_at: float = REAL_LOSS) -> Floats:
     """The share of its spare capacity that an industry keeps: none once hit, and all under a vanishing shock."""
-    return 1 - np.minimum((1 - remaining) / REAL_LOSS, 1.0) ** 2
+    return 1 - np.minimum((1 - remaining) / fades_at, 1.0) ** 2
 
 
 @kernel
