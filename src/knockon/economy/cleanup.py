@@ -40,7 +40,9 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_outp
     seller, buyer, flow = all_flows(economy, exports_apart=False)
     flow = _significant(flow * economy.unit.scale)
     firms, total = economy.intermediate.shape[0], flow[flow > 0].sum()
-    in_table = np.union1d(seller, buyer[buyer < firms])
+    in_table = np.flatnonzero(
+        np.bincount(seller, minlength=firms) + np.bincount(buyer, minlength=firms)[:firms]
+    )
     kept = np.ones(len(flow), dtype=bool)
     notes = []
 
@@ -200,5 +202,7 @@ def _swollen(economy: Economy, seller: Ints, flow: Floats) -> list[str]:
 def _significant(values: Floats) -> Floats:
     """Round to 13 digits, so that one table in two units gives the same numbers to the last bit."""
     shift = 12 - np.floor(np.log10(np.abs(values)) + 1e-14)
-    power = 10.0 ** np.minimum(np.abs(shift), 300)
-    return np.where(shift >= 0, np.rint(values * power) / power, np.rint(values / power) * power)
+    power = (10.0 ** np.arange(301))[np.minimum(np.abs(shift), 300).astype(np.intp)]
+    rounded, large = np.rint(values * power) / power, shift < 0
+    rounded[large] = np.rint(values[large] / power[large]) * power[large]
+    return rounded

@@ -162,8 +162,9 @@ class Economy:
             cells = sparse.coo_array(part if part is not None else np.zeros(1))
             filled = cells.data != 0
             for axis in cells.coords:
-                digest.update(axis[filled].astype("<i8").tobytes())
-            digest.update(cells.data[filled].astype("<f8").tobytes() + b"|")
+                digest.update(axis[filled].astype("<i8").data)
+            digest.update(cells.data[filled].astype("<f8", copy=False).data)
+            digest.update(b"|")
         return digest.hexdigest()
 
     def aggregate(
