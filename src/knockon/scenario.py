@@ -20,6 +20,7 @@ from knockon.readers.tables.settings import TableSettings
 from knockon.readers.yaml_file import parse_yaml
 from knockon.results.observed.observation import Observation
 from knockon.results.result import Result, read_result
+from knockon.results.variables import FORMAT_VERSION
 from knockon.shocks.dates import Date
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import numbered
@@ -149,7 +150,7 @@ class Scenario(Settings):
         economy = self.table.read()
         if self._checksum not in (None, economy.checksum):
             changed = f"the table {self.table.path} has changed since this result was made"
-            if self._result_format > 1:
+            if self._result_format >= FORMAT_VERSION:
                 raise InputError(f"{changed}.")
             note = f"Either {changed}, or this release reads it better than that one did."
             logging.getLogger("knockon").warning("%s", note)
@@ -234,7 +235,12 @@ def _from_result(file: Path) -> Scenario:
             f"{file}: its table was made in Python, not read from a file, so it cannot be read again."
         )
     if keys["model"].get("preset") == "recommended" and "traits" not in keys["model"]:
-        keys["model"]["preset"] = "recommended-1"  # which it was when the result was made
+        keys["model"]["preset"] = "recommended-1"
+        logging.getLogger("knockon").warning(
+            "%s is repeated with the rules that it was made with, which are now `recommended-1`. Its figures can "
+            "still differ if this release recognises a sector better.",
+            file.name,
+        )
     if "transit_days" in data:
         keys["transit"] = pd.DataFrame(data["transit_days"].to_series().rename("days")).reset_index()
     for shock in keys["shocks"]:

@@ -173,7 +173,7 @@ def test_other_models_rebuild_on_a_schedule(model):
     else:
         assert float(built) == pytest.approx(ordered, rel=0.15)
     if "consumption" in data:  # new houses do not pass for consumption
-        assert (data.consumption - data.baseline_consumption).sel(region="JPN", sector="F").sum() < 1e-6
+        assert (data.consumption / data.baseline_consumption).sel(region="JPN", sector="F").mean() < 1 + 1e-9
     assert "follows a schedule" in data.attrs["notes"]
 
 

@@ -128,7 +128,8 @@ def test_a_lost_sale_of_cars_is_partly_made_up_and_one_of_meals_is_not(name):
         )
         return float((found.sel(sector=sector)[2:] - 1).sum()) / 2
 
-    assert 0.15 < made_up("C29") < 0.5
+    least = 0.1 if name == "acclimate" else 0.25  # with prices, overtime is dear and turns some buyers away
+    assert least < made_up("C29") < 0.5
     assert made_up("I56") == pytest.approx(0, abs=0.02)
 
 

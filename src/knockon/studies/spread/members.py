@@ -207,7 +207,7 @@ def _uncertain(case: Case) -> dict[Key, Range]:
     found = {
         Key("model", name): Range(*span) for name, span in getattr(case.model, "_uncertain", dict)().items()
     }
-    if not found and getattr(case.model, "preset", None) != "recommended":
+    if not found and not getattr(case.model, "traits", False):
         raise InputError(
             "ranges: only the recommended rules come with ranges. Add `preset: recommended` to the model, or give "
             "ranges of your own, such as `ranges: {stock_days: [10, 30]}`."
