@@ -14,12 +14,12 @@ import yaml
 from knockon.economy.sectors.warning import sector_warning
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
+from knockon.models import rebuilding
 from knockon.models.length import LONGEST, Days, ending, is_auto, longest_run
 from knockon.models.locating import locate
 from knockon.models.rules.stores import goes_by_sectors
 from knockon.readers.observed import read_observed
 from knockon.readers.transit import TransitSource, read_transit
-from knockon.results import rebuilding
 from knockon.results.checks import Checks, infrastructure
 from knockon.results.doubts import add_doubts
 from knockon.results.observed.aggregator import Aggregator
@@ -233,7 +233,6 @@ class Simulator(ABC):
             aggregator=Aggregator(observed, self.economy, forcing.start_date, fixed_days)
             if observed
             else None,
-            derive=rebuilding.ReconstructionAccount(forcing).of_day if forcing.reconstruction else None,
             **options,
         )
         with closing(recorder):

@@ -12,7 +12,7 @@ NONE = -1  # in place of a position
 
 
 class BaseObserver:
-    """Hands a model's state to the recorder, on the table's axes.
+    """Gives the recorder a model's baseline and links, and puts each day's state on the table's axes.
 
     A model's agents are its industries, which lie at the table's `cells`, and then its final users. `users` holds
     the region of each of those, or NONE for one outside the table.

@@ -33,7 +33,6 @@ class Recorder:
 
     Given a file, it writes large daily variables there as they come instead of keeping them in memory.
     Given an `ending`, it ends the run once the shocks have faded and output has settled.
-    Given `derive`, it also stores what that makes of each day's number and arrays.
     If it is not `detailed`, only the accounts will be read, and a model may leave out what they do not need.
     """
 
@@ -46,7 +45,6 @@ class Recorder:
         progress: Callable[[int], None] | None = None,
         ending: Ending | None = None,
         aggregator: Aggregator | None = None,
-        derive: Callable[[int, Mapping[str, Any]], Mapping[str, Any]] | None = None,
         detailed: bool = True,
     ) -> None:
         self.detailed = detailed
@@ -64,7 +62,7 @@ class Recorder:
         self._shock = self._taken = np.zeros(economy.shape)
         self._deepest = np.zeros(len(economy.regions))  # of the shocks so far
         self._unobserved: list[tuple[Floats, Floats]] = []  # each day's production and share taken
-        self._ending, self._aggregator, self._derive = ending, aggregator, derive
+        self._ending, self._aggregator = ending, aggregator
         self._earliest = ending.faded + ending.calm_days if ending else 0  # of a run that ends by itself
         self._room = min(forcing.days, 2 * self._earliest) if ending else forcing.days  # in the daily arrays
 
@@ -135,8 +133,6 @@ class Recorder:
         arrays |= {"production": production, "shock": shock}
         if "demand" in self._forcing.kinds:
             arrays["taken"] = taken
-        if self._derive:
-            arrays |= self._derive(day, arrays)
         if day == 0:
             self._allocate({name: np.asarray(values) for name, values in arrays.items()})
         elif day == self._room:

@@ -1,6 +1,5 @@
 """Shocks turned into what a model reads: the share of each thing that remains on each day."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -10,10 +9,10 @@ import numpy as np
 from knockon.economy.table import Economy
 from knockon.shocks.array import LossArray
 from knockon.shocks.demand import Categories, DemandLeft, FinalDemand
-from knockon.shocks.effects import ArrayEffect, Effect, Effects, profile
+from knockon.shocks.effects import ArrayEffect, Effect, profile
 from knockon.shocks.rebuilding.orders import OrderBook, Terms
-from knockon.shocks.rebuilding.reconstruction import Reconstruction
 from knockon.shocks.rebuilding.schedule import NOTE, Schedule
+from knockon.shocks.remaining import Remaining
 from knockon.shocks.schedule import numbered, tabulated
 from knockon.shocks.shock import Shock
 from knockon.shocks.targets import FIRM_KINDS, Targets
@@ -22,12 +21,8 @@ from knockon.support.errors import InputError, some
 
 __all__ = ["FIRM_KINDS", "Forcing"]
 
-Group = tuple[
-    str, Categories
-]  # shocks of one kind, on the same categories of final demand or the same passage
 
-
-class Forcing:
+class Forcing(Remaining):
     """The shocks of a run, resolved against a table. Where shocks overlap, the remaining shares multiply.
 
     The array of a day has these axes:
@@ -38,8 +33,6 @@ class Forcing:
     - `housing`: region
     - `storage`: region, owner (the sectors, then the consumer), good
     - `transport`: from region, to region, good; shocks to a passage are in `passage_left` instead
-
-    A forcing serves one run, since that run advances its `reconstruction`.
     """
 
     def __init__(
@@ -62,20 +55,17 @@ class Forcing:
         self.targets = Targets(economy, absent or {})
         shocks, self.start_date = numbered(shocks, start_date)
         self.shocks = tabulated(shocks, days)  # with day numbers, and daily values for functions
-        self.kinds: frozenset[str] = frozenset(shock.kind for shock in shocks)
         self.resolved: list[Effect | ArrayEffect] = []  # one for each shock
-        self._latest: dict[Group, tuple[int, Floats]] = {}
         self._book = OrderBook(self.targets, terms)
         for number, shock in enumerate(self.shocks, 1):
             try:
                 self.resolved.append(self._resolve(shock, shock._place(number)))
             except InputError as error:
                 raise InputError(f"{shock._place(number)}: {error}") from None
+        super().__init__(self.targets, list(zip(self.shocks, self.resolved, strict=True)), days)
         self.rebuilding = orders = self._book.orders()
         self.schedule = Schedule(economy, orders) if orders and terms.scheduled else None
-        self.reconstruction = Reconstruction(orders, terms.scheduled) if orders else None
         self.shifts_demand = "demand" in self.kinds or self.schedule is not None
-        self._gather()
         self._add_notes()
 
     def remaining(self, kind: str, day: int) -> Floats:
@@ -115,40 +105,6 @@ class Forcing:
     def _demand_shares(self, day: int) -> dict[Categories, Floats]:
         groups = sorted((group for group in {*self._effects, *self._arrays} if group[0] == "demand"), key=str)
         return {group[1]: self._share(group, day) for group in groups}
-
-    def _share(self, group: Group, day: int) -> Floats:
-        """A group's latest day is kept, as the model and the recorder both ask for it."""
-        if group not in self._latest or self._latest[group][0] != day:
-            self._latest[group] = day, self._multiply(group, day)
-        return self._latest[group][1].copy()
-
-    def _multiply(self, group: Group, day: int) -> Floats:
-        share = np.ones(self.targets.shape(group[0]))
-        if group in self._effects:
-            self._effects[group].apply(share.ravel(), day)
-        if arrays := [array.remaining(day) for array in self._arrays.get(group, ())]:
-            share *= np.prod(np.sort(arrays, axis=0) if len(arrays) > 2 else arrays, axis=0)
-        return share
-
-    def changes(self, kind: str, day: int) -> bool:
-        """Whether `remaining(kind, day)` may differ from the day before (on day 0: from no shock)."""
-        return kind in self.kinds and bool(self._changed[kind][day])
-
-    def firms_change(self, day: int) -> bool:
-        """Whether `capacity(day)` may differ from the day before."""
-        return any(self._changed[kind][day] for kind in self.kinds if kind in FIRM_KINDS)
-
-    def capacity(self, day: int, kinds: Sequence[str] = FIRM_KINDS) -> Floats:
-        """The share left by shocks on the firms themselves, by region and sector.
-
-        Lost imports take away their share of the firm's inputs.
-        """
-        share = np.ones(self.economy.shape)
-        for kind in kinds:
-            if kind in self.kinds:
-                left = self.remaining(kind, day)
-                share *= 1 - (1 - left) * self.targets.import_share if kind == "imports" else left
-        return share
 
     def firm_loss(self, day: int) -> Floats:
         """The share lost to shocks on the firms themselves, by region and sector."""
@@ -199,20 +155,6 @@ class Forcing:
         if array.values[np.searchsorted(array.days, self.days - start) :].any():
             self.notes.append(f"{place}: the array has losses after the run's last day, {self.days - 1}.")
         return ArrayEffect(array, start, block, where)
-
-    def _gather(self) -> None:
-        plain: dict[Group, list[Effect]] = defaultdict(list)
-        self._arrays: dict[Group, list[ArrayEffect]] = defaultdict(list)
-        self._changed = {kind: np.zeros(self.days + 1, bool) for kind in self.kinds}
-        for shock, effect in zip(self.shocks, self.resolved, strict=True):
-            if isinstance(effect, Effect):
-                plain[shock.kind, (shock.passage,) if shock.passage else shock.category].append(effect)
-            else:
-                self._arrays[shock.kind, shock.category].append(effect)
-                effect.mark_changes(self._changed[shock.kind])
-        self._effects = {group: Effects(effects) for group, effects in plain.items()}
-        for (kind, _), effects in self._effects.items():
-            effects.mark_changes(self._changed[kind])
 
     def _add_notes(self) -> None:
         if missing := sorted(self.targets.passed_over):

@@ -41,7 +41,7 @@ def _final_uses(economy: Economy, left: DemandLeft | None = None) -> dict[str, F
 
 
 class Observer(BaseObserver):
-    """Hands the state to the recorder, in the table's unit."""
+    """Puts a run's state on the table's axes, in its unit."""
 
     def __init__(self, economy: Economy, core: Core, places: Places, recorder: Recorder) -> None:
         network, firms, sectors = core.network, core.network.firms, len(economy.sectors)
@@ -58,9 +58,8 @@ class Observer(BaseObserver):
             **{f"baseline_{use}": amounts for use, amounts in self._split(self.usual_use).items()},
         )
 
-    def record(self, day: int, firm_series: Mapping[str, Floats], link_series: Mapping[str, Floats]) -> None:
-        self.recorder.record(
-            day,
+    def day(self, firm_series: Mapping[str, Floats], link_series: Mapping[str, Floats]) -> dict[str, Any]:
+        return dict(
             production=self.by_industry(self.core.firms.production / self.scale),
             **self._split(self._by_good(self.core.stores.used)),
             **(self._details(firm_series, link_series) if self.recorder.detailed else {}),

@@ -20,6 +20,7 @@ from knockon.models.base import Simulator
 from knockon.models.compiled import Workers
 from knockon.models.length import warn_if_long
 from knockon.models.parameters import per_firm, per_store
+from knockon.models.rebuilding import Rebuilding
 from knockon.models.rules import stores
 from knockon.results.recorder import Recorder
 from knockon.shocks.demand import DemandLeft
@@ -108,6 +109,7 @@ class AcclimateSimulator(Simulator):
             "transport" in forcing.kinds, forcing.shifts_demand or spares_exports, recorder.detailed
         )
         observer = Observer(self.economy, core, self.places, recorder)
+        rebuilding = Rebuilding(forcing) if forcing.rebuilding else None
         links_bought = np.diff(self.network.first_link[self.network.first_store])
         with Workers(threads, links_bought.astype(float)) as workers:
             decisions = self.start(core, workers)
@@ -130,9 +132,12 @@ class AcclimateSimulator(Simulator):
                 if chains:
                     self.buy_abroad(core)
                     chains.end_day(with_causes=recorder.detailed)
-                observer.record(
-                    day, decisions.firm_series, decisions.link_series if self.model.record_links else {}
+                arrays = observer.day(
+                    decisions.firm_series, decisions.link_series if self.model.record_links else {}
                 )
+                if rebuilding:
+                    arrays = rebuilding.deliver_from_consumption(day, arrays)
+                recorder.record(day, **arrays)
         if passages:
             passages.finish()
         observer.finish(self.transit.days)

@@ -1,5 +1,7 @@
 """Turning the model's arrays into the labelled variables of a result."""
 
+from typing import Any
+
 import numpy as np
 
 from knockon.economy.table import Economy
@@ -15,7 +17,7 @@ VARIABLES = CAUSES | LINKS
 
 
 class Observer(BaseObserver):
-    """Hands a run's state to the recorder."""
+    """Puts a run's state on the table's axes."""
 
     def __init__(self, economy: Economy, network: Network, recorder: Recorder, with_links: bool) -> None:
         super().__init__(economy, recorder, np.arange(len(network.output)), np.arange(len(economy.regions)))
@@ -43,9 +45,9 @@ class Observer(BaseObserver):
         region = np.where(self.final_cut > 0, cuts.argmax(axis=1), final.argmax(axis=1))
         self.final_cutter = np.where(region < self.shape[0], len(cuts) + region, NONE)
 
-    def record(
-        self, day: int, firms: Firms, stores: Stores, shock: Floats, demand_multiplier: Floats | float
-    ) -> None:
+    def day(
+        self, firms: Firms, stores: Stores, shock: Floats, demand_multiplier: Floats | float
+    ) -> dict[str, Any]:
         """`demand_multiplier` is by firm: its final demand over what shocks leave of it."""
         served = firms.filled * demand_multiplier
         by_final = (
@@ -57,8 +59,7 @@ class Observer(BaseObserver):
             "capacity": np.where(firms.binding_store == NONE, firms.capacity, firms.production),
             "incoming_demand": firms.demand,
         }
-        self.recorder.record(
-            day,
+        return dict(
             **{name: self.by_industry(level) * self.output for name, level in levels.items()},
             **(self._links(firms, stores, served) if self.with_links else {}),
             **self._exports("exports", served),

@@ -5,8 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from knockon.economy.table import Economy
+from knockon.models.ario.capacity import Capacity
 from knockon.models.ario.chains import Chains
-from knockon.models.ario.damage import Damage
 from knockon.models.ario.model import Ario
 from knockon.models.ario.network import build_network
 from knockon.models.ario.observation import VARIABLES, Observer
@@ -14,6 +14,7 @@ from knockon.models.ario.production import produce
 from knockon.models.ario.restocking import restock
 from knockon.models.ario.state import at_baseline, lay_out
 from knockon.models.base import Simulator
+from knockon.models.rebuilding import Rebuilding
 from knockon.models.rules.spare import spare_left
 from knockon.models.rules.stores import section_notes
 from knockon.results.recorder import Recorder
@@ -36,30 +37,25 @@ class ArioSimulator(Simulator):
         network, rules = self.network, self.rules
         firms, stores = at_baseline(network, rules)
         observer = Observer(self.economy, network, recorder, self.model.record_links)
-        damage, reconstruction = Damage(forcing), forcing.reconstruction
-        shocks = [shock for shock in forcing.shocks if shock.damage is None]
-        shares = Forcing(self.economy, shocks, forcing.days, self.absent)  # all but the damage
-        capacity, final = np.ones(len(network.output)), firms.final.copy()
+        rebuilding = Rebuilding(forcing) if forcing.rebuilding else None
+        capacity, final = Capacity(forcing, rebuilding.state if rebuilding else None), firms.final.copy()
         chains = self.chains and self.chains.start()
         for day in recorder.days():
-            if shares.firms_change(day):
-                capacity = shares.capacity(day).ravel()
             if forcing.changes("demand", day) or forcing.changes("consumption", day):
                 by_buyer = network.final * np.column_stack(forcing.final_left(day))
                 firms.final[:] = final = by_buyer.sum(axis=1)
                 observer.want(by_buyer)
-            firms.remaining[:] = remaining = capacity * damage.remaining(day)
+            firms.remaining[:] = remaining = capacity.remaining(day)
             if chains:
                 chains.begin_day(day, firms, stores)
                 firms.final[:] = final * chains.demand_multiplier
             elif not self.model.spare_when_hit:
                 firms.spare_left[:] = spare_left(firms.remaining)
-            if reconstruction:
-                firms.rebuilding[:] = reconstruction.demand(day)
+            if rebuilding:
+                firms.rebuilding[:] = rebuilding.state.demand(day)
             produce(network, rules, firms, stores)
             restock(network, rules, firms, stores)
-            if reconstruction:
-                reconstruction.deliver(day, firms.filled)
             if chains:
                 chains.end_day(firms, with_causes=recorder.detailed)
-            observer.record(day, firms, stores, 1 - remaining, chains.demand_multiplier if chains else 1.0)
+            arrays = observer.day(firms, stores, 1 - remaining, chains.demand_multiplier if chains else 1.0)
+            recorder.record(day, **(rebuilding.deliver(day, firms.filled, arrays) if rebuilding else arrays))

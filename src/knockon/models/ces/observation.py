@@ -1,5 +1,7 @@
 """Turning the model's records into the labelled variables of a result."""
 
+from typing import Any
+
 import numpy as np
 
 from knockon.economy.table import Economy
@@ -29,7 +31,7 @@ VARIABLES = {
 
 
 class Observer(BaseObserver):
-    """Hands a run's state to the recorder."""
+    """Puts a run's state on the table's axes."""
 
     def __init__(
         self, economy: Economy, accounts: Accounts, state: Baseline, recorder: Recorder, with_links: bool
@@ -56,7 +58,7 @@ class Observer(BaseObserver):
         )
         self.add_links(self.seller[:-1], self.buyer[:-1], accounts.flow[state.by_sale])
 
-    def record(self, day: int, book: Book) -> None:
+    def day(self, day: int, book: Book) -> dict[str, Any]:
         firms, accounts = self.state.firms, self.accounts
         production = firms["production"] * accounts.output
         series = {
@@ -71,8 +73,7 @@ class Observer(BaseObserver):
         orders = book.orders[(day + 1) % len(book.orders)]
         links = {"link_shipment": book.shipped, "link_order": orders, "link_bid": book.bid}
         supplier = self.seller[firms["binding_sale"]]
-        self.recorder.record(
-            day,
+        return dict(
             **{name: self.by_industry(values) for name, values in series.items()},
             **(links if self.with_links else {}),
             **self.causes(self.sector_of[supplier], supplier, self.buyer[firms["lost_sale"]]),

@@ -25,6 +25,7 @@ from knockon.models.ces.state import Book, Firms
 from knockon.models.compiled import Workers
 from knockon.models.length import warn_if_long
 from knockon.models.parameters import per_firm
+from knockon.models.rebuilding import Rebuilding
 from knockon.models.rules.spare import spare_left
 from knockon.models.rules.stores import section_notes
 from knockon.results.recorder import Recorder
@@ -70,6 +71,7 @@ class CesSimulator(Simulator):
         firms, households, stores = state.firms, state.households, state.stores
         observer = Observer(self.economy, self.accounts, state, recorder, self.model.record_links)
         chains = self.knowledge and Chains(*self.knowledge, state, self.model.spare_when_hit)
+        rebuilding = Rebuilding(forcing) if forcing.rebuilding else None
         monitor = DivergenceMonitor(self.accounts.output, self.settling_days)
         sales = firms["stop_sale"] - firms["first_sale"]
         foresight, unsettled = firms["foresees"].any() or FORESIGHT in book.lag, 0
@@ -96,7 +98,10 @@ class CesSimulator(Simulator):
                 left = 1 - forcing.taken(day).ravel()[self.accounts.cells]
                 if chains:
                     left = np.minimum(left, chains.end_day())
-                observer.record(day, book)
+                arrays = observer.day(day, book)
+                if rebuilding:
+                    arrays = rebuilding.deliver_from_consumption(day, arrays)
+                recorder.record(day, **arrays)
                 monitor.observe(firms, left)
         if unsettled:
             recorder.notes.append(

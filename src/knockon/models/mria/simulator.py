@@ -22,6 +22,7 @@ from knockon.models.mria.planners import Answer, planner_for
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.technology import technology_of
 from knockon.models.parameters import per_firm, spread
+from knockon.models.rebuilding import Rebuilding
 from knockon.models.rules.spare import NO_SPARE_LEFT, spare_left
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import Forcing
@@ -114,9 +115,12 @@ class MriaSimulator(Simulator):
                 warnings.add(NEGATIVE_COST)
             return arrays
 
+        rebuilding = Rebuilding(forcing) if forcing.rebuilding else None
         for number, arrays in zip(recorder.days(), self._each_day(forcing, solve), strict=False):
-            if forcing.reconstruction:
-                forcing.reconstruction.deliver(number, self._filled(forcing, number, arrays["rationing"]))
+            if rebuilding:
+                arrays = rebuilding.deliver(
+                    number, self._filled(forcing, number, arrays["rationing"]), arrays
+                )
             recorder.record(number, **arrays)
         recorder.notes += sorted(warnings)
 

@@ -19,8 +19,6 @@ class Reconstruction:
         self._orders, self._owed = orders, orders.owed.sum(axis=1)
         self._by_region, self._by_victim = orders.owed.T.tocsr(), orders.restores.T.tocsr()
         self._left = np.ones(len(orders.builder))  # by entry, as a share of what was owed
-        self.days_done = 0
-        self.delivered = np.zeros(self._by_victim.shape[0])  # by industry, on the latest day
 
     def demand(self, day: int) -> Floats:
         """By industry: the day's orders."""
@@ -30,11 +28,12 @@ class Reconstruction:
         """By industry: the share of its capacity that is not yet rebuilt."""
         return self._by_victim @ (self._left * (day >= self._orders.start))
 
-    def deliver(self, day: int, filled: Floats) -> None:
-        """End a day on which each industry `filled` a share of its orders."""
-        self.days_done, self.delivered = day + 1, self.demand(day) * filled
+    def deliver(self, day: int, filled: Floats) -> Floats:
+        """End a day on which each industry `filled` a share of its orders. Returns what each delivered."""
+        delivered = self.demand(day) * filled
         self._left -= self._due(day) * np.where(self._owed > 0, filled[self._orders.builder], 1.0)
         self._left[self._left < NEGLIGIBLE] = 0.0
+        return delivered
 
     def left(self, day: int) -> Floats:
         """By the victims' region: what is still to be bought, for the damage done so far."""

@@ -11,6 +11,7 @@ from scipy import sparse
 from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.base import Model, Simulator
+from knockon.models.rebuilding import Rebuilding
 from knockon.results.recorder import Recorder
 from knockon.shocks.forcing import FIRM_KINDS, Forcing
 from knockon.support.arrays import Floats
@@ -56,6 +57,7 @@ class _Static(Simulator):
         baseline = np.where(self.exists, self.output, np.nan).reshape(economy.shape)
         recorder.add(baseline_production=baseline)
         lost, filled = np.zeros(len(self.output)), np.ones(len(self.output))
+        rebuilding = Rebuilding(forcing) if forcing.rebuilding else None
         for day in recorder.days():
             if forcing.demand_changes(day) or any(forcing.changes(kind, day) for kind in forcing.kinds):
                 demand_lost = self._demand_lost(forcing, day)
@@ -64,9 +66,8 @@ class _Static(Simulator):
                 lost = self._lost(forcing.firm_loss(day).ravel(), demand_lost)
                 asked = self.output - self.passed_on @ lost - demand_lost
                 filled = np.divide(self.output - lost, asked, out=np.ones(len(lost)), where=asked > 0)
-            if forcing.reconstruction:
-                forcing.reconstruction.deliver(day, filled)
-            recorder.record(day, production=baseline - lost.reshape(economy.shape))
+            arrays = {"production": baseline - lost.reshape(economy.shape)}
+            recorder.record(day, **(rebuilding.deliver(day, filled, arrays) if rebuilding else arrays))
 
     def _lost(self, share: Floats, demand_lost: Floats) -> Floats:
         """Add round after round of knock-on losses until they change no more."""

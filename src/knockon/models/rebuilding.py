@@ -1,6 +1,7 @@
-"""What a result says of rebuilding, so that the work can be told apart from all other output."""
+"""A run's rebuilding, and the variables by which a result tells that work apart from all other output."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +9,7 @@ from scipy import sparse
 from knockon.economy.table import Economy
 from knockon.results.variables import AMOUNT, FIRM_DAILY, FLOW, Variable
 from knockon.shocks.forcing import Forcing
+from knockon.shocks.rebuilding.reconstruction import Reconstruction
 from knockon.support.arrays import Floats
 
 VARIABLES = {
@@ -50,29 +52,32 @@ class Suppliers:
                 return
 
 
-class ReconstructionAccount:
-    """Turns each day of a run's reconstruction into the `VARIABLES` of its result."""
+class Rebuilding:
+    """A simulator makes one for each run with rebuilding, and ends each day with one of its two methods.
+
+    Both take the day's `arrays` and return them with the `VARIABLES` added.
+    """
 
     def __init__(self, forcing: Forcing) -> None:
+        assert forcing.rebuilding
+        self.state = Reconstruction(forcing.rebuilding, scheduled=forcing.schedule is not None)
         self._forcing, self._suppliers = forcing, Suppliers(forcing.economy)
 
-    def of_day(self, day: int, recorded: Mapping[str, Floats]) -> dict[str, Floats]:
-        """The variables to add to those that the model `recorded`, or to replace.
-
-        A model that does not `deliver` itself has rebuilding within its consumption, and it is taken out of that.
-        """
-        reconstruction, schedule = self._forcing.reconstruction, self._forcing.schedule
-        assert reconstruction
-        production, found = recorded["production"], {}
-        if schedule and reconstruction.days_done == day:
-            wanted = self._forcing.demand_left(day).final
-            filled, found["consumption"] = schedule.served(day, recorded["consumption"], wanted)
-            reconstruction.deliver(day, filled)
-        delivered = reconstruction.delivered
+    def deliver(self, day: int, filled: Floats, arrays: Mapping[str, Any]) -> dict[str, Any]:
+        """Each industry has `filled` a share of its orders for rebuilding."""
+        delivered, production = self.state.deliver(day, filled), arrays["production"]
         serving = self._suppliers.output_for(delivered)
-        return found | {
+        return {
+            **arrays,
             "rebuilding": np.where(np.isnan(production), np.nan, delivered.reshape(production.shape)),
             "rebuilding_output": np.minimum(serving.reshape(production.shape), production),
-            "rebuilt": reconstruction.rebuilt(),
-            "rebuilding_left": reconstruction.left(day),
+            "rebuilt": self.state.rebuilt(),
+            "rebuilding_left": self.state.left(day),
         }
+
+    def deliver_from_consumption(self, day: int, arrays: Mapping[str, Any]) -> dict[str, Any]:
+        """For a model whose consumers place the orders: rebuilding gets its share of their purchases."""
+        assert self._forcing.schedule
+        wanted = self._forcing.demand_left(day).final
+        filled, consumption = self._forcing.schedule.served(day, arrays["consumption"], wanted)
+        return self.deliver(day, filled, {**arrays, "consumption": consumption})
