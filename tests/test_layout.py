@@ -1,6 +1,8 @@
 """The package's layers and its public surface."""
 
 import ast
+from collections import defaultdict
+from graphlib import TopologicalSorter
 
 from helpers import ROOT
 
@@ -41,6 +43,19 @@ def test_imports_point_up_the_layers():
 
     for importer, imported in imports():
         assert importer[0].startswith("__") or rank(imported) <= rank(importer), (importer, imported)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports within functions and for the type checker count too. Only the parts of `Economy` may name it back."""
+    needs = defaultdict(set)
+    for importer, imported in imports():
+        if importer[0] != "economy" or imported != ["economy", "table", "Economy"]:
+            is_module = (
+                PACKAGE.joinpath(*imported[:-1], f"{imported[-1]}.py").is_file() and imported[-1].islower()
+            )
+            module = tuple(part for part in importer if part != "__init__")
+            needs[module].add(tuple(imported if is_module else imported[:-1]))
+    TopologicalSorter(needs).prepare()  # its error lists the circle
 
 
 def test_no_model_family_imports_another():

@@ -90,7 +90,7 @@ def test_factor_payments_come_from_the_table_where_it_has_them(table):
     ("rows", "note"),
     [
         ("N,farm,S,FD,-500\n", "Negative values: 1 flows dropped"),
-        ("N,maid,N,FD,900\n", "5 firms"),  # buys nothing
+        ("N,maid,N,FD,900\n", "5 industries"),  # buys nothing
         ("N,farm,N,pit,900\nN,pit,N,FD,100\n", "as if by a subsidy: pit in N"),
         ("N,farm,S,pit,900\nN,pit,N,FD,100\n", "left out, with their purchases: pit in S"),
         ("W,farm,N,mill,900\n", "2 households"),  # a region that consumes nothing
@@ -174,4 +174,4 @@ def test_a_scenario_runs_and_its_result_runs_again(cli, tmp_path):
     again = ko.read_scenario(tmp_path / "result.nc").run()
     xr.testing.assert_equal(again.data, ko.read_result(tmp_path / "result.nc").data)
     assert again.summary().consumption_loss > 0
-    assert "4 firms, 2 households, 24 links" in cli("inspect", "wang-2020", "--model", "ces").out
+    assert "4 industries, 2 households, 24 links" in cli("inspect", "wang-2020", "--model", "ces").out

@@ -57,7 +57,7 @@ def test_the_plan_is_feasible_and_optimal_and_its_accounts_add_up(case):
     assert close(plain.net @ x.ravel() + (t.sum(axis=0) - t.sum(axis=1) + v - k).ravel(), plain.y)
 
     assert close(v.sum(), plain.z1)
-    assert "another mix of firms" in data.attrs["notes"] or close(x.sum() + alpha * t.sum(), plain.z2)
+    assert "another mix of industries" in data.attrs["notes"] or close(x.sum() + alpha * t.sum(), plain.z2)
     assert close(found["cost_of_rationing"], plain.z3(v.ravel()))
     assert close(found["cost"], case.supply.sum() - x.sum() - v.sum() + k.sum() + plain.z3(v.ravel()))
     assert close(data["output_change"], (x - case.supply.sum(axis=2)).sum(axis=1))

@@ -17,7 +17,6 @@ from knockon.economy.transit import Transit
 from knockon.models import rebuilding
 from knockon.models.length import LONGEST, Days, ending, is_auto, longest_run
 from knockon.models.locating import locate
-from knockon.models.rules.stores import goes_by_sectors
 from knockon.readers.observed import read_observed
 from knockon.readers.transit import TransitSource, read_transit
 from knockon.results.checks import Checks, infrastructure
@@ -140,6 +139,11 @@ class Model(Settings):
         """Whether stocks run down count against the final sales that `demand` shocks leave."""
         return False
 
+    @property
+    def _goes_by_sectors(self) -> bool:
+        """Whether the rules depend on what each sector is."""
+        return False
+
     def _cannot_honour(self, shock: Shock) -> str | None:
         """The shock's kind or "rebuilding", if the model lacks it."""
         if shock._rebuilds and "demand" not in self._shock_kinds:
@@ -243,7 +247,7 @@ class Simulator(ABC):
             self.simulate(forcing, recorder, threads)
             if (
                 forcing.shocks
-                and goes_by_sectors(self.model)
+                and self.model._goes_by_sectors
                 and (text := sector_warning(self.economy, recorder.monitor.deepest))
             ):
                 recorder.doubt("sectors", text)

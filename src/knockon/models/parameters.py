@@ -1,7 +1,7 @@
 """Parameters that are one number for all, or differ by region, sector, industry or good."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,10 @@ from pydantic_core import core_schema
 
 from knockon.economy.labels import Selector, select
 from knockon.economy.table import Economy
+from knockon.models.base import Model
 from knockon.support.arrays import Bools, Floats
 from knockon.support.errors import InputError
 from knockon.support.settings import Settings, SettingsError, explain
-
-if TYPE_CHECKING:
-    from knockon.models.base import Model
 
 
 class Rule(Settings):
@@ -92,7 +90,7 @@ def _rules_from_series(series: pd.Series, selectors: tuple[str, ...]) -> list[di
     return series.rename("value").reset_index().to_dict("records")
 
 
-def spread(model: "Model", name: str, axes: Mapping[str, tuple[str | None, ...]]) -> Floats:
+def spread(model: Model, name: str, axes: Mapping[str, tuple[str | None, ...]]) -> Floats:
     """A parameter as an array over `axes` (selector name to labels).
 
     What no rule matches keeps the model's default, or NaN if that is None or a word. A label of None, such as the
@@ -115,12 +113,12 @@ def spread(model: "Model", name: str, axes: Mapping[str, tuple[str | None, ...]]
     return values
 
 
-def per_firm(model: "Model", name: str, economy: Economy) -> Floats:
+def per_firm(model: Model, name: str, economy: Economy) -> Floats:
     """A parameter by region and sector."""
     return spread(model, name, {"region": economy.regions, "sector": economy.sectors})
 
 
-def per_store(model: "Model", name: str, economy: Economy) -> Floats:
+def per_store(model: Model, name: str, economy: Economy) -> Floats:
     """A parameter by region, owner (the sectors, then the consumer) and good."""
     axes = {"region": economy.regions, "sector": (*economy.sectors, None), "good": economy.sectors}
     return spread(model, name, axes)

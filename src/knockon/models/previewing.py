@@ -1,10 +1,10 @@
 """`forcing`: the shocks of a run, with their files read, to look at before it."""
 
 from datetime import date
-from numbers import Integral
 from typing import Any
 
 from knockon.economy.table import Economy
+from knockon.models.base import _count
 from knockon.models.locating import locate
 from knockon.sea.shipping import Shipping
 from knockon.shocks.dates import MAX_DAYS
@@ -52,9 +52,8 @@ def forcing(
         if isinstance(model, type) or not hasattr(model, "_prepare"):
             raise InputError(f"model: expected a model such as ko.Acclimate(), not {model!r:.60}.")
         return _preview(model._prepare(source, 1).forcing(shocks, days, start_date))
-    if isinstance(days, bool) or not isinstance(days, Integral) or not 1 <= days <= MAX_DAYS:
-        raise InputError(f"days: should be a whole number from 1 to {MAX_DAYS:,}, not {days!r}.")
-    return _preview(Forcing(source, locate(listed(shocks), source), int(days), start_date=start_date))
+    days = _count("days", days, MAX_DAYS)
+    return _preview(Forcing(source, locate(listed(shocks), source), days, start_date=start_date))
 
 
 def _preview(resolved: Forcing) -> Preview:

@@ -8,8 +8,8 @@ from knockon.economy.table import Economy
 from knockon.models.acclimate.core import Core, import_goods
 from knockon.models.acclimate.holdups import Holdups
 from knockon.models.acclimate.network import Network, Places
+from knockon.models.acclimate.parameters import AcclimateCore
 from knockon.models.acclimate.passages import Passages
-from knockon.models.acclimate.variants import AcclimateCore
 from knockon.models.compiled import entry_point
 from knockon.models.rules.needs import Inputs, Needs, needs_of
 from knockon.models.rules.orders import Habits, trade_left

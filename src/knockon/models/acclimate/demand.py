@@ -27,10 +27,10 @@ from knockon.models.acclimate.core import (
     usual_flow,
 )
 from knockon.models.acclimate.ordering import OrderingSimulator
+from knockon.models.acclimate.parameters import DemandParameters
 from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.simulator import Decisions
 from knockon.models.acclimate.transport import book_transit
-from knockon.models.acclimate.variants import AcclimateDemand
 from knockon.models.compiled import Workers, entry_point, kernel, signed
 from knockon.models.records import Records, Rows, blank_rows, records
 from knockon.models.rules.orders import Habits, order_level, restocking
@@ -86,9 +86,9 @@ class OrderBook(NamedTuple):
 
 class DemandSimulator(OrderingSimulator):
     seconds_per_link = 2e-8
-    model: AcclimateDemand
+    model: DemandParameters
 
-    def __init__(self, model: AcclimateDemand, economy: Economy, transit: Transit) -> None:
+    def __init__(self, model: DemandParameters, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
         self.history_weight = self.per_store("history_weight")
         self.alike = np.bincount(self.places.owner, self.history_weight != self.history_weight[0]) == 0

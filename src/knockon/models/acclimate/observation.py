@@ -19,11 +19,11 @@ REGION_DAILY = ("day", "region")
 VARIABLES = {
     **CAUSES,
     **LINKS,
-    "offer_price": Variable(FIRM_DAILY, RATIO, "price that the firm offers for the next day"),
+    "offer_price": Variable(FIRM_DAILY, RATIO, "price that the industry offers for the next day"),
     "consumer_stock": Variable(REGION_DAILY, AMOUNT, "the consumer's closing stock of all goods"),
     "in_transit": Variable(REGION_DAILY, AMOUNT, "goods on their way to the region at the day's end"),
-    "arrivals": Variable(REGION_DAILY, FLOW, "goods that reach the region's firms and consumer"),
-    "input_use": Variable(REGION_DAILY, FLOW, "inputs used by the region's firms"),
+    "arrivals": Variable(REGION_DAILY, FLOW, "goods that reach the region's industries and consumer"),
+    "input_use": Variable(REGION_DAILY, FLOW, "inputs used by the region's industries"),
     "discarded": Variable(REGION_DAILY, FLOW, "goods lost because stores were full or damaged"),
 }
 

@@ -4,8 +4,8 @@ from knockon.economy.table import Economy
 from knockon.economy.transit import Transit
 from knockon.models.acclimate.chains import import_all
 from knockon.models.acclimate.core import Core
+from knockon.models.acclimate.parameters import AcclimateOrdering
 from knockon.models.acclimate.simulator import AcclimateSimulator
-from knockon.models.acclimate.variants import AcclimateOrdering
 from knockon.models.rules.orders import habits_of, largest_order
 from knockon.models.rules.spare import spare_left
 from knockon.shocks.forcing import Forcing

@@ -11,8 +11,8 @@ from knockon.models.acclimate.market.purchasing import new_desk, purchase
 from knockon.models.acclimate.market.state import Habits, Market, Offer, Sales, Technology
 from knockon.models.acclimate.market.supply_curve import LEAST_STIFFNESS
 from knockon.models.acclimate.ordering import OrderingSimulator
+from knockon.models.acclimate.parameters import PriceParameters
 from knockon.models.acclimate.simulator import Decisions
-from knockon.models.acclimate.variants import Acclimate
 from knockon.models.compiled import Workers
 from knockon.models.records import blank_records, records
 from knockon.support.arrays import Floats
@@ -21,7 +21,7 @@ from knockon.support.arrays import Floats
 class PriceSimulator(OrderingSimulator):
     seconds_per_link = 1e-7
 
-    def __init__(self, model: Acclimate, economy: Economy, transit: Transit) -> None:
+    def __init__(self, model: PriceParameters, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)
         network = self.network
         overproduction = self.overproduction
@@ -56,7 +56,7 @@ class PriceSimulator(OrderingSimulator):
         lean = (self.target < network.use)[: network.first_store[network.firms]].any()
         if lean and not model.plan_with_arrivals:
             self.notes.append(
-                "Firms plan from their stocks, so with stock_days under 1 output falls with no shock."
+                "Industries plan from their stocks, so with stock_days under 1 output falls with no shock."
             )
 
     def _highest_among_suppliers(self, per_firm: Floats) -> Floats:
@@ -71,10 +71,10 @@ class PriceSimulator(OrderingSimulator):
         stalled = self.network.output[owners[owners < self.network.firms]]
         if self.buying.order_when_idle or not len(stalled):
             return []
-        firms, have = ("1 firm", "has") if len(stalled) == 1 else (f"{len(stalled):,} firms", "have")
+        firms, have = ("1 industry", "has") if len(stalled) == 1 else (f"{len(stalled):,} industries", "have")
         return [
             f"{firms} with {100 * stalled.sum() / self.network.output.sum():.3g} % of output {have} "
-            "run out of an input and will never restart, as idle firms order nothing. Try `preset: recommended`, "
+            "run out of an input and will never restart, as idle industries order nothing. Try `preset: recommended`, "
             "`order_when_idle: true` or `essential_share`."
         ]
 

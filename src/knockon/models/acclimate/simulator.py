@@ -13,9 +13,9 @@ from knockon.models.acclimate.chains import Chains, Knowledge
 from knockon.models.acclimate.core import NONE, AgentTotals, Core, Firms, Stores
 from knockon.models.acclimate.network import build_network
 from knockon.models.acclimate.observation import VARIABLES, Observer
+from knockon.models.acclimate.parameters import AcclimateCore
 from knockon.models.acclimate.passages import PASSAGE_VARIABLES, Passages
 from knockon.models.acclimate.transport import Pipeline, Timetable
-from knockon.models.acclimate.variants import AcclimateCore
 from knockon.models.base import Simulator
 from knockon.models.compiled import Workers
 from knockon.models.length import warn_if_long
@@ -56,7 +56,7 @@ class AcclimateSimulator(Simulator):
         self.store_cells = places.region[places.owner], places.sector[places.owner], places.good
         self.notes += [
             *links.notes,
-            f"Network: {network.firms:,} firms, {len(places.region) - network.firms:,} consumers, "
+            f"Network: {network.firms:,} industries, {len(places.region) - network.firms:,} consumers, "
             f"{len(network.flow):,} links.",
             self.transit.note,
         ]
@@ -81,7 +81,9 @@ class AcclimateSimulator(Simulator):
         self.notes += stores.section_notes(model, economy)
         self.knowledge = Knowledge.of(model, economy, network, places, days) if model.traits else None
         if not model.traits and (waived := ((self.essential == 0) & of_firms).sum()):
-            self.notes.append(f"{waived:,} inputs of firms are not essential and do not limit production.")
+            self.notes.append(
+                f"{waived:,} inputs of industries are not essential and do not limit production."
+            )
 
     def per_firm(self, parameter: str) -> Floats:
         return per_firm(self.model, parameter, self.economy)[self.firm_cells]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.models.ario.model import Ario
 from knockon.models.ario.network import Network
+from knockon.models.ario.parameters import ArioParameters
 from knockon.models.ario.state import Firms, Rules, Stores
 from knockon.models.compiled import entry_point
 from knockon.models.rules.needs import Inputs, needs_of
@@ -27,7 +27,7 @@ class FinalUsers(NamedTuple):
 class Chains:
     """`start` begins a run."""
 
-    def __init__(self, model: Ario, economy: Economy, network: Network, rules: Rules) -> None:
+    def __init__(self, model: ArioParameters, economy: Economy, network: Network, rules: Rules) -> None:
         self._inputs = Inputs(
             cell=np.arange(len(network.output)),
             owner=network.owner,

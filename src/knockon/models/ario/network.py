@@ -43,7 +43,7 @@ def build_network(economy: Economy) -> tuple[Network, dict[int, str], list[str]]
     removed = remove_failing(seller[counts], buyer[counts], np.flatnonzero(working))[0]
     working[list(removed)] = False
     if not working.any():
-        raise InputError("No firm of the table has any sales, so there is nothing to simulate.")
+        raise InputError("No industry of the table has any sales, so there is nothing to simulate.")
     kept = (links.data > 0) & working[links.row] & working[links.col]
     seller, key = links.row[kept], links.col[kept].astype(np.int64) * sectors + links.row[kept] % sectors
     by_store = np.lexsort((seller, key, key % sectors, np.bincount(key)[key]))
@@ -68,5 +68,7 @@ def build_network(economy: Economy) -> tuple[Network, dict[int, str], list[str]]
     buys = np.bincount(links.col, np.abs(links.data), len(output)) > 0
     if len(idle := np.flatnonzero(~working & (buys | (output != 0)))):
         listed = some(map(economy._firm_label, idle.tolist()))
-        notes.append(f"Firms with no positive sales count as empty, and their flows are dropped: {listed}.")
+        notes.append(
+            f"Industries with no positive sales count as empty, and their flows are dropped: {listed}."
+        )
     return network, dict(sorted(removed.items())), notes

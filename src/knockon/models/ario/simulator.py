@@ -7,9 +7,9 @@ import numpy as np
 from knockon.economy.table import Economy
 from knockon.models.ario.capacity import Capacity
 from knockon.models.ario.chains import Chains
-from knockon.models.ario.model import Ario
 from knockon.models.ario.network import build_network
 from knockon.models.ario.observation import VARIABLES, Observer
+from knockon.models.ario.parameters import ArioParameters
 from knockon.models.ario.production import produce
 from knockon.models.ario.restocking import restock
 from knockon.models.ario.state import at_baseline, lay_out
@@ -23,9 +23,9 @@ from knockon.shocks.forcing import Forcing
 
 class ArioSimulator(Simulator):
     variables: ClassVar = VARIABLES
-    model: Ario
+    model: ArioParameters
 
-    def __init__(self, model: Ario, economy: Economy) -> None:
+    def __init__(self, model: ArioParameters, economy: Economy) -> None:
         super().__init__(model, economy)
         self.network, self.absent, self.notes = build_network(economy)
         self.rules = lay_out(model, economy, self.network)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.models.ario.model import Ario
 from knockon.models.ario.network import Network
+from knockon.models.ario.parameters import ArioParameters
 from knockon.models.parameters import per_firm, per_store
 from knockon.models.rules.orders import Habits, habits_of, largest_order
 from knockon.models.rules.stores import essential, stock_days
@@ -74,7 +74,7 @@ class Stores(NamedTuple):
     claim: Floats  # the share of its suppliers' arrears that it orders on top
 
 
-def lay_out(model: Ario, economy: Economy, network: Network) -> Rules:
+def lay_out(model: ArioParameters, economy: Economy, network: Network) -> Rules:
     def of_firms(name: str) -> Floats:
         return per_firm(model, name, economy).ravel()
 

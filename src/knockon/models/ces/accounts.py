@@ -49,9 +49,11 @@ def read_accounts(economy: Economy, labour_share: Floats, exact_flows: int | Non
     active, flow = np.bincount(seller[kept], minlength=size) > 0, flow / economy.days_per_period
     cells, idle = np.flatnonzero(active), np.array(sorted(removed), int)
     if not len(cells):
-        raise InputError("No firm of the table has a buyer, so there is nothing to simulate.")
+        raise InputError("No industry of the table has a buyer, so there is nothing to simulate.")
     if len(idle):
-        notes.append(f"Firms with no buyer are left out, with their purchases: {_listed(economy, idle)}.")
+        notes.append(
+            f"Industries with no buyer are left out, with their purchases: {_listed(economy, idle)}."
+        )
 
     order = np.flatnonzero(kept)
     order = order[np.lexsort((seller[order], seller[order] % len(economy.sectors), buyer[order]))]
@@ -78,7 +80,7 @@ def read_accounts(economy: Economy, labour_share: Floats, exact_flows: int | Non
     if not known.all():
         shares = some(f"{share:g}" for share in np.unique(labour_share))
         notes.append(
-            f"{(~known).sum():,} firms have no factor payments in the table: labour gets {shares} of their "
+            f"{(~known).sum():,} industries have no factor payments in the table: labour gets {shares} of their "
             "value added (labour_share), and capital the rest."
         )
     if (overpaid := known & (paid > value_added + 1e-6 * output)).any():

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from knockon.models.ces.book import known_day
 from knockon.models.ces.cost import capacity, cheapest_plan
 from knockon.models.ces.information import FULL
-from knockon.models.ces.state import AT_ORDERS, CURVE_POINTS, Book, Firm, Firms, Stores
+from knockon.models.ces.state import AT_ORDERS, CURVE_POINTS, Book, Firm, Firms, Stores, known_day
 from knockon.models.compiled import entry_point, kernel
 from knockon.support.arrays import Floats
 

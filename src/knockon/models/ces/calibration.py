@@ -7,7 +7,7 @@ import numpy as np
 from knockon.economy.table import Economy
 from knockon.models.ces.accounts import Accounts
 from knockon.models.ces.information import FORESIGHT, lags
-from knockon.models.ces.model import Ces
+from knockon.models.ces.parameters import CesParameters
 from knockon.models.ces.state import Firm, Firms, Good, Household, Households, Link, Stores
 from knockon.models.parameters import per_firm, per_store, spread
 from knockon.models.records import records
@@ -24,7 +24,7 @@ class Baseline(NamedTuple):
     lag: Ints  # by sale
 
 
-def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
+def calibrate(model: CesParameters, economy: Economy, accounts: Accounts) -> Baseline:
     (regions, sectors), count = economy.shape, len(accounts.cells)
     region = np.concatenate([accounts.cells // sectors, np.arange(regions), np.arange(regions)])  # by agent
     role = np.concatenate([accounts.cells % sectors, np.full(2 * regions, sectors)])
@@ -80,7 +80,7 @@ def calibrate(model: Ces, economy: Economy, accounts: Accounts) -> Baseline:
     return Baseline(firms, households, stores, by_sale, lag[accounts.buyer[by_sale]])
 
 
-def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -> Firms:
+def _firms(model: CesParameters, economy: Economy, accounts: Accounts, first_good: Ints) -> Firms:
     def given(name: str) -> Floats:
         return per_firm(model, name, economy).ravel()[accounts.cells]
 
@@ -119,7 +119,7 @@ def _firms(model: Ces, economy: Economy, accounts: Accounts, first_good: Ints) -
     )
 
 
-def _households(model: Ces, economy: Economy, consumption: Floats, first_good: Ints) -> Households:
+def _households(model: CesParameters, economy: Economy, consumption: Floats, first_good: Ints) -> Households:
     def given(name: str) -> Floats:
         return spread(model, name, {"region": economy.regions})
 

@@ -6,7 +6,7 @@ from knockon.economy.table import Economy
 from knockon.models.ces.accounts import Accounts
 from knockon.models.ces.calibration import Baseline
 from knockon.models.ces.factors import take_factors
-from knockon.models.ces.model import Ces
+from knockon.models.ces.parameters import CesParameters
 from knockon.models.ces.state import NONE
 from knockon.models.rules.needs import Inputs, Needs, needs_of
 from knockon.models.rules.supply import Supply
@@ -15,7 +15,9 @@ from knockon.support.arrays import Floats
 FACTORS = ("labour", "capital")
 
 
-def knowledge(model: Ces, economy: Economy, accounts: Accounts, baseline: Baseline) -> tuple[Inputs, Needs]:
+def knowledge(
+    model: CesParameters, economy: Economy, accounts: Accounts, baseline: Baseline
+) -> tuple[Inputs, Needs]:
     """What all runs on a table share."""
     firms, links = baseline.firms, baseline.stores.links
     goods = baseline.stores.goods[: firms["stop_good"][-1]]

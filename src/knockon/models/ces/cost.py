@@ -1,4 +1,22 @@
-"""A firm's cost curve: the top nest, over value added and goods (Eq. 9 and 13)."""
+"""A firm's cost curve: the top nest, over value added and goods (Eq. 9 and 13).
+
+Quantities are 1 at baseline, as in `algebra`. Value added QV and the bundle of goods QM have the shares a and b in
+baseline cost, and s = a / (a + b). With their costs CV from `factors` and CM from `goods`, the output Q is made thus:
+
+    minimise  a * CV(QV) + b * CM(QM)   subject to  s * QV ** rho + (1 - s) * QM ** rho = Q ** rho.
+
+Along that isoquant, one more unit of QM saves (b / a) * (QV / QM) ** (1 / sigma) units of QV. At the optimum the saving
+is worth what the unit costs. With the shadow prices MV and MM, which are what one more unit of each costs,
+
+    QM = QV * (MV / MM) ** sigma.
+
+The isoquant gives QV from QM, so this is one equation in QM. As QM grows, QV and MV fall and MM rises. The right side
+thus falls, and there is one root. QM lies between what the largest QV still needs and what the stocks allow. If the
+root lies outside those limits, the nearer limit is the optimum. With sigma = 0 there is no choice: QV = QM = Q.
+
+The search is given `1 - 2 / (1 + left side / right side)`, which is 0 at the root and stays between -1 and 1.
+The unit cost is (a * CV + b * CM) / Q, plus the share of cost that is fixed for each unit.
+"""
 
 from typing import NamedTuple
 
@@ -28,8 +46,7 @@ def capacity(firm: Firm) -> float:
 def cheapest_plan(firm: Firm, goods: Goods, links: Links, output: float) -> Plan:
     """The best way to make `output`, at most the capacity: `P * Q = PV * QV + PM * QM` (Eq. 13).
 
-    On the isoquant of Eq. 9, `QM / QV = (shadow price of QV / shadow price of QM) ** sigma`. The firm takes
-    wage and rent as given, at the levels that its use of labour and capital leads to.
+    The firm takes wage and rent as given, at the levels that its use of labour and capital leads to.
     """
     share, elasticity = firm.factor_share / (firm.factor_share + firm.goods_share), firm.input_substitution
     output = bundle = wanted = max(output, TINY)

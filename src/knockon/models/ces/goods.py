@@ -1,6 +1,28 @@
 """The cheapest bundle of goods from limited stocks (Eq. 11, 12, 15, 16 and 19).
 
-While no stock binds, a nest's shadow price, the cost of one more unit, is its price index. Beyond that it is higher.
+Quantities and prices are 1 at baseline, as in `algebra`, and rho = 1 - 1 / sigma. To get the amount y of a good,
+a firm draws x from the stock of each origin, which it values at the price p:
+
+    minimise  sum of share * p * x   subject to  sum of share * (x / y) ** rho = 1  and  x <= stock.
+
+Let m be the shadow price, the cost of one more unit of y. The marginal product of x is share * (y / x) ** (1 / sigma).
+An origin whose stock does not bind is therefore used until p = m * (y / x) ** (1 / sigma), and so
+
+    x = min(stock, y * (m / p) ** sigma)                                                               (Eq. 19).
+
+While no stock binds, m is the price index PI. Beyond that it is higher. The code keeps x as a product of two factors,
+
+    link.unit_demand = (PI / p) ** sigma   and   good.notional = y * (m / PI) ** sigma,
+
+so that a change in m touches one number for each good. `plan_good` finds m in closed form.
+
+The nest over goods is the same problem one level up, with one difference: the marginal cost m(y) of a good rises
+with its amount. With the bundle QM, its shadow price M and this nest's own sigma, the condition is
+
+    y = QM * (M / m(y)) ** sigma.
+
+That has no closed form. `_plan_on_demand` solves it for one good, given M, and `bundle_cost` searches for the M at
+which the goods make just the bundle. Both sides are monotonic, so each search has one root.
 """
 
 import math
@@ -22,11 +44,13 @@ def plan_good(good: Good, links: Links, amount: float) -> tuple[float, float]:
     """Plan `amount` of a good, at most its `max_amount`. Returns its cost and its shadow price (Eq. 12, 16).
 
     Origins whose stock is too small give all they have. The rest, the free ones, form a nest of their own, with
-    the share s and the price index P. Per unit of the good it must make z, where
+    the share s and the price index P. If that nest makes z for each unit of the good, the constraint becomes
 
-        s * z ** rho + (sum over the exhausted of share * (QINV / QFA) ** rho) = 1,
+        s * z ** rho + (sum over the exhausted of share * (stock / y) ** rho) = 1,
 
-    at the shadow price `P * z ** (1 / sigma)`. That may exhaust more stocks, so it is repeated until none does.
+    which gives z. A free origin supplies `x = y * z * (P / p) ** sigma`. Eq. 19 then gives `m = P * z ** (1 / sigma)`,
+    and the free origins cost `s * P * z * y`. The higher m may exhaust more stocks, so this is repeated until none
+    does. As m only rises, an exhausted origin stays so, and there is at most one round for each origin.
     """
     good.amount = good.notional = amount
     cost, shadow_price = amount * good.price_index, good.price_index

@@ -1,8 +1,7 @@
 """Households pay for their deliveries, and share income and savings between goods and saving (Eq. 2-6)."""
 
-from knockon.models.ces.book import known_day, prefetch_sale
 from knockon.models.ces.duals import price_goods
-from knockon.models.ces.state import AT_ORDERS, Book, Household, Households, Stores
+from knockon.models.ces.state import AT_ORDERS, Book, Household, Households, Stores, known_day, prefetch_sale
 from knockon.models.compiled import entry_point, kernel
 from knockon.support.arrays import Floats
 

@@ -1,10 +1,9 @@
 """Firms take in their deliveries, look ahead and order (section 3.2.2)."""
 
-from knockon.models.ces.book import prefetch_sale
 from knockon.models.ces.cost import adopt_plan
 from knockon.models.ces.duals import limit_goods, price_goods
 from knockon.models.ces.goods import link_use, plan_slack_goods
-from knockon.models.ces.state import Book, Firm, Firms, Link, Stores
+from knockon.models.ces.state import Book, Firm, Firms, Link, Stores, prefetch_sale
 from knockon.models.ces.supply import best_output, total_order
 from knockon.models.compiled import entry_point, kernel
 from knockon.support.arrays import Floats

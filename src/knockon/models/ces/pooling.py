@@ -39,8 +39,8 @@ def pool_small_flows(economy: Economy, exact: int | None, notes: list[str]) -> s
     if fewer.nnz >= flows.nnz:
         return flows
     notes.append(
-        f"Small flows, {100 * pooled / total:.2g} % of the trade between firms, are pooled: {fewer.nnz:,} links "
-        f"stand for {flows.nnz:,} (exact_flows). Each firm keeps its sales to each region and its purchases of "
+        f"Small flows, {100 * pooled / total:.2g} % of the trade between industries, are pooled: {fewer.nnz:,} links "
+        f"stand for {flows.nnz:,} (exact_flows). Each industry keeps its sales to each region and its purchases of "
         "each good."
     )
     return fewer

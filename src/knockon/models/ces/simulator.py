@@ -17,9 +17,9 @@ from knockon.models.ces.factors import take_factors
 from knockon.models.ces.foresight import MOST_ROUNDS, agree_on_plans
 from knockon.models.ces.households import shop
 from knockon.models.ces.information import FORESIGHT
-from knockon.models.ces.model import Ces
 from knockon.models.ces.observation import VARIABLES, Observer
 from knockon.models.ces.ordering import order_inputs, take_stock
+from knockon.models.ces.parameters import CesParameters
 from knockon.models.ces.shipping import produce
 from knockon.models.ces.state import Book, Firms
 from knockon.models.compiled import Workers
@@ -38,9 +38,9 @@ MANY_LINKS = 10**6
 
 class CesSimulator(Simulator):
     variables: ClassVar = VARIABLES
-    model: Ces
+    model: CesParameters
 
-    def __init__(self, model: Ces, economy: Economy) -> None:
+    def __init__(self, model: CesParameters, economy: Economy) -> None:
         super().__init__(model, economy)
         self.accounts = accounts = read_accounts(
             economy, per_firm(model, "labour_share", economy), model.exact_flows
@@ -52,7 +52,7 @@ class CesSimulator(Simulator):
         )
         self.notes += [
             *accounts.notes,
-            f"Network: {len(accounts.cells):,} firms, {len(self.baseline.households):,} households, "
+            f"Network: {len(accounts.cells):,} industries, {len(self.baseline.households):,} households, "
             f"{len(accounts.flow):,} links.",
         ]
         self.notes += section_notes(model, economy)
@@ -62,7 +62,7 @@ class CesSimulator(Simulator):
         ):
             self.notes.append("`essential` and `shortage_cushion` are not used where goods are substitutes.")
         if "labour_share" in model.model_fields_set and not accounts.splits_value_added:
-            self.notes.append("`labour_share` is not used: the table has every firm's factor payments.")
+            self.notes.append("`labour_share` is not used: the table has every industry's factor payments.")
 
     def simulate(self, forcing: Forcing, recorder: Recorder, threads: int) -> None:
         self.warn_if_long(forcing.days, threads)
@@ -105,7 +105,7 @@ class CesSimulator(Simulator):
                 monitor.observe(firms, left)
         if unsettled:
             recorder.notes.append(
-                f"On {unsettled} of the days, firms with foresight were still revising their plans after "
+                f"On {unsettled} of the days, industries with foresight were still revising their plans after "
                 f"{MOST_ROUNDS} rounds. They ordered by the last round's."
             )
         warning = monitor.warning()

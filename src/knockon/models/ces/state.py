@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from knockon.models.compiled import kernel
+from knockon.models.prefetch import prefetch
 from knockon.models.records import Records
 from knockon.support.arrays import Floats, Ints
 
 CURVE_POINTS = 17
 AT_ORDERS = CURVE_POINTS // 2  # the point of a cost curve at the orders that the firm has
 NONE = -1
+LINKS_AHEAD = 16  # whose entries in the book are loaded in advance
 
 if TYPE_CHECKING:
     Index = int
@@ -143,3 +146,21 @@ class Book(NamedTuple):
     flow: Floats  # the baseline order
     seller: Ints
     lag: Ints  # the age in days of what the buyer knows, or FULL or FORESIGHT
+
+
+@kernel
+def known_day(book: Book, lag: int, today: int) -> int:
+    """The row of the latest day of which a buyer with this lag has news."""
+    day = today - max(lag, 0)
+    return day if day >= 0 else day + len(book.orders)
+
+
+@kernel
+def prefetch_sale(links: Links, number: int, book: Book, tomorrow: Floats) -> None:
+    """Start to load the entries of a link that comes soon after this one, as they lie far apart in memory."""
+    sale = links[min(number + LINKS_AHEAD, len(links) - 1)].sale
+    prefetch(book.shipped, sale)
+    prefetch(book.bid, sale)
+    prefetch(tomorrow, sale)
+    if len(book.need):
+        prefetch(book.need, sale)

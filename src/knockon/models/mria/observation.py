@@ -17,7 +17,7 @@ ROUTE_DAILY = ("day", "from_region", "to_region", "product")
 VARIABLES = {
     "rationing": Variable(GOOD_DAILY, FLOW, "final demand and exports of the region's product that go unmet"),
     "inputs_forgone": Variable(
-        GOOD_DAILY, FLOW, "inessential use of the region's product that firms go without"
+        GOOD_DAILY, FLOW, "inessential use of the region's product that industries go without"
     ),
     "waste": Variable(GOOD_DAILY, FLOW, "supply of the region's product that nobody uses"),
     "trade": Variable(ROUTE_DAILY, FLOW, "disaster trade, on top of the usual deliveries"),

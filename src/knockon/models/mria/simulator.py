@@ -13,11 +13,10 @@ from knockon.economy.table import Economy
 from knockon.models.base import Simulator
 from knockon.models.length import Days, warn_if_long
 from knockon.models.mria.calibration import Costs, calibrate
-from knockon.models.mria.chains import Chains
-from knockon.models.mria.essential import inessential_use
-from knockon.models.mria.model import PER_ROUTE, PRESETS, TRADE_MARGIN, Mria
+from knockon.models.mria.chains import Chains, inessential_use
 from knockon.models.mria.observation import VARIABLES, Observer
 from knockon.models.mria.optimum import Unsolved
+from knockon.models.mria.parameters import PER_ROUTE, PRESETS, TRADE_MARGIN, MriaParameters
 from knockon.models.mria.planners import Answer, planner_for
 from knockon.models.mria.steps import NONE, Day, Plan, Steps
 from knockon.models.mria.technology import technology_of
@@ -33,7 +32,7 @@ from knockon.support.errors import KnockonError
 Solved = TypeVar("Solved")
 
 FRAGILE = (
-    "Much production and trade go into avoiding the last bit of rationing. Total rationing is firm; trade and "
+    "Much production and trade go into avoiding the last bit of rationing. Total rationing is robust; trade and "
     "the figures by region are fragile. `preset: recommended` limits that effort."
 )
 NEGATIVE_COST = (
@@ -44,9 +43,9 @@ NEGATIVE_COST = (
 
 class MriaSimulator(Simulator):
     variables: ClassVar = VARIABLES
-    model: Mria
+    model: MriaParameters
 
-    def __init__(self, model: Mria, economy: Economy) -> None:
+    def __init__(self, model: MriaParameters, economy: Economy) -> None:
         self.technology = technology = technology_of(economy)
         with _solving("The calibration of trade_cost"):
             least = calibrate(technology)
@@ -77,7 +76,7 @@ class MriaSimulator(Simulator):
 
     def _describe(self, least: Costs) -> Iterator[str]:
         yield (
-            f"Programme: {len(self.technology.firms):,} firms, {len(self.economy.products):,} products, "
+            f"Programme: {len(self.technology.firms):,} industries, {len(self.economy.products):,} products, "
             f"{len(self.steps.open):,} routes open to disaster trade."
         )
         if self.model.trade_cost == least.trade:
@@ -95,7 +94,7 @@ class MriaSimulator(Simulator):
             yield self.economy._recognised.note
         if least.idling:
             yield (
-                "Even without trade, another mix of firms could meet the table's demand with less output. To "
+                "Even without trade, another mix of industries could meet the table's demand with less output. To "
                 f"keep the baseline, a unit of output below it costs {least.idling:g} in step 2."
             )
 
@@ -179,6 +178,6 @@ def _solving(what: str) -> Iterator[None]:
         yield
     except Unsolved as error:
         raise KnockonError(
-            f"{what} could not be solved ({error}). Look in the table for firms that use more than they "
+            f"{what} could not be solved ({error}). Look in the table for industries that use more than they "
             "make, or for extreme values."
         ) from None

@@ -52,7 +52,7 @@ def technology_of(economy: Economy) -> Technology:
     works = output > LEAST_OUTPUT * np.maximum(tables.use.sum(axis=0), 0.0)
     firms = np.flatnonzero(works)
     if not len(firms):
-        raise InputError("No firm of the table has positive output.")
+        raise InputError("No industry of the table has positive output.")
     unit = output[firms].mean() / MEAN_OUTPUT
     use = _without_sales_of(~works & (output > 0), tables)[:, firms]
     net_supply = sparse.csc_array((tables.supply[firms].T - use) @ sparse.diags_array(1 / output[firms]))
@@ -112,7 +112,7 @@ def _notes(economy: Economy, tables: SupplyUse, works: Bools, final_demand: Floa
     ):
         if idle.any():
             listed = some(map(economy._firm_label, np.flatnonzero(idle).tolist()), 3)
-            notes.append(f"Firms {why} are left out: {idle.sum():,} ({listed}).")
+            notes.append(f"Industries {why} are left out: {idle.sum():,} ({listed}).")
     gap = np.abs(final_demand - tables.final_demand.sum(axis=1) - tables.exports).sum()
     if (share := gap / output[output > 0].sum()) > 1e-9:
         notes.append(f"Gaps between supply and use, {100 * share:.2g} % of output, count as final demand.")

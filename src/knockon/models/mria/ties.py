@@ -26,7 +26,7 @@ class TieBreaker:
             "output": (weights(output=1), no, no),
             "waste": (weights(output=net_supply, rationing=1), no, no),
             "production equivalent": (weights(), each, no),
-            "loss of the firms hit": (weights(output=-1.0 * day.hit), no, no),
+            "loss of the industries hit": (weights(output=-1.0 * day.hit), no, no),
             "gross loss": (weights(), no, each),
         }
         return [np.concatenate(parts) for parts in goals.values()]

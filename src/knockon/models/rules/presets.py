@@ -81,6 +81,11 @@ class TraitModel(Model):
     def _net_demand(self) -> bool:
         return self.traits
 
+    @property
+    def _goes_by_sectors(self) -> bool:
+        graded = "graded" in (getattr(self, "essential", None), self._default("essential"))
+        return self.traits or graded or getattr(self, "service_stock_days", None) is not None
+
     def _levels(self) -> dict[str, float]:
         return {key: getattr(self, key) for key in TraitModel.model_fields if key.endswith(_LEVEL)}
 

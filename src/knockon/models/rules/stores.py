@@ -62,15 +62,9 @@ def input_shares(economy: Economy) -> Floats:
     return shares
 
 
-def goes_by_sectors(model: Any) -> bool:
-    """Whether a model's rules depend on what each sector is."""
-    graded = hasattr(model, "essential") and "graded" in (model.essential, model._default("essential"))
-    return getattr(model, "traits", False) or graded or getattr(model, "service_stock_days", None) is not None
-
-
 def section_notes(model: Any, economy: Economy) -> list[str]:
     """How the sectors were recognised, if the model's rules go by that."""
-    if not goes_by_sectors(model):
+    if not model._goes_by_sectors:
         return []
     general = (
         "" if all(economy.sections) else " Until then, they are treated as goods: stored, and essential."
