@@ -33,7 +33,7 @@ from knockon.support.settings import Settings, SettingsError
 # The keys that make a scenario a study, each with its command.
 STUDIES = dict.fromkeys(("interventions", "appraisal"), "appraise")
 STUDIES |= {name: name for name in ("sweep", "compare", "criticality", "risk")}
-_STUDY_KEYS = (*STUDIES, "members", "seed", "ranges", "perturbation")
+STUDY_KEYS = (*STUDIES, "members", "seed", "ranges", "perturbation")
 
 
 def _model(given: Any) -> Model:
@@ -195,7 +195,7 @@ def read_scenario(path: PathLike) -> Scenario:
 def scenario_from_keys(keys: dict[str, Any], file: Path) -> Scenario:
     """The scenario that `file` describes. Its paths are relative to that file."""
     keys = dict(keys)
-    if study := next((key for key in _STUDY_KEYS if key in keys), None):
+    if study := next((key for key in STUDY_KEYS if key in keys), None):
         command, function = STUDIES.get(study, "run"), STUDIES.get(study, "sweep")
         raise InputError(
             f"{file}: `{study}` describes many runs. Use `knockon {command}` (`ko.{function}(path)` in Python), "

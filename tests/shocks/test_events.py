@@ -132,7 +132,7 @@ def test_a_scenario_with_files_is_previewed_run_and_repeated_without_them(cli, f
     assert "name the `variable`" in cli("forcing", "s.yaml").err
     (tmp_path / "s.yaml").write_text(TABLE + shocks + ", variable: flooded}")
     shown = cli("forcing", "s.yaml").out
-    assert "3 shocks on days 0 to 11 (2011-03-24 to 2011-04-04)" in shown
+    assert "3 shocks, previewed for days 0 to 11 (2011-03-24 to 2011-04-04)" in shown
     assert "flood: farm in N, S" in shown
 
     assert cli("run", "s.yaml", "-o", "r.nc").status == 0

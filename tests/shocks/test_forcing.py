@@ -2,6 +2,8 @@
 
 import math
 import pickle
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -206,4 +208,24 @@ def test_the_preview_is_what_the_model_gets(economy):
 
 
 def test_no_shock_no_forcing(economy):
-    assert repr(ko.forcing(economy)) == "0 shocks on days 0 to 99"
+    assert repr(ko.forcing(economy)) == "0 shocks, previewed for days 0 to 99"
+
+
+def test_a_studys_scenario_is_previewed_without_its_study(cli):
+    scenario = "table: {builtin: toy-coast}\nmodel: mria\ndays: 3\nshocks: [{region: Harbour, loss: 0.5}]\n"
+    Path("one.yaml").write_text(scenario)
+    Path("many.yaml").write_text(scenario + "members: 2\n")
+    one, many = cli("forcing", "one.yaml").out, cli("forcing", "many.yaml").out
+    assert "50%" in many
+    assert "without `members`" in many
+    assert "own shocks" not in one
+    assert cli("run", "many.yaml", "-o", "many.nc", "--workers", 1).status == 0
+    assert "many.nc is a study of many runs" in cli("trace", "many.nc").err
+
+
+def test_a_printed_preview_spends_no_rows_on_a_faint_tail(economy):
+    """The loss falls under 1 % of its peak after 10 ln(100) = 46 days, and ends after 10 ln(1e6) = 138."""
+    shock = ko.Shock(region="N", loss=0.5, recovery="exponential", recovery_days=10)
+    days = [int(day) for day in re.findall(r"^day (\d+)", repr(ko.forcing(economy, shock, 400)), re.M)]
+    assert 10 <= len(days) <= 15
+    assert days[-2:] == [46, 139]

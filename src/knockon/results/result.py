@@ -174,6 +174,12 @@ def read_result(path: PathLike) -> Result:
     file = Path(path)
     data = open_dataset(file)
     kind, version = data.attrs.get("format"), data.attrs.get("format_version", 0)
+    if kind == "knockon-study":
+        data.close()
+        raise InputError(
+            f"{file} is a study of many runs, not the result of one. Use `knockon report`, or `ko.read_study` in "
+            "Python. For one run, take `ranges`, `members` and any other study's keys out of the scenario."
+        )
     if kind != "knockon-result":
         data.close()
         raise InputError(f"{file} is not the result of a Knockon run. Make one with `knockon run`.")

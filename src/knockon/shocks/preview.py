@@ -17,6 +17,7 @@ from knockon.support.arrays import Floats
 from knockon.support.errors import InputError, some
 
 MAX_BYTES = 2 * 2**30
+_FAINT = 0.01  # of the worst day: the tail below this gets no rows in a printed sample of days
 _AXES = {
     "demand": ("region", "product"),
     "storage": ("region", "owner", "good"),
@@ -179,7 +180,7 @@ class Preview:
     def _title(self) -> str:
         count, last = len(self._forcing.shocks), self._forcing.days - 1
         dates = f" ({self._day(0)} to {self._day(last)})" if self._forcing.start_date else ""
-        return f"{count:,} shock{'s' * (count != 1)} on days 0 to {last}{dates}"
+        return f"{count:,} shock{'s' * (count != 1)}, previewed for days 0 to {last}{dates}"
 
     def _tables(self, most: int = 15) -> dict[str, pd.DataFrame]:
         """The shocks and their profile as text, by heading."""
@@ -208,7 +209,9 @@ class Preview:
         profile = self.daily[self.daily.diff().ne(0).any(axis=1)]
         steps = "from each day on"
         if len(profile) > most:
-            spread = profile.index[np.linspace(0, len(profile) - 1, most - 2).astype(int)]
+            felt = profile.index[(profile.abs() > _FAINT * profile.abs().max()).any(axis=1)]
+            spread = felt[np.linspace(0, len(felt) - 1, most - 3).astype(int)].unique()
+            spread = spread.union(profile.index[[0, -1]])
             profile, steps = (
                 profile.loc[spread.union(profile.index[1:2]).union(profile.abs().idxmax().unique())],
                 "on some days",

@@ -65,7 +65,12 @@ class Trace:
         words = Unit.parse(self.unit).words
         return {
             f"Lack of {row.input}" + f" from {row.origin}" * bool(row.origin): words(row.total)
-            + f", of which {words(row.elsewhere)} in other regions" * bool(row.origin and row.elsewhere > 0)
+            + (
+                f", of which {words(row.elsewhere)} in other regions"
+                if row.at_origin
+                else ", all in other regions"
+            )
+            * bool(row.origin and row.elsewhere > 0)
             for row in self.missing.head(top).itertuples()
             if row.total > 1e-3 * self.missing["total"].max()
         }

@@ -12,8 +12,9 @@ from knockon.shocks.rebuilding.orders import Orders
 from knockon.support.arrays import Floats
 
 NOTE = (
-    "Rebuilding follows a schedule: each day the victims' final users order 1 / recovery_days of what would be left, "
-    "and capacity returns at that pace, whatever is delivered. Unfilled orders lapse. In ario, capacity waits for them."
+    "Rebuilding follows a schedule: each day the damaged regions order 1 / recovery_days of what should be left by "
+    "then. Capacity returns at that pace whatever is delivered, and unfilled orders lapse. In ario, capacity waits for "
+    "the deliveries."
 )
 
 
