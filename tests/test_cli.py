@@ -36,7 +36,7 @@ def test_init_writes_a_scenario_and_never_overwrites_one(cli, tmp_path):
 
 def test_inspect(cli, flows_file):
     done = cli("inspect", flows_file)
-    assert "113.2 billion" in done.out and "taken as millions" in done.out and "4 firms" in done.out
+    assert "113.2 billion" in done.out and "taken as millions" in done.out and "4 industries" in done.out
 
 
 def test_labels_stay_text_from_scenario_to_terminal(cli, flows_file, tmp_path):
