@@ -115,6 +115,32 @@ def test_real_supply_chains_keep_every_stage(numbers):
         assert economy.output.sum() == pytest.approx(flows["value"].sum())
 
 
+def chain(*more):
+    rows = [("mine", "forge", 20), ("forge", "mill", 50), ("forge", "homes", 7), ("mill", "homes", 60), *more]
+    return pd.DataFrame(
+        [("N", a, "N", b, value) for a, b, value in rows], columns=FLOWS.split()[0].split(",")
+    )
+
+
+@pytest.mark.parametrize("buyer", ["家計", "Total Wine", "Import agents", "Importers"])
+def test_a_customer_is_no_total_and_no_import_by_its_name_alone(buyer, caplog):
+    economy = read(chain(("mine", buyer, 3), ("mill", buyer, 25)))
+    assert economy.output.tolist() == [[57, 85, 23]] and economy.imports is None
+    assert ("sound like totals" in caplog.text) == (buyer == "Total Wine")
+
+
+def test_a_buyer_whose_figures_are_the_sum_is_a_total():
+    totals = ("mine", "Total Wine", 20), ("forge", "Total Wine", 57), ("mill", "Total Wine", 60)
+    assert read(chain(*totals)).output.tolist() == [[57, 60, 20]]
+
+
+def test_only_stated_totals_can_get_a_list_refused(caplog):
+    added = ("value added", "mine", 45), ("value added", "forge", 5), ("value added", "mill", 2)
+    assert read(chain(*added)).value_added.tolist() == [[37, 10, 20]] and "plain list" in caplog.text
+    with pytest.raises(ko.InputError, match="contradicts"):
+        read(chain(("mine", "Total", 20), ("forge", "Total", 57), ("mill", "Total", 80)))
+
+
 OWN_HEADERS = [["Purchases in 2024"], ["Supplier", "Customer", "Amount (EUR)"], ["mine", "forge", 30]]
 OWN_HEADERS += [["forge", "homes", 70], ["forge", "abroad", 30], ["crew", "forge", 70], ["crew", "mine", 30]]
 

@@ -56,6 +56,38 @@ def test_misleading_tables(name, layout, expected):
     assert totals(economy) == pytest.approx(expected) and economy.regions == ("home",)
 
 
+def test_value_added_may_stand_below_a_header_of_its_own(text):
+    flows = ",a,b,c,Homes,Exports\na,10,40,0,40,10\nb,20,80,40,100,60\nc,10,50,20,110,10\n"
+    costs = "\nAccount of production\n,a,b,c\nImports,15,30,10\nValue added,45,100,130\nOutput,100,300,200\n"
+    economy = text(flows + costs)
+    assert economy.imports.tolist() == [15, 30, 10] and economy.value_added.tolist() == [[45, 100, 130]]
+    assert text(flows + "\nLabour market\n,a,b,c\nMen,15,30,10\nWomen,45,10,13\n").value_added.sum() == 330
+
+
+@pytest.mark.parametrize(("label", "noted"), [("3050", True), ("Exports", False)])
+def test_imports_without_exports_get_a_note(text, label, noted):
+    economy = text(f",a,b,Homes,{label}\na,1,2,4,3\nb,3,4,8,5\nImports,1,2,,\n")
+    assert ("no column is known as exports" in " ".join(economy.notes)) == noted
+
+
+@pytest.mark.parametrize(("homes", "total"), [("家計", "需要合計"), ("가계", "총수요계")])
+def test_households_are_no_total_in_japanese_or_korean(text, homes, total):
+    assert text(f",a,b,{homes},G\na,1,2,7,1\nb,3,4,13,5\n").output.tolist() == [[11, 25]]
+    assert text(f",a,b,{homes},G,{total}\na,1,2,7,1,11\nb,3,4,13,5,25\n").output.tolist() == [[11, 25]]
+
+
+@pytest.mark.parametrize("most", [90, 900])
+def test_imports_under_a_code_are_deducted_even_if_they_are_small(text, most):
+    rng, codes = np.random.default_rng(0), list("1234567")
+    flows, (homes, state) = rng.integers(20, 900, (7, 7)), rng.integers(1000, 9000, (2, 7))
+    imports, uses = rng.integers(most // 2, most, 7), flows.sum(axis=1) + homes + state
+    output = uses - imports
+    cells = np.c_[flows, homes, state, uses, imports, output]
+    rows = [["", *codes, 3011, 3020, 3100, 4019, 7000], *([a, *b] for a, b in zip(codes, cells, strict=True))]
+    economy = text(as_csv([*rows, [2090, *output - flows.sum(axis=0)], [2100, *output]]))
+    assert economy.output[0] == pytest.approx(output) and economy.layout["product_imports"] == "L2:L8"
+
+
 def test_a_use_table_with_more_products_than_industries_needs_its_supply():
     for layout in (None, {"intermediate": "B2:E6", "value_added": "B7:E8"}):
         with pytest.raises(ko.InputError, match="`supply`"):
@@ -210,7 +242,7 @@ def test_one_industry_may_be_off_by_five_per_cent(text):
         )
 
     gap = 20
-    assert "differs from the sum of the cells for 1 industries (d)" in " ".join(text(table(500)).notes)
+    assert "differs from the sum of the cells for 1 industry (d)" in " ".join(text(table(500)).notes)
     gap = 40
     with pytest.raises(ko.InputError, match=r"contradicts its own totals.*5 % of one industry's"):
         text(table(500))

@@ -77,7 +77,7 @@ def test_totals_value_added_imports_and_exports(tmp_path, form):
 def test_stated_totals_are_checked():
     table, _ = full_table()
     table.loc[("NZL", "D"), ("AUS", "FD")] += 50
-    with pytest.raises(ko.InputError, match=r"contradicts its own totals.*'OUT'.*1 industries \(D in NZL\)"):
+    with pytest.raises(ko.InputError, match=r"contradicts its own totals.*'OUT'.*1 industry \(D in NZL\)"):
         read(table)
 
 

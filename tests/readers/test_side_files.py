@@ -8,7 +8,8 @@ from tables import read
 
 import knockon as ko
 from knockon.readers.observed import read_observed
-from knockon.readers.points import cells_from
+from knockon.readers.points import amounts, cells_from
+from knockon.readers.transit import read_transit
 
 
 @pytest.fixture
@@ -60,6 +61,18 @@ def test_a_spreadsheets_numbers_for_dates(saved, caplog):
     assert "40613" in caplog.text and events[1].end == date(1995, 1, 21)
     (seen,) = read_observed(saved("start,end,change\n40603,40633,-0.15\n"))
     assert (seen.start, seen.end) == (date(2011, 3, 1), date(2011, 3, 31))
+
+
+def test_a_matrix_of_transit_times_may_have_remarks_and_capitals(saved):
+    text = "region,NORTH,SOUTH,Remarks\nNorth,1,12,checked\nSouth,14,2,by sea\n"
+    assert read_transit(saved(text), ["North", "South"]).days.tolist() == [[1, 12], [14, 2]]
+    with pytest.raises(ko.InputError, match="line 3: column 'NORTH' should be a number"):
+        read_transit(saved(text.replace("14", "n/a")), ["North", "South"])
+
+
+def test_a_curve_may_be_in_per_cent(saved):
+    cells = cells_from(saved("intensity,share\n0,0%\n2,25%\n"), "", ("intensity", "share"))[0]
+    assert amounts(cells, "share", "").tolist() == [0, 0.25]
 
 
 def test_shares_may_be_in_per_cent_and_amounts_may_not(saved):

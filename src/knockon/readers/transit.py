@@ -24,8 +24,10 @@ from knockon.readers.cells.text import (
     refuse_duplicates,
     require_columns,
 )
+from knockon.readers.tables.matrices.body import read_body, without_spacers
 from knockon.readers.tables.matrices.frame import frame_matrix
-from knockon.readers.tables.matrices.layout import find_layout, read_labelled
+from knockon.readers.tables.matrices.labels import respell
+from knockon.readers.tables.matrices.layout import find_layout
 from knockon.readers.tables.matrices.matrix import Matrix, spell
 from knockon.support.errors import InputError, some, suggest
 from knockon.support.files import PathLike
@@ -72,7 +74,10 @@ def _from_file(path: Path, regions: Sequence[str], places: Places) -> Transit:
         if all(map(is_number, grid.head[0].cells)):
             return _from_bare_matrix(path, regions)
         if (layout := find_layout(grid.head)) and len(layout.columns[0]) == 1:
-            return _from_matrix(read_labelled(grid, layout), regions, places)
+            matrix = without_spacers(read_body(grid, layout))
+            for fault in (fault for fault in matrix.faults if fault.place in (None, *matrix.places)):
+                raise InputError(fault.message)
+            return _from_matrix(matrix, regions, places)
     return _from_cells(read_cells(path, _COLUMNS), regions, places, grid.where)
 
 
@@ -100,10 +105,11 @@ def _from_bare_matrix(path: Path, regions: Sequence[str]) -> Transit:
 
 def _from_matrix(matrix: Matrix, regions: Sequence[str], places: Places) -> Transit:
     """A row for each selling region. An empty cell or 0 gives no time."""
-    days = matrix.values.tocoo()
+    days, sellers = matrix.values.tocoo(), list(map(spell, matrix.rows))
+    buyers = respell(list(map(spell, matrix.columns)), sellers)
     cells = {
-        "from_region": [spell(matrix.rows[row]) for row in days.row],
-        "to_region": [spell(matrix.columns[column]) for column in days.col],
+        "from_region": [sellers[row] for row in days.row],
+        "to_region": [buyers[column] for column in days.col],
         "days": days.data,
     }
     lines = np.array(matrix.lines)[days.row] if matrix.lines else days.row + 1
@@ -121,7 +127,8 @@ def _from_cells(cells: pd.DataFrame, regions: Sequence[str], places: Places, whe
 
 
 def _from_pairs(cells: pd.DataFrame, regions: Sequence[str], places: Places, where: str) -> Transit:
-    require_columns(cells, ("from_region", "to_region", "days"), where)
+    matrix = " A matrix needs the regions in its first row and first column, and numbers in all other cells."
+    require_columns(cells, ("from_region", "to_region", "days"), where, matrix)
     refuse_duplicates(cells, ("from_region", "to_region"), where)
     given = numbers(cells["days"], where)
     if (bad := (given < 1) | (given > MAX_TRANSIT_DAYS) | (given % 1 != 0)).any():

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from knockon.economy.sectors import isic
 from knockon.economy.sectors.sector import Sector
+from knockon.economy.sectors.traits import traits_of
 
 if TYPE_CHECKING:
     from knockon.economy.table import Economy
@@ -54,7 +55,7 @@ def _merged(sectors: Mapping[str, Sector], shares: Mapping[str, float]) -> Secto
         isic=order,
         weights=tuple(codes[code] / sum(codes.values()) for code in order),
         source="from the sectors that were merged",
-        doubt=f"its part {max(unsure, key=shares.__getitem__)} is unknown or in doubt" if doubt else "",
+        doubt=f"its part {max(unsure, key=shares.__getitem__)} is unknown or uncertain" if doubt else "",
     )
 
 
@@ -62,8 +63,6 @@ def _overrides(economy: "Economy", shares: Mapping[str, Mapping[str, float]]) ->
     """A trait that is stated for any member is stated for the group, as its members' mean by output."""
     if not economy.sector_traits:
         return {}
-    from knockon.economy.sectors.traits import traits_of
-
     values = {
         trait: dict(zip(economy.sectors, own, strict=True)) for trait, own in traits_of(economy).items()
     }

@@ -11,6 +11,8 @@ from knockon.readers.cells.sources import read_bytes
 from knockon.readers.cells.workbook import as_text
 from knockon.support.errors import InputError
 
+HEADERS_SEEN = 50  # a list's named columns are among the first so many; a matrix may have thousands
+
 
 def column_name(header: str) -> str:
     """`From Region`, `FROM-REGION` and `fromRegion` are all `from_region`."""

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from knockon.readers.cells.frames import column_name, frame_cells, read_parquet
+from knockon.readers.cells.frames import HEADERS_SEEN, column_name, frame_cells, read_parquet
 from knockon.readers.cells.grid import Grid, Row, TextGrid
 from knockon.readers.cells.numerals import SHARES, Numerals, is_number, shows_decimal_comma
 from knockon.readers.cells.sources import kind_of, only_file, open_bytes
@@ -81,7 +81,7 @@ def open_grid(path: Path, expected: Sequence[str] = ()) -> Grid:
 
 def find_header(grid: Grid, expected: Sequence[str], least: int = 2) -> Row | None:
     """The first row that has the most of the `expected` names, and at least `least`."""
-    found = [len({column_name(cell) for cell in row.cells[:50]} & {*expected}) for row in grid.head]
+    found = [len({column_name(cell) for cell in row.cells[:HEADERS_SEEN]} & {*expected}) for row in grid.head]
     return grid.head[found.index(max(found))] if max(found) >= least else None
 
 

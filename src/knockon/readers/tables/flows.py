@@ -93,7 +93,7 @@ def flows_economy(cells: pd.DataFrame, where: object, layout: Ranges) -> Economy
         row = cells.iloc[stray.argmax()]
         raise InputError(
             f"{where}, line {row.name}: {row['to_sector']!r} pays for {row['from_sector']} but sells nothing. "
-            "Only firms make factor payments."
+            "Only industries make factor payments."
         )
 
     def summed(places: Ints, rows: Bools, size: int = firms) -> Floats:
@@ -108,6 +108,8 @@ def flows_economy(cells: pd.DataFrame, where: object, layout: Ranges) -> Economy
     between = is_good & ~is_final & (value != 0)
     final = is_good & is_final
     categories, size = natural_order(use.among(final)), firms * len(regions)
+    if totals := some(filter(terms.sounds_total, categories)):
+        notes.append(warned(f"These buyers sound like totals, but count as final demand: {totals}."))
     sold_to, parts = seller * len(regions) + to_region, {}
     if len(categories) > 1:
         split = summed(use.places(categories) * np.int64(size) + sold_to, final, len(categories) * size)

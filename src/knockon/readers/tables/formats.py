@@ -9,7 +9,7 @@ import pandas as pd
 
 from knockon.economy.compact import is_compact, load_compact
 from knockon.economy.table import Economy
-from knockon.readers.cells.frames import column_name, frame_cells, read_parquet
+from knockon.readers.cells.frames import HEADERS_SEEN, column_name, frame_cells, read_parquet
 from knockon.readers.cells.grid import Grid, TextGrid
 from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.netcdf import open_netcdf
@@ -17,6 +17,7 @@ from knockon.readers.cells.sources import files_in, is_container, kind_of, only_
 from knockon.readers.cells.text import cells_of, find_header
 from knockon.readers.cells.workbook import Workbook
 from knockon.readers.tables.accounts.checks import Contradiction
+from knockon.readers.tables.accounts.thresholds import FEW
 from knockon.readers.tables.flows import COLUMNS, flows_economy
 from knockon.readers.tables.matrices.choice import only_readable, read_labelled_matrix, read_pair, read_sheet
 from knockon.readers.tables.matrices.frame import LOST_LABEL, frame_matrix
@@ -128,7 +129,7 @@ def _matrix_grids(file: Path, sheet: str | None) -> list[Grid]:
 def read_frame(frame: pd.DataFrame, where: str, format: str | None, ranges: Ranges) -> Economy:
     if format not in (None, "flows", "matrix"):
         raise InputError(f"{where}: its format can be flows or matrix, not {format!r}.")
-    names = {column_name(str(name)) for name in (*frame.index.names, *frame.columns[:50])}
+    names = {column_name(str(name)) for name in (*frame.index.names, *frame.columns[:HEADERS_SEEN])}
     listed = "value" in names or len(names & {*COLUMNS}) > 2
     if format == "flows" or ranges.headers or (format is None and listed and len(names & {*COLUMNS}) > 1):
         try:
@@ -157,7 +158,7 @@ def _format_of_files(path: Path) -> str | None:
 
 
 def _format_of_grid(grid: Grid) -> str | None:
-    if find_header(grid, COLUMNS, least=3):
+    if find_header(grid, COLUMNS, least=FEW):
         return "flows"
     if figaro.is_figaro(grid):
         return "figaro"

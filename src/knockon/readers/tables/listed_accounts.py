@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.readers.cells.words import is_grand_total, is_total, role_of
+from knockon.readers.cells.words import is_grand_total, is_total
 from knockon.readers.tables.accounts import terms
 from knockon.readers.tables.accounts.balance import balance
 from knockon.readers.tables.accounts.thresholds import NEARLY_ALL
@@ -17,6 +17,7 @@ from knockon.readers.tables.matrices.economy import table_economy, without_subto
 from knockon.readers.tables.matrices.industries import find_industries, shared_labels
 from knockon.readers.tables.matrices.matrix import Label, Matrix
 from knockon.readers.tables.matrices.partition import Given, PartitionedTable
+from knockon.support.errors import InputError, warned
 
 
 def accounts_economy(matrix: Matrix, reserved: Set[str], given: Given) -> Economy | None:
@@ -26,8 +27,11 @@ def accounts_economy(matrix: Matrix, reserved: Set[str], given: Given) -> Econom
     stated = any(given.values()) or any(terms.meaning(name, "rows") == terms.ADDED for name in reserved)
     stated |= any(map(terms.is_import_column, uses))
     totalled = any(is_grand_total(region) for region, _ in matrix.rows + matrix.columns)
-    totalled |= any(is_total(name) and not role_of(name) for name in uses)
-    if not (stated or totalled or any(map(terms.shows_accounts, sellers | buyers))):
+    totalled |= any(is_total(name, trades=True) or is_grand_total(name) for name in sellers ^ buyers)
+    hinted = any(map(is_total, uses)) or any(
+        map(terms.shows_accounts, sellers | buyers)
+    )  # or names: Total Wine
+    if not (stated or totalled or hinted):
         return None
     sectors = {name for name in sellers - reserved if not is_total(name, trades=True)}
     single, subtotals = find_industries(matrix, in_order=False)
@@ -37,14 +41,19 @@ def accounts_economy(matrix: Matrix, reserved: Set[str], given: Given) -> Econom
     if sums and sectors - summed:
         tables.append(_best_partition(without_subtotals(matrix, subtotals), sectors - summed, sums, given))
     table = tables[-1] if any(map(terms.shows_accounts, summed)) else max(tables, key=_agreement)
-    lines = table.sales.lines + table.costs.lines
     found = table.sales.sums or table.sales.broken or table.costs.sums or {*table.sectors} != sectors
-    if not (stated or found or any(line.sounds_total for line in lines)):
+    if not (stated or found or totalled):
         return None
     if not (given["columns"] or table.costs.sums or terms.IMPORTS in {x.meaning for x in table.sales.lines}):
         for line in (line for line in table.sales.lines if line.meaning == terms.EXPORTS):
             line.meaning = terms.FINAL  # as in a plain list
-    return replace(table_economy(table)[0], layout={})
+    try:
+        return replace(table_economy(table)[0], layout={})
+    except InputError as error:
+        if totalled or any(given.values()) or _agreement(table):
+            raise
+        warned(f"{str(error).splitlines()[0]} As it states no totals, it is read as a plain list of flows.")
+        return None
 
 
 def _best_partition(matrix: Matrix, sectors: Set[str], sums: Set[Label], given: Given) -> PartitionedTable:

@@ -42,7 +42,7 @@ def balance(sales: Border, costs: Border, chosen: Collection[int] | None = None)
     paid = own_side(costs)
     sold, nearly = sold if chosen is None else _each_once(sold, chosen, paid), None
     offers = [sold] if chosen is not None else [*_offers(sales), *_offers(costs)]
-    for offer in sorted(offers, key=lambda offer: offer.stated is None):
+    for offer in sorted(offers, key=_weakness):
         other, target = costs if offer.border is sales else sales, offer.claimed
         if offer.stated is None and other is sales and len(target) < FEW:
             continue  # columns are not left out on so little evidence
@@ -60,6 +60,11 @@ def balance(sales: Border, costs: Border, chosen: Collection[int] | None = None)
     if stating := [n for n in costs.stating(sold.total) if n not in costs.sums]:
         paid = Side(costs, costs.plain_parts() - {*stating}, stating[0])
     return sold, paid
+
+
+def _weakness(offer: Side) -> tuple[bool, bool]:
+    """Stated totals come first. Of those, a column that its parts miss may be output, with imports to deduct."""
+    return offer.stated is None, not offer.border.fit(offer.claimed, offer.total).agreeing
 
 
 def own_side(border: Border) -> Side:
@@ -112,6 +117,8 @@ def side_adding_to(border: Border, target: Floats, deducting: bool = False) -> t
     for line in deducted:
         border.deduct(line)
         border.lines[line].meaning = terms.IMPORTS if border.lines[line].sign < 0 else terms.FINAL
+    if deducted:  # the sums that held these lines hold no more
+        border.find_sums()
     own = [n for n in border.grand_totals() if border.parts([n]) == parts | deducted]
     parts |= deducted | (border.empty & border.plain_parts())
     return Side(border, parts, next(iter(own + border.stating(target)), None), proved=True), fit.exact

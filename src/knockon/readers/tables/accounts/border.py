@@ -14,6 +14,7 @@ from knockon.readers.tables.accounts.thresholds import (
     MAJORITY,
     MANY,
     NEARLY_ALL,
+    NOISE,
     ONE_INDUSTRY,
     ROUNDING,
     TOLERANCE,
@@ -52,9 +53,9 @@ class Border:
         """`step` is the last digit that is printed."""
         self.lines = [Line("the flows between industries"), *lines]
         self.values = np.vstack([flows, values])
-        self.slack = step * np.sqrt(len(flows) + len(lines)) + 1e-9 * np.abs(flows).mean()
+        self.slack = step * np.sqrt(len(flows) + len(lines)) + NOISE * np.abs(flows).mean()
         self.sizes = np.abs(self.values).sum(axis=1)
-        self.filled = [n for n in range(1, len(self.lines)) if self.sizes[n] > 1e-10 * self.sizes[FLOWS]]
+        self.filled = [n for n in range(1, len(self.lines)) if self.sizes[n] > NOISE * self.sizes[FLOWS]]
         self.empty = set(range(1, len(self.lines))) - {*self.filled}
         self.sums: dict[int, list[int]] = {}  # each subtotal's members
         self.broken: dict[int, list[int]] = {}  # the same if they do not add up; it then replaces them
@@ -62,7 +63,7 @@ class Border:
     def find_sums(self) -> None:
         """Larger lines first, so that each sum is made of lines that are not yet taken for sums."""
         order = sorted(self.filled, key=lambda n: (-self.sizes[n], -self.lines[n].sounds_total, -n))
-        nearly = []
+        self.sums, self.broken, nearly = {}, {}, []
         for line in order[:_MOST_SUMS] + [n for n in order[_MOST_SUMS:] if self.lines[n].sounds_total]:
             members = self._members(line)
             if (fit := self._evidence(line, members)) and fit.exact:

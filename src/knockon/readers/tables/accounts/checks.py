@@ -67,7 +67,7 @@ class BalanceCheck:
 
     def extent(self, gaps: Floats) -> str:
         worst = self._worst(gaps)
-        named = f"{len(worst):,} industries ({some(map(self.firm, worst), 3)})"
+        named = f"{len(worst):,} {'industry' if len(worst) == 1 else 'industries'} ({some(map(self.firm, worst), 3)})"
         return f"for {named}, by {100 * self.share(gaps):.3g} % of output in all"
 
     def compare(self, claim: str, stated: Floats, summed: Floats, border: Border, line: int | None) -> None:

@@ -9,7 +9,7 @@ from scipy import sparse
 from knockon.economy.labels import natural_order
 from knockon.economy.supply_use import market_shares
 from knockon.readers.tables.accounts.checks import Adjustments
-from knockon.readers.tables.accounts.thresholds import ROUNDING
+from knockon.readers.tables.accounts.thresholds import NOISE, ROUNDING
 from knockon.support.arrays import Floats
 
 PROPORTIONAL_NOTE = (
@@ -113,7 +113,7 @@ def without_imports(uses: Uses, imported: Floats) -> tuple[Uses, str]:
     at_home = uses.at_home
     share = np.clip(np.divide(imported, at_home, out=np.zeros(len(at_home)), where=at_home > 0), 0, 1)
     exports = uses.total - at_home - (imported - share * at_home)
-    exports[np.abs(exports) < 1e-12 * np.abs(at_home)] = 0
+    exports[np.abs(exports) < NOISE * np.abs(at_home)] = 0
     bought = share @ uses.flows + (0 if uses.imports is None else uses.imports)
     domestic = replace(uses.through(sparse.diags_array(1 - share)), exports=exports, imports=bought)
     domestic.flows.eliminate_zeros()

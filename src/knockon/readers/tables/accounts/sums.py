@@ -8,6 +8,8 @@ from knockon.support.arrays import Bools, Floats, Ints
 _MOST_EQUATIONS = 200  # more industries than this add nothing to a search
 _MOST_CELLS = 10  # of a line, that are compared one by one; chance cannot match so many
 _RIDGE = 1e-3  # small enough to leave the fit alone
+_PER_LINE = 1e-7  # of two subsets that fit equally well, this makes the shorter one win
+_DECIMALS = 6  # no office prints more
 _BEAMS = 64, 1024  # subsets kept at each step: with plenty of industries to tell them apart, and without
 _FLOOR = 0.05  # of the mean industry, added to each one's size so that rounding in tiny ones weighs little
 _HOPELESS = 0.2  # a subset that misses most industries by more is not spoilt by a few wrong cells
@@ -17,7 +19,7 @@ _CELL_TOLERANCE = 0.003  # the same for single cells, where chance agreement is 
 
 def last_digit(values: Floats) -> float:
     """The step to which the values were rounded: 1, 0.1 and so on, or 0."""
-    for step in 10.0 ** -np.arange(7):
+    for step in 10.0 ** -np.arange(_DECIMALS + 1):
         if np.allclose(values / step, np.rint(values / step), rtol=0, atol=ROUNDING):
             return float(step)
     return 0.0
@@ -59,7 +61,7 @@ def _search(target: Floats, vectors: Floats) -> Bools:
         chosen, rest, cost = chosen[parent], rest[parent, :level], cost[best]
         chosen[:, order[level]] = taken
         rest[taken == 1] -= r[:level, level]
-    return chosen[np.argmin(_misfit(chosen @ vectors - target) + 1e-7 * chosen.sum(axis=1))]
+    return chosen[np.argmin(_misfit(chosen @ vectors - target) + _PER_LINE * chosen.sum(axis=1))]
 
 
 def _misfit(gaps: Floats) -> Floats:

@@ -39,11 +39,11 @@ _ROWS = {  # of two that fit, the first counts
     OUTPUT: _OUTPUT,
 }
 _COLUMNS = {
-    IMPORTS: rf"^(?!.*(export|purchases abroad|[輸移]出)).*({_IMPORTS}|{_DUTIES})",
+    IMPORTS: rf"^(?!.*(export|importers?\b|purchases abroad|[輸移]出)).*({_IMPORTS}|{_DUTIES})",
     EXPORTS: r"export|\bexpo?\b|esporta|e[kx]spor|ausfuhr|uitvoer|vienti|vyvoz|izvoz|ihracat|kivitel|экспорт"
     r"|εξαγωγ|xuat khau|[輸移]出|出口|流出|调出|수출|이출",
     FINAL: r"final|consum|household|government|invest|inventor|stocks|capital|valuables|discrepan|existenc"
-    r"|estoque|vorrat|konsum|varasto|消費|消费|在庫|存货|資本|资本|소비|재고",
+    r"|estoque|vorrat|konsum|varasto|家計|消費|消费|在庫|存货|資本|资本|소비|재고",
     OUTPUT: _OUTPUT,
 }
 _CODES = {  # of the European System of Accounts, and of the BEA
@@ -60,7 +60,8 @@ _CODES = {  # of the European System of Accounts, and of the BEA
 }
 _TOTAL = re.compile(
     r"\b(sub)?tota+l[ei]?s?\b|gesamt|\bsumm[ae]\b|yhteensa|og.[lł]em|celkem|osszesen|ukupno|toplam|jumlah"
-    r"|\bi alt\b|итого|всего|[計计계]( |$)"
+    r"|\bi alt\b|итого|всего"
+    r"|(?<![家会會時时設设統统가기회설시통])[計计계]( |$)"  # but not households, accounting, design and the like
 )
 _SURE_CODE = re.compile(r"(b[123][ag]\w*|d\d\dx\d\d|p3\d? s1\d|p51[gc]|t0[01]\d|t00[a-z]+)\b")  # unlike P1
 _PLAIN = {"labour": LABOUR, "capital": CAPITAL, "value added": ADDED, "final demand": FINAL}
@@ -87,8 +88,9 @@ def shows_accounts(label: str) -> bool:
 
 
 def is_import_column(label: str) -> bool:
-    """By the word itself. `Importers` and P7 may well be customers."""
-    return meaning(label, "columns") == IMPORTS and not re.match(r"p7|f05|.*importer", _words(label))
+    """By the word itself. P7 and `Import agents` may well be customers."""
+    customer = re.match(r"p7|f05|import (?!of|c ?i ?f|good|serv|dut|tax|tot)", _words(label))
+    return meaning(label, "columns") == IMPORTS and not customer
 
 
 def _words(label: str) -> str:

@@ -96,6 +96,11 @@ class Reading:
                 yield f"Totals among the {word}, which only serve as checks: {border.names(totals)}."
             if others := border.names(n for n in spare if n not in totals):
                 yield f"Other {word} that are no part of the totals, and are left out: {others}."
+        imports = (
+            self.columns[terms.PRODUCT_IMPORTS] + self.rows[terms.PRODUCT_IMPORTS] + self.rows[terms.IMPORTS]
+        )
+        if imports and len(self.table.regions) == 1 and not self.columns[terms.EXPORTS]:
+            yield "The table has imports, but no column is known as exports. `layout` can name its `exports`."
         if self.unplaced:
             yield f"Columns without a buying region count as exports: {self.table.sales.names(self.unplaced)}."
 

@@ -25,7 +25,7 @@ def as_pairs(rows: list[Label], columns: list[Label]) -> tuple[list[Label], list
     notes: tuple[str, ...] = ()
     if len(rows[0]) == len(columns[0]) == 1:
         names = [label[0] for label in rows]
-        headers = _respell([label[0] for label in columns], names)
+        headers = respell([label[0] for label in columns], names)
         buying = set(headers)
         trading = [x for x in dict.fromkeys(names) if x and x in buying and not is_total(x, trades=True)]
         pairs, note = _split_all(trading, sorted(buying.difference(trading)))
@@ -36,7 +36,7 @@ def as_pairs(rows: list[Label], columns: list[Label]) -> tuple[list[Label], list
     elif len(columns[0]) == 1:
         columns = _split([label[0] for label in columns], _by_text(rows))
     rows, columns = ([label if label[1] else label[::-1] for label in side] for side in (rows, columns))
-    levels = (_respell([label[n] for label in columns], [label[n] for label in rows]) for n in (0, 1))
+    levels = (respell([label[n] for label in columns], [label[n] for label in rows]) for n in (0, 1))
     columns = list(zip(*levels, strict=True))
     both = set(rows) & set(columns)
     if _are_countries(label[1] for label in both) and not _are_countries(label[0] for label in both):
@@ -45,7 +45,7 @@ def as_pairs(rows: list[Label], columns: list[Label]) -> tuple[list[Label], list
     return rows, columns, notes
 
 
-def _respell(words: list[str], models: list[str]) -> list[str]:
+def respell(words: list[str], models: list[str]) -> list[str]:
     """Words that differ from one of `models` only in what `folded` drops take its spelling."""
     exact = set(models)
     counts = Counter(map(folded, exact))

@@ -72,9 +72,15 @@ def _title(above: list[Row]) -> str:
 
 def _continues(upper: Found, lower: Found) -> bool:
     """Whether a header was only repeated: above further rows, or above the imports of a table not yet at its end."""
-    if upper.matrix.columns != lower.matrix.columns or len(upper.matrix.rows[0]) != len(lower.matrix.rows[0]):
+    if len(upper.matrix.rows[0]) != len(lower.matrix.rows[0]):
         return False
     again = set(upper.matrix.rows) & set(lower.matrix.rows)
+    if upper.matrix.columns != lower.matrix.columns:  # value added may stand below the industries alone
+        above, below = ([*zip(m.places, (x[-1] for x in m.columns), strict=True)] for m, _ in (upper, lower))
+        added = [
+            any(terms.meaning(spell(x), "rows") == terms.ADDED for x in m.rows) for m, _ in (upper, lower)
+        ]
+        return above[: len(below)] == below and added == [False, True] and len(again) < FEW
     if 2 * len(again) < len(upper.matrix.rows) and upper.matrix.rows[0] not in again:
         return True
     own = [label for label in upper.matrix.rows if label not in again]
@@ -85,10 +91,12 @@ def _continues(upper: Found, lower: Found) -> bool:
 def _stacked(upper: Matrix, lower: Found) -> Matrix:
     heading = (lower.title, *[""] * (len(upper.rows[0]) - 1))
     gap = sparse.csr_array((1, len(upper.columns)))
+    below = lower.matrix.values.copy()
+    below.resize(len(lower.matrix.rows), len(upper.columns))
     return replace(
         upper,
         rows=[*upper.rows, heading, *lower.matrix.rows],
-        values=sparse.vstack([upper.values, gap, lower.matrix.values], format="csr"),
+        values=sparse.vstack([upper.values, gap, below], format="csr"),
         lines=[*upper.lines, lower.matrix.lines[0] - 1, *lower.matrix.lines],
         faults=[*upper.faults, *lower.matrix.faults],
     )

@@ -28,6 +28,10 @@ from knockon.support.errors import InputError, some
 _PARTS = ("Z", "A", "Y", "x", "unit", "metadata")
 _EORA = re.compile(r"(?<![/\\])\beora(26|\b)", re.IGNORECASE)  # but not as the name of a folder
 _MOST_ROUNDS = 5000  # enough where inputs are up to 99 % of output
+_SETTLED, _NOTHING = (
+    1e-14,
+    1e-18,
+)  # of an output, and of all demand: smaller steps are lost in double precision
 _EORA_SECTOR = "Re-export & Re-import"
 
 
@@ -144,6 +148,6 @@ def _solve_output(coefficients: sparse.csr_array, order: list[int], demand: Floa
             previous, output = output, coefficients @ output[order] + demand
             if not np.isfinite(output).all():
                 break
-            if np.allclose(output, previous, rtol=1e-14, atol=1e-18 * np.abs(demand).sum()):
+            if np.allclose(output, previous, rtol=_SETTLED, atol=_NOTHING * np.abs(demand).sum()):
                 return output[order]
     raise InputError(f"{where}: no output follows from these coefficients. Add the flows Z or the output x.")

@@ -17,7 +17,7 @@ from knockon.readers.cells.limits import check_size
 from knockon.readers.cells.sources import files_in, is_container
 from knockon.readers.cells.text import numbers, read_cells, refuse_duplicates, require_columns
 from knockon.readers.cells.words import is_total, role_of
-from knockon.readers.tables.accounts.thresholds import EXACT
+from knockon.readers.tables.accounts.thresholds import EXACT, NOISE
 from knockon.readers.tables.matrices import economy as matrices
 from knockon.readers.tables.matrices.matrix import Label, Matrix
 from knockon.readers.tables.matrices.partition import numbering, picker, placed
@@ -206,7 +206,7 @@ def _imbalances(tables: SupplyUse, regions: tuple[str, ...]) -> Iterator[str]:
     """Notes on the goods whose supply and use differ."""
     made = tables.supply.sum(axis=0)
     gap = np.abs(made - tables.use.sum(axis=1) - tables.final_demand.sum(axis=1) - tables.exports)
-    off = np.flatnonzero(gap > EXACT * np.abs(made) + 1e-12 * made.sum())
+    off = np.flatnonzero(gap > EXACT * np.abs(made) + NOISE * made.sum())
     if len(off):
         places = (divmod(good, len(tables.products)) for good in off[np.argsort(-gap[off], kind="stable")])
         worst = some((f"{tables.products[product]} from {regions[region]}" for region, product in places), 3)
