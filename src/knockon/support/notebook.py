@@ -28,10 +28,7 @@ def picture_html(title: str, png_in_base64: str) -> str:
 
 
 def facts_html(facts: Mapping[str, str], title: str = "") -> str:
-    rows = (
-        f"<tr><th {_LEFT}>{escape(name)}</th><td {_LEFT}>{escape(value)}</td></tr>"
-        for name, value in facts.items()
-    )
+    rows = (f"<tr>{_name(name)}<td {_LEFT}>{escape(value)}</td></tr>" for name, value in facts.items())
     table = f"<table>{''.join(rows)}</table>" * bool(facts)
     return _fold(title, table, folded=False) if title and facts else table
 
@@ -45,6 +42,15 @@ def frame_html(frame: pd.DataFrame, title: str, folded: bool = False) -> str:
 def notes_html(notes: Iterable[str], title: str = "Notes") -> str:
     items = "".join(f"<li>{escape(note)}</li>" for note in notes if note)
     return _fold(title, f"<ul>{items}</ul>", folded=False) if items else ""
+
+
+def _name(name: str) -> str:
+    """A name that begins with spaces is a part of the one above, and is indented."""
+    spaces = len(name) - len(name.lstrip(" "))
+    style = (
+        f'style="text-align:left;font-weight:normal;padding-left:{1 + spaces / 2:g}em"' if spaces else _LEFT
+    )
+    return f"<th {style}>{escape(name.lstrip(' '))}</th>"
 
 
 def _fold(title: str, body: str, folded: bool) -> str:
