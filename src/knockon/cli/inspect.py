@@ -54,6 +54,7 @@ def inspect(
         sectors=sectors,
     )
     print_facts(facts(economy))
+    say("\n`knockon sectors` lists every sector, and what it was taken for.")
     print_notes([*economy.notes, economy.credit])
     if economy.layout:
         say("\nThe cells that were read. To correct them, paste this under `table:`", "bold")

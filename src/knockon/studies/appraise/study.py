@@ -66,7 +66,7 @@ def appraise(
         members: how many times each run is made, with new draws. Left out: 32 if there are `ranges`.
         ranges: `"recommended"`, or settings with their lowest and highest value, such as
             `{"model": "recommended", "shocks.size": [0.7, 1.3]}`.
-        seed: of the draws.
+        seed: a whole number that fixes the draws. The same seed gives the same members.
         workers: how many runs are made at once on this machine. Left out: one for each core.
         scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, instead of `workers`.
         output: a .nc or .csv file. Finished runs are kept beside it, so that the same call goes on after a stop.
