@@ -155,6 +155,10 @@ def test_a_layout_names_the_headers_and_labels_of_a_list(tmp_path):
     assert economy.output.tolist() == [[100, 30]] and economy.value_added.tolist() == [[70, 30]]
     assert economy.labour.tolist() == [70, 30] and economy.exports.tolist() == [30, 0]
     assert ko.read_table(**economy.source).checksum == economy.checksum
+    wages = write_xlsx(tmp_path / "w.xlsx", Data=[*OWN_HEADERS[:-1], ["crew", "mine", 9]])
+    assert "differ" not in " ".join(
+        read(wages, layout=layout | {"labour": "crew"}).notes
+    )  # the rest is profit
     for wrong, message in (({"value": "Amount"}, "no column 'Amount'"), ({"labour": "crow"}, "mean 'crew'")):
         with pytest.raises(ko.InputError, match=message):
             read(file, sheet="Data", layout=layout | wrong)

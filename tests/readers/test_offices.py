@@ -250,6 +250,11 @@ def test_offices_files_give_their_own_totals(name, options, output, added):
     assert ("is a use table" in economy.notes[0]) == ("use" in name or "bea" in name)
 
 
+def test_stand_ins_for_zero_are_no_discrepancy():
+    economy = read(shared("tables/national/Croatia_2010.xlsx"), layout={"table": 1800})
+    assert "totals that differ" not in " ".join(economy.notes)
+
+
 def test_finland_as_a_folder_with_imports(tmp_path):
     imports = pd.read_excel(
         shared("tables/formats/mria/finland_2014.xlsx"), "ImpROW", index_col=[0, 1], engine="calamine"

@@ -43,10 +43,19 @@ class Economy:
         exports: each industry's sales to places outside the table, or None.
         imports: each industry's purchases from places outside the table, or None.
         taxes: the taxes less subsidies on the products that each industry buys, or None.
-        labour: each industry's payments to labour, or None. `capital` is the same for capital.
+        labour: each industry's payments to labour, or None.
+        capital: each industry's payments to capital, or None.
+        final_demand_categories: the names of the final buyers, such as households.
+        final_by_category: each category's part of `final_demand`, if there are several.
+        supply_use: the supply and use tables that the flows were derived from, or None.
         unit: the scale and currency of all values.
         period: "year" or "day".
+        region_names: the regions' names by label, as far as they are known.
+        sector_names: the sectors' names by label, as far as they are known.
+        credit: the source to cite for a bundled table.
+        format: what the table was read as, such as "eora26".
         layout: the cells that a matrix was read from, in the form that `read_table` takes.
+        source: the arguments of `read_table` that read it again. Empty if there are none, as for a frame.
         notes: what reading assumed or left out.
 
     Example:
@@ -59,14 +68,14 @@ class Economy:
 
     regions: tuple[str, ...]
     sectors: tuple[str, ...]
-    intermediate: sparse.csr_array  # selling firm x buying firm
-    final_demand: Floats  # selling firm x buying region, summed over categories
+    intermediate: sparse.csr_array  # selling industry x buying industry
+    final_demand: Floats  # selling industry x buying region, summed over categories
     unit: Unit
     period: str = "year"
-    exports: Floats | None = None  # per firm: sales to places outside the table
-    imports: Floats | None = None  # per firm: purchases from places outside the table
-    taxes: Floats | None = None  # per firm: taxes less subsidies on the products that it buys
-    labour: Floats | None = None  # per firm: factor payments, where the table has them
+    exports: Floats | None = None  # per industry: sales to places outside the table
+    imports: Floats | None = None  # per industry: purchases from places outside the table
+    taxes: Floats | None = None  # per industry: taxes less subsidies on the products that it buys
+    labour: Floats | None = None  # per industry: factor payments, where the table has them
     capital: Floats | None = None
     supply_use: SupplyUse | None = None  # the tables that the flows above were derived from, if any
     final_demand_categories: tuple[str, ...] = ()
@@ -105,7 +114,12 @@ class Economy:
 
     @property
     def sections(self) -> tuple[str, ...]:
-        """Each sector's section of ISIC Rev. 4, A to U: stated, or told from its code or name. Empty if unknown."""
+        """Each sector's section of ISIC Rev. 4, A to U: stated, or told from its code or name. Empty if unknown.
+
+        Example:
+            >>> ko.read_table(builtin="g20-2019").sections[:3]
+            ('A', 'B', 'C')
+        """
         return tuple(sector.section for sector in self._recognised.sectors.values())
 
     @cached_property
@@ -119,12 +133,24 @@ class Economy:
 
     @property
     def output(self) -> Floats:
-        """Each industry's sales in `unit` per `period`, as an array of regions by sectors."""
+        """Each industry's sales in `unit` per `period`, as an array of regions by sectors.
+
+        Example:
+            >>> world = ko.read_table(builtin="g20-2019")
+            >>> world.unit.words(world.output.sum())
+            '170.7 trillion USD'
+        """
         return self._sales.copy()
 
     @property
     def value_added(self) -> Floats:
-        """Each industry's sales less its purchases, imports and taxes on products. It has the form of `output`."""
+        """Each industry's sales less its purchases, imports and taxes on products. It has the form of `output`.
+
+        Example:
+            >>> world = ko.read_table(builtin="g20-2019")
+            >>> world.regions[world.value_added.sum(axis=1).argmax()]
+            'USA'
+        """
         return self._sales - self._purchases
 
     @cached_property
@@ -139,7 +165,7 @@ class Economy:
 
     @cached_property
     def _outside_costs(self) -> Floats | None:
-        """Per firm: what it pays neither to the table's firms nor as value added, which is imports and taxes."""
+        """What each industry pays neither to other industries nor as value added: imports and taxes."""
         parts = [part for part in (self.imports, self.taxes) if part is not None]
         return np.sum(parts, axis=0) if parts else None
 

@@ -45,7 +45,8 @@ def read_shocks(
     """Read a table of events, or a NetCDF array of the shares lost by day, region and sector.
 
     Each row of a table is one shock, and its columns are the arguments of `Shock`. An empty cell leaves one out,
-    and `|` separates the items of a list.
+    and `|` separates the items of a list. A `loss` is a share from 0 to 1, or is written as in `25%`. A `damage` is
+    in the unit of the input-output table. `start` and `end` are dates or the numbers of days.
 
     Args:
         source: a CSV file, a workbook, a Parquet file, a DataFrame or a NetCDF file.

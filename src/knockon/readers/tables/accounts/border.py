@@ -14,7 +14,6 @@ from knockon.readers.tables.accounts.thresholds import (
     MAJORITY,
     MANY,
     NEARLY_ALL,
-    NOISE,
     ONE_INDUSTRY,
     ROUNDING,
     TOLERANCE,
@@ -26,6 +25,8 @@ FLOWS = 0  # the first line of a border: the sum of the flows between industries
 _MOST_SUMS = 30  # only so many of the largest lines are tried as unnamed sums, to keep it quick
 _NEIGHBOURS = 40  # a sum's parts are looked for this many lines to either side
 _MOST_SLACK = 0.02  # of a figure; if its last digits are more, its agreement is no evidence
+_LEAST_SLACK = 1e-9  # of the mean industry: even unrounded tables hold tiny stand-ins for zero
+_EMPTY = 1e-10  # of the flows: a smaller line holds nothing but such stand-ins
 _COPY = 1e-4  # lines that differ by a smaller share are copies of each other
 
 
@@ -53,9 +54,9 @@ class Border:
         """`step` is the last digit that is printed."""
         self.lines = [Line("the flows between industries"), *lines]
         self.values = np.vstack([flows, values])
-        self.slack = step * np.sqrt(len(flows) + len(lines)) + NOISE * np.abs(flows).mean()
+        self.slack = step * np.sqrt(len(flows) + len(lines)) + _LEAST_SLACK * np.abs(flows).mean()
         self.sizes = np.abs(self.values).sum(axis=1)
-        self.filled = [n for n in range(1, len(self.lines)) if self.sizes[n] > NOISE * self.sizes[FLOWS]]
+        self.filled = [n for n in range(1, len(self.lines)) if self.sizes[n] > _EMPTY * self.sizes[FLOWS]]
         self.empty = set(range(1, len(self.lines))) - {*self.filled}
         self.sums: dict[int, list[int]] = {}  # each subtotal's members
         self.broken: dict[int, list[int]] = {}  # the same if they do not add up; it then replaces them

@@ -1,6 +1,6 @@
 """How close is equal, and how many are enough, wherever a table's sums are checked."""
 
-NOISE = 1e-10  # a smaller share of a figure is left by arithmetic in double precision
+NOISE = 1e-12  # a smaller share of a figure is left by arithmetic in double precision
 EXACT = 1e-6  # a smaller share of a figure is left by single precision, or by many sums
 ROUNDING = 1e-3  # a smaller share of a figure is taken for rounding, as are its last digits
 TOLERANCE = 5e-3  # of all output: published tables contradict themselves by less, and misread ones by more

@@ -108,6 +108,7 @@ class PartitionedTable:
             kind = terms.IMPORTS if side == "rows" or kind == terms.IMPORTS else terms.EXPORTS
         if side == "columns" and inside and self.whole_world and kind in (terms.EXPORTS, terms.IMPORTS):
             kind, total = terms.FINAL, False
+        kind = kind or next((key for key in keys if key in (terms.LABOUR, terms.CAPITAL)), None)
         kind = terms.OUTPUT if terms.OUTPUT in keys else kind
         return Line(region if listed else name or spell(label), kind, total)
 
