@@ -91,7 +91,7 @@ def panels():
 if __name__ == "__main__":
     cards = {
         name: scoring().scorecard(model_class(name)(preset="recommended"), panels()).ratio
-        for name in sys.argv[1:] or MODELS
+        for name in sys.argv[1:] or [name for name in MODELS if "demand" in model_class(name)._shock_kinds]
     }
     table = pd.DataFrame(cards)
     print(pd.concat([table, table.mean().to_frame("score").T]).round(2).to_string())

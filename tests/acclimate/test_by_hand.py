@@ -112,7 +112,7 @@ def test_shocking_a_removed_firm_says_why_it_is_gone(tmp_path):
 
 def test_a_table_with_no_viable_firm_is_refused(tmp_path):
     (tmp_path / "t.csv").write_text(HEADER + "N,a,N,FD,10\n")
-    with pytest.raises(ko.InputError, match="No firm is left"):
+    with pytest.raises(ko.InputError, match="No industry is left"):
         ko.Acclimate().run(ko.read_table(tmp_path / "t.csv", unit="million USD"))
 
 

@@ -74,16 +74,16 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_outp
     failing = kept.copy()
     failing[kept] = ~viable
     listed = some(f"{economy._firm_label(firm)} {reason}" for firm, reason in removed.items())
-    drop(failing, f"Clean-up removed {len(removed):,} firms" + (f" ({listed})" if removed else ""))
+    drop(failing, f"Clean-up removed {len(removed):,} industries" + (f" ({listed})" if removed else ""))
     if not kept.any():
         raise InputError(
-            "No firm is left after clean-up: each needs a buyer, an input from another firm and positive "
+            "No industry is left after clean-up: each needs a buyer, an input from another one and positive "
             f"value added. Check the table's unit ({economy.unit}) or lower flow_threshold. "
             + " ".join(notes)
         )
     seller, buyer, flow = seller[kept], buyer[kept], flow[kept]
     if keep_output:
-        notes.append("Each firm's remaining sales were scaled to its output in the table.")
+        notes.append("Each industry's remaining sales were scaled to its output in the table.")
         alone = np.flatnonzero(
             (np.bincount(seller, minlength=firms) > 0) & (np.bincount(buyer, minlength=firms)[:firms] == 0)
         )
@@ -194,8 +194,8 @@ def _swollen(economy: Economy, seller: Ints, flow: Floats) -> list[str]:
 
     worst = swollen[np.argsort((stated - kept)[swollen], kind="stable")].tolist()
     return [
-        f"Without the negative values, the output of {len(swollen):,} firms grows by over {SWOLLEN - 1:.0%}, and so "
-        f"does their loss: {some(map(growth, worst), 3)}. If the values are imports, give them a column so named."
+        f"Without the negative values, the output of {len(swollen):,} industries grows by over {SWOLLEN - 1:.0%}, "
+        f"and so does their loss: {some(map(growth, worst), 3)}. If the values are imports, give them a column so named."
     ]
 
 
