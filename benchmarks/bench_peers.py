@@ -53,7 +53,7 @@ def authors_cpu_seconds(binary, scenario, days):
 
 def authors_program(binary):
     """Start-up and the days before the first are taken off by timing a run that ends there."""
-    for case in ("basic-paper-out9", "prices-paper-s3"):
+    for case in ("basic-paper-out9", "demand-paper-out9", "prices-paper-s3"):
         scenario, (first, last) = load(case), CASES[case]
         short, long = (authors_cpu_seconds(binary, scenario, days) for days in (first, last + 1))
         seconds = (long - short) / (last + 1 - first)
