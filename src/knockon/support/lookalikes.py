@@ -54,9 +54,14 @@ def _unaccented(label: str) -> str:
     return re.sub("(?<=[A-Za-z])[\u0300-\u036f]+", "", parts)
 
 
+@lru_cache(1 << 16)
+def _words(label: str) -> tuple[str, ...]:
+    return tuple(word.casefold() for word in _WORD.findall(_unaccented(label)))
+
+
 def _is_slip(one: str, other: str) -> bool:
     """Whether one letter of one word is missing, added, wrong, or swapped with the next."""
-    words = [[word.casefold() for word in _WORD.findall(_unaccented(label))] for label in (one, other)]
+    words = _words(one), _words(other)
     differing = [pair for pair in zip(*words, strict=False) if pair[0] != pair[1]]
     if len(words[0]) != len(words[1]) or len(differing) != 1:
         return False
