@@ -195,7 +195,7 @@ def _swollen(economy: Economy, seller: Ints, flow: Floats) -> list[str]:
     worst = swollen[np.argsort((stated - kept)[swollen], kind="stable")].tolist()
     return [
         f"Without the negative values, the output of {len(swollen):,} industries grows by over {SWOLLEN - 1:.0%}, "
-        f"and so does their loss: {some(map(growth, worst), 3)}. If the values are imports, give them a column so named."
+        f"and so does their loss: {some(map(growth, worst), 3)}. If they are imports, give them a column so named."
     ]
 
 
