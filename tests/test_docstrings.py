@@ -1,7 +1,8 @@
-"""The examples in the docstrings run."""
+"""Everything public has a docstring with its arguments, what it returns, and an example that runs."""
 
 import doctest
 import inspect
+import re
 from functools import cached_property
 
 import pytest
@@ -13,6 +14,13 @@ from knockon.shocks.preview import Preview
 from knockon.studies.study import StudySummary
 
 RETURNED = (Preview, StudySummary, Summary, Trace)  # public functions return these
+INCOMPLETE = {
+    "ko.Economy",
+    "Economy.shape",
+    "Economy.products",
+    "Economy.days_per_period",
+    "Economy.checksum",
+}
 
 
 def members(owner):
@@ -42,6 +50,67 @@ PUBLIC = dict(reached("ko", ko)) | {
 
 def docstring(thing):
     return inspect.cleandoc(thing.__doc__ or "")
+
+
+def described(text):
+    """The names that have a meaning under `Args` or `Attributes`."""
+    sections = re.findall(r"^(?:Args|Attributes):\n((?: .*\n?)+)", text, re.MULTILINE)
+    return set(re.findall(r"^    \*{0,2}(\w+): \S", "\n".join(sections), re.MULTILINE))
+
+
+def arguments(thing):
+    if not callable(thing) or (inspect.isclass(thing) and issubclass(thing, Exception)):
+        return set()
+    if thing is Preview:  # only `forcing` makes one
+        return set()
+    names = getattr(thing, "model_fields", None) or inspect.signature(thing).parameters
+    return {name for name in names if name != "self" and not name.startswith("_")}
+
+
+def lacking(thing):
+    text = docstring(thing)
+    is_function = inspect.isroutine(thing) and callable(thing)
+    returns = is_function and inspect.signature(thing).return_annotation not in (None, "None")
+    faults = {
+        "a summary": not re.match(r"(?!Args:|Returns:|Example:)\S", text),
+        "what it returns": returns and not re.search(r"^Returns:\n +\S", text, re.MULTILINE),
+        "an example": not re.search(r"^Example:\n +>>> ", text, re.MULTILINE),
+    }
+    found = [fault for fault, is_there in faults.items() if is_there]
+    found += [f"the meaning of {name}" for name in sorted(arguments(thing) - described(text))]
+    return found + [
+        f"an argument {name}" for name in sorted(described(text) - arguments(thing)) if is_function
+    ]
+
+
+def test_every_public_docstring_is_complete():
+    assert {"ko.read_table", "ko.plots.firm", "ko.cascades.regime", "Model.run", "Economy.output"} < set(
+        PUBLIC
+    )
+    assert {
+        name: faults
+        for name, thing in PUBLIC.items()
+        if name not in INCOMPLETE and (faults := lacking(thing))
+    } == {}
+
+
+def test_what_a_docstring_lacks_is_found():
+    def bare(days) -> int: ...
+
+    def outdated(days, loss) -> None:
+        """Do it.
+
+        Args:
+            days: how long.
+            loss:
+            share: how much.
+
+        Example:
+            >>> outdated(1, 0.5)
+        """
+
+    assert lacking(bare) == ["a summary", "what it returns", "an example", "the meaning of days"]
+    assert lacking(outdated) == ["the meaning of loss", "an argument share"]
 
 
 @pytest.mark.parametrize("name", [name for name, thing in PUBLIC.items() if ">>>" in docstring(thing)])
