@@ -14,13 +14,6 @@ from knockon.shocks.preview import Preview
 from knockon.studies.study import StudySummary
 
 RETURNED = (Preview, StudySummary, Summary, Trace)  # public functions return these
-INCOMPLETE = {
-    "ko.Economy",
-    "Economy.shape",
-    "Economy.products",
-    "Economy.days_per_period",
-    "Economy.checksum",
-}
 
 
 def members(owner):
@@ -87,11 +80,7 @@ def test_every_public_docstring_is_complete():
     assert {"ko.read_table", "ko.plots.firm", "ko.cascades.regime", "Model.run", "Economy.output"} < set(
         PUBLIC
     )
-    assert {
-        name: faults
-        for name, thing in PUBLIC.items()
-        if name not in INCOMPLETE and (faults := lacking(thing))
-    } == {}
+    assert {name: faults for name, thing in PUBLIC.items() if (faults := lacking(thing))} == {}
 
 
 def test_what_a_docstring_lacks_is_found():
@@ -113,7 +102,7 @@ def test_what_a_docstring_lacks_is_found():
     assert lacking(outdated) == ["the meaning of loss", "an argument share"]
 
 
-@pytest.mark.parametrize("name", [name for name, thing in PUBLIC.items() if ">>>" in docstring(thing)])
+@pytest.mark.parametrize("name", PUBLIC)
 def test_the_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(docstring(PUBLIC[name]), {"ko": ko}, name, None, None)

@@ -52,6 +52,9 @@ class Economy:
         period: "year" or "day".
         region_names: the regions' names by label, as far as they are known.
         sector_names: the sectors' names by label, as far as they are known.
+        sector_sections: the sectors' sections of ISIC Rev. 4 by label, as far as they were stated.
+        sector_isic: the same for their divisions of ISIC Rev. 4.
+        sector_traits: the same for their traits.
         credit: the source to cite for a bundled table.
         format: what the table was read as, such as "eora26".
         layout: the cells that a matrix was read from, in the form that `read_table` takes.
@@ -104,12 +107,22 @@ class Economy:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """The numbers of regions and sectors."""
+        """The numbers of regions and sectors.
+
+        Example:
+            >>> ko.read_table(builtin="g20-2019").shape
+            (20, 20)
+        """
         return len(self.regions), len(self.sectors)
 
     @property
     def products(self) -> tuple[str, ...]:
-        """The goods. In an input-output table each sector makes one, of its own name."""
+        """The goods. In an input-output table each sector makes one, of its own name.
+
+        Example:
+            >>> ko.read_table(builtin="g20-2019").products[:3]
+            ('A', 'B', 'C')
+        """
         return self.supply_use.products if self.supply_use else self.sectors
 
     @property
@@ -128,7 +141,12 @@ class Economy:
 
     @property
     def days_per_period(self) -> int:
-        """The number of days that a value covers."""
+        """The number of days that a value covers.
+
+        Example:
+            >>> ko.read_table(builtin="g20-2019").days_per_period
+            365
+        """
         return DAYS_PER_PERIOD[self.period]
 
     @property
@@ -171,7 +189,12 @@ class Economy:
 
     @cached_property
     def checksum(self) -> str:
-        """SHA-256 of the labels, unit and values, whatever file they came from."""
+        """SHA-256 of the labels, unit and values, whatever file they came from.
+
+        Example:
+            >>> len(ko.read_table(builtin="g20-2019").checksum)
+            64
+        """
         digest = hashlib.sha256(repr((self.regions, self.products, self.sectors, self.unit.scale)).encode())
         digest.update(self.period.encode())
         parts = [
