@@ -19,13 +19,13 @@ DEFAULT = {"name": "acclimate-demand", "preset": "recommended"}
 
 
 def events(economy, count):
-    """Seeded events that each take 5 to 60 % of one region's manufacturing for 3 to 20 days."""
+    """Seeded events that each take 5 to 60 % of one region's largest kind of factory for 3 to 20 days."""
     random = np.random.default_rng(0)
-    factories = [label for label, own in zip(economy.sectors, economy.sections, strict=True) if own == "C"]
+    largest = np.argmax(economy.output.sum(axis=0) * (np.array(economy.sections) == "C"))
     return pd.DataFrame(
         {
             "region": random.choice(economy.regions, count),
-            "sector": "|".join(factories),
+            "sector": economy.sectors[largest],
             "loss": random.uniform(0.05, 0.6, count),
             "days": random.integers(3, 21, count),
             "frequency": 1 / count,
@@ -38,7 +38,8 @@ def timed(scenario, count, workers):
     catalogue = events(scenario["table"], count)
     with TemporaryDirectory() as folder:
         wall, cpu = time.perf_counter(), time.process_time()
-        ko.risk(scenario, catalogue, workers=workers, output=Path(folder) / "risk.nc")
+        found = ko.risk(scenario, catalogue, workers=workers, output=Path(folder) / "risk.nc")
+        assert not any(found.data["failure"].values)
         return time.perf_counter() - wall, time.process_time() - cpu
 
 
