@@ -41,6 +41,7 @@ def test_the_recommended_ranges_fill_their_space_and_leave_what_the_user_has_set
     assert re.match(
         r"[\d.]+ billion USD \(likely [\d.]+ to [\d.]+\) of value added", study.summary().headline
     )
+    assert "(likely " in study.summary().facts["Lost in other regions"]
 
     drawn = {name: data[f"drawn_{name}"].item(0) for name in data["assumption"].values}
     shock = ko.Shock(**QUAKE | {"loss": drawn.pop("shock_loss")})

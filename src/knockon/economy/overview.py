@@ -11,6 +11,7 @@ from knockon.support.errors import some
 def facts(economy: Economy) -> dict[str, str]:
     words, output = economy.unit.words, economy.output
     links = np.count_nonzero(economy.intermediate.data) + np.count_nonzero(economy.final_demand)
+    whole = "World" if len(economy.regions) > 1 and not economy._splits else "Total"
     found = {
         "Format": economy.format,
         "Regions": f"{len(economy.regions)}: {some(economy.regions, 60)}",
@@ -18,8 +19,8 @@ def facts(economy: Economy) -> dict[str, str]:
         "Products": _named(economy.products, {}) if economy.supply_use else "",
         "Size": f"{np.count_nonzero(output > 0):,} industries with output, {links:,} flows",
         "Unit": f"{economy.unit} a {economy.period}",
-        "World output": words(output.sum()),
-        "World value added": words(economy.value_added.sum()),
+        f"{whole} output": words(output.sum()),
+        f"{whole} value added": words(economy.value_added.sum()),
         "Sections": economy._recognised.note.partition(": ")[2],
         "Final demand": f"{words(economy.final_demand.sum())}: {some(economy.final_demand_categories, 20)}",
     }

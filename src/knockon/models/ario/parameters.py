@@ -13,7 +13,7 @@ class ArioParameters(TraitModel):
     """All that the simulator reads of `Ario`."""
 
     _shock_kinds: ClassVar = ("capacity", "labour", "capital", "imports", "demand", "consumption")
-    _is_compiled: ClassVar = True
+    _suits_threads: ClassVar = True
     _presets: ClassVar = {
         "boario": {"capacity_returns": False, "stock_for_rebuilding": False, "rebuild_in_full": False},
         **recommended(

@@ -40,7 +40,7 @@ class InformationRule(Settings):
     region: Selector | None = None
     """The agents' regions. Left out: all."""
     sector: Selector | None = None
-    """The firms' sectors. Left out: all, and the household too."""
+    """The industries' sectors. Left out: all, and the household too."""
 
 
 def _information(given: Any) -> Any:

@@ -25,7 +25,7 @@ from knockon.results.observed.score import ERRORS, mean_gap
 TOP = 10
 LEAD = "hit_value_added_loss"
 HEADINGS = {
-    "output_taken": "Taken",
+    "output_taken": "Shock",
     "direct_loss": "Direct",
     "indirect_loss": "Indirect",
     "total_loss": "Total",
@@ -68,8 +68,10 @@ def medians(data: xr.Dataset) -> dict[str, float]:
     return {name: float(data[f"{name}_band"].sel(quantile=0.5)) for name in FIGURES if name in data}
 
 
-def lead_facts(data: xr.Dataset, figures: Mapping[str, float], words: Words | None = None) -> dict[str, str]:
-    return headline_facts(figures, where_hit(data), words or words_of(data), hits_all(data))
+def lead_facts(
+    data: xr.Dataset, figures: Mapping[str, float], words: Words | None = None, where: str = ""
+) -> dict[str, str]:
+    return headline_facts(figures, where or where_hit(data), words or words_of(data), hits_all(data))
 
 
 def value_added_brief(
@@ -114,6 +116,8 @@ def trust(low: float, median: float, high: float) -> str:
     if low < 0 < high or (median == 0 and low != high):
         return "sign uncertain"
     reach = max(high - median, median - low) / abs(median) if median else 0.0
+    if reach >= 1:
+        return f"up to {1 + reach:.1f} times that"
     return "within 0.01 %" if reach < 1e-4 else f"within {float(f'{100 * reach:.2g}'):g} %"
 
 

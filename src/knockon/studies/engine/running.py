@@ -91,7 +91,7 @@ class Engine:
             self._announce(plan.economy, located(), count)
         gathered = Gathered(plan.economy, axes)
         with self._reserved(), open_store(self._store) as store:
-            runs, missing, stored, compiled = _survey(located(), plan.economy, store)
+            runs, missing, stored, threaded = _survey(located(), plan.economy, store)
             self._inputs.update(files_read())  # listing the jobs may have read more
             if self.output is not None:
                 check_writable(self.output)
@@ -100,7 +100,7 @@ class Engine:
                 logging.getLogger("knockon").warning(
                     "Going on: %s of %s runs are in %s already.", f"{stored:,}", f"{len(runs):,}", self._store
                 )
-            finished = self._start(plan.economy, compress(located(), missing), sum(missing), compiled)
+            finished = self._start(plan.economy, compress(located(), missing), sum(missing), threaded)
             failures = self._keep(finished, store, runs, done=len(runs) - sum(missing))
             if all(run.key in failures for run in runs.values()):
                 first = runs[min(runs)]
@@ -170,7 +170,7 @@ class Engine:
     def _store(self) -> Path | None:
         return None if self.output is None else store_beside(Path(self.output))
 
-    def _start(self, economy: Economy, jobs: Iterator[Job], count: int, compiled: bool) -> Finished:
+    def _start(self, economy: Economy, jobs: Iterator[Job], count: int, threaded: bool) -> Finished:
         if self.scheduler is not None and count:
             from knockon.studies.engine.cluster import on_cluster
 
@@ -178,7 +178,7 @@ class Engine:
         workers = min(self.workers or available_cores(), count)
         if workers <= 1:
             return in_this_process(economy, jobs)
-        if compiled and suits_threads(economy):
+        if threaded and suits_threads(economy):
             return in_threads(economy, jobs, count, workers)
         return in_processes(economy, jobs, workers)
 
@@ -199,19 +199,19 @@ class Engine:
 
 
 def _survey(jobs: Iterable[Job], economy: Economy, store: Store) -> tuple[Runs, list[bool], int, bool]:
-    """Every run; whether it is to be made, being new; the number stored; and whether all models are compiled."""
+    """Every run; whether it is to be made, being new; the number stored; and whether all models suit threads."""
     runs: Runs = {}
     missing: list[bool] = []
     planned: set[str] = set()
-    compiled = True
+    threaded = True
     for job in jobs:
-        compiled &= job.case.model._is_compiled
+        threaded &= job.case.model._suits_threads
         key = job_key(job, economy)
         runs[job.place] = _Run(key, job.label)
         missing.append(key not in planned and key not in store)
         if missing[-1]:
             planned.add(key)
-    return runs, missing, sum(run.key not in planned for run in runs.values()), compiled
+    return runs, missing, sum(run.key not in planned for run in runs.values()), threaded
 
 
 def _duration(seconds: float) -> str:

@@ -53,7 +53,7 @@ def findings(study: Labelled) -> Findings:
     if ranged:
         words = likely_words(data, LEAD, median)
         headline = headline_sentence(medians(data), place_hit(study), words)
-        facts = lead_facts(data, medians(data), words)
+        facts = lead_facts(data, medians(data), words, place_hit(study))
         answer += f" that draw the uncertain settings. {meaning_of_likely(data)}"
     else:
         if LEAD in data:

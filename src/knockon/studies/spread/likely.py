@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 import xarray as xr
 
 from knockon.economy.units import SCALES, Unit
+from knockon.studies.display.wording import LEAD
 
 MEANING = (
     "Likely means that 9 of 10 runs lie in that range. The truth is less sure: the range leaves out errors in "
@@ -56,14 +57,16 @@ def likely(band: Iterable[float], unit: str = "", between: str = "") -> str:
 
 
 def likely_words(data: xr.Dataset, name: str, lost: float, between: str = "") -> Callable[[float], str]:
-    """Words for the amounts of a headline: the size of `lost` has the range of `name`, and others two digits."""
+    """Words for the amounts of a headline. The size of `lost` has the range of `name`, and the other regions' median
+    loss its own. Other amounts have two digits."""
     low, _, high = data[f"{name}_band"].to_numpy()
     low, high = (-high, -low) if lost < 0 else (low, high)
-    unit, said = data.attrs["unit"], abs(lost)
+    unit, bands = data.attrs["unit"], [[low, abs(lost), high]]
+    if name == LEAD and "losses_elsewhere_band" in data:
+        bands.append(data["losses_elsewhere_band"].to_numpy().tolist())
 
     def words(amount: float) -> str:
-        return (
-            likely([low, said, high], unit, between) if amount == said != 0 else rough(amount, unit) + between
-        )
+        band = next((band for band in bands if amount == band[1] != 0), None)
+        return likely(band, unit, between) if band else rough(amount, unit) + between
 
     return words
