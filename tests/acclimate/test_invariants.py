@@ -35,6 +35,7 @@ def assert_sound(data):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("table", [g20, wiod])
+@pytest.mark.slow
 def test_no_shock_moves_no_firm_in_a_year(variant, table):
     data = variant().run(table(), days=365).data
     assert abs(data.production / data.baseline_production - 1).max() <= 1e-9

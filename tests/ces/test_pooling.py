@@ -34,6 +34,7 @@ def test_the_largest_flows_stay_and_a_small_table_is_left_alone():
     assert (pooled[large] >= flows[large]).all()
 
 
+@pytest.mark.slow
 def test_pooling_three_quarters_of_the_flows_changes_the_loss_by_under_a_hundredth():
     quake = ko.Shock(region="JPN", sector=wiod().sectors[2:16], loss=0.9, days=15)
     whole, pooled = (

@@ -84,6 +84,7 @@ def scenario(flows_file, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("how", ["killed script", "Ctrl-C"])
+@pytest.mark.slow
 def test_a_stopped_study_leaves_no_worker_and_goes_on(how, scenario, cli, tmp_path):
     scenario.write_text(scenario.read_text().replace('"days": 200', '"days": 800'))  # time to stop it
     expected, store = ko.sweep(scenario, workers=1).data, tmp_path / "out.nc.runs"
@@ -117,6 +118,7 @@ def test_a_stopped_study_leaves_no_worker_and_goes_on(how, scenario, cli, tmp_pa
     xr.testing.assert_identical(ko.read_study("out.nc").data, expected)
 
 
+@pytest.mark.slow
 def test_a_lost_worker_is_replaced_and_the_table_is_sent_once_to_each(outage, tmp_path):
     expected = ko.sweep(outage, GRID, workers=1).data
 
@@ -141,6 +143,7 @@ def test_a_run_that_kills_its_worker_does_not_end_the_others(outage, monkeypatch
     np.testing.assert_allclose(data["direct_loss"], [np.nan, 200])
 
 
+@pytest.mark.slow
 def test_a_deadly_run_among_quick_ones_fails_alone(outage, monkeypatch):
     monkeypatch.setattr("knockon.studies.engine.local.ATTEMPTS", 1)
     monkeypatch.setattr("knockon.studies.engine.local.BATCH_SECONDS", 600)  # so batches double each time
@@ -252,6 +255,7 @@ def test_no_run_stays_in_memory():
     assert (held[-1] - held[3]) / 5 < one_series
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_result_though_a_worker_is_killed(outage, scenario, cli, tmp_path):
     distributed = pytest.importorskip("distributed")
     contact = tmp_path / "scheduler.json"

@@ -118,7 +118,7 @@ def test_ranges_are_drawn_once_for_all_points_of_a_sweep(outage):
     days, loss = study.data["drawn_shock_days"], study.data["drawn_shock_loss"]
     assert set(days.values) == {1, 2, 3} and len(set(loss.values)) == 12
     np.testing.assert_allclose(study.data["direct_loss"], [100 * days * loss] * 2)
-    assert "within" in repr(study.summary()) and len(study.table()) == 24
+    assert "times that" in repr(study.summary()) and len(study.table()) == 24
 
 
 @pytest.mark.parametrize(
