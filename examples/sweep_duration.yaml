@@ -5,7 +5,7 @@
 
 table: {builtin: g20-2019}
 model: acclimate
-days: 100
+days: auto
 shocks:
   - {region: JPN, sector: C, loss: 0.999, days: 20}
 sweep:

@@ -1,5 +1,6 @@
 # MRIA's incremental analysis (Vanniya Perumal et al., section 2.4.3), on an invented table.
 # The thresholds between the zones of no rationing, limited rationing and cascade are searched for.
+# The experiment drives the paper's rules into collapse, so the largest losses rightly get that warning.
 #
 #     knockon sweep examples/sweep_mria_incremental.yaml -o incremental.nc
 #     knockon report incremental.nc -o incremental.html

@@ -5,8 +5,8 @@
 
 table: {builtin: g20-2019}
 model: acclimate
-days: 100
+days: auto
 shocks:
   - {region: JPN, sector: C, loss: 0.999, days: 20}
 sweep:
-  shocks.loss: [0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 0.999]
+  shocks.loss: [0.4, 0.6, 0.7, 0.8, 0.9, 0.999]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
+import yaml
 from helpers import HEADER, ROOT, g20
 
 import knockon as ko
@@ -12,6 +13,7 @@ from knockon.models import length
 from knockon.models.registry import MODELS, model_class
 from knockon.results import recorder
 from knockon.results.doubts import doubts_of
+from knockon.scenario import STUDIES, STUDY_KEYS
 
 FARM = {"region": "N", "sector": "farm"}
 
@@ -94,15 +96,17 @@ def test_ordinary_disasters_raise_no_warning_and_auto_is_near_the_final_figure(m
     assert auto.hit_value_added_loss == pytest.approx(longer.hit_value_added_loss, rel=0.01)
 
 
-def single_runs():
-    many = re.compile("^(sweep|members|compare|criticality|risk|interventions):", re.MULTILINE)
-    return [file for file in sorted(ROOT.glob("examples/*.yaml")) if not many.search(file.read_text("utf-8"))]
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("file", single_runs(), ids=lambda file: file.stem)
-def test_no_shipped_example_raises_a_warning(file):
-    assert ko.read_scenario(file).run().summary().doubts == ()
+@pytest.mark.parametrize("file", sorted(ROOT.glob("examples/*.yaml")), ids=lambda file: file.stem)
+def test_no_shipped_example_raises_a_warning_unless_it_shows_a_collapse(file):
+    keys = yaml.safe_load(file.read_text("utf-8"))
+    study = next((STUDIES.get(key, "sweep") for key in STUDY_KEYS if key in keys), None)
+    found = getattr(ko, study)(file) if study else ko.read_scenario(file).run()
+    warnings = found.summary().doubts
+    if file.stem in ("sweep_outage", "sweep_mria_incremental"):
+        assert "collapsed" in warnings[0]
+    else:
+        assert warnings == ()
 
 
 def test_the_manual_lists_every_kind_of_warning():

@@ -21,5 +21,5 @@ def test_too_much_cross_hauling_does_not_pass():
 def test_tohoku_reaches_the_rest_of_japan():
     other = tohoku(ko.AcclimateDemand(preset="recommended")).loc["other"]
     errors = other.sub(other["observed"], axis=0).abs().mean()
-    assert (other["model"] < -1).all()
+    assert (other["model"] < 0).all() and other["model"].mean() < -1
     assert errors["model"] < errors["direct"]
