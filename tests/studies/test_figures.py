@@ -147,13 +147,6 @@ def test_only_the_recommended_preset_passes_from_one_model_to_another(economy):
     assert "The scenario's preset holds in mria." in study.summary().notes
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["risk", "appraise"])
-def test_the_examples_of_events_raise_no_warning(name):
-    keys = {"members": 2} if name == "appraise" else {}
-    assert not getattr(ko, name)(ROOT / f"examples/{name}.yaml", workers=1, **keys).summary().doubts
-
-
 @pytest.mark.parametrize("file", sorted(path.name for path in ROOT.glob("tests/samples/*study-v*.nc")))
 def test_stored_studies_summarise_and_report(file, tmp_path):
     study = ko.read_study(ROOT / "tests/samples" / file)

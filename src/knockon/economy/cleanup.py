@@ -14,6 +14,7 @@ from knockon.support.errors import InputError, some
 SWOLLEN = 1.25  # a firm whose sales grow by this factor without its negative flows is named
 MOST_DROPPED = 0.01  # of all flows, where they are spread over the others
 TOKEN = 1e-9  # of its output: what a firm with no inputs buys from itself, as every firm needs a store
+BLOCK = 10_000  # flows: so few stay in the cache
 Rules = Callable[[Bools], dict[str, Bools]]  # from the flows that remain, to the agents that fail and why
 
 
@@ -38,7 +39,8 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_outp
     are scaled up to its output, and one that buys nothing stays.
     """
     seller, buyer, flow = all_flows(economy, exports_apart=False)
-    flow = _significant(flow * economy.unit.scale)
+    flow *= economy.unit.scale
+    _round(flow)
     firms, total = economy.intermediate.shape[0], flow[flow > 0].sum()
     in_table = np.flatnonzero(
         np.bincount(seller, minlength=firms) + np.bincount(buyer, minlength=firms)[:firms]
@@ -106,11 +108,10 @@ def all_flows(
     cells = (economy.intermediate if between_firms is None else between_firms).tocoo()
     seller, region = np.nonzero(final)
     flow = np.concatenate([cells.data, final[seller, region]])
-    return (
-        np.concatenate([cells.row, seller], dtype=np.int32)[flow != 0],
-        np.concatenate([cells.col, firms + region], dtype=np.int32)[flow != 0],
-        flow[flow != 0],
-    )
+    seller = np.concatenate([cells.row, seller], dtype=np.int32)
+    buyer = np.concatenate([cells.col, firms + region], dtype=np.int32)
+    filled = slice(None) if flow.all() else flow != 0
+    return seller[filled], buyer[filled], flow[filled]
 
 
 def positive_flows(
@@ -199,10 +200,10 @@ def _swollen(economy: Economy, seller: Ints, flow: Floats) -> list[str]:
     ]
 
 
-def _significant(values: Floats) -> Floats:
+def _round(values: Floats) -> None:
     """Round to 13 digits, so that one table in two units gives the same numbers to the last bit."""
-    shift = 12 - np.floor(np.log10(np.abs(values)) + 1e-14)
-    power = (10.0 ** np.arange(301))[np.minimum(np.abs(shift), 300).astype(np.intp)]
-    rounded, large = np.rint(values * power) / power, shift < 0
-    rounded[large] = np.rint(values[large] / power[large]) * power[large]
-    return rounded
+    powers = 10.0 ** np.arange(301)
+    for part in np.array_split(values, 1 + len(values) // BLOCK):
+        shift = 12 - np.floor(np.log10(np.abs(part)) + 1e-14)
+        power = powers[np.minimum(np.abs(shift), 300).astype(np.intp)]
+        part[:] = np.where(shift >= 0, np.rint(part * power) / power, np.rint(part / power) * power)
