@@ -12,8 +12,8 @@ import knockon as ko
 
 FIRM = {"region": "JPN", "sector": "c14", "start": 2}  # electrical equipment
 CASES = {
-    "30 % of a firm lost": {**FIRM, "loss": 0.3, "days": 20},
-    "a firm rebuilt": {
+    "30 % of an industry lost": {**FIRM, "loss": 0.3, "days": 20},
+    "an industry rebuilt": {
         **FIRM,
         "damage": 100_000,
         "capital_ratio": 4,

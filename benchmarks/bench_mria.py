@@ -39,7 +39,7 @@ def criticality(model, economy):
         simulator.impact(ko.Shock(region=region, sector=sector, loss=0.1), 1)
         for sector, region in product(economy.sectors, economy.regions)
     ]
-    return f"{sum(impact > 0 for impact in impacts)} of {len(impacts)} firms cause rationing"
+    return f"{sum(impact > 0 for impact in impacts)} of {len(impacts)} industries cause rationing"
 
 
 def error(economy, shock):
@@ -85,8 +85,10 @@ def real_tables():
     recovery = flood._replace(recovery="linear", recovery_days=10)
     yield timed("Finland, a day of a 10-day recovery", lambda: run(PAPER, finland, recovery, 10), 10)
     firms = finland.output.size
-    yield timed("Finland, criticality, a firm", lambda: criticality(PAPER, finland), firms)
-    yield timed("recommended, Finland, criticality, a firm", lambda: criticality(RECOMMENDED, finland), firms)
+    yield timed("Finland, criticality, an industry", lambda: criticality(PAPER, finland), firms)
+    yield timed(
+        "recommended, Finland, criticality, an industry", lambda: criticality(RECOMMENDED, finland), firms
+    )
 
     wiod = ko.read_table(shared("tables/wiod-2011/flows.csv.gz"), unit="million USD")
     quake = ko.Shock(region="JPN", sector=wiod.sectors[2:16], loss=0.1)

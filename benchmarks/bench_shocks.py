@@ -1,4 +1,4 @@
-"""Thousands of shocks on 15,000 firms for ten years: the cost of the forcing alone."""
+"""Thousands of shocks on 15,000 industries for ten years: the cost of the forcing alone."""
 
 import time
 
@@ -40,5 +40,5 @@ def rows(options):
         if forcing.changes("capacity", day):
             forcing.remaining("capacity", day)
     daily = (time.process_time() - ready) / DAYS
-    yield Row(f"{SHOCKS:,} shocks with exponential recovery on {firms:,} firms: set-up", ready - start)
+    yield Row(f"{SHOCKS:,} shocks with exponential recovery on {firms:,} industries: set-up", ready - start)
     yield Row(f"The same: the forcing of one of {DAYS:,} days", daily, daily / pass_seconds())
