@@ -54,6 +54,9 @@ def test_benefits_costs_and_combinations_by_hand(outage):
     text = repr(study.summary())
     assert "“wall” pays best" in text and "“crew” does not pay" in text
     assert "“unpriced” has no cost given. It is worth paying up to 4.68 million USD once" in text
+    close = {"wall": {"loss_factor": 0.5, "cost": 1.02 * avoided[0] * annuity}}
+    study = appraised(well_stocked, close, events, years=2, discount_rate=0.25)
+    assert "“wall” about breaks even" in repr(study.summary()) and "about breaks even" not in text
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ from knockon.studies.spread.likely import likely, rough
 
 MOST_DESCRIBED = 6  # interventions that get a sentence and charts of their own
 MOST_EVENTS = 20
+EVEN = 0.05  # of the cost: no estimate is sure enough to call a smaller net benefit a gain or a loss
 _VALUES = {"present_benefit": "Benefit", "present_cost": "Cost", "net_benefit": "Net"}
 _PARTS = {
     "avoided_loss": "Avoided",
@@ -161,7 +162,10 @@ class _Appraised:
                 " for each such event" if self.once else f" once, or {words(row['avoided_loss'])} every year"
             )
             return f"{self.quoted(name)} has no cost given. It is worth paying up to {worth}{yearly}."
-        text = f"{self.quoted(name)} {'pays' if row['net_benefit'] > 0 else 'does not pay'}: its benefit is "
+        verdict = "pays" if row["net_benefit"] > 0 else "does not pay"
+        if abs(row["net_benefit"]) < EVEN * row["present_cost"]:
+            verdict = "about breaks even"
+        text = f"{self.quoted(name)} {verdict}: its benefit is "
         text += (
             f"{self.figure('present_benefit', name)}, and its cost {self.study.words(row['present_cost'])}."
         )
