@@ -8,7 +8,7 @@ import numpy as np
 
 from knockon.economy.labels import select
 from knockon.economy.table import Economy
-from knockon.support.arrays import Bools, Floats
+from knockon.support.arrays import Bools, Floats, share_of
 from knockon.support.errors import InputError
 
 EXPORTS = "exports"
@@ -52,7 +52,7 @@ class FinalDemand:
         if set(shares) == {None}:
             return shares[None]
         whole = self._weights.sum(axis=0) - self._drawn.sum(axis=1)
-        left = np.maximum(1 - _ratio(self._lost(shares), whole), 0.0)
+        left = np.maximum(1 - share_of(self._lost(shares), whole), 0.0)
         return left.reshape(len(self.economy.regions), -1)
 
     def by_buyer(self, shares: Mapping[Categories, Floats]) -> DemandLeft:
@@ -66,12 +66,14 @@ class FinalDemand:
             beyond = np.maximum(cut - whole, 0.0)  # stocks run down are then sold abroad, in place of output
             cut, abroad = cut - beyond, np.minimum(abroad + beyond.sum(axis=1), self._exports)
         final, exports = (self._of_firms(amounts) for amounts in (whole, self._exports))
-        return DemandLeft(1 - _ratio(self._of_firms(cut), final), 1 - _ratio(self._of_firms(abroad), exports))
+        return DemandLeft(
+            1 - share_of(self._of_firms(cut), final), 1 - share_of(self._of_firms(abroad), exports)
+        )
 
     def of_output(self, shares: Mapping[Categories, Floats]) -> Floats:
         """The final demand lost as a share of each firm's output."""
         output = self.economy.output
-        return _ratio(self._of_firms(self._lost(shares)).reshape(output.shape), output)
+        return share_of(self._of_firms(self._lost(shares)).reshape(output.shape), output)
 
     def _lost(self, shares: Mapping[Categories, Floats]) -> Floats:
         """By good."""
@@ -98,7 +100,7 @@ class FinalDemand:
         """A product's demand falls on its makers in proportion to their supply."""
         if (tables := self.economy.supply_use) is None:
             return by_good
-        return tables.supply @ _ratio(by_good.T, tables.supply.sum(axis=0)).T
+        return tables.supply @ share_of(by_good.T, tables.supply.sum(axis=0)).T
 
     @cached_property
     def _exports(self) -> Floats:
@@ -114,7 +116,3 @@ class FinalDemand:
         """Category x good."""
         sums = {name: part.sum(axis=1) for name, part in self._positive.items()}
         return np.array([sums.get(name, 0.0) + self._exports * (name == EXPORTS) for name in self.names])
-
-
-def _ratio(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.zeros(part.shape), where=whole > 0)

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from knockon.models.mria.optimum import Bounds, Solution, Unsolved
 from knockon.models.mria.pooling import Pooled, pooled
-from knockon.models.mria.rounds import Round, over
-from knockon.support.arrays import Bools, Floats, Ints
+from knockon.models.mria.rounds import Round
+from knockon.support.arrays import Bools, Floats, Ints, share_of
 
 TOLERANCE = 1e-5  # on shortfalls as a share of the shock, and on the duality gap as a share of the objective
 SMALLEST_SHOCK = 1e-7  # as a share of the table: below it, the tolerance would be lost in rounding
@@ -59,7 +59,7 @@ class _Search:
         self.demand = np.where(self.limited, bounds.lower[columns:], 0.0)
         forced, asked = abs(np.clip(0.0, self.lower, self.upper)), abs(self.demand)
         self.shock = max(forced.sum() + asked.sum(), SMALLEST_SHOCK * programme.row_sizes.sum())
-        depth = max(over(forced, programme.sizes).max(), over(asked, programme.row_sizes).max())
+        depth = max(share_of(forced, programme.sizes).max(), share_of(asked, programme.row_sizes).max())
         self.pace = 1.0 if before else 0.1 * float(np.clip(depth, 1e-6, 1))  # of quantities against prices
 
         self.z = np.clip(before.values[:columns] if before else 0.0, self.lower, self.upper)
@@ -123,10 +123,10 @@ class _Search:
             "loss": self.loss[moving],
             "lower": self.lower[moving] - z,
             "upper": self.upper[moving] - z,
-            "column_step": self.pace * over(sizes, absolute.transposed().times(self.levels)),
+            "column_step": self.pace * share_of(sizes, absolute.transposed().times(self.levels)),
             "shortfall": -self.surplus,
             "lowest_price": -self.prices,
-            "row_step": over(self.levels, absolute.times(sizes)) / self.pace,
+            "row_step": share_of(self.levels, absolute.times(sizes)) / self.pace,
         }
         single: dict[str, Floats] = {name: array.astype(np.float32) for name, array in arrays.items()}
         return Round(matrix, **single)

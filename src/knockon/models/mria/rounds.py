@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.models.mria.pooling import Pooled
-from knockon.support.arrays import Floats
+from knockon.support.arrays import Floats, share_of
 
 CHECK_EVERY = 100  # steps
 
@@ -51,11 +51,7 @@ class Round(NamedTuple):
 
     def distances(self, z: Floats, prices: Floats) -> tuple[float, float]:
         """The squared lengths of a move of quantities and of prices, in steps."""
-        return (z * over(z, self.column_step)).sum(), (prices * over(prices, self.row_step)).sum()
+        return (z * share_of(z, self.column_step)).sum(), (prices * share_of(prices, self.row_step)).sum()
 
     def _length(self, z: Floats, prices: Floats) -> float:
         return abs(sum(self.distances(z, prices)) + 2 * (prices * self.matrix.times(z)).sum()) ** 0.5
-
-
-def over(above: Floats, below: Floats) -> Floats:
-    return np.divide(above, below, out=np.zeros(len(above)), where=below > 0)

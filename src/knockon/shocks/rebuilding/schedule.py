@@ -9,7 +9,7 @@ from scipy import sparse
 
 from knockon.economy.table import Economy
 from knockon.shocks.rebuilding.orders import Orders
-from knockon.support.arrays import Floats
+from knockon.support.arrays import Floats, share_of
 
 NOTE = (
     "Rebuilding follows a schedule: each day the damaged regions order 1 / recovery_days of what should be left by "
@@ -34,17 +34,19 @@ class Schedule:
 
     def rise(self, day: int) -> Floats:
         """`extra`, as a share of the usual final demand."""
-        return _ratio(self.extra(day), self._usual)
+        return share_of(self.extra(day), self._usual)
 
     def by_product(self, day: int) -> Floats:
         """`extra` by producing region and product, flat. A builder delivers its usual mix of products."""
         ordered, tables = self.extra(day).sum(axis=1), self._economy.supply_use
-        return ordered if tables is None else _ratio(ordered, tables.supply.sum(axis=1)) @ tables.supply
+        return ordered if tables is None else share_of(ordered, tables.supply.sum(axis=1)) @ tables.supply
 
     def of_firms(self, by_product: Floats) -> Floats:
         """Each industry's mean of a value by product."""
         tables = self._economy.supply_use
-        return by_product if tables is None else _ratio(tables.supply @ by_product, tables.supply.sum(axis=1))
+        return (
+            by_product if tables is None else share_of(tables.supply @ by_product, tables.supply.sum(axis=1))
+        )
 
     def served(self, day: int, consumption: Floats, wanted: Floats) -> tuple[Floats, Floats]:
         """The share of its orders that each industry fills, and the `consumption` that is left without them.
@@ -54,9 +56,7 @@ class Schedule:
         regions, sectors = self._economy.shape
         extra = self.extra(day).reshape(regions, sectors, regions)
         in_all = (wanted * self._usual).reshape(extra.shape).sum(axis=0)  # good x buying region
-        delivered = extra * np.minimum(_ratio(np.nan_to_num(consumption.T), in_all), 1.0)
-        return _ratio(delivered.sum(axis=2), extra.sum(axis=2)).ravel(), consumption - delivered.sum(axis=0).T
-
-
-def _ratio(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.zeros(part.shape), where=whole > 0)
+        delivered = extra * np.minimum(share_of(np.nan_to_num(consumption.T), in_all), 1.0)
+        return share_of(delivered.sum(axis=2), extra.sum(axis=2)).ravel(), consumption - delivered.sum(
+            axis=0
+        ).T
