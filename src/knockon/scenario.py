@@ -1,6 +1,5 @@
 """The scenario file: a table, a model and some shocks."""
 
-import logging
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -25,7 +24,7 @@ from knockon.shocks.dates import Date
 from knockon.shocks.forcing import Forcing
 from knockon.shocks.schedule import numbered
 from knockon.shocks.shock import Shock
-from knockon.support.errors import FileError, InputError
+from knockon.support.errors import FileError, InputError, warned
 from knockon.support.files import PathLike
 from knockon.support.inputs import files_read, job, using
 from knockon.support.settings import Settings, SettingsError
@@ -33,7 +32,8 @@ from knockon.support.settings import Settings, SettingsError
 # The keys that make a scenario a study, each with its command.
 STUDIES = dict.fromkeys(("interventions", "appraisal"), "appraise")
 STUDIES |= {name: name for name in ("sweep", "compare", "criticality", "risk")}
-STUDY_KEYS = (*STUDIES, "members", "seed", "ranges", "perturbation")
+SPREAD_KEYS = ("members", "seed", "ranges", "perturbation")  # they repeat a run, or each run of a study
+STUDY_KEYS = (*STUDIES, *SPREAD_KEYS)
 
 
 def _model(given: Any) -> Model:
@@ -153,8 +153,7 @@ class Scenario(Settings):
             if self._result_format >= FORMAT_VERSION:
                 raise InputError(f"{changed}.")
             note = f"Either {changed}, or this release reads it better than that one did."
-            logging.getLogger("knockon").warning("%s", note)
-            return economy._noting(note)
+            return economy._noting(warned(note))
         return economy
 
     def _forcing(self) -> Forcing:
@@ -236,10 +235,9 @@ def _from_result(file: Path) -> Scenario:
         )
     if keys["model"].get("preset") == "recommended" and "traits" not in keys["model"]:
         keys["model"]["preset"] = "recommended-1"
-        logging.getLogger("knockon").warning(
-            "%s is repeated with the rules that it was made with, which are now `recommended-1`. Its figures can "
-            "still differ if this release recognises a sector better.",
-            file.name,
+        warned(
+            f"{file.name} is repeated with the rules that it was made with, which are now `recommended-1`. Its "
+            "figures can still differ if this release recognises a sector better."
         )
     if "transit_days" in data:
         keys["transit"] = pd.DataFrame(data["transit_days"].to_series().rename("days")).reset_index()

@@ -26,14 +26,14 @@ def run(
 ) -> None:
     """Run a scenario, or repeat the run that made a result file. With `ranges`, say how sure it is."""
     from knockon.readers.scenario_file import read_scenario_keys
-    from knockon.scenario import STUDIES, read_scenario, scenario_from_keys
+    from knockon.scenario import SPREAD_KEYS, STUDIES, read_scenario, scenario_from_keys
 
     keys = {} if scenario.suffix == ".nc" else read_scenario_keys(scenario)
     if studies := [key for key in STUDIES if key in keys]:
         raise InputError(
             f"{scenario}: `{studies[0]}` describes many runs. Use `knockon {STUDIES[studies[0]]}`, or remove the key."
         )
-    if keys.keys() & {"members", "seed", "ranges", "perturbation"}:
+    if keys.keys() & SPREAD_KEYS:
         from knockon.studies import sweep
 
         workers = workers or (None if scheduler else threads)

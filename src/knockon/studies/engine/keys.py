@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from knockon.scenario import SPREAD_KEYS
 from knockon.support.settings import Settings
 
 
@@ -22,7 +23,6 @@ class StudyKeys(Settings):
     """For `appraise`: the keys under [Appraisal](#appraisal)."""
 
 
-SPREAD_KEYS = ("members", "seed", "perturbation", "ranges")
 COMMANDS_OF: dict[str, tuple[str, ...]] = {
     **{name: (name,) for name in ("sweep", "criticality", "compare")},
     **dict.fromkeys(("interventions", "appraisal"), ("appraise",)),

@@ -10,10 +10,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from knockon.economy.sectors.traits import TRAITS
 from knockon.results.variables import RATIO, Variable
+from knockon.scenario import SPREAD_KEYS
 from knockon.shocks.shock import Shock
 from knockon.studies.engine.case import Case, Key, beneath_rules, changed, parse_key, scaled
 from knockon.studies.engine.gathering import add_bands, label, put
-from knockon.studies.engine.keys import SPREAD_KEYS
 from knockon.studies.engine.plan import Plan, at
 from knockon.support.arrays import Floats
 from knockon.support.errors import InputError
