@@ -77,9 +77,7 @@ class Chains:
     def __init__(self, known: Knowledge, core: Core, passages: Passages | None, spare_when_hit: bool) -> None:
         self._core, self._inputs = core, known.inputs
         self._shops, self._sales = known.shops, np.ones(len(known.shops.trade))
-        self._demand_multiplier = core.stores.demand_multiplier[
-            known.shops.trade
-        ]  # what shocks leave of the demand for trade
+        self._demand_multiplier = NOTHING  # from `begin_day`: what shocks leave of the demand for trade
         self._supply = Supply(known.inputs, known.needs, core.firms.overproduction - 1, spare_when_hit)
         self._holdups = Holdups(core, passages, known.storability) if len(core.routes.way) else None
 

@@ -81,6 +81,7 @@ def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
     market.expected_production[firm], market.offer_price[firm] = expected, settled(price, 1.0)
 
     activity = expected / network.output[firm]
+    # The earlier rules compare exactly, and their stored results depend on that.
     at_capacity = (settled(expected, capacity) if market.habits.shared.claims else expected) >= capacity
     if market.habits.plan_with_arrivals and at_capacity:  # a lack of one input cancels no orders
         activity = max(activity, orders_for(core, firm, sales.total))
