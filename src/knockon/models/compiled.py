@@ -6,9 +6,9 @@ Kernels run without Numba's memory manager: they cannot allocate, and passing ar
 import logging
 import pickle
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, update_wrapper
+from functools import cache, partial, update_wrapper
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self, TypeVar, cast
@@ -18,6 +18,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import typeof_impl
 
+from knockon.models import lanes, lowering, prefetch
 from knockon.models.fingerprint import fingerprint
 from knockon.support.arrays import Floats
 
@@ -31,6 +32,12 @@ PRIVATE_OPTIONS = {
     "forceinline": True,  # a kernel's named tuples then cost nothing to pass
 }
 _FOR_KERNELS_ONLY = ("no_cpython_wrapper", "forceinline")
+_RECIPE = (
+    __file__,
+    lanes.__file__,
+    lowering.__file__,
+    prefetch.__file__,
+)  # what any kernel's code depends on
 
 # Index arrays are unsigned, which spares Numba's check for negative indices. Mixed with a signed number
 # such an index would become a float, unless it goes through this.
@@ -96,7 +103,7 @@ class _EntryPoint(_Kernel):
     def _make(self, options: dict[str, Any], cached: bool = True) -> Any:
         own = {name: value for name, value in options.items() if name not in _FOR_KERNELS_ONLY}
         if cached:
-            recipe = list(options.items()), Path(__file__).read_text("utf-8")
+            recipe = list(options.items()), [Path(file).read_text("utf-8") for file in _RECIPE]
             self.py_func.__qualname__ += "_" + fingerprint(self, recipe)  # which names the cache
             try:
                 return super()._make(own | {"nogil": True, "cache": True})
@@ -105,6 +112,24 @@ class _EntryPoint(_Kernel):
                     "No folder can hold the kernels, so every run compiles. Set NUMBA_CACHE_DIR to one."
                 )
         return super()._make(own | {"nogil": True})
+
+
+class Bound:
+    """An entry point with its first arguments, for a run to call each day. The others must keep their types.
+
+    Numba takes longer to tell the types of a large named tuple than many a kernel takes to run. So it is asked once.
+    """
+
+    def __init__(self, function: Callable[..., None], *arguments: Any) -> None:
+        self._function, self._arguments = function, arguments
+
+    def __call__(self, *others: Any) -> None:
+        function = self._function
+        function(*self._arguments, *others)
+        if isinstance(function, _EntryPoint) and not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            forms = list(function.dispatcher().overloads.values())
+            if len(forms) == 1:
+                self._function = forms[0].entry_point
 
 
 @typeof_impl.register(_Kernel)
@@ -161,11 +186,17 @@ class Workers:
 
     def run(self, function: Callable[..., None], *arguments: Any, scratch: Sequence[Any] = ()) -> None:
         """Call `function(*arguments, first, stop)` on all blocks, with `scratch[thread]` last if given."""
-        blocks = iter(self._blocks)
+        self._share(partial(function, *arguments), iter(self._blocks), scratch)
 
+    def run_parts(self, function: Callable[..., None], count: int, scratch: Sequence[Any]) -> None:
+        """The same for `count` parts of about equal work, in place of the items."""
+        blocks = list(pairwise(range(count + 1))) if self._pool else [(0, count)]
+        self._share(function, iter(blocks), scratch)
+
+    def _share(self, function: Callable[..., None], blocks: Iterator[Any], scratch: Sequence[Any]) -> None:
         def work(thread: int) -> None:
             for first, stop in blocks:
-                function(*arguments, first, stop, *scratch[thread : thread + 1])
+                function(first, stop, *scratch[thread : thread + 1])
 
         others = [self._pool.submit(work, thread) for thread in range(1, self.threads)] if self._pool else []
         work(0)

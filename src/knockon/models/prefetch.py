@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-_FOR_WRITING, _KEEP_CLOSE, _DATA = 1, 3, 1  # the arguments of llvm.prefetch
+_KEEP_CLOSE, _DATA = 3, 1  # the arguments of llvm.prefetch
 
 
 def prefetch(array: Sized, index: int) -> None:
@@ -28,10 +28,12 @@ def _instruction(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     array_type, index_type = signature.args
     array = context.make_array(array_type)(context, builder, arguments[0])
     index = context.cast(builder, arguments[1], index_type, types.intp)
-    item = cgutils.get_item_pointer(context, builder, array_type, array, [index])
-    address = builder.bitcast(item, ir.IntType(8).as_pointer())
-    flag = ir.IntType(32)
+    emit_prefetch(builder, cgutils.get_item_pointer(context, builder, array_type, array, [index]), True)
+    return context.get_dummy_value()
+
+
+def emit_prefetch(builder: Any, item: Any, for_writing: bool) -> None:
+    address, flag = builder.bitcast(item, ir.IntType(8).as_pointer()), ir.IntType(32)
     kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
     instruction = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
-    builder.call(instruction, [address, flag(_FOR_WRITING), flag(_KEEP_CLOSE), flag(_DATA)])
-    return context.get_dummy_value()
+    builder.call(instruction, [address, flag(int(for_writing)), flag(_KEEP_CLOSE), flag(_DATA)])

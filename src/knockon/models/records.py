@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Protocol, Self, TypeVar, cast, overload
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from knockon.support.arrays import Floats
 
@@ -49,8 +50,14 @@ def blank_rows(kind: type[Record], rows: int, columns: int) -> Rows[Record]:
     return cast(Rows[Record], np.reshape(cast(Floats, blank_records(kind, rows * int(columns))), (rows, -1)))
 
 
-def aligned_zeros(count: int, dtype: np.dtype) -> Floats:
+def aligned_zeros(count: int, dtype: DTypeLike = float) -> Floats:
     """They start with a line of the processor's cache, so that a record of that size takes one line, not two."""
-    size = count * dtype.itemsize
+    size = count * np.dtype(dtype).itemsize
     memory = np.zeros(size + CACHE_LINE, np.uint8)
     return memory[-memory.ctypes.data % CACHE_LINE :][:size].view(dtype)
+
+
+def aligned(values: Floats) -> Floats:
+    copy = aligned_zeros(len(values))
+    copy[:] = values
+    return copy

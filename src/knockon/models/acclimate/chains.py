@@ -7,34 +7,34 @@ import numpy as np
 from knockon.economy.table import Economy
 from knockon.models.acclimate.core import Core, import_goods
 from knockon.models.acclimate.holdups import Holdups
-from knockon.models.acclimate.network import Network, Places
+from knockon.models.acclimate.network import Network, Places, inputs_of
 from knockon.models.acclimate.parameters import AcclimateCore
 from knockon.models.acclimate.passages import Passages
-from knockon.models.compiled import entry_point
-from knockon.models.rules.needs import Inputs, Needs, needs_of
+from knockon.models.compiled import Bound, entry_point
+from knockon.models.lanes import WIDTH, span
+from knockon.models.rules.needs import Needs, needs_of
 from knockon.models.rules.orders import Habits, trade_left
-from knockon.models.rules.supply import NOTHING, Supply
+from knockon.models.rules.supply import NOTHING, State, Supply
+from knockon.models.tiles import Inputs
 from knockon.shocks.forcing import Forcing
 from knockon.support.arrays import Floats, Ints
 
 
 class Shops(NamedTuple):
-    """The consumers' stores of goods and of trade, each with their owners."""
+    """The consumers' stores of goods and of trade."""
 
+    first_goods: Ints  # per consumer, and one beyond: among `goods`
     goods: Ints
-    buyer: Ints
+    first_trade: Ints  # likewise
     trade: Ints
-    customer: Ints
-    margin_share: Floats
+    margin_share: Floats  # per store of trade
 
-    def sales(self, core: Core) -> Floats:
-        """The level of demand in each store of trade, after the goods that consumers have just used."""
-        wanted = core.stores.demand_multiplier[self.goods] * core.network.use[self.goods]
-        got, wanted = (
-            np.bincount(self.buyer, amount, len(core.totals.used))[self.customer]
-            for amount in (core.stores.used[self.goods], wanted)
-        )
-        return trade_left(self.margin_share, got, wanted)
+
+class Custom(NamedTuple):
+    """Per store of trade: levels of demand."""
+
+    shocked: Floats  # what shocks leave
+    sales: Floats  # what the goods that consumers used yesterday leave
 
 
 class Knowledge(NamedTuple):
@@ -49,25 +49,18 @@ class Knowledge(NamedTuple):
     def of(
         cls, model: AcclimateCore, economy: Economy, network: Network, places: Places, stock_days: Floats
     ) -> Self:
-        firms, stores = slice(network.firms), slice(network.first_store[network.firms])
-        inputs = Inputs(
-            cell=(places.region * len(economy.sectors) + places.sector)[firms],
-            owner=places.owner[stores].astype(np.uint32),
-            good=places.good[stores].astype(np.uint32),
-            use=network.use[stores],
-            first_link=network.first_link,
-            seller=network.seller,
-            flow=network.flow,
-            transit=network.transit,
-        )
-        needs = needs_of(model, economy, inputs, stock_days[stores])
+        inputs = inputs_of(network, places, len(economy.sectors), network.firms)
+        needs = needs_of(model, economy, inputs, stock_days[: len(inputs.use)])
         traits = model._traits(economy)
         of_consumers = places.owner >= network.firms
         margin = traits["margin_share"][places.good] * ("margin_share_level" not in model._unused)
         goods, trade = (
             np.flatnonzero(of_consumers & mask) for mask in (needs.stored[places.good], margin > 0)
         )
-        shops = Shops(goods, places.owner[goods], trade, places.owner[trade], margin[trade])
+        starts = network.first_store[network.firms :]
+        shops = Shops(
+            np.searchsorted(goods, starts), goods, np.searchsorted(trade, starts), trade, margin[trade]
+        )
         return cls(inputs, needs, traits["storability"][needs.makes], shops)
 
 
@@ -75,37 +68,67 @@ class Chains:
     """One run. It starts from a `core` at its baseline."""
 
     def __init__(self, known: Knowledge, core: Core, passages: Passages | None, spare_when_hit: bool) -> None:
-        self._core, self._inputs = core, known.inputs
-        self._shops, self._sales = known.shops, np.ones(len(known.shops.trade))
-        self._demand_multiplier = NOTHING  # from `begin_day`: what shocks leave of the demand for trade
+        self._core, self._cover = core, np.empty(len(known.inputs.use))
         self._supply = Supply(known.inputs, known.needs, core.firms.overproduction - 1, spare_when_hit)
         self._holdups = Holdups(core, passages, known.storability) if len(core.routes.way) else None
+        custom = Custom(*np.ones((2, len(known.shops.trade))))
+        self._take_stock = Bound(take_stock, core, self._cover)
+        self._apply_limits = Bound(apply_limits, core, self._supply.state, known.shops, custom)
+        self._count_sales = Bound(count_sales, core, known.shops, custom)
 
     def begin_day(self, forcing: Forcing, day: int) -> None:
         """Put what shocks and missing inputs leave in the place of what shocks alone do."""
-        core, state, stores = self._core, self._supply.state, slice(len(self._inputs.use))
         if forcing.firms_change(day):
-            state.remaining[:] = core.firms.remaining
+            self._supply.state.remaining[:] = self._core.firms.remaining
         held_up = (
             self._holdups.begin_day(day, forcing.changes("transport", day)) if self._holdups else NOTHING
         )
-        self._supply.limit(
-            day, (core.stores.stock[stores] + core.pipeline.due[stores]) / self._inputs.use, held_up
-        )
-        core.firms.remaining[:], core.firms.overproduction[:] = state.left, 1 + state.overtime
-        core.firms.arrears[:], core.firms.orders_for[:] = state.arrears, state.orders_for
-        self._demand_multiplier = core.stores.demand_multiplier[self._shops.trade]
-        core.stores.demand_multiplier[self._shops.trade] *= self._sales
+        self._take_stock()
+        self._supply.limit(day, self._cover, held_up)
+        self._apply_limits()
 
     def end_day(self, with_causes: bool) -> None:
         firms, output = self._core.firms, self._core.network.output
-        self._core.stores.demand_multiplier[self._shops.trade] = self._demand_multiplier
-        self._sales = self._shops.sales(self._core)
+        self._count_sales()
         production = firms.production / output
         self._supply.observe(production, firms.demand / output)
         if with_causes:
             late = self._core.routes.shortfall if self._holdups else NOTHING
             self._supply.explain(production, firms.binding_store, firms.binding_supplier, late)
+
+
+@entry_point
+def take_stock(core: Core, cover: Floats) -> None:
+    """Work out the days of baseline use that each of the firms' stores has at hand."""
+    for start in range(0, len(cover), WIDTH):
+        at = span(start, len(cover))
+        cover[at] = (core.stores.stock[at] + core.pipeline.due[at]) / core.network.use[at]
+
+
+@entry_point
+def apply_limits(core: Core, state: State, shops: Shops, custom: Custom) -> None:
+    firms, multiplier = core.firms, core.stores.demand_multiplier
+    for firm in range(core.network.firms):
+        firms.remaining[firm], firms.overproduction[firm] = state.left[firm], 1 + state.overtime[firm]
+        firms.arrears[firm], firms.orders_for[firm] = state.arrears[firm], state.orders_for[firm]
+    for shop, store in enumerate(shops.trade):
+        custom.shocked[shop] = multiplier[store]
+        multiplier[store] *= custom.sales[shop]
+
+
+@entry_point
+def count_sales(core: Core, shops: Shops, custom: Custom) -> None:
+    """Tomorrow's demand for trade follows the goods that consumers have just used."""
+    stores = core.stores
+    for shop, store in enumerate(shops.trade):
+        stores.demand_multiplier[store] = custom.shocked[shop]
+    for consumer in range(len(shops.first_goods) - 1):
+        got = wanted = 0.0
+        for store in shops.goods[shops.first_goods[consumer] : shops.first_goods[consumer + 1]]:
+            got += stores.used[store]
+            wanted += stores.demand_multiplier[store] * core.network.use[store]
+        for shop in range(shops.first_trade[consumer], shops.first_trade[consumer + 1]):
+            custom.sales[shop] = trade_left(shops.margin_share[shop], got, wanted)
 
 
 @entry_point

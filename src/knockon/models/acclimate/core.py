@@ -8,6 +8,7 @@ from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.acclimate.transport import Pipeline, Routes, leave_queue, passing_share, travel
 from knockon.models.compiled import kernel, signed
+from knockon.models.lanes import WIDTH, Index, Lanes, anywhere, minimum, span, total, where
 from knockon.models.rules.orders import Habits, imported, level, pent_up
 from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats, Ints
@@ -71,16 +72,27 @@ def receive(core: Core, agent: int) -> tuple[float, int]:
     network, stores = core.network, core.stores
     cover, scarcest, arrivals = np.inf, NONE, 0.0
     most = unhindered(core, agent) if agent < network.firms else 0.0
-    for store in range(network.first_store[agent], network.first_store[agent + 1]):
-        use, arrived = network.use[store], core.pipeline.due[store]
-        arrivals += arrived
-        stores.stock[store] += arrived  # Eq. A.14
-        if stores.stock[store] < min(cover, most) * use:
-            allowed = output_allowed(stores.stock[store] / use, most, stores.essential[store], stores.cushion)
-            if allowed < cover:
-                cover, scarcest = allowed, signed(store)
+    stop = network.first_store[agent + 1]
+    for start in range(network.first_store[agent], stop, WIDTH):
+        at = span(start, stop)
+        arrivals += total(core.pipeline.due[at])
+        stores.stock[at] = stock = stores.stock[at] + core.pipeline.due[at]  # Eq. A.14
+        if anywhere((stock < min(cover, most) * network.use[at]) & (stores.essential[at] > 0)):
+            for store in range(start, min(start + WIDTH, signed(stop))):
+                allowed = allowed_by(core, store, stores.stock[store], min(cover, most), most)
+                if allowed < cover:
+                    cover, scarcest = allowed, store
     core.totals.arrivals[agent] = arrivals
     return cover, scarcest
+
+
+@kernel
+def allowed_by(core: Core, store: int, at_hand: float, need: float, most: float) -> float:
+    """The share of baseline output that an input allows. It is infinite if there is enough for the share `need`."""
+    use, stores = core.network.use[store], core.stores
+    if at_hand < need * use:
+        return output_allowed(at_hand / use, most, stores.essential[store], stores.cushion)
+    return np.inf
 
 
 @kernel
@@ -128,19 +140,18 @@ def draw(core: Core, agent: int) -> None:
     """Take what `used` asks for, as far as it is there. The rest stays, up to the store's limit (Eq. A.12)."""
     network, stores = core.network, core.stores
     total_used = total_stock = discarded = 0.0
-    for store in range(network.first_store[agent], network.first_store[agent + 1]):
-        noise, available = NOISE * network.use[store], stores.stock[store]
-        used = min(stores.used[store], available)
+    stop = network.first_store[agent + 1]
+    for start in range(network.first_store[agent], stop, WIDTH):
+        at = span(start, stop)
+        noise, available, target = NOISE * network.use[at], stores.stock[at], stores.target[at]
+        used = minimum(stores.used[at], available)
         left = available - used
-        if abs(left - stores.target[store]) <= noise:
-            left = stores.target[store]
-        elif left <= noise:
-            left = 0.0
-        stock = min(left, stores.limit[store])
-        stores.stock[store], stores.used[store] = stock, used
-        total_used += used
-        total_stock += stock
-        discarded += left - stock
+        left = where(abs(left - target) <= noise, target, where(left <= noise, 0.0, left))
+        stock = minimum(left, stores.limit[at])
+        stores.stock[at], stores.used[at] = stock, used
+        total_used += total(used)
+        total_stock += total(stock)
+        discarded += total(left - stock)
     core.totals.used[agent], core.totals.stock[agent] = total_used, total_stock
     core.totals.discarded[agent] = discarded
 
@@ -171,10 +182,10 @@ def settle_production(core: Core, firm: int, production: float, capacity: float,
     firms.binding_supplier[firm] = (
         _worst_supplier(core, scarcest) if binds and len(core.routes.shortfall) else NONE
     )
-    activity = production / output
-    for store in range(core.network.first_store[firm], core.network.first_store[firm + 1]):
-        used = level(activity, core.stores.fixed_use[store])  # Eq. A.36
-        core.stores.used[store] = used * core.network.use[store]
+    activity, stop = production / output, core.network.first_store[firm + 1]
+    for start in range(core.network.first_store[firm], stop, WIDTH):
+        at = span(start, stop)
+        core.stores.used[at] = level(activity, core.stores.fixed_use[at]) * core.network.use[at]  # Eq. A.36
     draw(core, firm)
 
 
@@ -184,7 +195,8 @@ def _worst_supplier(core: Core, store: int) -> int:
     worst, largest = NONE, -np.inf
     for link in range(network.first_link[store], network.first_link[store + 1]):
         seller = network.seller[link]
-        shortfall = routes.shortfall[link] + routes.idle_days[seller] * network.flow[link]
+        slot = signed(routes.slot[link]) if len(routes.slot) else signed(link)
+        shortfall = routes.shortfall[slot] + routes.idle_days[seller] * network.flow[link]
         if shortfall > largest:
             worst, largest = signed(seller), shortfall
     return worst
@@ -194,15 +206,15 @@ def _worst_supplier(core: Core, store: int) -> int:
 def sum_orders(core: Core, firm: int, orders: Floats) -> float:
     """Sum the orders that a firm faces (Eq. A.20). `orders` is by sale."""
     network = core.network
-    total, deepest_cut, deepest = 0.0, 0.0, network.first_sale[firm]
+    demand, deepest_cut, deepest = 0.0, 0.0, network.first_sale[firm]
     for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
-        total += orders[sale]
+        demand += orders[sale]
         cut = network.sale_flow[sale] - orders[sale]
         deepest, deepest_cut = sale if cut > deepest_cut else deepest, max(deepest_cut, cut)
-    core.firms.demand[firm] = total = settled(total, network.output[firm])
-    fell = total < network.output[firm] and deepest_cut > 0
+    core.firms.demand[firm] = demand = settled(demand, network.output[firm])
+    fell = demand < network.output[firm] and deepest_cut > 0
     core.firms.lost_buyer[firm] = signed(network.sale_buyer[deepest]) if fell else NONE
-    return total
+    return demand
 
 
 @kernel
@@ -223,9 +235,9 @@ def set_off(core: Core, link: int, leaving: float) -> float:
 @kernel
 def sum_transit(core: Core, agent: int) -> None:
     """Sum what is on its way to an agent beyond the baseline (Eq. A.7)."""
-    surplus = 0.0
-    for store in range(core.network.first_store[agent], core.network.first_store[agent + 1]):
-        surplus += core.pipeline.surplus[store]
+    surplus, stop = 0.0, core.network.first_store[agent + 1]
+    for start in range(core.network.first_store[agent], stop, WIDTH):
+        surplus += total(core.pipeline.surplus[span(start, stop)])
     core.totals.transit_surplus[agent] = surplus
 
 
@@ -241,8 +253,8 @@ def import_goods(core: Core, habits: Habits, agent: int) -> None:
 
 
 @kernel
-def stock_gap(core: Core, store: int) -> float:
+def stock_gap(core: Core, store: Index) -> Lanes:
     """What a store and its transport chains lack against the baseline (Eq. A.45; A.46 with its sign mended)."""
     stores = core.stores
     gap = stores.target[store] + stores.pent_up[store] - stores.stock[store] - core.pipeline.surplus[store]
-    return gap if abs(gap) > NOISE * core.network.use[store] else 0.0
+    return where(abs(gap) > NOISE * core.network.use[store], gap, 0.0)

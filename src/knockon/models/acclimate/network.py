@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.economy.cleanup import Links
+from knockon.models.tiles import Inputs
 from knockon.support.arrays import Floats, Ints
 
 
@@ -78,6 +79,21 @@ def build_network(links: Links, shape: tuple[int, int], transit_days: Ints) -> t
         sale_buyer=buyer[by_seller].astype(np.uint32),
     )
     return network, Places(region, sector, owner, good, network.store)
+
+
+def inputs_of(network: Network, places: Places, sectors: int, agents: int) -> Inputs:
+    """The stores of the first `agents`, as the rules that all models share take them."""
+    stores = slice(network.first_store[agents])
+    return Inputs(
+        cell=(places.region * sectors + places.sector)[: network.firms],
+        owner=places.owner[stores].astype(np.uint32),
+        good=places.good[stores].astype(np.uint32),
+        use=network.use[stores],
+        first_link=network.first_link,
+        seller=network.seller,
+        flow=network.flow,
+        transit=network.transit,
+    )
 
 
 def _starts(group: Ints) -> Ints:

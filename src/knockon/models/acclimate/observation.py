@@ -97,9 +97,10 @@ class Observer(BaseObserver):
             return
         network, routes = self.core.network, self.core.routes
         self.add_links(network.seller, self.places.owner[self.places.store], network.flow / self.scale)
+        shortfall = routes.shortfall[routes.slot] if len(routes.slot) else routes.shortfall
         self.recorder.add(
             transit_days=transit_days,
-            link_loss=(routes.shortfall + routes.idle_days[network.seller] * network.flow) / self.scale,
+            link_loss=(shortfall + routes.idle_days[network.seller] * network.flow) / self.scale,
         )
 
     def _split(self, used: Floats) -> dict[str, Floats]:

@@ -15,7 +15,7 @@ from knockon.models.acclimate.network import build_network
 from knockon.models.acclimate.observation import VARIABLES, Observer
 from knockon.models.acclimate.parameters import AcclimateCore
 from knockon.models.acclimate.passages import PASSAGE_VARIABLES, Passages
-from knockon.models.acclimate.transport import Pipeline, Timetable
+from knockon.models.acclimate.transport import Pipeline, Routes, Timetable
 from knockon.models.base import Simulator
 from knockon.models.compiled import Workers
 from knockon.models.length import warn_if_long
@@ -94,6 +94,9 @@ class AcclimateSimulator(Simulator):
     def keeps_shipments(self, disrupted: bool) -> bool:
         """Whether the variant sends each link's shipment through the pipeline's rings."""
         return True
+
+    def new_routes(self, disrupted: bool, detailed: bool) -> Routes:
+        return self.timetable.new_routes(disrupted, detailed)
 
     @abstractmethod
     def start(self, core: Core, workers: Workers) -> Decisions:
@@ -185,7 +188,7 @@ class AcclimateSimulator(Simulator):
             ),
             totals=AgentTotals(*(np.zeros(agents) for _ in AgentTotals._fields)),
             pipeline=self.timetable.new_pipeline(disrupted, self.keeps_shipments(disrupted)),
-            routes=self.timetable.new_routes(disrupted, detailed),
+            routes=self.new_routes(disrupted, detailed),
         )
 
     def force(self, core: Core, forcing: Forcing, day: int) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from knockon.models.acclimate.network import Network
 from knockon.models.compiled import kernel, signed
+from knockon.models.lanes import Index, Lanes
 from knockon.models.prefetch import prefetch
 from knockon.support.arrays import Floats, Ints
 
@@ -32,6 +33,7 @@ class Routes(NamedTuple):
     passage: Floats  # per link: the share of its baseline flow that may pass; empty like `queue`
     way: Floats  # per link: the share of an order that the seller accepts; empty like `queue`
     shortfall: Floats  # per link: baseline less actual departures, summed over the run; empty if nobody asks
+    slot: Ints  # per link: its place in `shortfall`; empty where that is in the links' own order
     idle_days: Floats  # per firm: a further shortfall on all its links, in days of their baseline
 
 
@@ -69,7 +71,8 @@ class Timetable:
         passage, way = np.full((2, links * disrupted), OPEN)
         shortfall = np.zeros(links * (disrupted or detailed))
         takes_long = 1.0 * (np.arange(len(self._width)) > 1)
-        return Routes(self.rows(0), takes_long, passage, way, shortfall, np.zeros(self._network.firms))
+        slot, idle_days = np.empty(0, np.uint32), np.zeros(self._network.firms)
+        return Routes(self.rows(0), takes_long, passage, way, shortfall, slot, idle_days)
 
 
 @kernel
@@ -103,7 +106,7 @@ def travel(network: Network, routes: Routes, pipeline: Pipeline, link: int, leav
 
 
 @kernel
-def book_transit(pipeline: Pipeline, store: int, shipped: float, due: float) -> None:
+def book_transit(pipeline: Pipeline, store: Index, shipped: Lanes, due: Lanes) -> None:
     """Close a store's day: what was due has arrived, and `shipped` is on its way (Eq. A.7)."""
     pipeline.surplus[store] += shipped - pipeline.due[store]
     pipeline.due[store] = due

@@ -9,9 +9,10 @@ from knockon.models.ario.network import Network
 from knockon.models.ario.parameters import ArioParameters
 from knockon.models.ario.state import Firms, Rules, Stores
 from knockon.models.compiled import entry_point
-from knockon.models.rules.needs import Inputs, needs_of
+from knockon.models.rules.needs import needs_of
 from knockon.models.rules.orders import pent_up, trade_left
 from knockon.models.rules.supply import ARREARS_DAYS, Supply
+from knockon.models.tiles import Inputs
 from knockon.support.arrays import Floats, Ints
 
 

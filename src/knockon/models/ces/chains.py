@@ -8,8 +8,9 @@ from knockon.models.ces.calibration import Baseline
 from knockon.models.ces.factors import take_factors
 from knockon.models.ces.parameters import CesParameters
 from knockon.models.ces.state import NONE
-from knockon.models.rules.needs import Inputs, Needs, needs_of
+from knockon.models.rules.needs import Needs, needs_of
 from knockon.models.rules.supply import Supply
+from knockon.models.tiles import Inputs
 from knockon.support.arrays import Floats
 
 FACTORS = ("labour", "capital")

@@ -6,9 +6,10 @@ from knockon.economy.table import Economy
 from knockon.models.mria.parameters import MriaParameters
 from knockon.models.mria.technology import Technology
 from knockon.models.parameters import per_store
-from knockon.models.rules.needs import MAIN_MATERIAL, Inputs, needs_of
+from knockon.models.rules.needs import MAIN_MATERIAL, needs_of
 from knockon.models.rules.stores import essential, input_shares, storable
 from knockon.models.rules.supply import Supply
+from knockon.models.tiles import Inputs
 from knockon.support.arrays import Floats
 
 TIERS = 4  # of customers that a loss is passed on to; the missing share shrinks at each

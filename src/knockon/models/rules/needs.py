@@ -6,7 +6,9 @@ import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.models.parameters import per_store
+from knockon.models.records import Records, aligned, records
 from knockon.models.rules.stores import input_shares, purchases, storable
+from knockon.models.tiles import Inputs, Tiles, build_tiles
 from knockon.support.arrays import Bools, Floats, Ints
 
 PARTS, POWER, FREIGHT, SUPPLIES = range(4)  # the ways in which an input can hold its buyer back
@@ -15,24 +17,25 @@ MAIN_SERVICE = 0.005  # and a service, of which a little goes further
 TRIFLE = 0.001  # of its output: an industry that buys less power or freight depends on it that much less
 
 
-class Inputs(NamedTuple):
-    """A model's industries, their stores, and the links that feed the stores, in the model's own order."""
+class Term:
+    """An input whose lack counts before its store is empty."""
 
-    cell: Ints  # per industry: its place in the table
-    owner: Ints  # per store: an industry
-    good: Ints  # per store: a sector
-    use: Floats  # per store: the sum of its links' flows
-    first_link: Ints  # per store, and one beyond
-    seller: Ints  # per link: an industry
-    flow: Floats  # per link
-    transit: Ints  # per link: days; empty where all take one
+    store: np.uint32
+    owner: np.uint32
+    place: np.uint32  # of the store, among the lanes of the tiles
+    way: np.uint32
+    weight: float  # how much of the loss, or for PARTS of the exposure, it answers for
 
 
 class Needs(NamedTuple):
-    weight: Floats  # store x way: how much of the loss, or for PARTS of the exposure, the input answers for
+    tiles: Tiles  # of the stores that have a term
+    use: Floats  # per lane of a tile
+    running_out: Floats  # likewise: the daily share of the plants cut off whose stock runs out
+    chains: Records[Term]  # for parts, power and freight
+    services: Records[Term]  # for the supplies that cannot be stored
+    weight: Floats  # per store: as one of the SUPPLIES
+    pooled: Floats  # per store: 1 if it is a supply that plants store and share, else 0
     necessity: Floats  # per store
-    running_out: Floats  # per store: the daily share of the plants cut off whose stock runs out
-    used: Bools  # per store: whether a loss at its suppliers counts before the store is empty
     stored: Bools  # per good
     switching: Floats  # per good: the daily share of the plants cut off that find another supplier
     makes: Ints  # per industry: its good
@@ -64,11 +67,28 @@ def needs_of(model: Any, economy: Economy, inputs: Inputs, stock_days: Floats) -
     declared = ~np.isnan(per_store(model, "essential", economy)[store])
     weight[declared | (share < getattr(model, "essential_share", 0.0))] = 0.0
     stock_days = stock_days * np.where(stored[good], traits["parts_cover"][store[1]], 1.0)
+    supplies = weight[:, SUPPLIES].copy()
+    weight[stored[good], SUPPLIES] = 0.0
+    watched = np.flatnonzero(weight.any(axis=1))
+    tiles = build_tiles(inputs, region, watched)
+    index, way = np.nonzero(weight[watched])
+    terms = records(
+        Term,
+        store=watched[index],
+        owner=inputs.owner[watched[index]],
+        place=tiles.place[index],
+        way=way,
+        weight=weight[watched[index], way],
+    )
     return Needs(
-        weight=weight,
+        tiles=tiles._replace(slot=tiles.slot[:0].copy()),
+        use=aligned(inputs.use[tiles.store]),
+        running_out=aligned(-np.expm1(-1 / np.maximum(stock_days[tiles.store], 1e-9))),
+        chains=terms[way != SUPPLIES],
+        services=terms[way == SUPPLIES],
+        weight=supplies,
+        pooled=1.0 * (stored[good] & (supplies > 0)),
         necessity=traits["necessity"][good] * traits["supply_dependence"][store[1]],
-        running_out=-np.expm1(-1 / np.maximum(stock_days, 1e-9)),
-        used=weight[:, :SUPPLIES].any(axis=1) | (~stored[good] & (weight[:, SUPPLIES] > 0)),
         stored=stored,
         switching=stored / model.switch_days,
         makes=sector,

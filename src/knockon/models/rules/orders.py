@@ -6,6 +6,7 @@ import numpy as np
 
 from knockon.economy.table import Economy
 from knockon.models.compiled import kernel
+from knockon.models.lanes import Index, Lanes, maximum, minimum, where
 from knockon.models.parameters import per_store
 from knockon.models.rules.stores import purchases, storable
 from knockon.support.arrays import Floats, Ints
@@ -60,38 +61,39 @@ def largest_order(model: Any) -> float:
 
 
 @kernel
-def level(activity: float, fixed: float) -> float:
+def level(activity: float, fixed: Lanes) -> Lanes:
     """A purchase over its baseline, when a share of it is `fixed` and the buyer's output is at `activity`."""
     return activity + fixed * (1 - activity)
 
 
 @kernel
-def order_level(habits: Habits, store: int, activity: float) -> float:
+def order_level(habits: Habits, store: Index, activity: float) -> Lanes:
     """Buyers are slow to cut orders for goods, but order at once for a rise in output."""
     return level(activity, habits.fixed_order[store] if activity < 1 else habits.fixed_use[store])
 
 
 @kernel
-def restocking(habits: Habits, store: int, gap: float, use: float, arrears: float) -> tuple[float, float]:
+def restocking(habits: Habits, store: Index, gap: Lanes, use: Lanes, arrears: Lanes) -> tuple[Lanes, Lanes]:
     """How a `gap` in the stock is closed; a surplus is a negative gap. Beyond what is `imported`, buyers claim the
     `arrears` that their suppliers offer, and turn to other suppliers only for the rest.
 
     Returns what is added to the orders from all suppliers, and the share of the arrears that is claimed.
     """
-    if gap <= 0:
-        return gap / habits.withdraw_days[store], 0.0
-    elsewhere = gap / habits.switch_days[store]
-    if not habits.claims:
-        return elsewhere, 0.0
-    abroad = imported(habits, store, gap, use)
-    claimed = min(max(gap / habits.refill_days[store], elsewhere) - abroad, arrears)
-    return max(elsewhere - abroad - claimed, 0.0), claimed / arrears if arrears > 0 else 0.0
+    lacks = gap > 0
+    elsewhere = gap / where(lacks, habits.switch_days[store], habits.withdraw_days[store])
+    more, claim = elsewhere, 0.0
+    if habits.claims:
+        abroad = imported(habits, store, gap, use)
+        claimed = minimum(maximum(gap / habits.refill_days[store], elsewhere) - abroad, arrears)
+        more = where(lacks, maximum(elsewhere - abroad - claimed, 0.0), elsewhere)
+        claim = where(lacks, claimed / where(arrears > 0, arrears, 1.0), 0.0)
+    return more, claim
 
 
 @kernel
-def imported(habits: Habits, store: int, gap: float, use: float) -> float:
+def imported(habits: Habits, store: Index, gap: Lanes, use: Lanes) -> Lanes:
     """What a buyer gets from outside the table. Those suppliers never fail."""
-    return min(gap / habits.switch_days[store], habits.import_room[store] * use) if gap > 0 else 0.0
+    return where(gap > 0, minimum(gap / habits.switch_days[store], habits.import_room[store] * use), 0.0)
 
 
 @kernel
@@ -102,7 +104,8 @@ def pent_up(before: float, wanted: float, got: float, made_up: float) -> float:
     return after if after > 1e-12 * wanted else 0.0
 
 
-def trade_left(margin_share: Floats, got: Floats, wanted: Floats) -> Floats:
+@kernel
+def trade_left(margin_share: Lanes, got: Lanes, wanted: Lanes) -> Lanes:
     """The level of final demand for trade, when final users `got` only a part of the goods that they `wanted`."""
-    met = np.divide(got, wanted, out=np.ones(len(got)), where=wanted > 0)
-    return 1 + margin_share * np.where(np.abs(met - 1) > 1e-12, met - 1, 0.0)
+    met = where(wanted > 0, got / where(wanted > 0, wanted, 1.0), 1.0)
+    return 1 + margin_share * where(abs(met - 1) > 1e-12, met - 1, 0.0)

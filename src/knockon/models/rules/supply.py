@@ -13,9 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.models.compiled import entry_point, kernel, signed
-from knockon.models.rules.needs import FREIGHT, PARTS, POWER, SUPPLIES, Inputs, Needs
+from knockon.models.compiled import Bound, entry_point, kernel, signed
+from knockon.models.lanes import WIDTH, Index, Lanes, anywhere, block, gather, minimum, span, where
+from knockon.models.records import aligned_zeros
+from knockon.models.rules.needs import FREIGHT, PARTS, POWER, SUPPLIES, Needs
 from knockon.models.rules.spare import NO_SPARE_LEFT, overtime, spare_kept
+from knockon.models.tiles import Inputs
 from knockon.support.arrays import Floats, Ints
 
 NONE = -1
@@ -25,7 +28,7 @@ NOTHING = np.empty(0)
 
 
 class Plants(NamedTuple):
-    """Per store: shares of the owner's plants."""
+    """Per lane of the needs' tiles: shares of the owner's plants."""
 
     cut_off: Floats  # their supplier has failed
     stocked: Floats  # of which these still live on their stock,
@@ -61,7 +64,7 @@ class Supply:
     def __init__(self, inputs: Inputs, needs: Needs, spare: Floats, spare_when_hit: bool) -> None:
         self.inputs, self.needs = inputs, needs
         count, days = len(inputs.cell), int(inputs.transit.max(initial=1)) + 1
-        self.plants = Plants(*np.zeros((3, len(inputs.use))))
+        self.plants = Plants(*(aligned_zeros(len(needs.use)) for _ in Plants._fields))
         self.state = State(
             spare=spare,
             spare_when_hit=spare_when_hit,
@@ -82,7 +85,7 @@ class Supply:
             owed=np.zeros(count),
             arrears=np.zeros(count),
         )
-        self._today = 0
+        self._today, self._pass_on = 0, Bound(pass_on, inputs, needs, self.plants, self.state)
 
     def limit(self, day: int, cover: Floats = NOTHING, held_up: Floats = NOTHING) -> None:
         """Work out the day's `left` and `overtime` from `state.remaining`.
@@ -91,7 +94,7 @@ class Supply:
         held_up: per store, the share of the day's deliveries that closed routes keep from arriving.
         """
         self._today = day
-        pass_on(self.inputs, self.needs, self.plants, self.state, day, cover, held_up)
+        self._pass_on(day, cover, held_up)
 
     def observe(self, production: Floats, demand: Floats) -> None:
         """End the day with each industry's levels."""
@@ -131,48 +134,59 @@ def pass_on(
         state.scarcest[industry] = NONE
         for way in range(4):
             state.loss[industry, way] = state.worst[industry, way] = 0.0
-    for store in range(len(inputs.use)):
-        good, owner, short = inputs.good[store], inputs.owner[store], 0.0
-        late = held_up[store] if len(held_up) else 0.0
-        troubled = day - state.last_failed[good] < len(state.failed) or late > 0 or plants.cut_off[store] > 0
-        if needs.used[store] and troubled:
-            cut_off = min(_cut_off(inputs, state, store, day, needs.stored[good]) + late, 1.0)
-            short = _stopped(plants, store, cut_off, needs.running_out[store], needs.switching[good])
-            for way in (PARTS, POWER, FREIGHT):
-                _count(state, owner, way, store, needs.weight[store, way] * short)
-        if needs.stored[good]:
-            need = min(state.remaining[owner], state.demand[owner])
-            short = 1 - cover[store] / need if len(cover) and cover[store] < need else 0.0
-        if short > NOISE and needs.weight[store, SUPPLIES] > 0:  # the least important uses are cut first
-            state.gravity[store] = needs.necessity[store] * short**2
-            _rank(needs, state, owner, store)
+    for tile in range(len(needs.tiles.good)):
+        stores, good = block(tile), needs.tiles.good[tile]
+        cut_off = gather(held_up, needs.tiles.store, stores) if len(held_up) else 0.0
+        if day - state.last_failed[good] < len(state.failed):
+            cut_off += _cut_off(needs, state, tile, day, needs.stored[good])
+        _stop(plants, stores, minimum(cut_off, 1.0), needs.running_out[stores], needs.switching[good])
+    for term in needs.chains:
+        _count(state, term.owner, term.way, term.store, term.weight * plants.stopped[term.place])
+    for term in needs.services:
+        _rank(needs, state, term.owner, term.store, plants.stopped[term.place])
+    _rank_pooled(inputs, needs, state, cover)
     for industry in range(len(inputs.cell)):
         _settle(needs, state, industry, day)
 
 
 @kernel
-def _cut_off(inputs: Inputs, state: State, store: int, day: int, shipped: bool) -> float:
-    """The share of a store's usual deliveries that its suppliers have failed to send in time for today."""
-    days, missing = len(state.failed), 0.0
+def _cut_off(needs: Needs, state: State, tile: int, day: int, shipped: bool) -> Lanes:
+    """The share of each store's usual deliveries that its suppliers have failed to send in time for today."""
+    tiles, days, missing = needs.tiles, len(state.failed), 0.0
     today = day % days
-    for link in range(inputs.first_link[store], inputs.first_link[store + 1]):
-        sent = today - shipped * (signed(inputs.transit[link]) if len(inputs.transit) else 1)
-        missing += inputs.flow[link] * state.failed[sent + days * (sent < 0), inputs.seller[link]]
-    return missing / inputs.use[store]
+    for row in range(tiles.first_row[tile], tiles.first_row[tile + 1]):
+        sent = today - shipped * signed(tiles.transit[row])
+        missing += tiles.flow[block(row)] * state.failed[sent + days * (sent < 0), tiles.seller[row]]
+    return missing / needs.use[block(tile)]
 
 
 @kernel
-def _stopped(plants: Plants, store: int, cut_off: float, running_out: float, switching: float) -> float:
-    """The share of plants with none of an input. Stocks are spread exponentially, so some run out at once."""
-    before, stocked, stopped = plants.cut_off[store], plants.stocked[store], plants.stopped[store]
-    if cut_off >= before:
-        stocked += cut_off - before
-    else:
-        stocked, stopped = stocked * cut_off / before, stopped * cut_off / before
-    plants.cut_off[store] = cut_off
-    plants.stocked[store] = stocked * (1 - running_out) * (1 - switching)
-    plants.stopped[store] = stopped * (1 - switching) + stocked * running_out
-    return plants.stopped[store]
+def _stop(plants: Plants, stores: Index, cut_off: Lanes, running_out: Lanes, switching: float) -> None:
+    """Update the share of plants with none of an input. Stocks are spread exponentially, so some run out at once."""
+    before, stocked, stopped = plants.cut_off[stores], plants.stocked[stores], plants.stopped[stores]
+    eases = cut_off < before
+    whole = where(eases, before, 1.0)
+    stocked = where(eases, stocked * cut_off / whole, stocked + (cut_off - before))
+    stopped = where(eases, stopped * cut_off / whole, stopped)
+    plants.cut_off[stores] = cut_off
+    plants.stocked[stores] = stocked * (1 - running_out) * (1 - switching)
+    plants.stopped[stores] = stopped * (1 - switching) + stocked * running_out
+
+
+@kernel
+def _rank_pooled(inputs: Inputs, needs: Needs, state: State, cover: Floats) -> None:
+    """Materials are short once the industry's store holds less than a day's need. Few ever are."""
+    most = 0.0
+    for remaining in state.remaining:
+        most = max(most, remaining)
+    for start in range(0, len(cover), WIDTH):
+        at = span(start, len(cover))
+        if anywhere(cover[at] < most * needs.pooled[at]):
+            for store in range(start, min(start + WIDTH, len(cover))):
+                owner = inputs.owner[store]
+                need = min(state.remaining[owner], state.demand[owner])
+                if needs.pooled[store] and cover[store] < need:
+                    _rank(needs, state, owner, store, 1 - cover[store] / need)
 
 
 @kernel
@@ -183,11 +197,16 @@ def _count(state: State, industry: int, way: int, store: int, term: float) -> No
 
 
 @kernel
-def _rank(needs: Needs, state: State, industry: int, store: int) -> None:
-    """Put a store into its owner's list, unless graver ones already weigh as much as a main input."""
+def _rank(needs: Needs, state: State, industry: int, store: int, short: float) -> None:
+    """Put a supply that is `short` into its owner's list, unless graver ones already weigh as much as a main input."""
+    if short <= NOISE:
+        return
+    state.gravity[store] = gravity = (
+        needs.necessity[store] * short**2
+    )  # the least important uses are cut first
     before, after, weight = NONE, state.scarcest[industry], 0.0
-    while after != NONE and state.gravity[after] >= state.gravity[store]:
-        weight += needs.weight[after, SUPPLIES]
+    while after != NONE and (state.gravity[after], signed(store)) > (gravity, after):
+        weight += needs.weight[after]
         if weight >= 1:
             return
         before, after = after, state.next_scarcest[after]
@@ -203,7 +222,7 @@ def _unsupplied(needs: Needs, state: State, industry: int) -> float:
     """The share lost for lack of supplies. The scarcest add up, until together they weigh as one main input."""
     store, room = state.scarcest[industry], 1.0
     while store != NONE and room > 0:
-        weight = min(needs.weight[store, SUPPLIES], room)
+        weight = min(needs.weight[store], room)
         _count(state, industry, SUPPLIES, store, weight * state.gravity[store])
         store, room = state.next_scarcest[store], room - weight
     return state.loss[industry, SUPPLIES]

@@ -1,0 +1,192 @@
+"""The second phase of a day without prices: goods set off, and buyers rate their suppliers and order again."""
+
+from knockon.models.acclimate.core import Core, orders_for, ship, stock_gap, sum_transit
+from knockon.models.acclimate.orderbook.state import Incoming, OrderBook, Receipts, rated
+from knockon.models.acclimate.rounding import settled
+from knockon.models.acclimate.transport import book_transit
+from knockon.models.compiled import entry_point, kernel, signed
+from knockon.models.lanes import (
+    WIDTH,
+    Index,
+    Lanes,
+    anywhere,
+    block,
+    first_lane,
+    gather,
+    largest,
+    minimum,
+    scatter,
+    span,
+    total,
+    where,
+)
+from knockon.models.prefetch import prefetch
+from knockon.models.records import Records
+from knockon.models.rules.orders import order_level, restocking
+
+DAYS_AHEAD = 128  # in the calendar
+
+
+@entry_point
+def deliver_and_order(
+    core: Core, book: OrderBook, day: int, first: int, stop: int, receipts: Receipts
+) -> None:
+    """Takes some groups, a region at a time, so that its links stay in the cache.
+
+    The loops over links are compiled twice, once for plain tiles.
+    """
+    buyers = book.buyers
+    for group in range(first, stop):
+        for region in range(buyers.first_region[group], buyers.first_region[group + 1]):
+            tiles = range(buyers.first_tile[region], buyers.first_tile[region + 1])
+            for tile in tiles:
+                if book.plain[tile]:
+                    _deliver(core, book, tile, day, receipts, block(tile - tiles.start), True)
+                else:
+                    _deliver(core, book, tile, day, receipts, block(tile - tiles.start), False)
+            for agent in buyers.agents[buyers.first_agent[region] : buyers.first_agent[region + 1]]:
+                _book_deliveries(core, book, agent, receipts)
+                _plan(core, book, agent, receipts)
+            for tile in tiles:
+                if _stays_plain(book, tile):
+                    _order(core, book, tile, book.incoming[group], True)
+                else:
+                    _order(core, book, tile, book.incoming[group], False)
+
+
+@kernel
+def _deliver(
+    core: Core, book: OrderBook, tile: int, day: int, receipts: Receipts, at: Index, plain: bool
+) -> None:
+    """Ship a tile's orders, and rate its suppliers."""
+    tiles, stores = book.tiles, block(tile)
+    scale, claim = book.scale[stores], book.claim[stores]
+    first_day, days = book.first_day[tile], book.first_day[tile + 1] - book.first_day[tile]
+    today = day % max(days, 1)
+    for ahead in range(first_day + DAYS_AHEAD, first_day + DAYS_AHEAD + days):
+        prefetch(book.calendar, ahead * WIDTH)
+    shipped = trusted = arrears = 0.0
+    for row in _rows(book, tile):
+        supplier, links = book.suppliers[tiles.seller[row]], block(row)
+        flow = tiles.flow[links]
+        if plain:
+            usual, reliability = flow, supplier.reliability
+            level = _level(book, scale, claim, supplier.past_reliability, supplier.past_arrears)
+            quantity = supplier.filled * (level * usual)
+        else:
+            usual, quantity = _usual(core, book, links), supplier.filled * book.order[links]
+            filled = where(book.order[links] > 0, supplier.filled, 0.0)
+            reliability = rated(book.reliability[links], filled, book.history_weight[stores])
+            book.reliability[links], book.order[links] = reliability, quantity
+        if plain or days:
+            arrival = today + signed(tiles.transit[row]) - 1
+            book.calendar[block(first_day + arrival - days * (arrival >= days))] += quantity - flow  # Eq. A.6
+            if len(core.routes.shortfall):
+                core.routes.shortfall[links] += flow - quantity
+        shipped += quantity
+        trusted, arrears = trusted + usual * reliability, arrears + usual * supplier.arrears
+    receipts.shipped[at], receipts.trusted[at], receipts.arrears[at] = shipped, trusted, arrears
+    if days:
+        due = block(first_day + today)  # Eq. A.8
+        receipts.extra_due[at], book.calendar[due] = book.calendar[due], 0.0
+
+
+@kernel
+def _book_deliveries(core: Core, book: OrderBook, agent: int, receipts: Receipts) -> None:
+    network, place = core.network, book.buyers.place
+    first, stop = network.first_store[agent], network.first_store[agent + 1]
+    if len(book.calendar):
+        for start in range(first, stop, WIDTH):
+            at = span(start, stop)
+            due = settled(network.use[at] + gather(receipts.extra_due, place, at), network.use[at])
+            book_transit(core.pipeline, at, gather(receipts.shipped, place, at), due)
+    else:
+        for store in range(first, stop):
+            book_transit(
+                core.pipeline, store, receipts.shipped[place[store]], _ship_by_link(core, book, store)
+            )
+    sum_transit(core, agent)
+
+
+@kernel
+def _ship_by_link(core: Core, book: OrderBook, store: int) -> float:
+    """Queues and link records need each shipment on its own. Returns what is due tomorrow."""
+    due = 0.0
+    for link in range(core.network.first_link[store], core.network.first_link[store + 1]):
+        quantity = book.order[book.tiles.slot[link]]
+        due += ship(core, link, quantity)[0]
+        if len(book.shipment):
+            book.shipment[link] = quantity
+    return due
+
+
+@kernel
+def _plan(core: Core, book: OrderBook, agent: int, receipts: Receipts) -> None:
+    """Each store orders its expected use and a part of its gap."""
+    network, place = core.network, book.buyers.place
+    activity, stop = _planned_activity(core, book, agent), network.first_store[agent + 1]
+    for start in range(network.first_store[agent], stop, WIDTH):
+        at = span(start, stop)
+        use, arrears = network.use[at], gather(receipts.arrears, place, at)
+        more, claim = restocking(book.habits, at, stock_gap(core, at), use, arrears)
+        wish = order_level(book.habits, at, activity) * core.stores.demand_multiplier[at] * use
+        scale = settled(wish + more, use) / gather(receipts.trusted, place, at)
+        scatter(book.scale, book.tiles.place, at, scale)
+        scatter(book.claim, book.tiles.place, at, claim)
+
+
+@kernel
+def _planned_activity(core: Core, book: OrderBook, agent: int) -> float:
+    """The share of its baseline output that an agent orders inputs for."""
+    if agent >= core.network.firms:
+        return 1.0
+    if book.within_capacity:
+        return orders_for(core, agent, core.firms.demand[agent])
+    return core.firms.remaining[agent] * core.firms.demand[agent] / core.network.output[agent]
+
+
+@kernel
+def _stays_plain(book: OrderBook, tile: int) -> bool:
+    """A store that orders nothing gets nothing, and then rates its suppliers lower than the others do."""
+    if book.plain[tile] and book.history_weight[0] < 1 and anywhere(book.scale[block(tile)] <= 0):
+        book.plain[tile] = False
+        for row in _rows(book, tile):
+            book.reliability[block(row)] = book.suppliers[book.tiles.seller[row]].reliability
+    return book.plain[tile]
+
+
+@kernel
+def _order(core: Core, book: OrderBook, tile: int, orders: Records[Incoming], plain: bool) -> None:
+    tiles, way = book.tiles, core.routes.way
+    scale, claim = book.scale[block(tile)], book.claim[block(tile)]
+    for row in _rows(book, tile):
+        supplier, incoming, links = book.suppliers[tiles.seller[row]], orders[tiles.seller[row]], block(row)
+        if plain:
+            order = _level(book, scale, claim, supplier.reliability, supplier.arrears) * tiles.flow[links]
+        else:
+            order = _level(book, scale, claim, book.reliability[links], supplier.arrears)
+            order *= _usual(core, book, links)
+            book.order[links] = order = order * gather(way, book.link, links) if len(way) else order
+        cut = tiles.flow[links] - order
+        incoming.extra -= total(cut)
+        if len(core.routes.shortfall) and anywhere(cut > incoming.deepest_cut):
+            incoming.deepest_cut = largest(cut)
+            incoming.lost_buyer = book.buyers.owner[tile * WIDTH + first_lane(cut == incoming.deepest_cut)]
+
+
+@kernel
+def _level(book: OrderBook, scale: Lanes, claim: Lanes, reliability: Lanes, arrears: float) -> Lanes:
+    """An order over its usual flow."""
+    return minimum(scale * reliability + claim * arrears, book.largest_order)
+
+
+@kernel
+def _usual(core: Core, book: OrderBook, links: Index) -> Lanes:
+    """`usual_flow` for a row."""
+    flow, left = book.tiles.flow[links], core.stores.link_demand
+    return flow * gather(left, book.link, links) if len(left) else flow
+
+
+@kernel
+def _rows(book: OrderBook, tile: int) -> range:
+    return range(book.tiles.first_row[tile], book.tiles.first_row[tile + 1])
