@@ -27,15 +27,6 @@ def block(number: int) -> Index:
     return span(number * WIDTH, (number + 1) * WIDTH)
 
 
-def gather(array: Any, indices: Any, at: Index) -> Lanes:
-    """`array[indices[at]]`. The indices are of type uint32."""
-    return array[indices[at]]
-
-
-def scatter(array: Any, indices: Any, at: Index, lanes: Lanes) -> None:
-    array[indices[at]] = lanes
-
-
 def where(condition: Any, chosen: Lanes, other: Lanes) -> Lanes:
     return np.where(condition, chosen, other)[()]
 

@@ -1,7 +1,7 @@
 """Teaching Numba the operations of `lanes`. LLVM fits their vectors to whatever instructions a processor has."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -36,11 +36,13 @@ class Vector(types.Type):
         return self if isinstance(other, self.single) else None
 
 
-NUMBERS, FLAGS, SPAN = Vector("Numbers", types.Number), Vector("Flags", types.Boolean), Vector("Span")
+NUMBERS, FLAGS = Vector("Numbers", types.Number), Vector("Flags", types.Boolean)
+SPAN, PLACES = Vector("Span"), Vector("Places")
 LAYOUT = {
     NUMBERS: DOUBLES,
     FLAGS: ir.VectorType(ir.IntType(1), WIDTH),
     SPAN: ir.LiteralStructType([I64, I64]),  # its first item, and the number of items from there on
+    PLACES: ir.LiteralStructType([I64] * (1 + WIDTH)),  # that number, and an index for each lane
 }
 
 
@@ -103,53 +105,56 @@ def _block(builder: Any, number: Any) -> Any:
     return cgutils.make_anonymous_struct(builder, [builder.mul(number, I64(WIDTH)), I64(WIDTH)])
 
 
-def _present(builder: Any, span: Any) -> Any:
-    count = _repeated(builder, builder.extract_value(span, 1))
-    return builder.icmp_signed("<", count.type(list(range(WIDTH))), count)
+def _present(builder: Any, count: Any) -> Any:
+    return builder.icmp_signed("<", ir.VectorType(I64, WIDTH)(list(range(WIDTH))), _repeated(builder, count))
 
 
-def _place(builder: Any, data: Any, span: Any) -> tuple[Any, Any, Any]:
+def _masked(builder: Any, data: Any, span: Any) -> tuple[Any, Any, Any]:
     """The address, alignment and mask that LLVM's masked loads and stores take."""
     first = builder.gep(data, [builder.extract_value(span, 0)])
-    return builder.bitcast(first, DOUBLES.as_pointer()), I32(8), _present(builder, span)
+    return (
+        builder.bitcast(first, DOUBLES.as_pointer()),
+        I32(8),
+        _present(builder, builder.extract_value(span, 1)),
+    )
 
 
 def _load(builder: Any, data: Any, span: Any) -> Any:
     """A kernel walks along more arrays than the processor follows by itself, so each load looks ahead."""
-    emit_prefetch(
-        builder, builder.gep(data, [builder.add(builder.extract_value(span, 0), I64(AHEAD))]), False
-    )
+    ahead = builder.add(builder.extract_value(span, 0), I64(AHEAD))
+    emit_prefetch(builder, builder.gep(data, [ahead]), for_writing=False)
     return _intrinsic(
-        builder, f"masked.load.v{WIDTH}f64.p0", DOUBLES, *_place(builder, data, span), DOUBLES(None)
+        builder, f"masked.load.v{WIDTH}f64.p0", DOUBLES, *_masked(builder, data, span), DOUBLES(None)
     )
 
 
 def _store(builder: Any, data: Any, span: Any, numbers: Any) -> None:
-    _intrinsic(builder, f"masked.store.v{WIDTH}f64.p0", ir.VoidType(), numbers, *_place(builder, data, span))
+    _intrinsic(builder, f"masked.store.v{WIDTH}f64.p0", ir.VoidType(), numbers, *_masked(builder, data, span))
 
 
-def _targets(builder: Any, data: Any, indices: Any, span: Any) -> Iterator[tuple[Any, Any]]:
-    """Each lane and its address in `data`. The first lane stands in for those beyond the span's end.
-
-    Taking them one by one is quicker than the processors' own gathers and scatters.
-    """
+def _load_places(builder: Any, data: Any, span: Any) -> Any:
+    """The span's last index stands in for those beyond its end."""
     start, count = cgutils.unpack_tuple(builder, span, 2)
-    for number in range(WIDTH):
-        lane = builder.select(builder.icmp_signed("<", I64(number), count), I64(number), I64(0))
-        index = builder.load(builder.gep(indices, [builder.add(start, lane)]))
-        yield lane, builder.gep(data, [builder.zext(index, I64)])
+    first, last = builder.gep(data, [start]), builder.sub(count, I64(1))
+    emit_prefetch(builder, builder.gep(first, [I64(AHEAD)]), for_writing=False)
+    lanes = (builder.select(builder.icmp_signed("<", I64(n), last), I64(n), last) for n in range(WIDTH))
+    indices = [builder.zext(builder.load(builder.gep(first, [lane])), I64) for lane in lanes]
+    return cgutils.make_anonymous_struct(builder, [count, *indices])
 
 
-def _gather(builder: Any, data: Any, indices: Any, span: Any) -> Any:
-    numbers = DOUBLES(ir.Undefined)
-    for number, (_, address) in enumerate(_targets(builder, data, indices, span)):
-        numbers = builder.insert_element(numbers, builder.load(address), I32(number))
-    return builder.select(_present(builder, span), numbers, DOUBLES(None))
+def _gather(builder: Any, data: Any, places: Any) -> Any:
+    """Taking the lanes one by one is quicker than the processors' own gathers and scatters."""
+    (count, *indices), numbers = cgutils.unpack_tuple(builder, places, 1 + WIDTH), DOUBLES(ir.Undefined)
+    for lane, index in enumerate(indices):
+        numbers = builder.insert_element(numbers, builder.load(builder.gep(data, [index])), I32(lane))
+    return builder.select(_present(builder, count), numbers, DOUBLES(None))
 
 
-def _scatter(builder: Any, data: Any, indices: Any, span: Any, numbers: Any) -> None:
-    for lane, address in list(_targets(builder, data, indices, span)):
-        builder.store(builder.extract_element(numbers, lane), address)
+def _scatter(builder: Any, data: Any, places: Any, numbers: Any) -> None:
+    """From the last lane down, so that those beyond the span's end are overwritten."""
+    for lane in reversed(range(WIDTH)):
+        address = builder.gep(data, [builder.extract_value(places, 1 + lane)])
+        builder.store(builder.extract_element(numbers, I32(lane)), address)
 
 
 def _compare(sign: str, builder: Any, one: Any, other: Any) -> Any:
@@ -190,8 +195,9 @@ def _teach_all() -> None:
     _teach(lanes.block, SPAN(whole), _block)
     _teach(operator.getitem, NUMBERS(readable, SPAN), _load)
     _teach(operator.setitem, types.none(floats, SPAN, NUMBERS), _store)
-    _teach(lanes.gather, NUMBERS(readable, indices, SPAN), _gather)
-    _teach(lanes.scatter, types.none(floats, indices, SPAN, NUMBERS), _scatter)
+    _teach(operator.getitem, PLACES(indices, SPAN), _load_places)
+    _teach(operator.getitem, NUMBERS(readable, PLACES), _gather)
+    _teach(operator.setitem, types.none(floats, PLACES, NUMBERS), _scatter)
 
     for name, build in {"add": emit.fadd, "sub": emit.fsub, "mul": emit.fmul, "truediv": emit.fdiv}.items():
         _teach(getattr(operator, name), NUMBERS(NUMBERS, NUMBERS), build)

@@ -246,15 +246,16 @@ def import_goods(core: Core, habits: Habits, agent: int) -> None:
     """Close a part of the gaps in a firm's stocks from outside the table."""
     for store in range(core.network.first_store[agent], core.network.first_store[agent + 1]):
         if habits.import_room[store] > 0:
-            amount = imported(habits, store, stock_gap(core, store), core.network.use[store])
+            gap = stock_gap(core, store, core.pipeline.surplus[store])
+            amount = imported(habits, store, gap, core.network.use[store])
             core.stores.stock[store] += amount
             core.totals.stock[agent] += amount
             core.totals.arrivals[agent] += amount
 
 
 @kernel
-def stock_gap(core: Core, store: Index) -> Lanes:
+def stock_gap(core: Core, store: Index, surplus: Lanes) -> Lanes:
     """What a store and its transport chains lack against the baseline (Eq. A.45; A.46 with its sign mended)."""
     stores = core.stores
-    gap = stores.target[store] + stores.pent_up[store] - stores.stock[store] - core.pipeline.surplus[store]
+    gap = stores.target[store] + stores.pent_up[store] - stores.stock[store] - surplus
     return where(abs(gap) > NOISE * core.network.use[store], gap, 0.0)

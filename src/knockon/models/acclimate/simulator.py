@@ -129,7 +129,8 @@ class AcclimateSimulator(Simulator):
                     observer.follow(self._shift_demand(core, forcing, day))
                 if chains:
                     chains.begin_day(forcing, day)
-                core.routes.row[:] = self.timetable.rows(day)
+                if len(core.pipeline.rings):
+                    core.routes.row[:] = self.timetable.rows(day)
                 if passages:
                     passages.run_day(day, decisions.step)
                 else:

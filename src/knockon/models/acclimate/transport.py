@@ -106,7 +106,8 @@ def travel(network: Network, routes: Routes, pipeline: Pipeline, link: int, leav
 
 
 @kernel
-def book_transit(pipeline: Pipeline, store: Index, shipped: Lanes, due: Lanes) -> None:
-    """Close a store's day: what was due has arrived, and `shipped` is on its way (Eq. A.7)."""
-    pipeline.surplus[store] += shipped - pipeline.due[store]
+def book_transit(pipeline: Pipeline, store: Index, shipped: Lanes, due: Lanes) -> Lanes:
+    """Close a store's day: what was due has arrived, and `shipped` is on its way (Eq. A.7). Returns the surplus."""
+    pipeline.surplus[store] = surplus = pipeline.surplus[store] + (shipped - pipeline.due[store])
     pipeline.due[store] = due
+    return surplus

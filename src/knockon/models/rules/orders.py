@@ -69,7 +69,7 @@ def level(activity: float, fixed: Lanes) -> Lanes:
 @kernel
 def order_level(habits: Habits, store: Index, activity: float) -> Lanes:
     """Buyers are slow to cut orders for goods, but order at once for a rise in output."""
-    return level(activity, habits.fixed_order[store] if activity < 1 else habits.fixed_use[store])
+    return level(activity, where(activity < 1, habits.fixed_order[store], habits.fixed_use[store]))
 
 
 @kernel

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.models.compiled import Bound, entry_point, kernel, signed
-from knockon.models.lanes import WIDTH, Index, Lanes, anywhere, block, gather, minimum, span, where
+from knockon.models.lanes import WIDTH, Index, Lanes, anywhere, block, minimum, span, where
 from knockon.models.records import aligned_zeros
 from knockon.models.rules.needs import FREIGHT, PARTS, POWER, SUPPLIES, Needs
 from knockon.models.rules.spare import NO_SPARE_LEFT, overtime, spare_kept
@@ -86,6 +86,7 @@ class Supply:
             arrears=np.zeros(count),
         )
         self._today, self._pass_on = 0, Bound(pass_on, inputs, needs, self.plants, self.state)
+        self._count_arrears = Bound(count_arrears, self.state)
 
     def limit(self, day: int, cover: Floats = NOTHING, held_up: Floats = NOTHING) -> None:
         """Work out the day's `left` and `overtime` from `state.remaining`.
@@ -98,10 +99,7 @@ class Supply:
 
     def observe(self, production: Floats, demand: Floats) -> None:
         """End the day with each industry's levels."""
-        state = self.state
-        state.demand[:] = demand
-        unmet, extra = np.maximum(np.minimum(demand, 1.0) - production, 0.0), np.maximum(production - 1, 0.0)
-        np.maximum(state.owed + unmet - extra, 0.0, out=state.owed)
+        self._count_arrears(production, demand)
 
     def explain(self, production: Floats, store: Ints, supplier: Ints, late: Floats = NOTHING) -> None:
         """Fill in `causes` for the industries whose binding `store` the model has left at NONE."""
@@ -136,7 +134,7 @@ def pass_on(
             state.loss[industry, way] = state.worst[industry, way] = 0.0
     for tile in range(len(needs.tiles.good)):
         stores, good = block(tile), needs.tiles.good[tile]
-        cut_off = gather(held_up, needs.tiles.store, stores) if len(held_up) else 0.0
+        cut_off = held_up[needs.tiles.store[stores]] if len(held_up) else 0.0
         if day - state.last_failed[good] < len(state.failed):
             cut_off += _cut_off(needs, state, tile, day, needs.stored[good])
         _stop(plants, stores, minimum(cut_off, 1.0), needs.running_out[stores], needs.switching[good])
@@ -257,6 +255,14 @@ def _fail(needs: Needs, state: State, industry: int, day: int, served: float) ->
     state.failed[day % len(state.failed), industry] = failed
     if failed > 0:
         state.last_failed[needs.makes[industry]] = day
+
+
+@entry_point
+def count_arrears(state: State, production: Floats, demand: Floats) -> None:
+    for industry in range(len(production)):
+        made, state.demand[industry] = production[industry], demand[industry]
+        unmet, extra = max(min(demand[industry], 1.0) - made, 0.0), max(made - 1, 0.0)
+        state.owed[industry] = max(state.owed[industry] + unmet - extra, 0.0)
 
 
 @entry_point

@@ -94,7 +94,7 @@ def wanted(core: Core, market: Market, store: int) -> tuple[float, float]:
     """
     wish, gap, habits, use = (
         market.wish[store],
-        stock_gap(core, store),
+        stock_gap(core, store, core.pipeline.surplus[store]),
         market.habits,
         core.network.use[store],
     )

@@ -1,6 +1,6 @@
 """The second phase of a day without prices: goods set off, and buyers rate their suppliers and order again."""
 
-from knockon.models.acclimate.core import Core, orders_for, ship, stock_gap, sum_transit
+from knockon.models.acclimate.core import Core, orders_for, ship, stock_gap
 from knockon.models.acclimate.orderbook.state import Incoming, OrderBook, Receipts, rated
 from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.transport import book_transit
@@ -12,10 +12,8 @@ from knockon.models.lanes import (
     anywhere,
     block,
     first_lane,
-    gather,
     largest,
     minimum,
-    scatter,
     span,
     total,
     where,
@@ -45,8 +43,9 @@ def deliver_and_order(
                 else:
                     _deliver(core, book, tile, day, receipts, block(tile - tiles.start), False)
             for agent in buyers.agents[buyers.first_agent[region] : buyers.first_agent[region + 1]]:
-                _book_deliveries(core, book, agent, receipts)
-                _plan(core, book, agent, receipts)
+                if not len(book.calendar):
+                    _ship_by_link(core, book, agent, receipts)
+                _plan(core, book, agent, receipts, tiles.start * WIDTH)
             for tile in tiles:
                 if _stays_plain(book, tile):
                     _order(core, book, tile, book.incoming[group], True)
@@ -92,47 +91,35 @@ def _deliver(
 
 
 @kernel
-def _book_deliveries(core: Core, book: OrderBook, agent: int, receipts: Receipts) -> None:
-    network, place = core.network, book.buyers.place
-    first, stop = network.first_store[agent], network.first_store[agent + 1]
-    if len(book.calendar):
-        for start in range(first, stop, WIDTH):
-            at = span(start, stop)
-            due = settled(network.use[at] + gather(receipts.extra_due, place, at), network.use[at])
-            book_transit(core.pipeline, at, gather(receipts.shipped, place, at), due)
-    else:
-        for store in range(first, stop):
-            book_transit(
-                core.pipeline, store, receipts.shipped[place[store]], _ship_by_link(core, book, store)
-            )
-    sum_transit(core, agent)
+def _ship_by_link(core: Core, book: OrderBook, agent: int, receipts: Receipts) -> None:
+    """Queues and link records need each shipment on its own."""
+    network = core.network
+    for store in range(network.first_store[agent], network.first_store[agent + 1]):
+        due = 0.0
+        for link in range(network.first_link[store], network.first_link[store + 1]):
+            quantity = book.order[book.tiles.slot[link]]
+            due += ship(core, link, quantity)[0]
+            if len(book.shipment):
+                book.shipment[link] = quantity
+        receipts.extra_due[book.buyers.place[store]] = due - network.use[store]
 
 
 @kernel
-def _ship_by_link(core: Core, book: OrderBook, store: int) -> float:
-    """Queues and link records need each shipment on its own. Returns what is due tomorrow."""
-    due = 0.0
-    for link in range(core.network.first_link[store], core.network.first_link[store + 1]):
-        quantity = book.order[book.tiles.slot[link]]
-        due += ship(core, link, quantity)[0]
-        if len(book.shipment):
-            book.shipment[link] = quantity
-    return due
-
-
-@kernel
-def _plan(core: Core, book: OrderBook, agent: int, receipts: Receipts) -> None:
-    """Each store orders its expected use and a part of its gap."""
-    network, place = core.network, book.buyers.place
+def _plan(core: Core, book: OrderBook, agent: int, receipts: Receipts, offset: int) -> None:
+    """Each store books what is on its way, and orders its expected use and a part of its gap."""
+    network, scale, claim = core.network, book.scale[offset:], book.claim[offset:]
     activity, stop = _planned_activity(core, book, agent), network.first_store[agent + 1]
+    core.totals.transit_surplus[agent] = 0.0
     for start in range(network.first_store[agent], stop, WIDTH):
         at = span(start, stop)
-        use, arrears = network.use[at], gather(receipts.arrears, place, at)
-        more, claim = restocking(book.habits, at, stock_gap(core, at), use, arrears)
+        use, place = network.use[at], book.buyers.place[at]
+        due = settled(use + receipts.extra_due[place], use)
+        surplus = book_transit(core.pipeline, at, receipts.shipped[place], due)
+        core.totals.transit_surplus[agent] += total(surplus)
+        gap = stock_gap(core, at, surplus)
+        more, claim[place] = restocking(book.habits, at, gap, use, receipts.arrears[place])
         wish = order_level(book.habits, at, activity) * core.stores.demand_multiplier[at] * use
-        scale = settled(wish + more, use) / gather(receipts.trusted, place, at)
-        scatter(book.scale, book.tiles.place, at, scale)
-        scatter(book.claim, book.tiles.place, at, claim)
+        scale[place] = settled(wish + more, use) / receipts.trusted[place]
 
 
 @kernel
@@ -166,7 +153,7 @@ def _order(core: Core, book: OrderBook, tile: int, orders: Records[Incoming], pl
         else:
             order = _level(book, scale, claim, book.reliability[links], supplier.arrears)
             order *= _usual(core, book, links)
-            book.order[links] = order = order * gather(way, book.link, links) if len(way) else order
+            book.order[links] = order = order * way[book.link[links]] if len(way) else order
         cut = tiles.flow[links] - order
         incoming.extra -= total(cut)
         if len(core.routes.shortfall) and anywhere(cut > incoming.deepest_cut):
@@ -184,7 +171,7 @@ def _level(book: OrderBook, scale: Lanes, claim: Lanes, reliability: Lanes, arre
 def _usual(core: Core, book: OrderBook, links: Index) -> Lanes:
     """`usual_flow` for a row."""
     flow, left = book.tiles.flow[links], core.stores.link_demand
-    return flow * gather(left, book.link, links) if len(left) else flow
+    return flow * left[book.link[links]] if len(left) else flow
 
 
 @kernel
