@@ -179,15 +179,18 @@ def test_tangents_give_the_orders_that_levelling_gives(substitution):
 
 
 @pytest.mark.parametrize("loss", [0.1, 0.9])
-def test_tangents_do_not_change_a_run_under_the_recommended_rules(loss, monkeypatch):
-    """Levelling finds orders to 1e-7 of a store's total, which is more of a small supplier's output."""
+def test_the_shortcuts_do_not_change_a_run_under_the_recommended_rules(loss, monkeypatch):
+    """They are the tangents, and ordering all that tight limits allow.
+
+    Levelling finds orders to 1e-7 of a store's total, which is more of a small supplier's output.
+    """
 
     def production():
         shock = ko.Shock(region="JPN", loss=loss, days=6)
         return ko.Acclimate(preset="recommended").run(g20(), shock, 8).data["production"]
 
     quick = production()
-    monkeypatch.setattr(prices, "new_desk", lambda suppliers, _: new_desk(suppliers, LEAST_STIFFNESS))
+    monkeypatch.setattr(prices, "new_desk", lambda suppliers, *_: new_desk(suppliers, LEAST_STIFFNESS))
     np.testing.assert_allclose(quick, production(), rtol=1e-4)
 
 

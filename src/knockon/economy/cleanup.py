@@ -1,6 +1,8 @@
 """Turning a table into a network of viable firms, with an account of what that removes."""
 
-from collections.abc import Callable
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,13 +10,15 @@ import numpy as np
 from scipy import sparse
 
 from knockon.economy.table import Economy
-from knockon.support.arrays import Bools, Floats, Ints
+from knockon.support.arrays import Bools, Floats, Ints, share_of
 from knockon.support.errors import InputError, some
 
 SWOLLEN = 1.25  # a firm whose sales grow by this factor without its negative flows is named
 MOST_DROPPED = 0.01  # of all flows, where they are spread over the others
 TOKEN = 1e-9  # of its output: what a firm with no inputs buys from itself, as every firm needs a store
-BLOCK = 10_000  # flows: so few stay in the cache
+BLOCK = 100_000  # flows: so few stay in the cache
+_POWERS = 10.0 ** np.arange(301)
+Flows = tuple[Ints, Ints, Floats]  # the seller, buyer and value of each
 Rules = Callable[[Bools], dict[str, Bools]]  # from the flows that remain, to the agents that fail and why
 
 
@@ -38,52 +42,31 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_outp
     `threshold` is in currency a year. Nothing is rebalanced, unless `keep_output`: then each firm's remaining sales
     are scaled up to its output, and one that buys nothing stays.
     """
-    seller, buyer, flow = all_flows(economy, exports_apart=False)
-    flow *= economy.unit.scale
-    _round(flow)
-    firms, total = economy.intermediate.shape[0], flow[flow > 0].sum()
-    in_table = np.flatnonzero(
-        np.bincount(seller, minlength=firms) + np.bincount(buyer, minlength=firms)[:firms]
-    )
-    kept = np.ones(len(flow), dtype=bool)
-    notes = []
-
-    def drop(which: Bools, what: str, always: bool = True) -> None:
-        which = which & kept
-        if always or which.any():
-            notes.append(_dropped(what, flow[which], total))
-        kept[which] = False
-
+    firms, notes = economy.intermediate.shape[0], []
     if economy.exports is not None and economy.exports.any():
         notes.append(
             "Exports to places outside the table are bought by the exporting region's consumer, and shown apart."
         )
-    drop(flow < 0, "Negative values", always=False)
-    notes += _swollen(economy, seller, flow)
-    yearly = flow * (365 / economy.days_per_period)
-    threshold = _harmless(threshold, yearly[kept]) if keep_output else threshold
-    smallest, small = economy.unit.words(threshold / economy.unit.scale), yearly <= threshold
-    if keep_output:
-        output = np.bincount(seller, flow * (self_supply | (seller != buyer)), firms)
-        small &= ~_is_main_sale(seller, np.where(seller != buyer, flow, 0.0), firms)
-    drop(small, f"Threshold of {smallest} a year")
-    if not self_supply:
-        drop(seller == buyer, "Self-supply")
+    threshold = _harmless(threshold, economy) if keep_output else threshold
+    sieve = _Sieve(economy, threshold, self_supply, keep_output)
+    seller, buyer, flow = map(np.concatenate, zip(*map(sieve.sift, _in_blocks(economy)), strict=True))
+    notes += sieve.notes()
+    output = sieve.output
 
-    left = _scaled(seller[kept], flow[kept], output) if keep_output else flow[kept]
-    rules = partial(_unviable, seller[kept], buyer[kept], left, firms, not keep_output)
-    removed, viable = remove_failing(seller[kept], buyer[kept], in_table, rules)
-    failing = kept.copy()
-    failing[kept] = ~viable
+    left = _scaled(seller, flow, output) if keep_output else flow
+    rules = partial(_unviable, seller, buyer, left, firms, not keep_output)
+    removed, kept = remove_failing(seller, buyer, np.flatnonzero(sieve.in_table), rules)
     listed = some(f"{economy._firm_label(firm)} {reason}" for firm, reason in removed.items())
-    drop(failing, f"Clean-up removed {len(removed):,} industries" + (f" ({listed})" if removed else ""))
+    what = f"Clean-up removed {len(removed):,} industries" + (f" ({listed})" if removed else "")
+    notes.append(_dropped(what, _tally(flow[~kept]), sieve.total))
     if not kept.any():
         raise InputError(
             "No industry is left after clean-up: each needs a buyer, an input from another one and positive "
             f"value added. Check the table's unit ({economy.unit}) or lower flow_threshold. "
             + " ".join(notes)
         )
-    seller, buyer, flow = seller[kept], buyer[kept], flow[kept]
+    if not kept.all():
+        seller, buyer, flow = seller[kept], buyer[kept], flow[kept]
     if keep_output:
         notes.append("Each industry's remaining sales were scaled to its output in the table.")
         alone = np.flatnonzero(
@@ -94,33 +77,82 @@ def clean_links(economy: Economy, threshold: float, self_supply: bool, keep_outp
     return Links(seller, buyer, flow / economy.days_per_period, removed, tuple(notes))
 
 
-def all_flows(
-    economy: Economy, between_firms: sparse.csr_array | None = None, exports_apart: bool = True
-) -> tuple[Ints, Ints, Floats]:
-    """The seller, buyer and value of every flow other than zero. `between_firms` replaces the table's own.
+class _Sieve:
+    """Drops the negative flows, the small ones and self-supply, from one block of sellers after another."""
 
-    The buyers are the firms, then the regions' final users and, if `exports_apart`, each region's buyers abroad.
-    """
+    def __init__(self, economy: Economy, threshold: float, self_supply: bool, keep_output: bool) -> None:
+        self._economy, self._threshold = economy, threshold
+        self._self_supply, self._keep_output = self_supply, keep_output
+        self.total, self.in_table = 0.0, np.zeros(economy.intermediate.shape[0], bool)
+        self.output, self._stated, self._positive = np.zeros((3, len(self.in_table)))  # per firm: its sales
+        self._tallies = np.zeros((3, 2))
+
+    def sift(self, flows: Flows) -> Flows:
+        (seller, buyer, flow), firms = flows, len(self.in_table)
+        own, negative = seller == buyer, flow < 0
+        self.total += flow[~negative].sum()
+        self.in_table[seller] = self.in_table[buyer[buyer < firms]] = True
+        self._stated += np.bincount(seller, flow, firms)
+        self._positive += np.bincount(seller, np.maximum(flow, 0), firms)
+        small = ~negative & (_yearly(flow, self._economy) <= self._threshold)
+        if self._keep_output:
+            self.output += np.bincount(seller, flow * (self._self_supply | ~own), firms)
+            small &= ~_is_main_sale(seller, np.where(own, 0.0, flow), firms)
+        own &= ~(negative | small | self._self_supply)
+        self._tallies += [_tally(flow[dropped]) for dropped in (negative, small, own)]
+        kept = np.flatnonzero(~(negative | small | own))
+        return seller[kept], buyer[kept], flow[kept]
+
+    def notes(self) -> list[str]:
+        (negative, small, own), unit = self._tallies, self._economy.unit
+        return [
+            *[_dropped("Negative values", negative, self.total)] * bool(negative[0]),
+            *_swollen(self._economy, self._stated, self._positive),
+            _dropped(f"Threshold of {unit.words(self._threshold / unit.scale)} a year", small, self.total),
+            *[_dropped("Self-supply", own, self.total)] * (not self._self_supply),
+        ]
+
+
+def _in_blocks(economy: Economy) -> Iterator[Flows]:
+    """The flows of a few sellers at a time, in currency. So a large table is never copied whole."""
+    between_firms, final = economy.intermediate, _final_sales(economy, exports_apart=False)
+    firms = between_firms.shape[0]
+    count = math.ceil(firms / (1 + between_firms.nnz // BLOCK))
+    for first in range(0, firms, count):
+        seller, buyer, flow = _listed(between_firms[first : first + count], final[first : first + count])
+        yield seller + np.int32(first), buyer, _rounded(flow * economy.unit.scale)
+
+
+def _final_sales(economy: Economy, exports_apart: bool) -> Floats:
+    """By firm, to each region's final users and then, if `exports_apart`, to each region's buyers abroad."""
     firms, (regions, sectors) = economy.intermediate.shape[0], economy.shape
     final = np.pad(economy.final_demand, ((0, 0), (0, regions * exports_apart)))
     if economy.exports is not None:
         final[np.arange(firms), np.arange(firms) // sectors + regions * exports_apart] += economy.exports
-    cells = (economy.intermediate if between_firms is None else between_firms).tocoo()
-    seller, region = np.nonzero(final)
+    return final
+
+
+def _listed(between_firms: sparse.csr_array, final: Floats) -> Flows:
+    """Every flow other than zero. The buyers are the firms, and then the columns of `final`."""
+    cells, (seller, region) = between_firms.tocoo(), np.nonzero(final)
     flow = np.concatenate([cells.data, final[seller, region]])
     seller = np.concatenate([cells.row, seller], dtype=np.int32)
-    buyer = np.concatenate([cells.col, firms + region], dtype=np.int32)
+    buyer = np.concatenate([cells.col, between_firms.shape[1] + region], dtype=np.int32)
     filled = slice(None) if flow.all() else flow != 0
     return seller[filled], buyer[filled], flow[filled]
 
 
 def positive_flows(
     economy: Economy, notes: list[str], between_firms: sparse.csr_array | None = None
-) -> tuple[Ints, Ints, Floats]:
-    """As `all_flows`, without the negative ones. What they come to is added to the `notes`."""
-    seller, buyer, flow = all_flows(economy, between_firms)
+) -> Flows:
+    """The flows above zero. What the negative ones come to is added to the `notes`.
+
+    `between_firms` replaces the table's own. The buyers are the firms, the final users, and the buyers abroad.
+    """
+    between_firms = economy.intermediate if between_firms is None else between_firms
+    seller, buyer, flow = _listed(between_firms, _final_sales(economy, exports_apart=True))
     if not (positive := flow > 0).all():
-        notes.append(_dropped("Negative values", flow[~positive], flow[positive].sum()))
+        notes.append(_dropped("Negative values", _tally(flow[~positive]), flow[positive].sum()))
     return seller[positive], buyer[positive], flow[positive]
 
 
@@ -157,15 +189,29 @@ def _unviable(
     }
 
 
-def _dropped(what: str, flows: Floats, total: float) -> str:
-    share = abs(flows.sum()) / total if total else 0.0
-    return f"{what}: {len(flows):,} flows dropped, {100 * share:.3g} % of output."
+def _tally(flows: Floats) -> Floats:
+    return np.array([len(flows), flows.sum()])
 
 
-def _harmless(threshold: float, flow: Floats) -> float:
+def _dropped(what: str, tally: Floats, total: float) -> str:
+    share = abs(tally[1]) / total if total else 0.0
+    return f"{what}: {int(tally[0]):,} flows dropped, {100 * share:.3g} % of output."
+
+
+def _yearly(flow: Floats, economy: Economy) -> Floats:
+    return flow * (365 / economy.days_per_period)
+
+
+def _harmless(threshold: float, economy: Economy) -> float:
     """The threshold, divided by ten until it drops no more than `MOST_DROPPED`."""
-    most = MOST_DROPPED * flow.sum()
-    while (flow := flow[flow <= threshold]).sum() > most:
+    total, dropped = 0.0, defaultdict[float, float](float)
+    for _, _, flow in _in_blocks(economy):
+        flow, lower = _yearly(flow[flow > 0], economy), threshold
+        total += flow.sum()
+        while len(flow := flow[flow <= lower]):
+            dropped[lower] += flow.sum()
+            lower /= 10
+    while dropped[threshold] > MOST_DROPPED * total:
         threshold /= 10
     return threshold
 
@@ -178,13 +224,11 @@ def _is_main_sale(seller: Ints, flow: Floats, firms: int) -> Bools:
 
 def _scaled(seller: Ints, flow: Floats, output: Floats) -> Floats:
     """The flows, so that each seller's add up to its `output`."""
-    return flow * (np.maximum(output[seller], 0.0) / np.bincount(seller, flow)[seller])
+    return flow * share_of(np.maximum(output, 0.0), np.bincount(seller, flow, len(output)))[seller]
 
 
-def _swollen(economy: Economy, seller: Ints, flow: Floats) -> list[str]:
+def _swollen(economy: Economy, stated: Floats, kept: Floats) -> list[str]:
     """A warning on the firms whose sales are far larger without their negative flows than in the table."""
-    firms = economy.intermediate.shape[0]
-    stated, kept = np.bincount(seller, flow, firms), np.bincount(seller, np.maximum(flow, 0), firms)
     swollen = np.flatnonzero((kept > SWOLLEN * stated) & (kept > 0))
     if not len(swollen):
         return []
@@ -200,10 +244,10 @@ def _swollen(economy: Economy, seller: Ints, flow: Floats) -> list[str]:
     ]
 
 
-def _round(values: Floats) -> None:
-    """Round to 13 digits, so that one table in two units gives the same numbers to the last bit."""
-    powers = 10.0 ** np.arange(301)
-    for part in np.array_split(values, 1 + len(values) // BLOCK):
-        shift = 12 - np.floor(np.log10(np.abs(part)) + 1e-14)
-        power = powers[np.minimum(np.abs(shift), 300).astype(np.intp)]
-        part[:] = np.where(shift >= 0, np.rint(part * power) / power, np.rint(part / power) * power)
+def _rounded(values: Floats) -> Floats:
+    """To 13 digits, so that one table in two units gives the same numbers to the last bit."""
+    shift = 12 - np.floor(np.log10(np.abs(values)) + 1e-14)
+    power = _POWERS[np.minimum(np.abs(shift), 300).astype(np.intp)]
+    rounded, huge = np.rint(values * power) / power, np.flatnonzero(shift < 0)
+    rounded[huge] = np.rint(values[huge] / power[huge]) * power[huge]
+    return rounded

@@ -18,7 +18,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import typeof_impl
 
-from knockon.models import lanes, lowering, prefetch
+from knockon.models import lanes, lowering
 from knockon.models.fingerprint import fingerprint
 from knockon.support.arrays import Floats
 
@@ -32,12 +32,7 @@ PRIVATE_OPTIONS = {
     "forceinline": True,  # a kernel's named tuples then cost nothing to pass
 }
 _FOR_KERNELS_ONLY = ("no_cpython_wrapper", "forceinline")
-_RECIPE = (
-    __file__,
-    lanes.__file__,
-    lowering.__file__,
-    prefetch.__file__,
-)  # what any kernel's code depends on
+_RECIPE = (__file__, lanes.__file__, lowering.__file__)  # what any kernel's code depends on
 
 # Index arrays are unsigned, which spares Numba's check for negative indices. Mixed with a signed number
 # such an index would become a float, unless it goes through this.

@@ -1,5 +1,6 @@
 """Arrays of records, declared as classes. Kernels read a record's fields as attributes, and Python whole columns."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Protocol, Self, TypeVar, cast, overload
 
@@ -10,6 +11,7 @@ from knockon.support.arrays import Floats
 
 Record = TypeVar("Record", covariant=True)
 CACHE_LINE = 64  # bytes
+COLUMN = 1000  # a column's length is a multiple of this, as each length is compiled anew
 
 
 class Records(Protocol[Record]):
@@ -48,6 +50,16 @@ def blank_records(kind: type[Record], count: int) -> Records[Record]:
 
 def blank_rows(kind: type[Record], rows: int, columns: int) -> Rows[Record]:
     return cast(Rows[Record], np.reshape(cast(Floats, blank_records(kind, rows * int(columns))), (rows, -1)))
+
+
+def blank_columns(kind: type[Record], length: int, **kinds: DTypeLike) -> Record:
+    """One record whose fields are columns of at least this length. They hold floats, unless `kinds` names them.
+
+    The compiler thus knows that they do not overlap, and finds them all from one address.
+    """
+    shape = (math.ceil(max(length, 1) / COLUMN) * COLUMN,)
+    fields = [(name, kinds.get(name, float), shape) for name in kind.__annotations__]
+    return cast(Record, aligned_zeros(1, np.dtype(fields))[0])
 
 
 def aligned_zeros(count: int, dtype: DTypeLike = float) -> Floats:

@@ -91,7 +91,7 @@ def deliver(core: Core, activity: Floats, shipments: Floats, first: int, stop: i
             for link in range(network.first_link[store], network.first_link[store + 1]):
                 shipments[link] = quantity = activity[network.seller[link]] * network.flow[link]
                 shipped += quantity
-                due += ship(core, link, quantity)[0]
+                due += ship(core, link, quantity)
             book_transit(core.pipeline, store, shipped, due)
         sum_transit(core, agent)
 

@@ -6,9 +6,21 @@ import numpy as np
 
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE, settled
-from knockon.models.acclimate.transport import Pipeline, Routes, leave_queue, passing_share, travel
+from knockon.models.acclimate.transport import Pipeline, Routes, berth_of, leave_queue, passing_share, travel
 from knockon.models.compiled import kernel, signed
-from knockon.models.lanes import WIDTH, Index, Lanes, anywhere, minimum, span, total, where
+from knockon.models.lanes import (
+    WIDTH,
+    Index,
+    Lanes,
+    add_in_turn,
+    anywhere,
+    first_lane,
+    largest,
+    minimum,
+    span,
+    total,
+    where,
+)
 from knockon.models.rules.orders import Habits, imported, level, pent_up
 from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats, Ints
@@ -108,14 +120,14 @@ def orders_for(core: Core, firm: int, demand: float) -> float:
 
 
 @kernel
-def usual_flow(core: Core, link: int) -> float:
+def usual_flow(core: Core, link: Index) -> Lanes:
     """What a buyer wants of a supplier when nothing is scarce."""
     left = core.stores.link_demand
     return core.network.flow[link] * left[link] if len(left) else core.network.flow[link]
 
 
 @kernel
-def accepted(core: Core, link: int) -> float:
+def accepted(core: Core, link: Index) -> Lanes:
     """The share of an order that the seller takes. It turns down what it can neither send nor store."""
     return core.routes.way[link] if len(core.routes.way) else 1.0
 
@@ -123,8 +135,10 @@ def accepted(core: Core, link: int) -> float:
 @kernel
 def arrears_on_offer(core: Core, store: int) -> float:
     network, offered = core.network, 0.0
-    for link in range(network.first_link[store], network.first_link[store + 1]):
-        offered += usual_flow(core, link) * core.firms.arrears[network.seller[link]]
+    stop = network.first_link[store + 1]
+    for start in range(network.first_link[store], stop, WIDTH):
+        links = span(start, stop)
+        offered = add_in_turn(offered, usual_flow(core, links) * core.firms.arrears[network.seller[links]])
     return offered
 
 
@@ -206,11 +220,12 @@ def _worst_supplier(core: Core, store: int) -> int:
 def sum_orders(core: Core, firm: int, orders: Floats) -> float:
     """Sum the orders that a firm faces (Eq. A.20). `orders` is by sale."""
     network = core.network
-    demand, deepest_cut, deepest = 0.0, 0.0, network.first_sale[firm]
-    for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
-        demand += orders[sale]
-        cut = network.sale_flow[sale] - orders[sale]
-        deepest, deepest_cut = sale if cut > deepest_cut else deepest, max(deepest_cut, cut)
+    demand, deepest_cut, deepest, stop = 0.0, 0.0, signed(0), network.first_sale[firm + 1]
+    for start in range(network.first_sale[firm], stop, WIDTH):
+        at = span(start, stop)
+        demand, cut = add_in_turn(demand, orders[at]), network.sale_flow[at] - orders[at]
+        deepest = signed(start) + first_lane(cut == largest(cut)) if largest(cut) > deepest_cut else deepest
+        deepest_cut = max(deepest_cut, largest(cut))
     core.firms.demand[firm] = demand = settled(demand, network.output[firm])
     fell = demand < network.output[firm] and deepest_cut > 0
     core.firms.lost_buyer[firm] = signed(network.sale_buyer[deepest]) if fell else NONE
@@ -218,18 +233,18 @@ def sum_orders(core: Core, firm: int, orders: Floats) -> float:
 
 
 @kernel
-def ship(core: Core, link: int, quantity: float) -> tuple[float, float]:
-    """Send goods along a link. Returns what it brings tomorrow, and the share of its queue that passed."""
+def ship(core: Core, link: int, quantity: float) -> float:
+    """Send goods along a link. Returns what it brings tomorrow."""
     passing = passing_share(core.network, core.routes, core.pipeline, link, quantity)
-    return set_off(core, link, leave_queue(core.pipeline, link, quantity, passing)), passing
+    leaving = leave_queue(core.pipeline, link, quantity, passing)
+    note_departure(core, link, leaving)
+    return travel(core.pipeline, berth_of(core.network, core.routes, link), leaving)
 
 
 @kernel
-def set_off(core: Core, link: int, leaving: float) -> float:
-    """Send goods that wait in no queue. Returns what the link brings tomorrow."""
+def note_departure(core: Core, link: Index, leaving: Lanes) -> None:
     if len(core.routes.shortfall):
         core.routes.shortfall[link] += core.network.flow[link] - leaving
-    return travel(core.network, core.routes, core.pipeline, link, leaving)
 
 
 @kernel

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from knockon.economy.cleanup import Links
 from knockon.models.tiles import Inputs
@@ -21,6 +22,7 @@ class Network(NamedTuple):
     first_sale: Ints  # per firm, and one beyond
     first_store: Ints  # per agent, and one beyond
     use: Floats  # per store: U*
+    rolling_stock: Floats  # per store: what is in transit with no shock
     first_link: Ints  # per store, and one beyond
     store: Ints  # per link
     seller: Ints  # per link
@@ -49,34 +51,47 @@ def build_network(links: Links, shape: tuple[int, int], transit_days: Ints) -> t
     firms = int((cells < regions * sectors).sum())
     region = np.concatenate([cells[:firms] // sectors, cells[firms:] - regions * sectors])
     sector = np.concatenate([cells[:firms] % sectors, np.full(len(cells) - firms, sectors)])
-    agent_of_cell = np.zeros(cells[-1] + 1, dtype=np.int64)
+    agent_of_cell = np.zeros(cells[-1] + 1, np.int32)
     agent_of_cell[cells] = np.arange(len(cells))
 
-    seller, buyer = agent_of_cell[links.seller], agent_of_cell[links.buyer]
-    store_key = buyer * sectors + sector[seller]
-    by_store = np.argsort(store_key * firms + seller)
-    seller, buyer, flow, store_key = (array[by_store] for array in (seller, buyer, links.flow, store_key))
-    opens_store = np.diff(store_key, prepend=-1) > 0
-    store = np.cumsum(opens_store) - 1
-    owner, good = np.divmod(store_key[opens_store], sectors)
+    # Transposing a sparse matrix sorts its cells in one pass. Its rows are the sellers, sorted by good.
+    by_good = np.argsort(sector[:firms], kind="stable").astype(np.int32)
+    row_of_cell = np.zeros_like(agent_of_cell)
+    row_of_cell[cells[by_good]] = np.arange(firms)
+    ends = row_of_cell[links.seller], agent_of_cell[links.buyer]
+    bought = sparse.csr_array((links.flow, ends), (firms, len(cells))).tocsc()
+    seller, flow, purchases = by_good[bought.indices], bought.data, np.diff(bought.indptr)
+    numbers = np.arange(len(flow), dtype=np.uint32)
+    sold = sparse.csc_array((numbers, seller, bought.indptr), bought.shape).tocsr()
 
-    by_seller = np.argsort(seller, kind="stable")
-    transit = transit_days[region[seller], region[buyer]].astype(np.uint16)
+    link_good = sector.astype(np.int32)[seller]
+    opens_store = np.append(True, link_good[1:] != link_good[:-1])
+    opens_store[bought.indptr[:-1]] = True
+    first_link = np.append(np.flatnonzero(opens_store), len(flow))
+    store = np.repeat(numbers[: len(first_link) - 1], np.diff(first_link))
+    owner, good = (
+        np.searchsorted(bought.indptr, first_link[:-1], "right") - 1,
+        sector[seller[first_link[:-1]]],
+    )
+
+    home = region.astype(np.int32)
+    transit = transit_days.astype(np.uint16)[home[seller], np.repeat(home, purchases)]
     network = Network(
         firms=firms,
         output=np.bincount(seller, flow),
-        first_sale=_starts(seller),
+        first_sale=sold.indptr.astype(np.uint32),
         first_store=_starts(owner),
         use=np.bincount(store, flow),
-        first_link=_starts(store),
-        store=store.astype(np.uint32),
+        rolling_stock=np.bincount(store, flow * transit),
+        first_link=first_link.astype(np.uint32),
+        store=store,
         seller=seller.astype(np.uint32),
         flow=flow,
         transit=transit,
         lane=_ranks(np.argsort(transit, kind="stable")) - _starts(transit)[transit],
-        sale=_ranks(by_seller),
-        sale_flow=flow[by_seller],
-        sale_buyer=buyer[by_seller].astype(np.uint32),
+        sale=_ranks(sold.data),
+        sale_flow=flow[sold.data],
+        sale_buyer=sold.indices.astype(np.uint32),
     )
     return network, Places(region, sector, owner, good, network.store)
 
@@ -104,5 +119,5 @@ def _starts(group: Ints) -> Ints:
 def _ranks(order: Ints) -> Ints:
     """Each item's place in `order`."""
     ranks = np.empty(len(order), dtype=np.uint32)
-    ranks[order] = np.arange(len(order))
+    ranks[order] = np.arange(len(order), dtype=np.uint32)
     return ranks

@@ -1,7 +1,6 @@
 """Turning the network's flat arrays into the labelled variables of a result."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,6 +51,7 @@ class Observer(BaseObserver):
         self.household_cells = (places.region[places.owner] * sectors + places.good)[self.household_stores]
         self.good_of = positions(places.good)
         self.usual_use = self._by_good(network.use)
+        self.usual_transit = np.bincount(places.owner, network.rolling_stock)
         self.final_uses = self.wanted = _final_uses(economy)
         recorder.add(
             baseline_production=self.by_industry(network.output / self.scale),
@@ -81,22 +81,18 @@ class Observer(BaseObserver):
             **{name: self._in_unit(name, values) for name, values in link_series.items()},
             **self.causes(self.good_of[firms.binding_store], firms.binding_supplier, firms.lost_buyer),
             consumer_stock=self._by_region(totals.stock, of_consumers),
-            in_transit=self._by_region(self.baseline_transit + totals.transit_surplus),
+            in_transit=self._by_region(self.usual_transit + totals.transit_surplus),
             arrivals=self._by_region(totals.arrivals),
             input_use=self._by_region(totals.used, of_firms),
             discarded=self._by_region(totals.discarded),
         )
 
-    @cached_property
-    def baseline_transit(self) -> Floats:
-        network = self.core.network
-        return np.bincount(self.places.owner[self.places.store], network.flow * network.transit)
-
     def finish(self, transit_days: Ints) -> None:
         if not self.recorder.detailed:
             return
         network, routes = self.core.network, self.core.routes
-        self.add_links(network.seller, self.places.owner[self.places.store], network.flow / self.scale)
+        buyer = np.repeat(self.places.owner.astype(np.int32), np.diff(network.first_link))
+        self.add_links(network.seller, buyer, network.flow / self.scale)
         shortfall = routes.shortfall[routes.slot] if len(routes.slot) else routes.shortfall
         self.recorder.add(
             transit_days=transit_days,

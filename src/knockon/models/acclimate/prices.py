@@ -8,7 +8,7 @@ from knockon.models.acclimate.core import Core
 from knockon.models.acclimate.market.expectation import form_expectations
 from knockon.models.acclimate.market.production import TRACE, produce
 from knockon.models.acclimate.market.purchasing import new_desk, purchase
-from knockon.models.acclimate.market.state import Habits, Market, Offer, Sales, Technology
+from knockon.models.acclimate.market.state import Claims, Habits, Market, Offer, Sales, Technology
 from knockon.models.acclimate.market.supply_curve import LEAST_STIFFNESS
 from knockon.models.acclimate.ordering import OrderingSimulator
 from knockon.models.acclimate.parameters import PriceParameters
@@ -47,7 +47,6 @@ class PriceSimulator(OrderingSimulator):
             linear_penalty=penalty,
             quadratic_penalty=self.per_store("quadratic_penalty"),
             elasticity=self.per_store("consumption_elasticity"),
-            rolling_stock=np.bincount(self.places.store, network.flow * network.transit),
         )
         if (2 * penalty < self._highest_among_suppliers(markup) * (1 - 1e-9)).any():
             self.notes.append(
@@ -66,7 +65,7 @@ class PriceSimulator(OrderingSimulator):
 
     def stalls(self, core: Core) -> list[str]:
         """An empty store with nothing on its way stays empty, unless idle firms order."""
-        coming = self.buying.rolling_stock + core.pipeline.surplus > TRACE * self.network.use
+        coming = self.network.rolling_stock + core.pipeline.surplus > TRACE * self.network.use
         owners = np.unique(self.places.owner[(core.stores.stock == 0) & ~coming & (self.essential == 1)])
         stalled = self.network.output[owners[owners < self.network.firms]]
         if self.buying.order_when_idle or not len(stalled):
@@ -81,7 +80,8 @@ class PriceSimulator(OrderingSimulator):
     def baseline_market(self, core: Core) -> Market:
         network, firms, links = core.network, core.network.firms, len(core.network.flow)
         unit_cost = self.input_share + self.technology.other_cost  # Eq. A.29
-        sale_order, sale_bid = np.column_stack([network.sale_flow, np.ones(links)]).T
+        sale_order, sale_bid = np.ones((links, 2)).T
+        sale_order[:] = network.sale_flow
         return Market(
             technology=self.technology,
             habits=self.buying,
@@ -95,6 +95,8 @@ class PriceSimulator(OrderingSimulator):
             offer_price=np.ones(firms),
             stock_price=np.ones(len(network.use)),
             wish=network.use.copy(),
+            wanted=network.use.copy(),
+            claims=Claims(*np.zeros((3, len(network.use) * self.habits.claims))),
             order=network.flow.copy(),
             bid=np.ones(links),
             shipment=network.flow.copy(),
@@ -109,7 +111,10 @@ class PriceSimulator(OrderingSimulator):
             np.diff(core.network.first_link).max(),
         )
         order_lists = [np.zeros((2, most_buyers + 1)) for _ in range(workers.threads)]
-        desks = [new_desk(most_suppliers, self.buying.least_stiffness) for _ in range(workers.threads)]
+        desks = [
+            new_desk(most_suppliers, self.buying.least_stiffness, self.habits.claims)
+            for _ in range(workers.threads)
+        ]
 
         def step() -> None:
             workers.run(produce, core, market, scratch=order_lists)

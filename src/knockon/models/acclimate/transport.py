@@ -10,12 +10,11 @@ import numpy as np
 
 from knockon.models.acclimate.network import Network
 from knockon.models.compiled import kernel, signed
-from knockon.models.lanes import Index, Lanes
-from knockon.models.prefetch import prefetch
+from knockon.models.lanes import Index, Lanes, prefetch
 from knockon.support.arrays import Floats, Ints
 
 OPEN = 1.0
-LANES_AHEAD = 24  # the rings are too many for the processor to foresee
+LANES_AHEAD = 64  # the rings are too many for the processor to foresee
 
 
 class Pipeline(NamedTuple):
@@ -95,14 +94,21 @@ def leave_queue(pipeline: Pipeline, link: int, shipped: float, passing: float) -
 
 
 @kernel
-def travel(network: Network, routes: Routes, pipeline: Pipeline, link: int, leaving: float) -> float:
-    """Put goods on the road (Eq. A.6), and return what the link brings tomorrow (Eq. A.8)."""
+def berth_of(network: Network, routes: Routes, link: int) -> tuple[int, float]:
+    """Where a link's oldest shipment lies in the rings today, and 1 if its goods take more than a day, else 0."""
     days = network.transit[link]
-    place = routes.row[days] + network.lane[link]
+    return routes.row[days] + network.lane[link], routes.takes_long[days]
+
+
+@kernel
+def travel(pipeline: Pipeline, berth: tuple[int, float], leaving: float) -> float:
+    """Put goods on the road (Eq. A.6), and return what the link brings tomorrow (Eq. A.8)."""
+    place, later = berth
     prefetch(pipeline.rings, signed(place) + LANES_AHEAD)
     oldest, pipeline.rings[place] = pipeline.rings[place], leaving
-    later = routes.takes_long[days]  # in place of a branch, which the processor could not foresee
-    return later * oldest + (1 - later) * leaving
+    return (
+        later * oldest + (1 - later) * leaving
+    )  # in place of a branch, which the processor could not foresee
 
 
 @kernel

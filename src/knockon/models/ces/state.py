@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from knockon.models.compiled import kernel
-from knockon.models.prefetch import prefetch
+from knockon.models.lanes import prefetch
 from knockon.models.records import Records
 from knockon.support.arrays import Floats, Ints
 

@@ -11,13 +11,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knockon.models.acclimate.market.levelling import Segment, add_segments, find_multiplier
+from knockon.models.acclimate.market.levelling import Segments, add_segments, find_multiplier
 from knockon.models.acclimate.market.supply_curve import Curves, cost_of_less, cost_of_more
 from knockon.models.acclimate.market.tangents import Tangents, solve_on_tangents
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel, signed
+from knockon.models.lanes import (
+    WIDTH,
+    add_in_turn,
+    anywhere,
+    first_lane,
+    how_many,
+    largest,
+    present,
+    smallest,
+    span,
+    where,
+)
 from knockon.models.records import Records
-from knockon.support.arrays import Floats
 
 SPARE_ROUNDS = 4  # beyond one per supplier; only ties between pieces could use them up
 
@@ -26,10 +37,9 @@ class Desk(NamedTuple):
     """One thread's room for the batch of stores that it is working on."""
 
     curves: Curves
-    segments: Records[Segment]
+    segments: Segments
     tangents: Records[Tangents]  # empty unless `origin_substitution` makes costs strictly convex
-    wanted: Floats  # per store
-    reach: Floats  # likewise
+    tight_limits: bool  # they often add up to just what is wanted, which then needs no search
 
 
 @kernel
@@ -59,15 +69,23 @@ def allocate(desk: Desk, suppliers: range, wanted: float) -> None:
         curves.order[suppliers.start] = min(wanted, curves.limit[suppliers.start])
         return
     obtainable, usual, ties = 0.0, 0.0, False
-    for i in suppliers:
-        obtainable += curves.limit[i]
-        usual += min(curves.usual[i], curves.limit[i])
-        ties |= (curves.usual[i] == curves.knee[i]) & (curves.drop[i] > 0)
+    for start in range(suppliers.start, suppliers.stop, WIDTH):
+        at = span(start, suppliers.stop)
+        obtainable = add_in_turn(obtainable, curves.limit[at])
+        ties |= anywhere((curves.usual[at] == curves.knee[at]) & (curves.drop[at] > 0))
+    if desk.tight_limits and wanted >= (1 - NOISE) * obtainable:
+        for start in range(suppliers.start, suppliers.stop, WIDTH):
+            at = span(start, suppliers.stop)
+            curves.order[at] = curves.limit[at]
+        return
     total = min(wanted, obtainable)
     if total <= 0:
         for i in suppliers:
             curves.order[i] = total
         return
+    if ties:
+        for i in suppliers:
+            usual += min(curves.usual[i], curves.limit[i])
     if ties & (total > usual):  # those right at their knee start on the side that the total leans to
         for i in suppliers:
             choose_piece(curves, i, total > usual)
@@ -82,6 +100,12 @@ def allocate(desk: Desk, suppliers: range, wanted: float) -> None:
 @kernel
 def _change_pieces(curves: Curves, suppliers: range, multiplier: float) -> bool:
     """Move those to their other piece who would do better on it. If there are any, the search starts anew."""
+    changed = False
+    for start in range(suppliers.start, suppliers.stop, WIDTH):
+        at = span(start, suppliers.stop)
+        changed |= anywhere((curves.drop[at] > 0) & (curves.order[at] == curves.knee[at]))
+    if not changed:
+        return False
     changed = False
     for i in suppliers:
         knee = curves.knee[i]
@@ -104,12 +128,15 @@ def _solve_on_pieces(desk: Desk, suppliers: range, total: float) -> float:
     """
     curves = desk.curves
     residual, cheapest, dearest = total, np.inf, -np.inf
-    best_to_raise = best_to_cut = suppliers.start
-    for i in suppliers:
-        residual -= curves.order[i]
-        more, less = curves.more[i], curves.less[i]
-        best_to_raise, cheapest = i if more < cheapest else best_to_raise, min(cheapest, more)
-        best_to_cut, dearest = i if less > dearest else best_to_cut, max(dearest, less)
+    best_to_raise = best_to_cut = signed(suppliers.start)
+    for start in range(suppliers.start, suppliers.stop, WIDTH):
+        at = span(start, suppliers.stop)
+        residual = add_in_turn(residual, 0 - curves.order[at])
+        more, less = where(present(at), curves.more[at], np.inf), where(present(at), curves.less[at], -np.inf)
+        least, most = smallest(more), largest(less)
+        best_to_raise = signed(start) + first_lane(more == least) if least < cheapest else best_to_raise
+        best_to_cut = signed(start) + first_lane(less == most) if most > dearest else best_to_cut
+        cheapest, dearest = min(cheapest, least), max(dearest, most)
     if abs(residual) <= NOISE * total and dearest <= cheapest + NOISE:
         return dearest if dearest > -np.inf else cheapest
 
@@ -121,8 +148,9 @@ def _solve_on_pieces(desk: Desk, suppliers: range, total: float) -> float:
     else:
         lower, upper = min(cheapest, cost_of_more(curves, best, alone) if alone >= low else -np.inf), dearest
     movable = 0
-    for i in suppliers:
-        movable += (curves.more[i] <= upper) | (curves.less[i] >= lower)
+    for start in range(suppliers.start, suppliers.stop, WIDTH):
+        at = span(start, suppliers.stop)
+        movable += how_many(present(at) & ((curves.more[at] <= upper) | (curves.less[at] >= lower)))
     if movable == 1 and low <= alone <= high:
         curves.order[best] = alone
         return upper if residual > 0 else lower
@@ -153,4 +181,4 @@ def _solve_for_several(
             found = add_segments(segments, found, curves, i, curves.low[i], curves.order[i])
         if curves.more[i] <= upper:
             found = add_segments(segments, found, curves, i, curves.order[i], min(curves.high[i], total))
-    return find_multiplier(curves, segments[:found], lower, upper, residual, total)
+    return find_multiplier(curves, segments, found, lower, upper, residual, total)

@@ -4,9 +4,10 @@ import numpy as np
 
 from knockon.models.acclimate.core import (
     Core,
+    allowed_by,
+    note_departure,
     orders_for,
     productive_capacity,
-    ship,
     sum_transit,
     unhindered,
 )
@@ -20,42 +21,59 @@ from knockon.models.acclimate.market.production import blended_price
 from knockon.models.acclimate.market.rationing import filled_share
 from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import settled
-from knockon.models.acclimate.transport import book_transit, leave_queue, travel
-from knockon.models.compiled import entry_point, kernel
+from knockon.models.acclimate.transport import berth_of, book_transit, leave_queue, passing_share, travel
+from knockon.models.compiled import entry_point, kernel, signed
+from knockon.models.lanes import (
+    WIDTH,
+    add_in_turn,
+    anywhere,
+    prefetch,
+    span,
+)
 from knockon.models.rules.orders import order_level
-from knockon.models.rules.shortage import output_allowed
 from knockon.support.arrays import Floats
 
 
 @entry_point
 def form_expectations(core: Core, market: Market, first: int, stop: int, scratch: Floats) -> None:
     for agent in range(first, stop):
-        _take_delivery(core, market, agent)
+        if len(core.routes.passage):
+            _take_delivery(core, market, agent, False)
+        else:
+            _take_delivery(core, market, agent, True)
         if agent < core.network.firms:
             _plan(core, market, agent, scratch)
 
 
 @kernel
-def _take_delivery(core: Core, market: Market, agent: int) -> None:
-    """Each buyer gets what its bid earns, and pays that bid."""
-    network = core.network
+def _take_delivery(core: Core, market: Market, agent: int, routes_open: bool) -> None:
+    """Each buyer gets what its bid earns, and pays that bid. This is compiled twice, once for runs with no queues."""
+    network, routes, goods, values = core.network, core.routes, core.pipeline, market.values
     first, stop = network.first_store[agent], network.first_store[agent + 1]
-    for link in range(network.first_link[first], network.first_link[stop]):
-        share = filled_share(market.sales[network.seller[link]], market.bid[link])
-        market.shipment[link] = market.order[link] * share
+    for start in range(network.first_link[first], network.first_link[stop], WIDTH):
+        at = span(start, network.first_link[stop])
+        share = filled_share(market.sales[network.seller[at]], market.bid[at])
+        market.shipment[at] = shipments = market.order[at] * share
+        if routes_open:
+            note_departure(core, at, shipments)
+        prefetch(network.transit, start + 256)
+        prefetch(network.lane, start + 256)
     for store in range(first, stop):
         shipped = due = paid = value_due = 0.0
         for link in range(network.first_link[store], network.first_link[store + 1]):
-            quantity, bid = market.shipment[link], market.bid[link]
-            arriving, passing = ship(core, link, quantity)
-            value = leave_queue(market.values, link, quantity * bid, passing)
-            shipped, paid = shipped + quantity, paid + quantity * bid
-            due, value_due = (
-                due + arriving,
-                value_due + travel(network, core.routes, market.values, link, value),
-            )
-        book_transit(core.pipeline, store, shipped, due)
-        book_transit(market.values, store, paid, value_due)
+            quantity, value = market.shipment[link], market.shipment[link] * market.bid[link]
+            shipped, paid = shipped + quantity, paid + value
+            if not routes_open:
+                passing = passing_share(network, routes, goods, link, quantity)
+                quantity, value = (
+                    leave_queue(goods, link, quantity, passing),
+                    leave_queue(values, link, value, passing),
+                )
+                note_departure(core, link, quantity)
+            berth = berth_of(network, routes, link)
+            due, value_due = due + travel(goods, berth, quantity), value_due + travel(values, berth, value)
+        book_transit(goods, store, shipped, due)
+        book_transit(values, store, paid, value_due)
     sum_transit(core, agent)
 
 
@@ -85,8 +103,10 @@ def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
     at_capacity = (settled(expected, capacity) if market.habits.shared.claims else expected) >= capacity
     if market.habits.plan_with_arrivals and at_capacity:  # a lack of one input cancels no orders
         activity = max(activity, orders_for(core, firm, sales.total))
-    for store in range(network.first_store[firm], network.first_store[firm + 1]):
-        market.wish[store] = order_level(market.habits.shared, store, activity) * network.use[store]
+    stop = network.first_store[firm + 1]
+    for start in range(network.first_store[firm], stop, WIDTH):
+        at = span(start, stop)
+        market.wish[at] = order_level(market.habits.shared, at, activity) * network.use[at]
     _publish_offer(core, market, firm)
 
 
@@ -95,14 +115,19 @@ def _expected_capacity_and_cost(core: Core, market: Market, firm: int) -> tuple[
     """Capacity from the closing stocks alone (Eq. A.42); cost from them and the goods due after tomorrow."""
     network, stores = core.network, core.stores
     cover, input_cost, most = np.inf, 0.0, unhindered(core, firm)
-    for store in range(network.first_store[firm], network.first_store[firm + 1]):
-        use, stock, usual = network.use[store], stores.stock[store], market.habits.rolling_stock[store]
-        at_hand = stock + core.pipeline.due[store] * market.habits.plan_with_arrivals
-        if at_hand < min(cover, most) * use:
-            cover = min(cover, output_allowed(at_hand / use, most, stores.essential[store], stores.cushion))
-        rolling = usual + core.pipeline.surplus[store] - core.pipeline.due[store]
-        value = usual + market.values.surplus[store] - market.values.due[store]
-        input_cost += use * blended_price(stock, market.stock_price[store], rolling, value, use)
+    stop = network.first_store[firm + 1]
+    for start in range(network.first_store[firm], stop, WIDTH):
+        at = span(start, stop)
+        use, stock, usual = network.use[at], stores.stock[at], network.rolling_stock[at]
+        due = core.pipeline.due[at] if market.habits.plan_with_arrivals else 0.0
+        if anywhere((stock + due < min(cover, most) * use) & (stores.essential[at] > 0)):
+            for store in range(start, min(start + WIDTH, signed(stop))):
+                at_hand = stores.stock[store] + core.pipeline.due[store] * market.habits.plan_with_arrivals
+                cover = min(cover, allowed_by(core, store, at_hand, min(cover, most), most))
+        rolling = usual + core.pipeline.surplus[at] - core.pipeline.due[at]
+        value = usual + market.values.surplus[at] - market.values.due[at]
+        price = blended_price(stock, market.stock_price[at], rolling, value, use)
+        input_cost = add_in_turn(input_cost, use * price)
     unit_cost = market.technology.other_cost[firm] + input_cost / network.output[firm]  # Eq. A.21, A.29
     return productive_capacity(core, firm, cover), unit_cost
 

@@ -8,144 +8,173 @@ Lagrange multiplier of the total. So each order is a rising function z_i(mu), an
 It is found by Newton's method within a bracket. Each marginal cost is cut at its kinks into smooth *segments*.
 """
 
-import math
-
 import numpy as np
 
 from knockon.models.acclimate.market.supply_curve import Curves, marginal_outlay
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel
-from knockon.models.records import Records
+from knockon.models.lanes import (
+    WIDTH,
+    Index,
+    Lanes,
+    add_in_turn,
+    anywhere,
+    largest,
+    maximum,
+    minimum,
+    present,
+    smallest,
+    span,
+    sqrt,
+    where,
+)
+from knockon.support.arrays import Floats, Ints
 
 SEGMENTS_PER_SUPPLIER = 3  # between two kinks: the baseline and the knee
 CLOSE_ENOUGH = 1e-7  # of the total: one last Newton step, taken on the orders, closes the rest
 MOST_STEPS = 200
 
 
-class Segment:
-    """A supplier's orders from `start` to `end`, over which the marginal cost is about
+class Segments:
+    """Columns, in which an entry is a supplier's orders from `start` to `end`. Over them the marginal cost is about
 
     C'(start + x) = start_cost + slope x + curvature x^2.
 
     That is exact at both ends, and throughout below the knee, where the curvature is 0.
     """
 
-    supplier: int
-    start: float
-    end: float
-    start_cost: float  # C'(start)
-    end_cost: float  # C'(end)
-    slope: float  # C''(start)
-    curvature: float
-    order: float  # z(mu)
-    response: float  # dz / dmu = 1 / C''(z); 0 if mu is not among the segment's marginal costs
+    start: Floats
+    end: Floats
+    start_cost: Floats  # C'(start)
+    end_cost: Floats  # C'(end)
+    slope: Floats  # C''(start)
+    curvature: Floats
+    order: Floats  # z(mu)
+    response: Floats  # dz / dmu = 1 / C''(z); 0 if mu is not among the segment's marginal costs
+    supplier: Ints
 
 
 @kernel
-def add_segments(
-    segments: Records[Segment], found: int, curves: Curves, i: int, low: float, high: float
-) -> int:
+def add_segments(segments: Segments, found: int, curves: Curves, i: int, low: float, high: float) -> int:
     """Append supplier i's orders from `low` to `high`, all on one side of the baseline, cut at the knee."""
     start = low
     while start < high:
-        extended, above_baseline = start >= curves.knee[i], start >= curves.baseline[i]
-        end = high if extended else min(curves.knee[i], high)
-        segment = segments[found]
-        segment.supplier, segment.start, segment.end = i, start, end
-        segment.order, segment.response = start if above_baseline else end, 0.0
-        segment.start_cost, segment.slope = marginal_outlay(curves, i, start, extended, above_baseline)
-        segment.end_cost, _ = marginal_outlay(curves, i, end, extended, above_baseline)
-        rise, length = segment.end_cost - segment.start_cost, end - start
-        segment.curvature = max(rise - segment.slope * length, 0.0) / (length * length) if extended else 0.0
+        end = high if start >= curves.knee[i] else min(curves.knee[i], high)
+        segments.supplier[found], segments.start[found], segments.end[found] = i, start, end
         start, found = end, found + 1
     return found
 
 
 @kernel
 def find_multiplier(
-    curves: Curves, segments: Records[Segment], lower: float, upper: float, residual: float, total: float
+    curves: Curves, segments: Segments, count: int, lower: float, upper: float, residual: float, total: float
 ) -> float:
-    """Move the orders along the segments until they add up to `total`, of which they now lack `residual`.
+    """Move the orders along `count` segments until they add up to `total`, of which they now lack `residual`.
 
     The multiplier lies in the bracket from `lower` to `upper`, and the segments must have the room.
     Newton's step is mu + residual / response, where the response is the sum of dz_i / dmu.
     """
-    lowest, highest = np.inf, -np.inf
-    for segment in segments:
-        lowest, highest = min(lowest, segment.start_cost), max(highest, segment.end_cost)
+    lowest, highest = _price(curves, segments, count)
     lower, upper = max(lower, lowest), min(upper, highest)
     multiplier = lower if residual > 0 else upper
     response = 0.0
     for _ in range(MOST_STEPS):
         response = 0.0
-        for segment in segments:
-            residual -= _fill(segment, curves, multiplier)
-            response += segment.response
+        for start in range(0, count, WIDTH):
+            less, responses = _fill(curves, segments, span(start, count), multiplier)
+            residual, response = add_in_turn(residual, less), add_in_turn(response, responses)
         if abs(residual) <= (CLOSE_ENOUGH if response > 0 else NOISE) * total:
             break
         lower, upper = (multiplier, upper) if residual > 0 else (lower, multiplier)
-        segments = segments[: _drop_outside(curves, segments, lower, upper)]
-        step = _safeguard(segments, multiplier + residual / response, residual, lower, upper)
+        count = _drop_outside(curves, segments, count, lower, upper)
+        step = _safeguard(segments, count, multiplier + residual / response, residual, lower, upper)
         if step == multiplier:
             break
         multiplier = step
 
-    for segment in segments:
-        _commit(segment, curves)
+    for k in range(count):
+        _commit(curves, segments, k)
     step = residual / response if response > 0 else 0.0
-    for segment in segments:
-        residual -= _shift(curves, segment.supplier, step * segment.response)
-    for segment in segments:
+    for k in range(count):
+        residual -= _shift(curves, segments.supplier[k], step * segments.response[k])
+    for k in range(count):
         if abs(residual) <= NOISE * total:
             break
-        residual -= _shift(curves, segment.supplier, residual)
+        residual -= _shift(curves, segments.supplier[k], residual)
     return multiplier
 
 
 @kernel
-def _fill(segment: Segment, curves: Curves, multiplier: float) -> float:
-    """Solve C'(z) = mu for z within a segment, and return by how much its order grew.
-
-    Beyond the knee, the root of the segment's quadratic starts Newton's method: z + (mu - C'(z)) / C''(z).
-    """
-    i, before, rise = segment.supplier, segment.order, multiplier - segment.start_cost
-    order, response = segment.start, 0.0
-    if rise >= 0 and multiplier <= segment.end_cost:
-        if segment.curvature == 0:
-            response = 1 / segment.slope
-            order += rise * response
-        else:
-            order += 2 * rise / (segment.slope + math.sqrt(segment.slope**2 + 4 * segment.curvature * rise))
-            for _ in range(MOST_STEPS):
-                cost, slope = marginal_outlay(curves, i, order, True, segment.start >= curves.baseline[i])
-                response = 1 / slope
-                step = (multiplier - cost) * response
-                order = max(order + step, segment.start)
-                if abs(step) <= 1e-4 * (order - segment.start) or abs(multiplier - cost) <= 1e-15 * abs(
-                    multiplier
-                ):
-                    break
-    segment.order = min(order, segment.end) if multiplier < segment.end_cost else segment.end
-    segment.response = response
-    return segment.order - before
+def _price(curves: Curves, segments: Segments, count: int) -> tuple[float, float]:
+    """Work out the segments' marginal costs, and return the lowest and the highest."""
+    lowest, highest = np.inf, -np.inf
+    for first in range(0, count, WIDTH):
+        at = span(first, count)
+        i, start, end = segments.supplier[at], segments.start[at], segments.end[at]
+        extended, above_baseline = start >= curves.knee[i], start >= curves.baseline[i]
+        start_cost, slope = marginal_outlay(curves, i, start, extended, above_baseline)
+        end_cost, length = marginal_outlay(curves, i, end, extended, above_baseline)[0], end - start
+        curvature = maximum(end_cost - start_cost - slope * length, 0.0) / (length * length)
+        segments.start_cost[at], segments.end_cost[at], segments.slope[at] = start_cost, end_cost, slope
+        segments.curvature[at], segments.order[at] = (
+            where(extended, curvature, 0.0),
+            where(above_baseline, start, end),
+        )
+        lowest = min(lowest, smallest(where(present(at), start_cost, np.inf)))
+        highest = max(highest, largest(where(present(at), end_cost, -np.inf)))
+    return lowest, highest
 
 
 @kernel
-def _drop_outside(curves: Curves, segments: Records[Segment], lower: float, upper: float) -> int:
+def _fill(curves: Curves, segments: Segments, at: Index, multiplier: float) -> tuple[Lanes, Lanes]:
+    """Solve C'(z) = mu for z within each segment. Returns by how much the orders fell, and their response.
+
+    Beyond the knee, the root of the segment's quadratic starts Newton's method: z + (mu - C'(z)) / C''(z).
+    """
+    start, end, slope, curvature = (
+        segments.start[at],
+        segments.end[at],
+        segments.slope[at],
+        segments.curvature[at],
+    )
+    rise = multiplier - segments.start_cost[at]
+    inside = present(at) & (rise >= 0) & (multiplier <= segments.end_cost[at])
+    response = where(inside, 1 / slope, 0.0)
+    order, unsolved = where(inside, start + rise * response, start), inside & (curvature > 0)
+    if anywhere(unsolved):
+        i, root = segments.supplier[at], sqrt(slope * slope + 4 * curvature * maximum(rise, 0.0))
+        order = where(unsolved, start + 2 * rise / (slope + root), order)
+        for _ in range(MOST_STEPS):
+            cost, slope = marginal_outlay(curves, i, order, True, start >= curves.baseline[i])
+            response = where(unsolved, 1 / slope, response)
+            step = (multiplier - cost) * response
+            order = where(unsolved, maximum(order + step, start), order)
+            moves = (abs(step) > 1e-4 * (order - start)) & (abs(multiplier - cost) > 1e-15 * abs(multiplier))
+            if not anywhere(unsolved := unsolved & moves):
+                break
+    before, order = segments.order[at], where(multiplier < segments.end_cost[at], minimum(order, end), end)
+    segments.order[at], segments.response[at] = order, response
+    return before - order, response
+
+
+@kernel
+def _drop_outside(curves: Curves, segments: Segments, count: int, lower: float, upper: float) -> int:
     """Commit the segments that are full or empty throughout the bracket. Move the rest up, and count them."""
-    left = len(segments)
-    for k in range(left - 1, -1, -1):
-        segment = segments[k]
-        if (segment.end_cost < lower) | (segment.start_cost > upper):
-            _commit(segment, curves)
-            left -= 1
-            segments[k] = segments[left]
-    return left
+    for k in range(count - 1, -1, -1):
+        if (segments.end_cost[k] < lower) | (segments.start_cost[k] > upper):
+            _commit(curves, segments, k)
+            count -= 1
+            segments.supplier[k] = segments.supplier[count]
+            for column in (segments.start, segments.end, segments.order, segments.response):
+                column[k] = column[count]
+            for column in (segments.start_cost, segments.end_cost, segments.slope, segments.curvature):
+                column[k] = column[count]
+    return count
 
 
 @kernel
 def _safeguard(
-    segments: Records[Segment], newton: float, residual: float, lower: float, upper: float
+    segments: Segments, count: int, newton: float, residual: float, lower: float, upper: float
 ) -> float:
     """Newton's multiplier, but no further than C'(z + residual) of any segment that does not yet respond.
 
@@ -155,31 +184,33 @@ def _safeguard(
     """
     side = 1.0 if residual > 0 else -1.0
     reach = side * newton
-    for segment in segments:
-        filled = segment.order + residual - segment.start
-        alone = segment.start_cost + filled * (segment.slope + filled * segment.curvature)
-        fits = (filled >= 0) & (filled <= segment.end - segment.start) & (segment.response == 0)
-        reach = min(reach, side * alone if fits else np.inf)
+    for first in range(0, count, WIDTH):
+        at = span(first, count)
+        filled = segments.order[at] + residual - segments.start[at]
+        alone = segments.start_cost[at] + filled * (segments.slope[at] + filled * segments.curvature[at])
+        fits = (
+            (filled >= 0) & (filled <= segments.end[at] - segments.start[at]) & (segments.response[at] == 0)
+        )
+        reach = min(reach, smallest(where(present(at) & fits, side * alone, np.inf)))
     step = side * reach
     if lower < step < upper or step == (lower if residual > 0 else upper):
         return step
 
-    kinks, count = 0.0, 0
-    for segment in segments:
-        for cost in (segment.start_cost, segment.end_cost):
+    kinks, found = 0.0, 0
+    for k in range(count):
+        for cost in (segments.start_cost[k], segments.end_cost[k]):
             inside = (lower < cost) & (cost < upper)
-            kinks, count = kinks + cost * inside, count + inside
-    return kinks / count if count else 0.5 * (lower + upper)
+            kinks, found = kinks + cost * inside, found + inside
+    return kinks / found if found else 0.5 * (lower + upper)
 
 
 @kernel
-def _commit(segment: Segment, curves: Curves) -> None:
+def _commit(curves: Curves, segments: Segments, k: int) -> None:
     """A supplier's order is that of its segment which has moved furthest from the baseline."""
-    i = segment.supplier
-    if segment.start >= curves.baseline[i]:
-        curves.order[i] = max(curves.order[i], segment.order if segment.order > segment.start else 0.0)
-    else:
-        curves.order[i] = min(curves.order[i], segment.order if segment.order < segment.end else np.inf)
+    i, order, start = segments.supplier[k], segments.order[k], segments.start[k]
+    raised = max(curves.order[i], where(order > start, order, 0.0))
+    cut = min(curves.order[i], where(order < segments.end[k], order, np.inf))
+    curves.order[i] = where(start >= curves.baseline[i], raised, cut)
 
 
 @kernel

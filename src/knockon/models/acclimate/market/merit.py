@@ -55,8 +55,9 @@ def best_output(
 
     bids, orders, count = scratch[0], scratch[1], 0
     for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
-        bids[count], orders[count] = market.sale_bid[sale], market.sale_order[sale]
-        count += (orders[count] > 0) & (bids[count] >= least)
+        bid, order = market.sale_bid[sale], market.sale_order[sale]
+        if (order > 0) & (bid >= least):
+            bids[count], orders[count], count = bid, order, count + 1
 
     output = revenue = last_bid = 0.0
     while count > 0:

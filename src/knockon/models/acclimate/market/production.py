@@ -18,6 +18,15 @@ from knockon.models.acclimate.market.rationing import ration
 from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.compiled import entry_point, kernel
+from knockon.models.lanes import (
+    WIDTH,
+    Lanes,
+    add_in_turn,
+    largest,
+    smallest,
+    span,
+    where,
+)
 from knockon.support.arrays import Floats
 
 TRACE = 1e-7  # of a day's use: less than this is too little to have a price
@@ -35,21 +44,21 @@ def produce(core: Core, market: Market, first: int, stop: int, scratch: Floats) 
 
 
 @kernel
-def blended_price(stock: float, price: float, added: float, added_value: float, use: float) -> float:
+def blended_price(stock: Lanes, price: Lanes, added: Lanes, added_value: Lanes, use: Lanes) -> Lanes:
     """The average price of a stock and goods added to it (Eq. A.13). With next to nothing there, it stays."""
     surcharge = added_value - added * price
-    if abs(surcharge) <= NOISE * use or stock + added <= TRACE * use:
-        return price
-    return price + surcharge / (stock + added)
+    stays = (abs(surcharge) <= NOISE * use) | (stock + added <= TRACE * use)
+    return where(stays, price, price + surcharge / where(stays, 1.0, stock + added))
 
 
 @kernel
 def _revalue_stocks(core: Core, market: Market, agent: int) -> None:
-    network = core.network
-    for store in range(network.first_store[agent], network.first_store[agent + 1]):
-        use, price = network.use[store], market.stock_price[store]
-        arriving, value = core.pipeline.due[store], market.values.due[store]
-        market.stock_price[store] = blended_price(core.stores.stock[store], price, arriving, value, use)
+    stop = core.network.first_store[agent + 1]
+    for start in range(core.network.first_store[agent], stop, WIDTH):
+        at = span(start, stop)
+        use, price = core.network.use[at], market.stock_price[at]
+        arriving, value = core.pipeline.due[at], market.values.due[at]
+        market.stock_price[at] = blended_price(core.stores.stock[at], price, arriving, value, use)
 
 
 @kernel
@@ -77,11 +86,12 @@ def _open_orders(core: Core, market: Market, firm: int) -> None:
     sales, network = market.sales[firm], core.network
     sales.total = sum_orders(core, firm, market.sale_order)
     worth, lowest, highest = 0.0, np.inf, -np.inf
-    for sale in range(network.first_sale[firm], network.first_sale[firm + 1]):
-        order, bid = market.sale_order[sale], market.sale_bid[sale]
-        worth += order * bid
-        lowest = min(lowest, bid if order > 0 else np.inf)
-        highest = max(highest, bid if order > 0 else -np.inf)
+    for start in range(network.first_sale[firm], network.first_sale[firm + 1], WIDTH):
+        at = span(start, network.first_sale[firm + 1])
+        order, bid = market.sale_order[at], market.sale_bid[at]
+        worth = add_in_turn(worth, order * bid)
+        lowest = min(lowest, smallest(where(order > 0, bid, np.inf)))
+        highest = max(highest, largest(where(order > 0, bid, -np.inf)))
     sales.worth, sales.lowest_bid, sales.highest_bid = worth, lowest, highest
 
 

@@ -8,13 +8,12 @@ import numpy as np
 
 from knockon.models.acclimate.core import Core, accepted, arrears_on_offer, stock_gap, usual_flow
 from knockon.models.acclimate.market.allocation import Desk, allocate, choose_piece
-from knockon.models.acclimate.market.levelling import SEGMENTS_PER_SUPPLIER, Segment
+from knockon.models.acclimate.market.levelling import SEGMENTS_PER_SUPPLIER, Segments
 from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.market.supply_curve import (
     LEAST_STIFFNESS,
     Curves,
     bid_price,
-    blank_curves,
     draw_curve,
     read_offer,
 )
@@ -22,20 +21,26 @@ from knockon.models.acclimate.market.tangents import Tangents
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import settled
 from knockon.models.compiled import entry_point, kernel, signed
-from knockon.models.prefetch import prefetch
-from knockon.models.records import blank_records
+from knockon.models.lanes import (
+    WIDTH,
+    maximum,
+    minimum,
+    prefetch,
+    span,
+    where,
+)
+from knockon.models.records import blank_columns, blank_records
 from knockon.models.rules.orders import restocking
 
 BATCH = 256  # links: enough for vector instructions, and few enough for their curves to stay in the cache
 
 
-def new_desk(most_suppliers: int, least_stiffness: float) -> Desk:
+def new_desk(most_suppliers: int, least_stiffness: float, tight_limits: bool = False) -> Desk:
     return Desk(
-        curves=blank_curves(max(most_suppliers, BATCH)),
-        segments=blank_records(Segment, SEGMENTS_PER_SUPPLIER * most_suppliers),
+        curves=blank_columns(Curves, max(most_suppliers, BATCH)),
+        segments=blank_columns(Segments, SEGMENTS_PER_SUPPLIER * most_suppliers, supplier=np.uint32),
         tangents=blank_records(Tangents, most_suppliers if least_stiffness > LEAST_STIFFNESS else 0),
-        wanted=np.zeros(BATCH),
-        reach=np.zeros(BATCH),
+        tight_limits=tight_limits,
     )
 
 
@@ -47,19 +52,17 @@ def purchase(core: Core, market: Market, first: int, stop: int, desk: Desk) -> N
         end = _end_of_batch(network, start, last)
         offset = network.first_link[start]
         stores, links = range(start, end), range(offset, network.first_link[end])
-        for i, store in enumerate(stores):
-            desk.wanted[i], desk.reach[i] = wanted(core, market, store)
-        _read_offers(core, market, links, desk, start)
+        _want(core, market, stores)
+        _read_offers(core, market, links, curves)
         for i in range(len(links)):
             draw_curve(curves, i, market.habits.least_stiffness)
             choose_piece(curves, i, False)
-        for i, store in enumerate(stores):
+        for store in stores:
             link, next_link = network.first_link[store], network.first_link[signed(store) + 1]
-            _look_ahead(core, market, signed(end) + i, signed(link) + BATCH)
-            allocate(desk, range(link - offset, next_link - offset), desk.wanted[i])
+            allocate(desk, range(link - offset, next_link - offset), market.wanted[store])
         _settle_bids(links, curves)
         if market.habits.shared.claims:
-            _keep_orders_standing(core, links, desk, start)
+            _keep_orders_standing(core, market, links, curves)
         _send_orders(network, market, links, curves)
         start = end
 
@@ -72,59 +75,47 @@ def _end_of_batch(network: Network, start: int, last: int) -> int:
 
 
 @kernel
-def _look_ahead(core: Core, market: Market, store: int, link: int) -> None:
-    """Fetch what the next batch reads while this one is being solved."""
-    network, habits = core.network, market.habits
-    for indices in (network.seller, network.store, network.sale):
-        prefetch(indices, link)
-    for by_link in (network.flow, market.shipment, market.order, market.bid):
-        prefetch(by_link, link)
-    for of_stock in (network.use, market.wish, core.stores.target, core.stores.stock, core.pipeline.surplus):
-        prefetch(of_stock, store)
-    shared = habits.shared
-    for habit in (shared.switch_days, shared.withdraw_days, habits.linear_penalty, habits.quadratic_penalty):
-        prefetch(habit, store)
-
-
-@kernel
-def wanted(core: Core, market: Market, store: int) -> tuple[float, float]:
-    """Expected use and a part of the gap in stock (Eq. A.44).
-
-    Also what may be ordered of any supplier, as a multiple of the usual, where buyers are slow to turn to others.
-    """
-    wish, gap, habits, use = (
-        market.wish[store],
-        stock_gap(core, store, core.pipeline.surplus[store]),
-        market.habits,
-        core.network.use[store],
-    )
-    arrears = arrears_on_offer(core, store) if habits.shared.claims and gap > 0 else 0.0
-    more, claim = restocking(habits.shared, store, gap, use, arrears)
-    total, usual = settled(wish + more + claim * arrears, use), core.stores.demand_multiplier[store] * use
-    reach = (wish + max(more, 0.0)) / usual if habits.shared.claims and usual > 0 else 0.0
-    return total if (wish > 0) | habits.order_when_idle else 0.0, reach
-
-
-@kernel
-def _read_offers(core: Core, market: Market, links: range, desk: Desk, first_store: int) -> None:
-    """Note each supplier's offer, and the buyer's limit and penalties."""
-    network, habits, curves = core.network, market.habits, desk.curves
-    for link in links:
-        prefetch(market.offers, network.seller[link])
-    for i, link in enumerate(links):
-        seller, store, baseline = network.seller[link], network.store[link], usual_flow(core, link)
-        read_offer(curves, i, market.offers[seller], baseline, market.shipment[link])
-        limit = curves.room[i]
-        if habits.claim_usual_share:
-            limit = max(limit, baseline * (core.firms.remaining[seller] + core.firms.arrears[seller]))
+def _want(core: Core, market: Market, stores: range) -> None:
+    """Each store wants its expected use and a part of the gap in stock (Eq. A.44)."""
+    habits, claims = market.habits, market.claims
+    if habits.shared.claims:
+        for store in stores:
+            lacks = stock_gap(core, store, core.pipeline.surplus[store]) > 0
+            claims.arrears[store] = arrears_on_offer(core, store) if lacks else 0.0
+    for start in range(stores.start, stores.stop, WIDTH):
+        at = span(start, stores.stop)
+        wish, use, gap = market.wish[at], core.network.use[at], stock_gap(core, at, core.pipeline.surplus[at])
+        arrears = claims.arrears[at] if habits.shared.claims else 0.0
+        more, claim = restocking(habits.shared, at, gap, use, arrears)
+        wanted = settled(wish + more + claim * arrears, use)
+        market.wanted[at] = wanted = where((wish > 0) | habits.order_when_idle, wanted, 0.0)
         if habits.shared.claims:
-            reach = desk.reach[signed(store) - signed(first_store)] + core.firms.arrears[seller]
-            limit = min(limit, baseline * reach) * accepted(core, link)
-        shunned = baseline < network.flow[link]  # by a `demand` shock, which low prices do not undo
-        limit = min(limit, baseline * (1.0 if shunned and not habits.shared.claims else habits.largest_order))
-        curves.limit[i] = limit * core.routes.passage[link] if len(core.routes.passage) else limit
+            usual = core.stores.demand_multiplier[at] * use
+            usual = where(usual > 0, usual, np.inf)
+            claims.reach[at] = reach = (wish + maximum(more, 0.0)) / usual
+            claims.standing[at] = minimum(minimum(wanted / usual, reach), 1.0)
+
+
+@kernel
+def _read_offers(core: Core, market: Market, links: range, curves: Curves) -> None:
+    """Note each supplier's offer, and the buyer's limit and penalties."""
+    network, habits, firms = core.network, market.habits, core.firms
+    for start in range(0, len(links), WIDTH):
+        i, link = span(start, len(links)), span(signed(links.start) + start, links.stop)
+        seller, baseline = network.seller[link], usual_flow(core, link)
+        limit = room = read_offer(curves, i, market.offers[seller], baseline, market.shipment[link])
+        if habits.claim_usual_share:
+            limit = maximum(limit, baseline * (firms.remaining[seller] + firms.arrears[seller]))
+        store, most = network.store[link], habits.largest_order
+        if habits.shared.claims:
+            reach = market.claims.reach[store] + firms.arrears[seller]
+            limit = minimum(limit, baseline * reach) * accepted(core, link)
+        else:  # low prices do not undo a `demand` shock
+            most = where(baseline < network.flow[link], 1.0, most)
+        limit = minimum(limit, baseline * most)
+        curves.limit[i] = limit = limit * core.routes.passage[link] if len(core.routes.passage) else limit
         if habits.shared.claims:  # a knee beyond the limit is never reached
-            curves.room[i] = min(curves.room[i], curves.limit[i])
+            curves.room[i] = minimum(room, limit)
         curves.linear_penalty[i] = habits.linear_penalty[store]
         curves.quadratic_penalty[i] = habits.quadratic_penalty[store]
         prefetch(market.sale_order, network.sale[link])
@@ -139,24 +130,22 @@ def _settle_bids(links: range, curves: Curves) -> None:
 
 
 @kernel
-def _keep_orders_standing(core: Core, links: range, desk: Desk, first_store: int) -> None:
+def _keep_orders_standing(core: Core, market: Market, links: range, curves: Curves) -> None:
     """A supplier that is held back still gets its usual order, at no higher bid. So it knows what it owes."""
-    network, curves = core.network, desk.curves
-    for i, link in enumerate(links):
-        store = network.store[link]
-        place, usual = (
-            signed(store) - signed(first_store),
-            core.stores.demand_multiplier[store] * network.use[store],
-        )
-        if core.firms.remaining[network.seller[link]] < 1 and usual > 0:
-            level = min(desk.wanted[place] / usual, desk.reach[place], 1.0) * accepted(core, link)
-            level = min(level, core.routes.passage[link]) if len(core.routes.passage) else level
-            curves.bid[i] = curves.bid[i] if curves.order[i] > 0 else 1.0
-            curves.order[i] = max(curves.order[i], level * curves.baseline[i])
+    network = core.network
+    for start in range(0, len(links), WIDTH):
+        i, link = span(start, len(links)), span(signed(links.start) + start, links.stop)
+        held_back, order = core.firms.remaining[network.seller[link]] < 1, curves.order[i]
+        level = market.claims.standing[network.store[link]] * accepted(core, link)
+        level = minimum(level, core.routes.passage[link]) if len(core.routes.passage) else level
+        curves.bid[i] = where(held_back & (order <= 0), 1.0, curves.bid[i])
+        curves.order[i] = where(held_back, maximum(order, level * curves.baseline[i]), order)
 
 
 @kernel
 def _send_orders(network: Network, market: Market, links: range, curves: Curves) -> None:
-    for i, link in enumerate(links):
-        market.order[link] = market.sale_order[network.sale[link]] = curves.order[i]
-        market.bid[link] = market.sale_bid[network.sale[link]] = curves.bid[i]
+    for start in range(0, len(links), WIDTH):
+        i, link = span(start, len(links)), span(signed(links.start) + start, links.stop)
+        sale = network.sale[link]
+        market.order[link] = market.sale_order[sale] = curves.order[i]
+        market.bid[link] = market.sale_bid[sale] = curves.bid[i]

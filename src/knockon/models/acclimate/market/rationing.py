@@ -9,6 +9,11 @@ from knockon.models.acclimate.market.state import Market, Sales
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel
+from knockon.models.lanes import (
+    Lanes,
+    maximum,
+    where,
+)
 
 OUT_OF_REACH = 1e300  # of any bid; finite, as `filled_share` multiplies it by 0
 
@@ -42,8 +47,8 @@ def ration(network: Network, market: Market, firm: int, output: float, last_bid:
 
 
 @kernel
-def filled_share(sales: Sales, bid: float) -> float:
+def filled_share(sales: Sales, bid: Lanes) -> Lanes:
     """The share of an order that is shipped."""
     height = bid - sales.band_bottom
-    in_band = max(sales.share + sales.tilt * height, 0.0) * (height > 0)
-    return 1.0 if bid >= sales.band_top else in_band
+    in_band = where(height > 0, maximum(sales.share + sales.tilt * height, 0.0), 0.0)
+    return where(bid >= sales.band_top, 1.0, in_band)

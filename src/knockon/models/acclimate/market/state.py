@@ -57,7 +57,14 @@ class Habits(NamedTuple):
     linear_penalty: Floats
     quadratic_penalty: Floats
     elasticity: Floats
-    rolling_stock: Floats  # what is in transit with no shock
+
+
+class Claims(NamedTuple):
+    """Per store, where buyers are slow to turn to other suppliers."""
+
+    arrears: Floats  # what its suppliers offer
+    reach: Floats  # what may be ordered of any supplier, as a multiple of the usual
+    standing: Floats  # and what is still ordered of one that is held back
 
 
 class Market(NamedTuple):
@@ -75,6 +82,8 @@ class Market(NamedTuple):
     # Per store
     stock_price: Floats  # Eq. A.13; an empty store keeps its last
     wish: Floats  # expected use
+    wanted: Floats  # and with a part of the gap in stock
+    claims: Claims
     # Per link
     order: Floats
     bid: Floats

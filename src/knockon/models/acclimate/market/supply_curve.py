@@ -9,24 +9,23 @@ instructions, and others have no branch to mispredict.
 """
 
 import math
-from typing import cast
-
-import numpy as np
+from typing import Any
 
 from knockon.models.acclimate.market.state import Offer
 from knockon.models.compiled import kernel
-from knockon.models.records import aligned_zeros
+from knockon.models.lanes import (
+    Index,
+    Lanes,
+    maximum,
+    where,
+)
 from knockon.support.arrays import Floats
 
 LEAST_STIFFNESS = 1e-10  # per baseline flow: breaks ties between suppliers whose costs are flat
-COLUMN = 1000  # the columns' length is a multiple of this, as each length is compiled anew
 
 
 class Curves:
-    """A column for each field, with an entry for each link of a batch.
-
-    The columns make up one record. The compiler thus knows that they do not overlap, as vector instructions need.
-    """
+    """A column for each field, with an entry for each link of a batch."""
 
     # From the supplier's offer
     baseline: Floats  # Z*
@@ -56,21 +55,17 @@ class Curves:
     bid: Floats
 
 
-def blank_curves(links: int) -> Curves:
-    length = math.ceil(links / COLUMN) * COLUMN
-    columns = np.dtype([(name, float, (length,)) for name in Curves.__annotations__])
-    return cast(Curves, aligned_zeros(1, columns)[0])
-
-
 @kernel
-def read_offer(curves: Curves, i: int, offer: Offer, baseline: float, shipped: float) -> None:
-    """Note a supplier's offer, as it looks to a buyer who was `shipped` this much today."""
+def read_offer(curves: Curves, i: Index, offer: Offer, baseline: Lanes, shipped: Lanes) -> Lanes:
+    """Note a supplier's offer, as it looks to a buyer who was `shipped` this much today. Returns its `room`."""
     usual = offer.trend * shipped  # Eq. A.47
     curves.baseline[i], curves.usual[i] = baseline, usual
-    curves.room[i], curves.headroom[i] = max(offer.room + usual, 0.0), offer.slack + usual
+    curves.room[i] = room = maximum(offer.room + usual, 0.0)
+    curves.headroom[i] = offer.slack + usual
     curves.first_price[i], curves.base_price[i] = offer.marginal_cost, offer.base_price
     curves.normal_output[i], curves.extension_cost[i] = offer.normal_output, offer.extension_cost
     curves.steepness[i] = offer.steepness
+    return room
 
 
 @kernel
@@ -105,14 +100,14 @@ def bid_price(curves: Curves, i: int, order: float) -> float:
 
 @kernel
 def marginal_outlay(
-    curves: Curves, i: int, order: float, extended: bool, above_baseline: bool
-) -> tuple[float, float]:
+    curves: Curves, i: Index, order: Lanes, extended: Any, above_baseline: Any
+) -> tuple[Lanes, Lanes]:
     """The first and second derivative of an order's cost with penalties (Eq. A.55, A.56).
 
     The flags say on which side of the two kinks, the knee and the baseline, they are taken.
     """
     steepness, stiffness, linear = curves.steepness[i], curves.stiffness[i], curves.linear_penalty[i]
-    penalty = (linear if above_baseline else -linear) + stiffness * (order - curves.baseline[i])
+    penalty = where(above_baseline, linear, 0 - linear) + stiffness * (order - curves.baseline[i])
     excess = order - curves.headroom[i]
     inverse_output = 1 / (curves.normal_output[i] + excess)
     extension, normal = excess * inverse_output, curves.normal_output[i] * inverse_output  # shares of output
@@ -120,7 +115,7 @@ def marginal_outlay(
     second = 2 * steepness * (extension * (1 + normal) + order * inverse_output * normal * normal)
     slope = 2 * curves.price_slope[i]
     below_knee = curves.first_price[i] + slope * order
-    return (first if extended else below_knee) + penalty, (second if extended else slope) + stiffness
+    return where(extended, first, below_knee) + penalty, where(extended, second, slope) + stiffness
 
 
 @kernel

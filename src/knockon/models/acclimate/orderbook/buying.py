@@ -14,11 +14,11 @@ from knockon.models.lanes import (
     first_lane,
     largest,
     minimum,
+    prefetch,
     span,
     total,
     where,
 )
-from knockon.models.prefetch import prefetch
 from knockon.models.records import Records
 from knockon.models.rules.orders import order_level, restocking
 
@@ -98,7 +98,7 @@ def _ship_by_link(core: Core, book: OrderBook, agent: int, receipts: Receipts) -
         due = 0.0
         for link in range(network.first_link[store], network.first_link[store + 1]):
             quantity = book.order[book.tiles.slot[link]]
-            due += ship(core, link, quantity)[0]
+            due += ship(core, link, quantity)
             if len(book.shipment):
                 book.shipment[link] = quantity
         receipts.extra_due[book.buyers.place[store]] = due - network.use[store]
