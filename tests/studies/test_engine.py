@@ -159,12 +159,14 @@ def test_a_deadly_run_among_quick_ones_fails_alone(outage, monkeypatch):
     np.testing.assert_allclose(data["output_taken"], expected)
 
 
-@pytest.mark.parametrize("start_seconds", [np.inf, -np.inf], ids=["threads alone", "then processes"])
-def test_threads_give_the_same_result_and_hand_a_long_study_to_processes(
+@pytest.mark.parametrize("start_seconds", [np.inf, -np.inf], ids=["threads alone", "then a process"])
+def test_threads_give_the_same_result_and_share_a_long_study_with_processes(
     outage, tmp_path, monkeypatch, start_seconds
 ):
     monkeypatch.setattr("knockon.studies.engine.local.THREADED_LINKS", 1)
     monkeypatch.setattr("knockon.studies.engine.local.START_SECONDS", start_seconds)
+    monkeypatch.setattr("knockon.studies.engine.local.TRIAL_SECONDS", 0)
+    monkeypatch.setattr("knockon.studies.engine.local.BATCH_SECONDS", 0)
     outage["model"] = {"name": "acclimate-demand", "preset": "recommended"}
     expected, threads = ko.sweep(outage, GRID, workers=1).data, set()
 
@@ -173,7 +175,7 @@ def test_threads_give_the_same_result_and_hand_a_long_study_to_processes(
 
     outage["table"] = counted(outage["table"], tmp_path)
     xr.testing.assert_identical(ko.sweep(outage, GRID, workers=2, progress=look).data, expected)
-    assert len(threads) == 2 and len(receivers(tmp_path)) == 2 * (start_seconds < 0)
+    assert len(threads) == 2 and len(receivers(tmp_path)) == (start_seconds < 0)
     until(lambda: not any(thread.is_alive() for thread in threads))
 
 

@@ -48,7 +48,7 @@ class Model(Settings):
     name: ClassVar[str]
     _shock_kinds: ClassVar[tuple[str, ...]]
     _has_transit: ClassVar[bool] = False
-    _suits_threads: ClassVar[bool] = False  # a day is spent in kernels, which release the GIL
+    _suits_threads: ClassVar[bool] = False  # its kernels release the GIL, and its runs can share a simulator
     _presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}  # by `preset`: the values that it gives
 
     def model_post_init(self, _: Any) -> None:

@@ -31,6 +31,7 @@ class AcclimateCore(TraitModel):
         "transport",
     )
     _has_transit: ClassVar = True
+    _suits_threads: ClassVar = True
 
     preset: Recommended | None = None
     """`recommended` fills in the [rules that hold against real disasters](recommended.md). Left out: the paper's."""
@@ -63,7 +64,6 @@ class AcclimateOrdering(AcclimateCore):
     """What the variants share in which buyers order, and industries can produce more than usual."""
 
     _shock_kinds: ClassVar = (*AcclimateCore._shock_kinds, "demand")
-    _suits_threads: ClassVar = True  # the basic variant skips most links, and is left with mostly Python
 
     spare_capacity: Annotated[Varying, Varies(PER_FIRM, ge=0)] = 0.1
     """The share by which an industry can exceed its baseline output (beta - 1)."""

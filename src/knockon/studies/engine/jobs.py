@@ -4,6 +4,7 @@ import hashlib
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -74,12 +75,16 @@ def _calibration(case: Case) -> str:
     return repr((case.model.name, case.model.model_dump_json(), transit, *rate))
 
 
-class Bench(threading.local):
-    """Where jobs are run: a table, and in each thread the model last calibrated to it."""
+class Bench:
+    """Where jobs are run: a table, and for each thread the model last calibrated to it.
+
+    Threads that need the same model share it, if it suits threads. That leaves them more of the processor's cache.
+    """
 
     def __init__(self, economy: Economy) -> None:
         self.economy = economy
-        self._latest: dict[str, Simulator] = {}
+        self._in_use: WeakValueDictionary[tuple[str, int | None], Simulator] = WeakValueDictionary()
+        self._own = threading.local()
 
     def run(self, job: Job) -> Outcome:
         try:
@@ -87,13 +92,15 @@ class Bench(threading.local):
         except KnockonError as error:
             return Failure(str(error), isinstance(error, InputError))
         except Exception as error:
-            self._latest.clear()
+            self._own.simulator = None
+            self._in_use.clear()
             return Failure(f"{type(error).__name__}: {error}")
 
     def _simulator(self, case: Case) -> Simulator:
-        if (wanted := _calibration(case)) not in self._latest:
-            self._latest.clear()
+        wanted = _calibration(case), None if case.model._suits_threads else threading.get_ident()
+        self._own.simulator = self._in_use.get(wanted)
+        if self._own.simulator is None:
             rate = case.cross_hauling
             table = self.economy if rate is None else with_cross_hauling(self.economy, rate)
-            self._latest[wanted] = case.model._prepare(table, case.transit)
-        return self._latest[wanted]
+            self._own.simulator = self._in_use.setdefault(wanted, case.model._prepare(table, case.transit))
+        return self._own.simulator

@@ -6,10 +6,11 @@ import os
 import signal
 import threading
 import time
+from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import islice
 from queue import SimpleQueue
 from typing import Any
@@ -20,10 +21,12 @@ from knockon.economy.table import Economy
 from knockon.studies.engine.jobs import Bench, Failure, Job, Outcome
 
 ATTEMPTS = 3
+FEW_WORKERS = 4  # with more, this process has enough to do in storing their runs
 BATCH_SECONDS = 0.1  # quick jobs are handed out together, so that a worker seldom waits for the next
 THREADED_LINKS = 30_000  # with fewer, a day is spent in Python more than in kernels
-START_SECONDS = 3.0  # of worker processes
-THREAD_YIELD = 0.85  # the share of their CPU time that threads do not lose to each other, roughly
+START_SECONDS = 2.5  # of worker processes
+TRIAL_SECONDS = 0.4  # for which threads are timed, at least
+THREAD_YIELD = 0.8  # the share of their CPU time that threads do not lose to each other, roughly
 LOST = Failure("its worker died each time it was tried. If memory ran out, use fewer workers.")
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
@@ -34,10 +37,8 @@ _bench: Bench | None = None  # in a worker
 
 
 def in_this_process(economy: Economy, jobs: Iterator[Job]) -> Finished:
-    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
-
     bench = Bench(economy)
-    with threadpool_limits(1):
+    with _one_thread_each():
         for job in jobs:
             yield job, bench.run(job)
 
@@ -47,62 +48,14 @@ def suits_threads(economy: Economy) -> bool:
     return economy.intermediate.nnz >= THREADED_LINKS
 
 
-def in_threads(economy: Economy, jobs: Iterator[Job], total: int, count: int) -> Finished:
-    """`count` threads start at once. Processes take over if they would finish the `total` sooner, start included."""
-    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
+def on_workers(economy: Economy, jobs: Iterator[Job], total: int, count: int, threaded: bool) -> Finished:
+    """Share the `total` jobs out over `count` workers. One that dies is replaced, and its job is tried again.
 
-    bench = Bench(economy)
-    waiting: SimpleQueue[Job | None] = SimpleQueue()
-    finished: SimpleQueue[tuple[Job, Outcome]] = SimpleQueue()
-    stopped = threading.Event()
-
-    def work() -> None:
-        while (job := waiting.get()) and not stopped.is_set():
-            finished.put((job, bench.run(job)))
-
-    def hand_out(number: int) -> int:
-        for job in (batch := list(islice(jobs, number))):
-            waiting.put(job)
-        return len(batch)
-
-    for _ in range(count):
-        threading.Thread(target=work, name="knockon", daemon=True).start()  # Ctrl-C waits for no run
-    pace, done, keep_on = _Pace(count), 0, True
-    try:
-        with threadpool_limits(1):
-            handed = hand_out(2 * count)
-            while done < handed:
-                yield finished.get()
-                done += 1
-                keep_on = keep_on and not pace.favours_processes(done, total - handed)
-                handed += hand_out(keep_on)
-    finally:
-        stopped.set()
-        for _ in range(count):
-            waiting.put(None)
-    if not keep_on:
-        yield from in_processes(economy, jobs, count)
-
-
-class _Pace:
-    """How fast some threads get on, apart from their first runs, which load and calibrate the model."""
-
-    def __init__(self, threads: int) -> None:
-        self._threads, self._since = threads, (0.0, 0.0)
-
-    def favours_processes(self, done: int, left: int) -> bool:
-        now, timed = (time.monotonic(), time.process_time()), done - self._threads
-        if timed == 0:
-            self._since = now
-        if timed < self._threads or now[0] - self._since[0] < 2 * START_SECONDS:  # too soon to tell
-            return False
-        wall, cpu = ((end - start) / timed for start, end in zip(self._since, now, strict=True))
-        return START_SECONDS + left * THREAD_YIELD * cpu / self._threads < left * wall
-
-
-def in_processes(economy: Economy, jobs: Iterator[Job], count: int) -> Finished:
-    """A worker that dies is replaced and its job tried again. The others go on undisturbed."""
-    workers = [_Worker(economy, speaks=number == 0) for number in range(count)]
+    If `threaded`, they are threads, which start at once. They give way to processes if those would finish sooner,
+    start included. Where workers are few, one thread stays, and works while the processes start.
+    """
+    bench, pace = Bench(economy), _Pace(count, total)
+    workers: list[_Worker] = [_Thread(bench) if threaded else _Process(economy, n == 0) for n in range(count)]
     idle = deque(workers)
     running: dict[Future[list[Outcome]], tuple[_Worker, list[Job]]] = {}
     returned: deque[Job] = deque()  # by a worker that ran out of time or died
@@ -111,50 +64,122 @@ def in_processes(economy: Economy, jobs: Iterator[Job], count: int) -> Finished:
     def hand_out() -> None:
         while idle and (batch := [returned.popleft()] if returned else list(islice(jobs, idle[0].batch))):
             worker = idle.popleft()
+            threads = [other for other in workers if isinstance(other, _Thread)]
+            if worker in threads and len(threads) > (count <= FEW_WORKERS) and pace.favours_processes():
+                worker.stop()
+                workers.remove(worker)
+                workers.append(worker := _Process(economy, speaks=False))
+                returned.extend(batch[1:])
+                del batch[1:]
             running[worker.submit(batch)] = worker, batch
 
     try:
-        hand_out()
-        while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                worker, batch = running.pop(future)
-                try:
-                    outcomes = future.result()
-                except BrokenExecutor:
-                    worker.stop()
-                    deaths[batch[0].place] += len(batch) == 1  # among several, the culprit is not known
-                    outcomes = [LOST] * (deaths[batch[0].place] >= ATTEMPTS)
-                worker.pace(len(outcomes))
-                returned += batch[len(outcomes) :]
-                idle.append(worker)
-                hand_out()
-                yield from zip(batch, outcomes, strict=False)
+        with _one_thread_each() if threaded else nullcontext():
+            hand_out()
+            while running:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    worker, batch = running.pop(future)
+                    try:
+                        outcomes = future.result()
+                    except BrokenExecutor:
+                        worker.stop()
+                        deaths[batch[0].place] += len(batch) == 1  # among several, the culprit is not known
+                        outcomes = [LOST] * (deaths[batch[0].place] >= ATTEMPTS)
+                    worker.resize(len(outcomes))
+                    pace.count(len(outcomes))
+                    returned += batch[len(outcomes) :]
+                    idle.append(worker)
+                    hand_out()
+                    yield from zip(batch, outcomes, strict=False)
     finally:
         for worker in workers:
             worker.stop()
 
 
-class _Worker:
+def _one_thread_each() -> AbstractContextManager[object]:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
+
+    return threadpool_limits(1)
+
+
+class _Pace:
+    """How fast some threads get on, apart from their first runs, which load and calibrate the model."""
+
+    def __init__(self, threads: int, total: int) -> None:
+        self._threads, self._left, self._timed = threads, total, -threads
+        self._since: tuple[float, float] | None = None
+        self._decided = False
+
+    def count(self, done: int) -> None:
+        self._left, self._timed = self._left - done, self._timed + done
+        if self._since is None and self._timed >= 0:
+            self._since, self._timed = (time.monotonic(), time.process_time()), 0
+
+    def favours_processes(self) -> bool:
+        if self._since and self._timed >= self._threads and not self._decided:
+            wall, cpu = time.monotonic() - self._since[0], time.process_time() - self._since[1]
+            to_come, threads = self._left / self._timed, self._threads
+            with_processes = ((threads - 1) * START_SECONDS + to_come * THREAD_YIELD * cpu) / threads
+            self._decided = wall >= TRIAL_SECONDS and with_processes < to_come * wall
+        return self._decided
+
+
+class _Worker(ABC):
+    batch = 1  # how many jobs to give it next
+    _since = 0.0
+
+    def submit(self, jobs: list[Job]) -> Future[list[Outcome]]:
+        self._since = time.monotonic()
+        return self._send(jobs)
+
+    def resize(self, done: int) -> None:
+        """Give it as many jobs as it has just done, or twice as many if there is time."""
+        self.batch = max(1, 2 * done if time.monotonic() - self._since < BATCH_SECONDS / 2 else done)
+
+    @abstractmethod
+    def _send(self, jobs: list[Job]) -> Future[list[Outcome]]: ...
+
+    @abstractmethod
+    def stop(self) -> None: ...
+
+
+class _Thread(_Worker):
+    """A daemon, so that Ctrl-C waits for no run."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._waiting: SimpleQueue[tuple[list[Job], Future[list[Outcome]]] | None] = SimpleQueue()
+        threading.Thread(target=self._serve, args=(bench,), name="knockon", daemon=True).start()
+
+    def _serve(self, bench: Bench) -> None:
+        for jobs, future in iter(self._waiting.get, None):
+            try:
+                future.set_result(_run_some(bench, jobs))
+            except BaseException as error:  # such as an exit from a user's function
+                future.set_exception(error)
+
+    def _send(self, jobs: list[Job]) -> Future[list[Outcome]]:
+        future: Future[list[Outcome]] = Future()
+        self._waiting.put((jobs, future))
+        return future
+
+    def stop(self) -> None:
+        self._waiting.put(None)
+
+
+class _Process(_Worker):
     """One process in a pool of its own, so that its death breaks nothing else."""
 
     def __init__(self, economy: Economy, speaks: bool) -> None:
         self._economy, self._speaks = economy, speaks
         self._pool: Any = None
-        self.batch = 1  # how many jobs to give it next
-        self._since = 0.0
 
-    def submit(self, jobs: list[Job]) -> Future[list[Outcome]]:
-        self._since = time.monotonic()
+    def _send(self, jobs: list[Job]) -> Future[list[Outcome]]:
         if self._pool is not None:
             with suppress(BrokenExecutor):
                 return self._pool.submit(_work, jobs)
             self.stop()
         self._start()
         return self._pool.submit(_work, jobs, self._economy)
-
-    def pace(self, done: int) -> None:
-        """Give it as many jobs as it has just done, or twice as many if there is time."""
-        self.batch = max(1, 2 * done if time.monotonic() - self._since < BATCH_SECONDS / 2 else done)
 
     def stop(self) -> None:
         if self._pool is not None:
@@ -186,7 +211,7 @@ class _Worker:
 
 
 def _work(jobs: list[Job], economy: Economy | None = None) -> list[Outcome]:
-    """Run jobs in a worker, but only the first ones if they turn out slow. The table comes with the first."""
+    """Run jobs in a process. The table comes with the first."""
     global _bench
     if economy is not None:
         _bench = Bench(economy)
@@ -194,9 +219,14 @@ def _work(jobs: list[Job], economy: Economy | None = None) -> list[Outcome]:
         gc.enable()
     if _bench is None:  # loky restarts a process whose memory has grown much
         raise BrokenExecutor
+    return _run_some(_bench, jobs)
+
+
+def _run_some(bench: Bench, jobs: list[Job]) -> list[Outcome]:
+    """Only the first ones, if they turn out slow."""
     outcomes, end = [], time.monotonic() + 2 * BATCH_SECONDS
     for job in jobs:
-        outcomes.append(_bench.run(job))
+        outcomes.append(bench.run(job))
         if time.monotonic() > end:
             break
     return outcomes

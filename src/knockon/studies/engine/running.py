@@ -17,7 +17,7 @@ from knockon.economy.table import Economy
 from knockon.models.base import _count, available_cores
 from knockon.studies.engine.gathering import Gathered
 from knockon.studies.engine.jobs import Failure, Job, job_key
-from knockon.studies.engine.local import Finished, in_processes, in_this_process, in_threads, suits_threads
+from knockon.studies.engine.local import Finished, in_this_process, on_workers, suits_threads
 from knockon.studies.engine.plan import Plan
 from knockon.studies.engine.store import Store, open_store, store_beside
 from knockon.studies.study import Study, check_suffix
@@ -178,9 +178,7 @@ class Engine:
         workers = min(self.workers or available_cores(), count)
         if workers <= 1:
             return in_this_process(economy, jobs)
-        if threaded and suits_threads(economy):
-            return in_threads(economy, jobs, count, workers)
-        return in_processes(economy, jobs, workers)
+        return on_workers(economy, jobs, count, workers, threaded and suits_threads(economy))
 
     def _keep(self, finished: Finished, store: Store, runs: Runs, done: int) -> dict[str, Failure]:
         """Store the runs as they come. Those that failed are returned instead, to be tried again next time."""
