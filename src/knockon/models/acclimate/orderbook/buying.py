@@ -158,7 +158,7 @@ def _order(core: Core, book: OrderBook, tile: int, orders: Records[Incoming], pl
         incoming.extra -= total(cut)
         if len(core.routes.shortfall) and anywhere(cut > incoming.deepest_cut):
             incoming.deepest_cut = largest(cut)
-            incoming.lost_buyer = book.buyers.owner[tile * WIDTH + first_lane(cut == incoming.deepest_cut)]
+            incoming.lost_lane = tile * WIDTH + first_lane(cut == incoming.deepest_cut)
 
 
 @kernel

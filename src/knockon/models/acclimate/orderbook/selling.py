@@ -27,13 +27,14 @@ def produce(core: Core, book: OrderBook, first: int, stop: int) -> None:
 @kernel
 def _open_orders(core: Core, book: OrderBook, firm: int) -> float:
     """Sum the orders that a firm faces, and clear them."""
-    output, extra, deepest_cut, lost_buyer = core.network.output[firm], 0.0, 0.0, NONE
+    output, extra, deepest_cut, lost_lane = core.network.output[firm], 0.0, 0.0, 0
     for group in range(len(book.incoming)):
         incoming = book.incoming[group][firm]
         extra += incoming.extra
         if incoming.deepest_cut > deepest_cut:
-            deepest_cut, lost_buyer = incoming.deepest_cut, signed(incoming.lost_buyer)
+            deepest_cut, lost_lane = incoming.deepest_cut, incoming.lost_lane
         incoming.extra = incoming.deepest_cut = 0.0
     core.firms.demand[firm] = demand = settled(output + extra, output)
-    core.firms.lost_buyer[firm] = lost_buyer if demand < output else NONE
+    fell = demand < output and deepest_cut > 0
+    core.firms.lost_buyer[firm] = signed(book.buyers.owner[lost_lane]) if fell else NONE
     return demand

@@ -32,7 +32,7 @@ class Incoming:
 
     extra: float  # beyond their baseline
     deepest_cut: float
-    lost_buyer: int  # the agent that has cut most
+    lost_lane: int  # the store that has cut most, as a lane of a tile
 
 
 class Buyers(NamedTuple):
