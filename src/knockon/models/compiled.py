@@ -32,7 +32,7 @@ PRIVATE_OPTIONS = {
     "forceinline": True,  # a kernel's named tuples then cost nothing to pass
 }
 _FOR_KERNELS_ONLY = ("no_cpython_wrapper", "forceinline")
-_RECIPE = (__file__, lanes.__file__, lowering.__file__)  # what any kernel's code depends on
+_RECIPE = (__file__, *(module.__file__ for module in (lanes, *lowering.MODULES)))  # of every kernel
 
 # Index arrays are unsigned, which spares Numba's check for negative indices. Mixed with a signed number
 # such an index would become a float, unless it goes through this.
@@ -98,7 +98,7 @@ class _EntryPoint(_Kernel):
     def _make(self, options: dict[str, Any], cached: bool = True) -> Any:
         own = {name: value for name, value in options.items() if name not in _FOR_KERNELS_ONLY}
         if cached:
-            recipe = list(options.items()), [Path(file).read_text("utf-8") for file in _RECIPE]
+            recipe = list(options.items()), [Path(str(file)).read_text("utf-8") for file in _RECIPE]
             self.py_func.__qualname__ += "_" + fingerprint(self, recipe)  # which names the cache
             try:
                 return super()._make(own | {"nogil": True, "cache": True})

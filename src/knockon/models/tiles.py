@@ -43,22 +43,19 @@ class Tiles(NamedTuple):
 def build_tiles(inputs: Inputs, region: Ints, chosen: Ints) -> Tiles:
     """Lay out the `chosen` stores. `region` is that of each owner and seller."""
     first, size = (
-        array[chosen].astype(np.int64) for array in (inputs.first_link, np.diff(inputs.first_link))
+        inputs.first_link[chosen].astype(np.int64),
+        np.diff(inputs.first_link)[chosen].astype(np.int64),
     )
-    kind = region[inputs.owner[chosen]] * (int(inputs.good.max(initial=0)) + 1) + inputs.good[chosen]
-    order = np.lexsort((-size, kind))  # stores with as many sellers leave the fewest gaps
-    lane = (np.arange(len(order)) - np.searchsorted(kind[order], kind[order])) % WIDTH
-    place = np.empty(len(order), np.int64)
-    place[order] = (np.cumsum(lane == 0) - 1) * WIDTH + lane
-    store = np.repeat(chosen[order[lane == 0]], WIDTH)
-    store[place] = chosen
-
+    store, place = _fill_lanes(chosen, region[inputs.owner[chosen]], inputs.good[chosen], size)
     links = np.repeat(first - (np.cumsum(size) - size), size) + np.arange(size.sum())
-    has_row = np.zeros((len(store) // WIDTH, int(region.max()) + 1), bool)  # a good has one maker in a region
+
+    # A good has one maker in each region, so the rows are the cells that links fill in a table of tiles by regions.
+    has_row = np.zeros((len(store) // WIDTH, int(region.max()) + 1), bool)
     cell = np.repeat(place // WIDTH * has_row.shape[1], size) + region[inputs.seller[links]]
     has_row.ravel()[cell] = True
     row = np.cumsum(has_row, dtype=np.uint32)[cell] - np.uint32(1)
     first_row = np.append(0, np.cumsum(has_row.sum(axis=1)))
+
     seller, transit = np.zeros(first_row[-1], np.uint32), np.ones(first_row[-1], np.uint16)
     seller[row] = inputs.seller[links]
     if len(inputs.transit):
@@ -66,5 +63,25 @@ def build_tiles(inputs: Inputs, region: Ints, chosen: Ints) -> Tiles:
     slot = row * np.uint32(WIDTH) + np.repeat((place % WIDTH).astype(np.uint32), size)
     flow = aligned_zeros(len(seller) * WIDTH)
     np.add.at(flow, slot, inputs.flow[links])
-    indices = (array.astype(np.uint32) for array in (first_row, inputs.good[store[::WIDTH]], store, place))
-    return Tiles(*indices, seller, transit, flow, slot)
+    return Tiles(
+        first_row=first_row.astype(np.uint32),
+        good=inputs.good[store[::WIDTH]].astype(np.uint32),
+        store=store.astype(np.uint32),
+        place=place.astype(np.uint32),
+        seller=seller,
+        transit=transit,
+        flow=flow,
+        slot=slot,
+    )
+
+
+def _fill_lanes(stores: Ints, region: Ints, good: Ints, links: Ints) -> tuple[Ints, Ints]:
+    """Each lane's store, and each store's lane. Stores with about as many `links` leave the fewest gaps."""
+    kind = region * (int(good.max(initial=0)) + 1) + good
+    order = np.lexsort((-links, kind))
+    lane = (np.arange(len(order)) - np.searchsorted(kind[order], kind[order])) % WIDTH
+    place = np.empty(len(order), np.int64)
+    place[order] = (np.cumsum(lane == 0) - 1) * WIDTH + lane
+    in_lane = np.repeat(stores[order[lane == 0]], WIDTH)
+    in_lane[place] = stores
+    return in_lane, place

@@ -11,7 +11,7 @@ from knockon.models.acclimate.network import Network, Places, inputs_of
 from knockon.models.acclimate.parameters import AcclimateCore
 from knockon.models.acclimate.passages import Passages
 from knockon.models.compiled import Bound, entry_point
-from knockon.models.lanes import WIDTH, span
+from knockon.models.lanes import spans
 from knockon.models.rules.needs import Needs, needs_of
 from knockon.models.rules.orders import Habits, trade_left
 from knockon.models.rules.supply import NOTHING, State, Supply
@@ -100,8 +100,7 @@ class Chains:
 @entry_point
 def take_stock(core: Core, cover: Floats) -> None:
     """Work out the days of baseline use that each of the firms' stores has at hand."""
-    for start in range(0, len(cover), WIDTH):
-        at = span(start, len(cover))
+    for at in spans(0, len(cover)):
         cover[at] = (core.stores.stock[at] + core.pipeline.due[at]) / core.network.use[at]
 
 

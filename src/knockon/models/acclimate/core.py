@@ -9,15 +9,15 @@ from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.acclimate.transport import Pipeline, Routes, berth_of, leave_queue, passing_share, travel
 from knockon.models.compiled import kernel, signed
 from knockon.models.lanes import (
-    WIDTH,
     Index,
     Lanes,
     add_in_turn,
     anywhere,
-    first_lane,
+    first_where,
+    items_of,
     largest,
     minimum,
-    span,
+    spans,
     total,
     where,
 )
@@ -84,13 +84,11 @@ def receive(core: Core, agent: int) -> tuple[float, int]:
     network, stores = core.network, core.stores
     cover, scarcest, arrivals = np.inf, NONE, 0.0
     most = unhindered(core, agent) if agent < network.firms else 0.0
-    stop = network.first_store[agent + 1]
-    for start in range(network.first_store[agent], stop, WIDTH):
-        at = span(start, stop)
+    for at in spans(network.first_store[agent], network.first_store[agent + 1]):
         arrivals += total(core.pipeline.due[at])
         stores.stock[at] = stock = stores.stock[at] + core.pipeline.due[at]  # Eq. A.14
         if anywhere((stock < min(cover, most) * network.use[at]) & (stores.essential[at] > 0)):
-            for store in range(start, min(start + WIDTH, signed(stop))):
+            for store in items_of(at):
                 allowed = allowed_by(core, store, stores.stock[store], min(cover, most), most)
                 if allowed < cover:
                     cover, scarcest = allowed, store
@@ -135,9 +133,7 @@ def accepted(core: Core, link: Index) -> Lanes:
 @kernel
 def arrears_on_offer(core: Core, store: int) -> float:
     network, offered = core.network, 0.0
-    stop = network.first_link[store + 1]
-    for start in range(network.first_link[store], stop, WIDTH):
-        links = span(start, stop)
+    for links in spans(network.first_link[store], network.first_link[store + 1]):
         offered = add_in_turn(offered, usual_flow(core, links) * core.firms.arrears[network.seller[links]])
     return offered
 
@@ -154,9 +150,7 @@ def draw(core: Core, agent: int) -> None:
     """Take what `used` asks for, as far as it is there. The rest stays, up to the store's limit (Eq. A.12)."""
     network, stores = core.network, core.stores
     total_used = total_stock = discarded = 0.0
-    stop = network.first_store[agent + 1]
-    for start in range(network.first_store[agent], stop, WIDTH):
-        at = span(start, stop)
+    for at in spans(network.first_store[agent], network.first_store[agent + 1]):
         noise, available, target = NOISE * network.use[at], stores.stock[at], stores.target[at]
         used = minimum(stores.used[at], available)
         left = available - used
@@ -196,9 +190,8 @@ def settle_production(core: Core, firm: int, production: float, capacity: float,
     firms.binding_supplier[firm] = (
         _worst_supplier(core, scarcest) if binds and len(core.routes.shortfall) else NONE
     )
-    activity, stop = production / output, core.network.first_store[firm + 1]
-    for start in range(core.network.first_store[firm], stop, WIDTH):
-        at = span(start, stop)
+    activity = production / output
+    for at in spans(core.network.first_store[firm], core.network.first_store[firm + 1]):
         core.stores.used[at] = level(activity, core.stores.fixed_use[at]) * core.network.use[at]  # Eq. A.36
     draw(core, firm)
 
@@ -206,13 +199,13 @@ def settle_production(core: Core, firm: int, production: float, capacity: float,
 @kernel
 def _worst_supplier(core: Core, store: int) -> int:
     network, routes = core.network, core.routes
-    worst, largest = NONE, -np.inf
+    worst, gravest = NONE, -np.inf
     for link in range(network.first_link[store], network.first_link[store + 1]):
         seller = network.seller[link]
         slot = signed(routes.slot[link]) if len(routes.slot) else signed(link)
         shortfall = routes.shortfall[slot] + routes.idle_days[seller] * network.flow[link]
-        if shortfall > largest:
-            worst, largest = signed(seller), shortfall
+        if shortfall > gravest:
+            worst, gravest = signed(seller), shortfall
     return worst
 
 
@@ -220,11 +213,10 @@ def _worst_supplier(core: Core, store: int) -> int:
 def sum_orders(core: Core, firm: int, orders: Floats) -> float:
     """Sum the orders that a firm faces (Eq. A.20). `orders` is by sale."""
     network = core.network
-    demand, deepest_cut, deepest, stop = 0.0, 0.0, signed(0), network.first_sale[firm + 1]
-    for start in range(network.first_sale[firm], stop, WIDTH):
-        at = span(start, stop)
+    demand, deepest_cut, deepest = 0.0, 0.0, 0
+    for at in spans(network.first_sale[firm], network.first_sale[firm + 1]):
         demand, cut = add_in_turn(demand, orders[at]), network.sale_flow[at] - orders[at]
-        deepest = signed(start) + first_lane(cut == largest(cut)) if largest(cut) > deepest_cut else deepest
+        deepest = first_where(at, cut == largest(cut)) if largest(cut) > deepest_cut else deepest
         deepest_cut = max(deepest_cut, largest(cut))
     core.firms.demand[firm] = demand = settled(demand, network.output[firm])
     fell = demand < network.output[firm] and deepest_cut > 0
@@ -243,6 +235,7 @@ def ship(core: Core, link: int, quantity: float) -> float:
 
 @kernel
 def note_departure(core: Core, link: Index, leaving: Lanes) -> None:
+    """Keep count of what a link has failed to send, if anybody asks."""
     if len(core.routes.shortfall):
         core.routes.shortfall[link] += core.network.flow[link] - leaving
 
@@ -250,9 +243,9 @@ def note_departure(core: Core, link: Index, leaving: Lanes) -> None:
 @kernel
 def sum_transit(core: Core, agent: int) -> None:
     """Sum what is on its way to an agent beyond the baseline (Eq. A.7)."""
-    surplus, stop = 0.0, core.network.first_store[agent + 1]
-    for start in range(core.network.first_store[agent], stop, WIDTH):
-        surplus += total(core.pipeline.surplus[span(start, stop)])
+    surplus = 0.0
+    for at in spans(core.network.first_store[agent], core.network.first_store[agent + 1]):
+        surplus += total(core.pipeline.surplus[at])
     core.totals.transit_surplus[agent] = surplus
 
 
@@ -270,7 +263,7 @@ def import_goods(core: Core, habits: Habits, agent: int) -> None:
 
 @kernel
 def stock_gap(core: Core, store: Index, surplus: Lanes) -> Lanes:
-    """What a store and its transport chains lack against the baseline (Eq. A.45; A.46 with its sign mended)."""
+    """What a store lacks against the baseline, less the `surplus` in transit (Eq. A.45; A.46 with its sign mended)."""
     stores = core.stores
     gap = stores.target[store] + stores.pent_up[store] - stores.stock[store] - surplus
     return where(abs(gap) > NOISE * core.network.use[store], gap, 0.0)

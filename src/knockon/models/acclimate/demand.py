@@ -61,6 +61,7 @@ class DemandSimulator(OrderingSimulator):
         return disrupted or self.model.record_links
 
     def new_routes(self, disrupted: bool, detailed: bool) -> Routes:
+        """Where the tiles ship the goods, they also keep the links' shortfall."""
         if self.keeps_shipments(disrupted) or not detailed:
             return super().new_routes(disrupted, detailed)
         routes = super().new_routes(disrupted, detailed=False)
@@ -85,16 +86,14 @@ class DemandSimulator(OrderingSimulator):
 
     def _baseline_book(self, core: Core) -> OrderBook:
         network, tiles = core.network, self.tiles
-        by_link, demand_shifts = (
-            self.keeps_shipments(len(core.routes.passage) > 0),
-            len(core.stores.link_demand),
-        )
+        by_link = self.keeps_shipments(disrupted=len(core.routes.passage) > 0)
+        demand_shifts = len(core.stores.link_demand) > 0
         apart = by_link | (self.history_weight != self.history_weight[0])
-        apart |= (self.buyers.owner >= network.firms) & bool(demand_shifts)
+        apart |= (self.buyers.owner >= network.firms) & demand_shifts
         plain = ~apart.reshape(-1, WIDTH).any(axis=1)
 
         def per_slot(baseline: Floats | float) -> Floats:
-            """Left blank, they take no memory until a tile needs them."""
+            """Left blank while all tiles are plain, it takes no memory."""
             values = aligned_zeros(len(tiles.flow))
             if not plain.all():
                 values[:] = baseline

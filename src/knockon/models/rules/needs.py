@@ -20,10 +20,10 @@ TRIFLE = 0.001  # of its output: an industry that buys less power or freight dep
 class Term:
     """An input whose lack counts before its store is empty."""
 
-    store: np.uint32
-    owner: np.uint32
-    place: np.uint32  # of the store, among the lanes of the tiles
-    way: np.uint32
+    store: int
+    owner: int
+    place: int  # of the store, among the lanes of the tiles
+    way: int
     weight: float  # how much of the loss, or for PARTS of the exposure, it answers for
 
 
@@ -81,7 +81,7 @@ def needs_of(model: Any, economy: Economy, inputs: Inputs, stock_days: Floats) -
         weight=weight[watched[index], way],
     )
     return Needs(
-        tiles=tiles._replace(slot=tiles.slot[:0].copy()),
+        tiles=tiles._replace(slot=np.empty(0, np.uint32)),  # which the rules do not need
         use=aligned(inputs.use[tiles.store]),
         running_out=aligned(-np.expm1(-1 / np.maximum(stock_days[tiles.store], 1e-9))),
         chains=terms[way != SUPPLIES],

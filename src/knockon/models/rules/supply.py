@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from knockon.models.compiled import Bound, entry_point, kernel, signed
-from knockon.models.lanes import WIDTH, Index, Lanes, anywhere, block, minimum, span, where
+from knockon.models.lanes import Index, Lanes, anywhere, block, items_of, minimum, spans, where
 from knockon.models.records import aligned_zeros
 from knockon.models.rules.needs import FREIGHT, PARTS, POWER, SUPPLIES, Needs
 from knockon.models.rules.spare import NO_SPARE_LEFT, overtime, spare_kept
@@ -126,9 +126,8 @@ def pass_on(
     """Services fail their customers on the same day, and goods after their time in transit."""
     for industry in range(len(inputs.cell)):
         if not needs.stored[needs.makes[industry]]:
-            _fail(
-                needs, state, industry, day, state.remaining[industry] * (1 - state.loss[industry, SUPPLIES])
-            )
+            served = state.remaining[industry] * (1 - state.loss[industry, SUPPLIES])
+            _fail(needs, state, industry, day, served)
         state.scarcest[industry] = NONE
         for way in range(4):
             state.loss[industry, way] = state.worst[industry, way] = 0.0
@@ -177,10 +176,9 @@ def _rank_pooled(inputs: Inputs, needs: Needs, state: State, cover: Floats) -> N
     most = 0.0
     for remaining in state.remaining:
         most = max(most, remaining)
-    for start in range(0, len(cover), WIDTH):
-        at = span(start, len(cover))
+    for at in spans(0, len(cover)):
         if anywhere(cover[at] < most * needs.pooled[at]):
-            for store in range(start, min(start + WIDTH, len(cover))):
+            for store in items_of(at):
                 owner = inputs.owner[store]
                 need = min(state.remaining[owner], state.demand[owner])
                 if needs.pooled[store] and cover[store] < need:

@@ -17,15 +17,17 @@ from knockon.models.acclimate.market.tangents import Tangents, solve_on_tangents
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel, signed
 from knockon.models.lanes import (
-    WIDTH,
+    Flags,
+    Index,
     add_in_turn,
     anywhere,
-    first_lane,
+    first_where,
     how_many,
+    items_of,
     largest,
     present,
     smallest,
-    span,
+    spans,
     where,
 )
 from knockon.models.records import Records
@@ -68,27 +70,18 @@ def allocate(desk: Desk, suppliers: range, wanted: float) -> None:
     if len(suppliers) == 1:
         curves.order[suppliers.start] = min(wanted, curves.limit[suppliers.start])
         return
-    obtainable, usual, ties = 0.0, 0.0, False
-    for start in range(suppliers.start, suppliers.stop, WIDTH):
-        at = span(start, suppliers.stop)
+    obtainable, ties = 0.0, False
+    for at in spans(suppliers.start, suppliers.stop):
         obtainable = add_in_turn(obtainable, curves.limit[at])
         ties |= anywhere((curves.usual[at] == curves.knee[at]) & (curves.drop[at] > 0))
-    if desk.tight_limits and wanted >= (1 - NOISE) * obtainable:
-        for start in range(suppliers.start, suppliers.stop, WIDTH):
-            at = span(start, suppliers.stop)
-            curves.order[at] = curves.limit[at]
-        return
     total = min(wanted, obtainable)
-    if total <= 0:
-        for i in suppliers:
-            curves.order[i] = total
+    if total <= 0 or (desk.tight_limits and wanted >= (1 - NOISE) * obtainable):
+        for at in spans(suppliers.start, suppliers.stop):
+            curves.order[at] = curves.limit[at] if total > 0 else total
         return
-    if ties:
-        for i in suppliers:
-            usual += min(curves.usual[i], curves.limit[i])
-    if ties & (total > usual):  # those right at their knee start on the side that the total leans to
-        for i in suppliers:
-            choose_piece(curves, i, total > usual)
+    if ties and total > _usual_total(curves, suppliers):
+        for i in suppliers:  # those right at their knee start on the side that the total leans to
+            choose_piece(curves, i, True)
 
     multiplier = 0.0
     for done in range(len(suppliers) + SPARE_ROUNDS):
@@ -98,26 +91,42 @@ def allocate(desk: Desk, suppliers: range, wanted: float) -> None:
 
 
 @kernel
+def _usual_total(curves: Curves, suppliers: range) -> float:
+    usual = 0.0
+    for i in suppliers:
+        usual += min(curves.usual[i], curves.limit[i])
+    return usual
+
+
+@kernel
 def _change_pieces(curves: Curves, suppliers: range, multiplier: float) -> bool:
     """Move those to their other piece who would do better on it. If there are any, the search starts anew."""
     changed = False
-    for start in range(suppliers.start, suppliers.stop, WIDTH):
-        at = span(start, suppliers.stop)
-        changed |= anywhere((curves.drop[at] > 0) & (curves.order[at] == curves.knee[at]))
-    if not changed:
-        return False
-    changed = False
-    for i in suppliers:
-        knee = curves.knee[i]
-        if (curves.drop[i] > 0) & (curves.order[i] == knee):
-            if curves.low[i] == 0 and cost_of_more(curves, i, knee) < multiplier:
-                curves.low[i], curves.high[i], changed = knee, curves.limit[i], True
-            elif curves.low[i] > 0 and cost_of_less(curves, i, knee) > multiplier:
-                curves.low[i], curves.high[i], changed = 0.0, knee, True
+    for at in spans(suppliers.start, suppliers.stop):
+        if anywhere(_at_drop(curves, at)):
+            for i in items_of(at):
+                changed |= _at_drop(curves, i) and _change_piece(curves, i, multiplier)
     if changed:
         for i in suppliers:
             _start_search(curves, i)
     return changed
+
+
+@kernel
+def _at_drop(curves: Curves, i: Index) -> Flags:
+    return (curves.drop[i] > 0) & (curves.order[i] == curves.knee[i])
+
+
+@kernel
+def _change_piece(curves: Curves, i: int, multiplier: float) -> bool:
+    knee = curves.knee[i]
+    if curves.low[i] == 0 and cost_of_more(curves, i, knee) < multiplier:
+        curves.low[i], curves.high[i] = knee, curves.limit[i]
+    elif curves.low[i] > 0 and cost_of_less(curves, i, knee) > multiplier:
+        curves.low[i], curves.high[i] = 0.0, knee
+    else:
+        return False
+    return True
 
 
 @kernel
@@ -129,13 +138,12 @@ def _solve_on_pieces(desk: Desk, suppliers: range, total: float) -> float:
     curves = desk.curves
     residual, cheapest, dearest = total, np.inf, -np.inf
     best_to_raise = best_to_cut = signed(suppliers.start)
-    for start in range(suppliers.start, suppliers.stop, WIDTH):
-        at = span(start, suppliers.stop)
+    for at in spans(suppliers.start, suppliers.stop):
         residual = add_in_turn(residual, 0 - curves.order[at])
         more, less = where(present(at), curves.more[at], np.inf), where(present(at), curves.less[at], -np.inf)
         least, most = smallest(more), largest(less)
-        best_to_raise = signed(start) + first_lane(more == least) if least < cheapest else best_to_raise
-        best_to_cut = signed(start) + first_lane(less == most) if most > dearest else best_to_cut
+        best_to_raise = first_where(at, more == least) if least < cheapest else best_to_raise
+        best_to_cut = first_where(at, less == most) if most > dearest else best_to_cut
         cheapest, dearest = min(cheapest, least), max(dearest, most)
     if abs(residual) <= NOISE * total and dearest <= cheapest + NOISE:
         return dearest if dearest > -np.inf else cheapest
@@ -148,8 +156,7 @@ def _solve_on_pieces(desk: Desk, suppliers: range, total: float) -> float:
     else:
         lower, upper = min(cheapest, cost_of_more(curves, best, alone) if alone >= low else -np.inf), dearest
     movable = 0
-    for start in range(suppliers.start, suppliers.stop, WIDTH):
-        at = span(start, suppliers.stop)
+    for at in spans(suppliers.start, suppliers.stop):
         movable += how_many(present(at) & ((curves.more[at] <= upper) | (curves.less[at] >= lower)))
     if movable == 1 and low <= alone <= high:
         curves.order[best] = alone

@@ -22,14 +22,8 @@ from knockon.models.acclimate.market.rationing import filled_share
 from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import settled
 from knockon.models.acclimate.transport import berth_of, book_transit, leave_queue, passing_share, travel
-from knockon.models.compiled import entry_point, kernel, signed
-from knockon.models.lanes import (
-    WIDTH,
-    add_in_turn,
-    anywhere,
-    prefetch,
-    span,
-)
+from knockon.models.compiled import entry_point, kernel
+from knockon.models.lanes import AHEAD, Lanes, add_in_turn, anywhere, items_of, prefetch, spans, start_of
 from knockon.models.rules.orders import order_level
 from knockon.support.arrays import Floats
 
@@ -50,14 +44,14 @@ def _take_delivery(core: Core, market: Market, agent: int, routes_open: bool) ->
     """Each buyer gets what its bid earns, and pays that bid. This is compiled twice, once for runs with no queues."""
     network, routes, goods, values = core.network, core.routes, core.pipeline, market.values
     first, stop = network.first_store[agent], network.first_store[agent + 1]
-    for start in range(network.first_link[first], network.first_link[stop], WIDTH):
-        at = span(start, network.first_link[stop])
-        share = filled_share(market.sales[network.seller[at]], market.bid[at])
+    for at in spans(network.first_link[first], network.first_link[stop]):
+        sales: Lanes = market.sales[network.seller[at]]
+        share = filled_share(sales, market.bid[at])
         market.shipment[at] = shipments = market.order[at] * share
         if routes_open:
             note_departure(core, at, shipments)
-        prefetch(network.transit, start + 256)
-        prefetch(network.lane, start + 256)
+        prefetch(network.transit, start_of(at) + AHEAD)
+        prefetch(network.lane, start_of(at) + AHEAD)
     for store in range(first, stop):
         shipped = due = paid = value_due = 0.0
         for link in range(network.first_link[store], network.first_link[store + 1]):
@@ -65,10 +59,8 @@ def _take_delivery(core: Core, market: Market, agent: int, routes_open: bool) ->
             shipped, paid = shipped + quantity, paid + value
             if not routes_open:
                 passing = passing_share(network, routes, goods, link, quantity)
-                quantity, value = (
-                    leave_queue(goods, link, quantity, passing),
-                    leave_queue(values, link, value, passing),
-                )
+                quantity = leave_queue(goods, link, quantity, passing)
+                value = leave_queue(values, link, value, passing)
                 note_departure(core, link, quantity)
             berth = berth_of(network, routes, link)
             due, value_due = due + travel(goods, berth, quantity), value_due + travel(values, berth, value)
@@ -103,9 +95,7 @@ def _plan(core: Core, market: Market, firm: int, scratch: Floats) -> None:
     at_capacity = (settled(expected, capacity) if market.habits.shared.claims else expected) >= capacity
     if market.habits.plan_with_arrivals and at_capacity:  # a lack of one input cancels no orders
         activity = max(activity, orders_for(core, firm, sales.total))
-    stop = network.first_store[firm + 1]
-    for start in range(network.first_store[firm], stop, WIDTH):
-        at = span(start, stop)
+    for at in spans(network.first_store[firm], network.first_store[firm + 1]):
         market.wish[at] = order_level(market.habits.shared, at, activity) * network.use[at]
     _publish_offer(core, market, firm)
 
@@ -115,13 +105,11 @@ def _expected_capacity_and_cost(core: Core, market: Market, firm: int) -> tuple[
     """Capacity from the closing stocks alone (Eq. A.42); cost from them and the goods due after tomorrow."""
     network, stores = core.network, core.stores
     cover, input_cost, most = np.inf, 0.0, unhindered(core, firm)
-    stop = network.first_store[firm + 1]
-    for start in range(network.first_store[firm], stop, WIDTH):
-        at = span(start, stop)
+    for at in spans(network.first_store[firm], network.first_store[firm + 1]):
         use, stock, usual = network.use[at], stores.stock[at], network.rolling_stock[at]
         due = core.pipeline.due[at] if market.habits.plan_with_arrivals else 0.0
         if anywhere((stock + due < min(cover, most) * use) & (stores.essential[at] > 0)):
-            for store in range(start, min(start + WIDTH, signed(stop))):
+            for store in items_of(at):
                 at_hand = stores.stock[store] + core.pipeline.due[store] * market.habits.plan_with_arrivals
                 cover = min(cover, allowed_by(core, store, at_hand, min(cover, most), most))
         rolling = usual + core.pipeline.surplus[at] - core.pipeline.due[at]

@@ -14,7 +14,6 @@ from knockon.models.acclimate.market.supply_curve import Curves, marginal_outlay
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel
 from knockon.models.lanes import (
-    WIDTH,
     Index,
     Lanes,
     add_in_turn,
@@ -24,7 +23,7 @@ from knockon.models.lanes import (
     minimum,
     present,
     smallest,
-    span,
+    spans,
     sqrt,
     where,
 )
@@ -80,8 +79,8 @@ def find_multiplier(
     response = 0.0
     for _ in range(MOST_STEPS):
         response = 0.0
-        for start in range(0, count, WIDTH):
-            less, responses = _fill(curves, segments, span(start, count), multiplier)
+        for at in spans(0, count):
+            less, responses = _fill(curves, segments, at, multiplier)
             residual, response = add_in_turn(residual, less), add_in_turn(response, responses)
         if abs(residual) <= (CLOSE_ENOUGH if response > 0 else NOISE) * total:
             break
@@ -108,8 +107,7 @@ def find_multiplier(
 def _price(curves: Curves, segments: Segments, count: int) -> tuple[float, float]:
     """Work out the segments' marginal costs, and return the lowest and the highest."""
     lowest, highest = np.inf, -np.inf
-    for first in range(0, count, WIDTH):
-        at = span(first, count)
+    for at in spans(0, count):
         i, start, end = segments.supplier[at], segments.start[at], segments.end[at]
         extended, above_baseline = start >= curves.knee[i], start >= curves.baseline[i]
         start_cost, slope = marginal_outlay(curves, i, start, extended, above_baseline)
@@ -184,8 +182,7 @@ def _safeguard(
     """
     side = 1.0 if residual > 0 else -1.0
     reach = side * newton
-    for first in range(0, count, WIDTH):
-        at = span(first, count)
+    for at in spans(0, count):
         filled = segments.order[at] + residual - segments.start[at]
         alone = segments.start_cost[at] + filled * (segments.slope[at] + filled * segments.curvature[at])
         fits = (

@@ -18,15 +18,7 @@ from knockon.models.acclimate.market.rationing import ration
 from knockon.models.acclimate.market.state import Market
 from knockon.models.acclimate.rounding import NOISE, settled
 from knockon.models.compiled import entry_point, kernel
-from knockon.models.lanes import (
-    WIDTH,
-    Lanes,
-    add_in_turn,
-    largest,
-    smallest,
-    span,
-    where,
-)
+from knockon.models.lanes import Lanes, add_in_turn, largest, smallest, spans, where
 from knockon.support.arrays import Floats
 
 TRACE = 1e-7  # of a day's use: less than this is too little to have a price
@@ -53,9 +45,7 @@ def blended_price(stock: Lanes, price: Lanes, added: Lanes, added_value: Lanes, 
 
 @kernel
 def _revalue_stocks(core: Core, market: Market, agent: int) -> None:
-    stop = core.network.first_store[agent + 1]
-    for start in range(core.network.first_store[agent], stop, WIDTH):
-        at = span(start, stop)
+    for at in spans(core.network.first_store[agent], core.network.first_store[agent + 1]):
         use, price = core.network.use[at], market.stock_price[at]
         arriving, value = core.pipeline.due[at], market.values.due[at]
         market.stock_price[at] = blended_price(core.stores.stock[at], price, arriving, value, use)
@@ -86,8 +76,7 @@ def _open_orders(core: Core, market: Market, firm: int) -> None:
     sales, network = market.sales[firm], core.network
     sales.total = sum_orders(core, firm, market.sale_order)
     worth, lowest, highest = 0.0, np.inf, -np.inf
-    for start in range(network.first_sale[firm], network.first_sale[firm + 1], WIDTH):
-        at = span(start, network.first_sale[firm + 1])
+    for at in spans(network.first_sale[firm], network.first_sale[firm + 1]):
         order, bid = market.sale_order[at], market.sale_bid[at]
         worth = add_in_turn(worth, order * bid)
         lowest = min(lowest, smallest(where(order > 0, bid, np.inf)))

@@ -1,7 +1,7 @@
 """The third phase of a day with prices: each store orders for tomorrow (Otto et al., A.2.3).
 
 Most stores have only a few suppliers. So they are taken in batches, and all that can be worked out link by link
-is done in loops over a whole batch.
+is done in loops over a whole batch. In them, `i` counts the batch's links from 0.
 """
 
 import numpy as np
@@ -21,14 +21,7 @@ from knockon.models.acclimate.market.tangents import Tangents
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import settled
 from knockon.models.compiled import entry_point, kernel, signed
-from knockon.models.lanes import (
-    WIDTH,
-    maximum,
-    minimum,
-    prefetch,
-    span,
-    where,
-)
+from knockon.models.lanes import maximum, minimum, prefetch, spans, where
 from knockon.models.records import blank_columns, blank_records
 from knockon.models.rules.orders import restocking
 
@@ -82,8 +75,7 @@ def _want(core: Core, market: Market, stores: range) -> None:
         for store in stores:
             lacks = stock_gap(core, store, core.pipeline.surplus[store]) > 0
             claims.arrears[store] = arrears_on_offer(core, store) if lacks else 0.0
-    for start in range(stores.start, stores.stop, WIDTH):
-        at = span(start, stores.stop)
+    for at in spans(stores.start, stores.stop):
         wish, use, gap = market.wish[at], core.network.use[at], stock_gap(core, at, core.pipeline.surplus[at])
         arrears = claims.arrears[at] if habits.shared.claims else 0.0
         more, claim = restocking(habits.shared, at, gap, use, arrears)
@@ -100,8 +92,8 @@ def _want(core: Core, market: Market, stores: range) -> None:
 def _read_offers(core: Core, market: Market, links: range, curves: Curves) -> None:
     """Note each supplier's offer, and the buyer's limit and penalties."""
     network, habits, firms = core.network, market.habits, core.firms
-    for start in range(0, len(links), WIDTH):
-        i, link = span(start, len(links)), span(signed(links.start) + start, links.stop)
+    for i in spans(0, len(links)):
+        link = i + links.start
         seller, baseline = network.seller[link], usual_flow(core, link)
         limit = room = read_offer(curves, i, market.offers[seller], baseline, market.shipment[link])
         if habits.claim_usual_share:
@@ -133,8 +125,8 @@ def _settle_bids(links: range, curves: Curves) -> None:
 def _keep_orders_standing(core: Core, market: Market, links: range, curves: Curves) -> None:
     """A supplier that is held back still gets its usual order, at no higher bid. So it knows what it owes."""
     network = core.network
-    for start in range(0, len(links), WIDTH):
-        i, link = span(start, len(links)), span(signed(links.start) + start, links.stop)
+    for i in spans(0, len(links)):
+        link = i + links.start
         held_back, order = core.firms.remaining[network.seller[link]] < 1, curves.order[i]
         level = market.claims.standing[network.store[link]] * accepted(core, link)
         level = minimum(level, core.routes.passage[link]) if len(core.routes.passage) else level
@@ -144,8 +136,8 @@ def _keep_orders_standing(core: Core, market: Market, links: range, curves: Curv
 
 @kernel
 def _send_orders(network: Network, market: Market, links: range, curves: Curves) -> None:
-    for start in range(0, len(links), WIDTH):
-        i, link = span(start, len(links)), span(signed(links.start) + start, links.stop)
+    for i in spans(0, len(links)):
+        link = i + links.start
         sale = network.sale[link]
         market.order[link] = market.sale_order[sale] = curves.order[i]
         market.bid[link] = market.sale_bid[sale] = curves.bid[i]

@@ -9,11 +9,7 @@ from knockon.models.acclimate.market.state import Market, Sales
 from knockon.models.acclimate.network import Network
 from knockon.models.acclimate.rounding import NOISE
 from knockon.models.compiled import kernel
-from knockon.models.lanes import (
-    Lanes,
-    maximum,
-    where,
-)
+from knockon.models.lanes import Lanes, maximum, where
 
 OUT_OF_REACH = 1e300  # of any bid; finite, as `filled_share` multiplies it by 0
 

@@ -9,16 +9,10 @@ instructions, and others have no branch to mispredict.
 """
 
 import math
-from typing import Any
 
 from knockon.models.acclimate.market.state import Offer
 from knockon.models.compiled import kernel
-from knockon.models.lanes import (
-    Index,
-    Lanes,
-    maximum,
-    where,
-)
+from knockon.models.lanes import Flags, Index, Lanes, maximum, where
 from knockon.support.arrays import Floats
 
 LEAST_STIFFNESS = 1e-10  # per baseline flow: breaks ties between suppliers whose costs are flat
@@ -100,7 +94,7 @@ def bid_price(curves: Curves, i: int, order: float) -> float:
 
 @kernel
 def marginal_outlay(
-    curves: Curves, i: Index, order: Lanes, extended: Any, above_baseline: Any
+    curves: Curves, i: Index, order: Lanes, extended: Flags, above_baseline: Flags
 ) -> tuple[Lanes, Lanes]:
     """The first and second derivative of an order's cost with penalties (Eq. A.55, A.56).
 

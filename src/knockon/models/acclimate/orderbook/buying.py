@@ -11,11 +11,11 @@ from knockon.models.lanes import (
     Lanes,
     anywhere,
     block,
-    first_lane,
+    first_where,
     largest,
     minimum,
     prefetch,
-    span,
+    spans,
     total,
     where,
 )
@@ -57,7 +57,7 @@ def deliver_and_order(
 def _deliver(
     core: Core, book: OrderBook, tile: int, day: int, receipts: Receipts, at: Index, plain: bool
 ) -> None:
-    """Ship a tile's orders, and rate its suppliers."""
+    """Ship a tile's orders, and rate its suppliers. Its sums go to the `receipts` in the lanes `at`."""
     tiles, stores = book.tiles, block(tile)
     scale, claim = book.scale[stores], book.claim[stores]
     first_day, days = book.first_day[tile], book.first_day[tile + 1] - book.first_day[tile]
@@ -77,7 +77,7 @@ def _deliver(
             filled = where(book.order[links] > 0, supplier.filled, 0.0)
             reliability = rated(book.reliability[links], filled, book.history_weight[stores])
             book.reliability[links], book.order[links] = reliability, quantity
-        if plain or days:
+        if plain or days:  # else `_ship_by_link` takes the quantities from the orders' place
             arrival = today + signed(tiles.transit[row]) - 1
             book.calendar[block(first_day + arrival - days * (arrival >= days))] += quantity - flow  # Eq. A.6
             if len(core.routes.shortfall):
@@ -106,12 +106,14 @@ def _ship_by_link(core: Core, book: OrderBook, agent: int, receipts: Receipts) -
 
 @kernel
 def _plan(core: Core, book: OrderBook, agent: int, receipts: Receipts, offset: int) -> None:
-    """Each store books what is on its way, and orders its expected use and a part of its gap."""
+    """Each store books what is on its way, and orders its expected use and a part of its gap.
+
+    `offset` is the first lane of the region's tiles.
+    """
     network, scale, claim = core.network, book.scale[offset:], book.claim[offset:]
-    activity, stop = _planned_activity(core, book, agent), network.first_store[agent + 1]
+    activity = _planned_activity(core, book, agent)
     core.totals.transit_surplus[agent] = 0.0
-    for start in range(network.first_store[agent], stop, WIDTH):
-        at = span(start, stop)
+    for at in spans(network.first_store[agent], network.first_store[agent + 1]):
         use, place = network.use[at], book.buyers.place[at]
         due = settled(use + receipts.extra_due[place], use)
         surplus = book_transit(core.pipeline, at, receipts.shipped[place], due)
@@ -144,6 +146,7 @@ def _stays_plain(book: OrderBook, tile: int) -> bool:
 
 @kernel
 def _order(core: Core, book: OrderBook, tile: int, orders: Records[Incoming], plain: bool) -> None:
+    """Add a tile's orders to those that its sellers have from the group."""
     tiles, way = book.tiles, core.routes.way
     scale, claim = book.scale[block(tile)], book.claim[block(tile)]
     for row in _rows(book, tile):
@@ -158,7 +161,7 @@ def _order(core: Core, book: OrderBook, tile: int, orders: Records[Incoming], pl
         incoming.extra -= total(cut)
         if len(core.routes.shortfall) and anywhere(cut > incoming.deepest_cut):
             incoming.deepest_cut = largest(cut)
-            incoming.lost_lane = tile * WIDTH + first_lane(cut == incoming.deepest_cut)
+            incoming.lost_lane = first_where(block(tile), cut == incoming.deepest_cut)
 
 
 @kernel

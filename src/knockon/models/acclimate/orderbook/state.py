@@ -3,6 +3,8 @@
 A day waits mostly for memory, so little is kept for each link. A supplier serves all its buyers alike, so they rate
 it alike, and an order follows from the buyer's plan and that rating. A tile of such stores is *plain*. It keeps its
 own ratings and orders once one of its stores has ordered nothing, or if their routes or their demand are shocked.
+
+Goods on their way are kept by store and day of arrival, as departures from the baseline.
 """
 
 from typing import NamedTuple
