@@ -1,6 +1,7 @@
 """Loading lanes from an array, storing them, and asking for memory in advance."""
 
 import operator
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -64,30 +65,36 @@ class Items:
         self._builder, array = builder, context.make_array(kind)(context, builder, value)
         self._address = partial(cgutils.get_item_pointer, context, builder, kind, array)
         self._is_scratch = isinstance(kind, types.NestedArray)  # a record's own columns stay in the cache
+        # Without AVX, LLVM would make a branch of each lane of a masked load or store.
+        self._takes_masks = kind.layout == "C" and "+avx" in context.codegen().magic_tuple()[2]
 
     def load(self, span: Any) -> Any:
-        name = f"masked.load.v{WIDTH}f64.p0"
-        return intrinsic(self._builder, name, DOUBLES, *self._masked(span), DOUBLES(None))
+        if self._takes_masks:
+            name = f"masked.load.v{WIDTH}f64.p0"
+            return intrinsic(self._builder, name, DOUBLES, *self._masked(span), DOUBLES(None))
+        self._look_ahead(
+            span, AHEAD + WIDTH // 2
+        )  # for the second line of the cache, if the array is strided
+        return self._vector(span, self._one_by_one(span, self._load_each))
 
     def store(self, span: Any, numbers: Any) -> None:
-        intrinsic(self._builder, f"masked.store.v{WIDTH}f64.p0", ir.VoidType(), numbers, *self._masked(span))
-
-    def load_strided(self, span: Any) -> Any:
-        self._look_ahead(span, AHEAD + WIDTH // 2)
-        return self._vector(span, self._one_by_one(span))
+        if self._takes_masks:
+            intrinsic(
+                self._builder, f"masked.store.v{WIDTH}f64.p0", ir.VoidType(), numbers, *self._masked(span)
+            )
+        else:
+            self._one_by_one(span, partial(self._store_each, numbers))
 
     def load_places(self, span: Any) -> Any:
-        indices = [self._builder.zext(index, I64) for index in self._one_by_one(span)]
+        indices = [self._builder.zext(index, I64) for index in self._one_by_one(span, self._load_each)]
         return cgutils.make_anonymous_struct(self._builder, [self._builder.extract_value(span, 0), *indices])
 
     def gather(self, places: Any) -> Any:
         """Taking the lanes one by one is quicker than the processors' own gathers and scatters."""
-        return self._vector(places, [self._builder.load(address) for address in self._addresses(places)])
+        return self._vector(places, self._load_each(self._addresses(places)))
 
     def scatter(self, places: Any, numbers: Any) -> None:
-        """From the last lane down, so that the first overwrites those that it stands in for."""
-        for lane, address in reversed(list(enumerate(self._addresses(places)))):
-            self._builder.store(self._builder.extract_element(numbers, I32(lane)), address)
+        self._store_each(numbers, self._addresses(places))
 
     def gather_rows(self, places: Any) -> Any:
         """Load each record whole, and transpose them by swapping ever larger blocks."""
@@ -115,26 +122,33 @@ class Items:
         address = builder.bitcast(self._address([start_of(builder, span)]), DOUBLES.as_pointer())
         return address, I32(FLOAT_BYTES), present(builder, span)
 
-    def _one_by_one(self, span: Any) -> list[Any]:
-        """Load each item. The first stands in for the lanes to spare, which a whole span need not test for."""
+    def _one_by_one(self, span: Any, visit: Callable[[list[Any]], list[Any]]) -> list[Any]:
+        """`visit` the items' addresses. The first stands in for lanes to spare, which a whole span need not test for."""
         builder, ends = self._builder, []
         self._look_ahead(span, AHEAD)
         count, start = cgutils.unpack_tuple(builder, span, 2)
         with builder.if_else(builder.icmp_signed(">=", count, I64(WIDTH))) as (whole, short):
             for branch in (whole, short):
                 with branch:
-                    offsets = [I64(lane) for lane in range(WIDTH)]
+                    lane = [I64(n) for n in range(WIDTH)]
                     if branch is short:
-                        offsets = [
-                            builder.select(builder.icmp_signed("<", n, count), n, I64(0)) for n in offsets
-                        ]
-                    items = [builder.load(self._address([builder.add(start, n)])) for n in offsets]
-                    ends.append((builder.block, items))
-        loaded = [builder.phi(item.type) for item in items]
-        for block, items in ends:
-            for phi, item in zip(loaded, items, strict=True):
-                phi.add_incoming(item, block)
-        return loaded
+                        lane = [builder.select(builder.icmp_signed("<", n, count), n, I64(0)) for n in lane]
+                    values = visit([self._address([builder.add(start, n)]) for n in lane])
+                    ends.append((builder.block, values))
+        merged = [builder.phi(value.type) for value in values]
+        for block, values in ends:
+            for phi, value in zip(merged, values, strict=True):
+                phi.add_incoming(value, block)
+        return merged
+
+    def _load_each(self, addresses: list[Any]) -> list[Any]:
+        return [self._builder.load(address) for address in addresses]
+
+    def _store_each(self, numbers: Any, addresses: list[Any]) -> list[Any]:
+        """From the last lane down, so that the first overwrites those that it stands in for."""
+        for lane, address in reversed(list(enumerate(addresses))):
+            self._builder.store(self._builder.extract_element(numbers, I32(lane)), address)
+        return []
 
     def _addresses(self, places: Any) -> list[Any]:
         return [self._address([self._builder.extract_value(places, 1 + lane)]) for lane in range(WIDTH)]
@@ -171,10 +185,9 @@ def _access(function: Any, array: Any, index: Any) -> tuple[Any, Build] | None:
     if isinstance(array.dtype, types.Record):
         fits = [kind for _, kind in array.dtype.members] == [types.float64] * WIDTH and index == PLACES
         return (Rows(array.dtype), Items.gather_rows) if fits and function is operator.getitem else None
-    contiguous = array.layout == "C"
     return {
-        (operator.getitem, types.float64, SPAN): (NUMBERS, Items.load if contiguous else Items.load_strided),
-        (operator.setitem, types.float64, SPAN): (types.none, Items.store) if contiguous else None,
+        (operator.getitem, types.float64, SPAN): (NUMBERS, Items.load),
+        (operator.setitem, types.float64, SPAN): (types.none, Items.store),
         (operator.getitem, types.uint32, SPAN): (PLACES, Items.load_places),
         (operator.getitem, types.float64, PLACES): (NUMBERS, Items.gather),
         (operator.setitem, types.float64, PLACES): (types.none, Items.scatter),
