@@ -16,6 +16,7 @@ from knockon.support.errors import InputError, some
 SWOLLEN = 1.25  # a firm whose sales grow by this factor without its negative flows is named
 MOST_DROPPED = 0.01  # of all flows, where they are spread over the others
 TOKEN = 1e-9  # of its output: what a firm with no inputs buys from itself, as every firm needs a store
+LAST_DIGIT = 5e-13  # of a flow: the most that rounding takes off it
 BLOCK = 100_000  # flows: so few stay in the cache
 _POWERS = 10.0 ** np.arange(301)
 Flows = tuple[Ints, Ints, Floats]  # the seller, buyer and value of each
@@ -205,10 +206,11 @@ def _yearly(flow: Floats, economy: Economy) -> Floats:
 def _harmless(threshold: float, economy: Economy) -> float:
     """The threshold, divided by ten until it drops no more than `MOST_DROPPED`."""
     total, dropped = 0.0, defaultdict[float, float](float)
-    for _, _, flow in _in_blocks(economy):
-        flow, lower = _yearly(flow[flow > 0], economy), threshold
+    cells, final = economy.intermediate.data, _final_sales(economy, exports_apart=False).ravel()
+    for flow in (*np.array_split(cells, 1 + len(cells) // BLOCK), final):
+        flow, lower = _yearly(flow[flow > 0] * economy.unit.scale, economy), threshold
         total += flow.sum()
-        while len(flow := flow[flow <= lower]):
+        while len(flow := flow[flow <= lower * (1 + LAST_DIGIT)]):
             dropped[lower] += flow.sum()
             lower /= 10
     while dropped[threshold] > MOST_DROPPED * total:

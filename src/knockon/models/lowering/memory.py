@@ -123,7 +123,7 @@ class Items:
         return address, I32(FLOAT_BYTES), present(builder, span)
 
     def _one_by_one(self, span: Any, visit: Callable[[list[Any]], list[Any]]) -> list[Any]:
-        """`visit` the items' addresses. The first stands in for lanes to spare, which a whole span need not test for."""
+        """`visit` the items' addresses. In a short span, the first stands in for the lanes to spare."""
         builder, ends = self._builder, []
         self._look_ahead(span, AHEAD)
         count, start = cgutils.unpack_tuple(builder, span, 2)

@@ -57,7 +57,6 @@ def needs_of(model: Any, economy: Economy, inputs: Inputs, stock_days: Floats) -
         share = per_output[buyer, good] * traits[f"{name}_share"][good] / whole[buyer]
         return traits[f"{name}_dependence"][store[1]] * share
 
-    share = input_shares(economy)[store]
     weight = np.empty((len(good), 4))
     weight[:, PARTS] = per_output[buyer, good] * traits["specificity"][good]
     weight[:, PARTS] *= traits["parts_dependence"][store[1]] > 0
@@ -65,7 +64,9 @@ def needs_of(model: Any, economy: Economy, inputs: Inputs, stock_days: Floats) -
     weight[:, SUPPLIES] = per_output[buyer, good] / np.where(stored, MAIN_MATERIAL, MAIN_SERVICE)[good]
     weight[:, SUPPLIES] *= traits["necessity"][good] > 0
     declared = ~np.isnan(per_store(model, "essential", economy)[store])
-    weight[declared | (share < getattr(model, "essential_share", 0.0))] = 0.0
+    weight[declared] = 0.0
+    if least_share := getattr(model, "essential_share", 0.0):
+        weight[input_shares(economy)[store] < least_share] = 0.0
     stock_days = stock_days * np.where(stored[good], traits["parts_cover"][store[1]], 1.0)
     supplies = weight[:, SUPPLIES].copy()
     weight[stored[good], SUPPLIES] = 0.0

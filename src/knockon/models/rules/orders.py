@@ -47,8 +47,9 @@ def habits_of(model: Any, economy: Economy, stores: tuple[Ints, Ints, Ints]) -> 
 def _imported(economy: Economy) -> Floats:
     """By region and owner: its imports from outside the table over its purchases within it."""
     regions, sectors = economy.shape
-    ratio, bought = np.zeros((regions, sectors + 1)), purchases(economy).sum(axis=1)
+    ratio = np.zeros((regions, sectors + 1))
     if economy.imports is not None:
+        bought = purchases(economy).sum(axis=1)
         ratio[:, :-1] = (np.maximum(economy.imports, 0.0) / np.where(bought > 0, bought, np.inf)).reshape(
             regions, -1
         )
