@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,12 @@ from knockon.support.arrays import Bools, Floats
 from knockon.support.errors import InputError, some
 
 __all__ = ["FIRM_KINDS", "Forcing"]
+
+
+class _DemandOfDay(NamedTuple):
+    day: int
+    shocked: DemandLeft  # without rebuilding
+    left: DemandLeft
 
 
 class Forcing(Remaining):
@@ -47,6 +53,7 @@ class Forcing(Remaining):
     ) -> None:
         """`absent` tells, by firm index, why the model has dropped a firm. For `net_demand`, see `FinalDemand`."""
         self._net_demand = net_demand
+        self._demand_kept: _DemandOfDay | None = None
         terms = terms or Terms()
         self.economy, self.days = economy, days
         self.notes = list(dict.fromkeys(note for shock in shocks for note in shock._origin.notes))
@@ -81,10 +88,18 @@ class Forcing(Remaining):
     def demand_left(self, day: int) -> DemandLeft:
         """What `demand` shocks leave of each firm's sales to each region's final users, and of its exports.
 
-        Rebuilding on a schedule comes on top.
+        Rebuilding on a schedule comes on top. The arrays are kept for the next call, so do not change them.
         """
-        left = self.demand.by_buyer(self._demand_shares(day))
-        return left._replace(final=left.final + self.schedule.rise(day)) if self.schedule else left
+        kept = self._demand_kept
+        if kept and kept.day == day:
+            return kept.left
+        if kept and kept.day == day - 1 and not self.changes("demand", day):
+            shocked = kept.shocked
+        else:
+            shocked = self.demand.by_buyer(self._demand_shares(day))
+        left = shocked._replace(final=shocked.final + self.schedule.rise(day)) if self.schedule else shocked
+        self._demand_kept = _DemandOfDay(day, shocked, left)
+        return left
 
     def final_left(self, day: int) -> DemandLeft:
         """`demand_left`, less what `consumption` shocks take. They leave exports alone."""

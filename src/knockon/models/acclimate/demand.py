@@ -75,8 +75,12 @@ class DemandSimulator(OrderingSimulator):
             Receipts(*(aligned_zeros(lanes) for _ in Receipts._fields)) for _ in range(workers.threads)
         ]
         sell, buy = Bound(produce, core, book), Bound(deliver_and_order, core, book)
+        network, left = core.network, core.stores.link_demand
+        final = slice(network.first_link[network.first_store[network.firms]], None)  # the consumers' links
 
         def step() -> None:
+            if len(left):
+                book.usual[self.tiles.slot[final]] = network.flow[final] * left[final]
             workers.run(sell)
             workers.run_parts(partial(buy, next(days)), len(book.incoming), receipts)
             if len(link_order):
@@ -91,6 +95,8 @@ class DemandSimulator(OrderingSimulator):
         apart = by_link | (self.history_weight != self.history_weight[0])
         apart |= (self.buyers.owner >= network.firms) & demand_shifts
         plain = ~apart.reshape(-1, WIDTH).any(axis=1)
+
+        rates = bool((self.history_weight < 1).any())
 
         def per_slot(baseline: Floats | float) -> Floats:
             """Left blank while all tiles are plain, it takes no memory."""
@@ -107,7 +113,9 @@ class DemandSimulator(OrderingSimulator):
             habits=self.habits,
             tiles=tiles,
             buyers=self.buyers,
-            link=self._link_of_slot if by_link or demand_shifts else np.empty(0, np.uint32),
+            link=self._link_of_slot if by_link else np.empty(0, np.uint32),
+            usual=aligned(tiles.flow) if demand_shifts else tiles.flow,
+            rates=rates,
             history_weight=self.history_weight,
             plain=plain,
             suppliers=records(Supplier, reliability=np.ones(network.firms)),
@@ -116,7 +124,7 @@ class DemandSimulator(OrderingSimulator):
             claim=aligned_zeros(len(tiles.store)),
             first_day=first_day,
             calendar=aligned_zeros(first_day[-1] * WIDTH),
-            reliability=per_slot(1.0),
+            reliability=per_slot(1.0) if rates else np.empty(0),
             order=per_slot(tiles.flow),
             shipment=np.zeros(len(network.flow) * self.model.record_links),
         )

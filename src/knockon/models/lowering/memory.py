@@ -185,13 +185,14 @@ def _access(function: Any, array: Any, index: Any) -> tuple[Any, Build] | None:
     if isinstance(array.dtype, types.Record):
         fits = [kind for _, kind in array.dtype.members] == [types.float64] * WIDTH and index == PLACES
         return (Rows(array.dtype), Items.gather_rows) if fits and function is operator.getitem else None
-    return {
+    operations: dict[Any, tuple[Any, Build]] = {
         (operator.getitem, types.float64, SPAN): (NUMBERS, Items.load),
         (operator.setitem, types.float64, SPAN): (types.none, Items.store),
         (operator.getitem, types.uint32, SPAN): (PLACES, Items.load_places),
         (operator.getitem, types.float64, PLACES): (NUMBERS, Items.gather),
         (operator.setitem, types.float64, PLACES): (types.none, Items.scatter),
-    }.get((function, array.dtype, index))
+    }
+    return operations.get((function, array.dtype, index))
 
 
 def _teach(function: Any, indices: tuple[Any, ...], *stored: Any) -> None:

@@ -5,7 +5,6 @@ origins of their usual final demand.
 """
 
 import numpy as np
-from scipy import sparse
 
 from knockon.economy.table import Economy
 from knockon.shocks.rebuilding.orders import Orders
@@ -30,7 +29,9 @@ class Schedule:
         """Industry x buying region: the day's orders."""
         entry, region = self._owed.coords
         ordered = self._owed.data * self._orders.on_schedule(day)[entry]
-        return sparse.coo_array((ordered, (self._orders.builder[entry], region)), self._usual.shape).toarray()
+        extra = np.zeros(self._usual.shape)
+        np.add.at(extra, (self._orders.builder[entry], region), ordered)
+        return extra
 
     def rise(self, day: int) -> Floats:
         """`extra`, as a share of the usual final demand."""
@@ -57,6 +58,5 @@ class Schedule:
         extra = self.extra(day).reshape(regions, sectors, regions)
         in_all = (wanted * self._usual).reshape(extra.shape).sum(axis=0)  # good x buying region
         delivered = extra * np.minimum(share_of(np.nan_to_num(consumption.T), in_all), 1.0)
-        return share_of(delivered.sum(axis=2), extra.sum(axis=2)).ravel(), consumption - delivered.sum(
-            axis=0
-        ).T
+        filled = share_of(delivered.sum(axis=2), extra.sum(axis=2)).ravel()
+        return filled, consumption - delivered.sum(axis=0).T

@@ -73,10 +73,13 @@ def _deliver(
             level = _level(book, scale, claim, supplier.past_reliability, supplier.past_arrears)
             quantity = supplier.filled * (level * usual)
         else:
-            usual, quantity = _usual(core, book, links), supplier.filled * book.order[links]
-            filled = where(book.order[links] > 0, supplier.filled, 0.0)
-            reliability = rated(book.reliability[links], filled, book.history_weight[stores])
-            book.reliability[links], book.order[links] = reliability, quantity
+            usual, quantity = book.usual[links], supplier.filled * book.order[links]
+            reliability = 1.0
+            if book.rates:
+                filled = where(book.order[links] > 0, supplier.filled, 0.0)
+                reliability = rated(book.reliability[links], filled, book.history_weight[stores])
+                book.reliability[links] = reliability
+            book.order[links] = quantity
         if plain or days:  # else `_ship_by_link` takes the quantities from the orders' place
             arrival = today + signed(tiles.transit[row]) - 1
             book.calendar[block(first_day + arrival - days * (arrival >= days))] += quantity - flow  # Eq. A.6
@@ -137,7 +140,7 @@ def _planned_activity(core: Core, book: OrderBook, agent: int) -> float:
 @kernel
 def _stays_plain(book: OrderBook, tile: int) -> bool:
     """A store that orders nothing gets nothing, and then rates its suppliers lower than the others do."""
-    if book.plain[tile] and book.history_weight[0] < 1 and anywhere(book.scale[block(tile)] <= 0):
+    if book.plain[tile] and book.rates and anywhere(book.scale[block(tile)] <= 0):
         book.plain[tile] = False
         for row in _rows(book, tile):
             book.reliability[block(row)] = book.suppliers[book.tiles.seller[row]].reliability
@@ -154,8 +157,8 @@ def _order(core: Core, book: OrderBook, tile: int, orders: Records[Incoming], pl
         if plain:
             order = _level(book, scale, claim, supplier.reliability, supplier.arrears) * tiles.flow[links]
         else:
-            order = _level(book, scale, claim, book.reliability[links], supplier.arrears)
-            order *= _usual(core, book, links)
+            reliability = book.reliability[links] if book.rates else 1.0
+            order = _level(book, scale, claim, reliability, supplier.arrears) * book.usual[links]
             book.order[links] = order = order * way[book.link[links]] if len(way) else order
         cut = tiles.flow[links] - order
         incoming.extra -= total(cut)
@@ -168,13 +171,6 @@ def _order(core: Core, book: OrderBook, tile: int, orders: Records[Incoming], pl
 def _level(book: OrderBook, scale: Lanes, claim: Lanes, reliability: Lanes, arrears: float) -> Lanes:
     """An order over its usual flow."""
     return minimum(scale * reliability + claim * arrears, book.largest_order)
-
-
-@kernel
-def _usual(core: Core, book: OrderBook, links: Index) -> Lanes:
-    """`usual_flow` for a row."""
-    flow, left = book.tiles.flow[links], core.stores.link_demand
-    return flow * left[book.link[links]] if len(left) else flow
 
 
 @kernel

@@ -63,7 +63,9 @@ class OrderBook(NamedTuple):
     habits: Habits
     tiles: Tiles
     buyers: Buyers
-    link: Ints  # per lane of a row; empty unless routes or demand are shocked
+    link: Ints  # per lane of a row; empty unless goods travel link by link
+    usual: Floats  # per lane of a row: `usual_flow`
+    rates: bool  # whether any `history_weight` is under 1. If not, every reliability stays at 1
     history_weight: Floats  # per lane of a tile; the first is that of all plain tiles
     plain: Bools  # per tile
     suppliers: Records[Supplier]
