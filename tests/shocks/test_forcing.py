@@ -229,3 +229,28 @@ def test_a_printed_preview_spends_no_rows_on_a_faint_tail(economy):
     days = [int(day) for day in re.findall(r"^day (\d+)", repr(ko.forcing(economy, shock, 400)), re.M)]
     assert 10 <= len(days) <= 15
     assert days[-2:] == [46, 139]
+
+
+def test_the_final_demand_of_a_day_does_not_depend_on_the_days_asked_for_before():
+    economy = ko.read_table(builtin="g20-2019")
+    shocks = [
+        ko.Shock(kind="demand", region="GBR", loss=0.4, start=2, days=2, recovery="linear", recovery_days=3),
+        ko.Shock(
+            region="JPN",
+            damage=5e4,
+            capital_ratio=4,
+            start=1,
+            days=1,
+            recovery="rebuild",
+            recovery_days=9,
+            rebuilt_by={"F": 1},
+        ),
+    ]
+
+    def forcing():
+        return ko.AcclimateDemand()._prepare(economy, 1).forcing(shocks, 12)
+
+    fresh, kept = [forcing().demand_left(day).final for day in range(12)], forcing()
+    assert fresh[3].min() == pytest.approx(0.6) and fresh[9].min() == 1 < fresh[9].max()
+    for day in (0, 1, 1, 2, 3, 4, 5, 6, 7, 8, 9, 3, 10, 11):
+        np.testing.assert_array_equal(kept.demand_left(day).final, fresh[day])

@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 
@@ -19,6 +20,9 @@ import xarray as xr
 from helpers import FLOWS, g20
 
 import knockon as ko
+from knockon.models.registry import model_class
+from knockon.studies.engine.case import Case
+from knockon.studies.engine.jobs import Bench, Job
 
 RUNS = 40
 GRID = {"shocks.loss": {"from": 0.025, "to": 1, "step": 0.025}}
@@ -302,3 +306,17 @@ def test_a_cluster_gives_the_same_result_though_a_worker_is_killed(outage, scena
         assert cli("sweep", scenario, "--scheduler", address).status == 0
         xr.testing.assert_identical(ko.read_study("sweep.nc").data, ko.sweep(scenario, workers=1).data)
         assert cli("sweep", scenario, "--scheduler", address, "--workers", 2).status == 2
+
+
+@pytest.mark.parametrize(("model", "shared_by_all"), [("acclimate-demand", True), ("mria", False)])
+def test_threads_share_a_calibrated_model_only_if_it_suits_them(outage, model, shared_by_all):
+    case = Case(model_class(model)(), (), 2)
+    bench, both_there = Bench(outage["table"]), threading.Barrier(2)
+
+    def measure(simulator, case):
+        both_there.wait(60)
+        return {"simulator": simulator}
+
+    with ThreadPoolExecutor(2) as pool:
+        one, other = pool.map(bench.run, [Job((), "", case, measure)] * 2)
+    assert (one["simulator"] is other["simulator"]) == shared_by_all

@@ -106,12 +106,11 @@ class _Sieve:
 
     def notes(self) -> list[str]:
         (negative, small, own), unit = self._tallies, self._economy.unit
-        return [
-            *[_dropped("Negative values", negative, self.total)] * bool(negative[0]),
-            *_swollen(self._economy, self._stated, self._positive),
-            _dropped(f"Threshold of {unit.words(self._threshold / unit.scale)} a year", small, self.total),
-            *[_dropped("Self-supply", own, self.total)] * (not self._self_supply),
-        ]
+        notes = [_dropped("Negative values", negative, self.total)] if negative.any() else []
+        notes += _swollen(self._economy, self._stated, self._positive)
+        smallest = unit.words(self._threshold / unit.scale)
+        notes.append(_dropped(f"Threshold of {smallest} a year", small, self.total))
+        return notes if self._self_supply else [*notes, _dropped("Self-supply", own, self.total)]
 
 
 def _in_blocks(economy: Economy) -> Iterator[Flows]:
@@ -191,6 +190,7 @@ def _unviable(
 
 
 def _tally(flows: Floats) -> Floats:
+    """Their number and their sum."""
     return np.array([len(flows), flows.sum()])
 
 

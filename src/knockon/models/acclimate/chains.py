@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from knockon.economy.table import Economy
-from knockon.models.acclimate.core import Core, import_goods
+from knockon.models.acclimate.core import Core, Firms, Stores, import_goods
 from knockon.models.acclimate.holdups import Holdups
 from knockon.models.acclimate.network import Network, Places, inputs_of
 from knockon.models.acclimate.parameters import AcclimateCore
@@ -72,9 +72,10 @@ class Chains:
         self._supply = Supply(known.inputs, known.needs, core.firms.overproduction - 1, spare_when_hit)
         self._holdups = Holdups(core, passages, known.storability) if len(core.routes.way) else None
         custom = Custom(*np.ones((2, len(known.shops.trade))))
-        self._take_stock = Bound(take_stock, core, self._cover)
-        self._apply_limits = Bound(apply_limits, core, self._supply.state, known.shops, custom)
-        self._count_sales = Bound(count_sales, core, known.shops, custom)
+        stores, use = core.stores, core.network.use
+        self._take_stock = Bound(take_stock, stores.stock, core.pipeline.due, use, self._cover)
+        self._apply_limits = Bound(apply_limits, self._supply.state, core.firms, stores, known.shops, custom)
+        self._count_sales = Bound(count_sales, stores, use, known.shops, custom)
 
     def begin_day(self, forcing: Forcing, day: int) -> None:
         """Put what shocks and missing inputs leave in the place of what shocks alone do."""
@@ -98,16 +99,17 @@ class Chains:
 
 
 @entry_point
-def take_stock(core: Core, cover: Floats) -> None:
+def take_stock(stock: Floats, due: Floats, use: Floats, cover: Floats) -> None:
     """Work out the days of baseline use that each of the firms' stores has at hand."""
     for at in spans(0, len(cover)):
-        cover[at] = (core.stores.stock[at] + core.pipeline.due[at]) / core.network.use[at]
+        cover[at] = (stock[at] + due[at]) / use[at]
 
 
 @entry_point
-def apply_limits(core: Core, state: State, shops: Shops, custom: Custom) -> None:
-    firms, multiplier = core.firms, core.stores.demand_multiplier
-    for firm in range(core.network.firms):
+def apply_limits(state: State, firms: Firms, stores: Stores, shops: Shops, custom: Custom) -> None:
+    """Give the firms what their inputs allow, and trade the demand that yesterday's sales of goods leave."""
+    multiplier = stores.demand_multiplier
+    for firm in range(len(firms.remaining)):
         firms.remaining[firm], firms.overproduction[firm] = state.left[firm], 1 + state.overtime[firm]
         firms.arrears[firm], firms.orders_for[firm] = state.arrears[firm], state.orders_for[firm]
     for shop, store in enumerate(shops.trade):
@@ -116,16 +118,15 @@ def apply_limits(core: Core, state: State, shops: Shops, custom: Custom) -> None
 
 
 @entry_point
-def count_sales(core: Core, shops: Shops, custom: Custom) -> None:
+def count_sales(stores: Stores, use: Floats, shops: Shops, custom: Custom) -> None:
     """Tomorrow's demand for trade follows the goods that consumers have just used."""
-    stores = core.stores
     for shop, store in enumerate(shops.trade):
         stores.demand_multiplier[store] = custom.shocked[shop]
     for consumer in range(len(shops.first_goods) - 1):
         got = wanted = 0.0
         for store in shops.goods[shops.first_goods[consumer] : shops.first_goods[consumer + 1]]:
             got += stores.used[store]
-            wanted += stores.demand_multiplier[store] * core.network.use[store]
+            wanted += stores.demand_multiplier[store] * use[store]
         for shop in range(shops.first_trade[consumer], shops.first_trade[consumer + 1]):
             custom.sales[shop] = trade_left(shops.margin_share[shop], got, wanted)
 

@@ -26,7 +26,6 @@ MOST_GROUPS, LINKS_PER_GROUP = 8, 25_000
 
 
 class DemandSimulator(OrderingSimulator):
-    seconds_per_link = 1e-8
     model: DemandParameters
 
     def __init__(self, model: DemandParameters, economy: Economy, transit: Transit) -> None:

@@ -19,7 +19,7 @@ from knockon.support.arrays import Floats
 
 
 class PriceSimulator(OrderingSimulator):
-    seconds_per_link = 1e-7
+    seconds_per_link = 5e-8
 
     def __init__(self, model: PriceParameters, economy: Economy, transit: Transit) -> None:
         super().__init__(model, economy, transit)

@@ -10,7 +10,7 @@ from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
 from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin, lower_cast, models, overload, register_model
+from numba.extending import lower_builtin, lower_cast, models, register_model
 
 from knockon.models import lanes
 from knockon.models.lanes import WIDTH
@@ -117,9 +117,11 @@ def _block(builder: Any, number: Any) -> Any:
     return cgutils.make_anonymous_struct(builder, [I64(WIDTH), builder.mul(number, I64(WIDTH))])
 
 
-@overload(lanes.items_of, inline="always")
-def _items_of(at):  # type: ignore[no-untyped-def]
-    return lambda at: range(lanes.start_of(at), lanes.start_of(at) + lanes.how_many(lanes.present(at)))
+def _items_of(builder: Any, span: Any) -> Any:
+    """Numba's range is its start, stop and step."""
+    count, start = cgutils.unpack_tuple(builder, span, 2)
+    count = builder.select(builder.icmp_signed("<", count, I64(WIDTH)), count, I64(WIDTH))
+    return cgutils.make_anonymous_struct(builder, [start, builder.add(start, count), I64(1)])
 
 
 def _shifted(builder: Any, span: Any, offset: Any) -> Any:
@@ -131,4 +133,5 @@ teach(lanes.spans, SPANS(types.int64, types.int64), _spans)
 teach(lanes.block, SPAN(types.int64), _block)
 teach(operator.add, SPAN(SPAN, types.int64), _shifted)
 teach(lanes.start_of, types.int64(SPAN), start_of)
+teach(lanes.items_of, types.range_state64_type(SPAN), _items_of)
 teach(lanes.present, FLAGS(SPAN), present)

@@ -26,7 +26,6 @@ BATCH_SECONDS = 0.1  # quick jobs are handed out together, so that a worker seld
 THREADED_LINKS = 30_000  # with fewer, a day is spent in Python more than in kernels
 START_SECONDS = 2.5  # of worker processes
 TRIAL_SECONDS = 0.4  # for which threads are timed, at least
-THREAD_YIELD = 0.8  # the share of their CPU time that threads do not lose to each other, roughly
 LOST = Failure("its worker died each time it was tried. If memory ran out, use fewer workers.")
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
@@ -54,7 +53,7 @@ def on_workers(economy: Economy, jobs: Iterator[Job], total: int, count: int, th
     If `threaded`, they are threads, which start at once. They give way to processes if those would finish sooner,
     start included. Where workers are few, one thread stays, and works while the processes start.
     """
-    bench, pace = Bench(economy), _Pace(count, total)
+    bench, pace, threads_to_keep = Bench(economy), _Pace(count, total), 1 if count <= FEW_WORKERS else 0
     workers: list[_Worker] = [_Thread(bench) if threaded else _Process(economy, n == 0) for n in range(count)]
     idle = deque(workers)
     running: dict[Future[list[Outcome]], tuple[_Worker, list[Job]]] = {}
@@ -64,8 +63,8 @@ def on_workers(economy: Economy, jobs: Iterator[Job], total: int, count: int, th
     def hand_out() -> None:
         while idle and (batch := [returned.popleft()] if returned else list(islice(jobs, idle[0].batch))):
             worker = idle.popleft()
-            threads = [other for other in workers if isinstance(other, _Thread)]
-            if worker in threads and len(threads) > (count <= FEW_WORKERS) and pace.favours_processes():
+            spare_thread = sum(isinstance(other, _Thread) for other in workers) > threads_to_keep
+            if isinstance(worker, _Thread) and spare_thread and pace.favours_processes():
                 worker.stop()
                 workers.remove(worker)
                 workers.append(worker := _Process(economy, speaks=False))
@@ -119,7 +118,9 @@ class _Pace:
         if self._since and self._timed >= self._threads and not self._decided:
             wall, cpu = time.monotonic() - self._since[0], time.process_time() - self._since[1]
             to_come, threads = self._left / self._timed, self._threads
-            with_processes = ((threads - 1) * START_SECONDS + to_come * THREAD_YIELD * cpu) / threads
+            # Threads that idle for a share of the time, waiting for each other, waste about as much of the rest.
+            busy = cpu / (threads * wall) if wall > 0 else 1.0
+            with_processes = ((threads - 1) * START_SECONDS + to_come * busy * cpu) / threads
             self._decided = wall >= TRIAL_SECONDS and with_processes < to_come * wall
         return self._decided
 
