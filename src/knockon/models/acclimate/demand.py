@@ -94,7 +94,6 @@ class DemandSimulator(OrderingSimulator):
         apart = by_link | (self.history_weight != self.history_weight[0])
         apart |= (self.buyers.owner >= network.firms) & demand_shifts
         plain = ~apart.reshape(-1, WIDTH).any(axis=1)
-
         rates = bool((self.history_weight < 1).any())
 
         def per_slot(baseline: Floats | float) -> Floats:

@@ -9,7 +9,7 @@ from knockon.models.compiled import kernel
 from knockon.models.lanes import Index, Lanes, maximum, minimum, where
 from knockon.models.parameters import per_store
 from knockon.models.rules.stores import purchases, storable
-from knockon.support.arrays import Floats, Ints
+from knockon.support.arrays import Floats, Ints, share_of
 
 COMMODITY = 0.05  # the time that it takes to change supplier for a commodity, over that for a specific good
 GIVE_UP_DAYS = 90.0  # days over which final users give up a purchase that they have put off
@@ -49,10 +49,8 @@ def _imported(economy: Economy) -> Floats:
     regions, sectors = economy.shape
     ratio = np.zeros((regions, sectors + 1))
     if economy.imports is not None:
-        bought = purchases(economy).sum(axis=1)
-        ratio[:, :-1] = (np.maximum(economy.imports, 0.0) / np.where(bought > 0, bought, np.inf)).reshape(
-            regions, -1
-        )
+        imports, bought = np.maximum(economy.imports, 0.0), purchases(economy).sum(axis=1)
+        ratio[:, :-1] = share_of(imports, bought).reshape(regions, -1)
     return ratio
 
 

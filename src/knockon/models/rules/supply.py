@@ -197,10 +197,10 @@ def _rank(needs: Needs, state: State, industry: int, store: int, short: float) -
     """Put a supply that is `short` into its owner's list, unless graver ones already weigh as much as a main input."""
     if short <= NOISE:
         return
-    state.gravity[store] = gravity = (
-        needs.necessity[store] * short**2
-    )  # the least important uses are cut first
+    gravity = needs.necessity[store] * short**2  # the least important uses are cut first
+    state.gravity[store] = gravity
     before, after, weight = NONE, state.scarcest[industry], 0.0
+    # Of two that are equally grave, the earlier store comes first.
     while after != NONE and (state.gravity[after], signed(store)) > (gravity, after):
         weight += needs.weight[after]
         if weight >= 1:
